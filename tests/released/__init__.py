@@ -1,0 +1,1 @@
+"""What the releases promise: their interface, and the fits that users stored with them."""

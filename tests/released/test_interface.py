@@ -1,0 +1,54 @@
+"""Whatever a release offered is still there, unchanged. Additions must be optional."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from sklearn_shrinknet import ShrinkNetGraph, metrics
+
+from . import describe
+
+RELEASES = sorted(Path(__file__).parent.glob("*/interface.json"))
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def breaks(released, current, path=""):
+    """List what went, what changed, and what a released call would now lack."""
+    if not isinstance(released, dict) or not isinstance(current, dict):
+        return [] if released == current else [f"{path}: was {released!r}, is {current!r}"]
+    found = [f"{path}/{key}: gone" for key in released.keys() - current.keys()]
+    for key, value in current.items():
+        if key in released:
+            found += breaks(released[key], value, f"{path}/{key}")
+        elif path and str(value["default"] if "action" in value else value).endswith("required"):
+            found.append(f"{path}/{key}: new, and required")
+    return sorted(found)
+
+
+@pytest.mark.parametrize("part", describe.PARTS)
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.parent.name)
+def test_the_released_interface_stands(release, part):
+    assert breaks(json.loads(release.read_text())[part], describe.PARTS[part]()) == []
+
+
+@pytest.mark.parametrize(
+    ("changed", "fault"),
+    [
+        (lambda self, count=10: None, "top_edges/k: gone"),
+        (lambda self, k=20: None, "was '1, 10', is '1, 20'"),
+        (lambda self, *, k=10: None, "is 'keyword, 10'"),
+        (lambda self, k=10, *, signed: None, "signed: new, and required"),
+    ],
+)
+def test_a_changed_signature_is_noticed(changed, fault, monkeypatch):
+    changed.__module__ = ShrinkNetGraph.__module__
+    monkeypatch.setattr(ShrinkNetGraph, "top_edges", changed)
+    (found,) = breaks(json.loads(RELEASES[0].read_text())["signatures"], describe.signatures())
+    assert fault in found
+
+
+def test_a_lost_name_is_noticed(monkeypatch):
+    monkeypatch.setattr(metrics, "__all__", [name for name in metrics.__all__ if name != "f_score"])
+    released = json.loads(RELEASES[0].read_text())["signatures"]
+    assert breaks(released, describe.signatures()) == ["/.metrics.f_score: gone"]

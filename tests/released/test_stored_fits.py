@@ -1,0 +1,58 @@
+"""A pickled fit opens in every later release, with the numbers recorded when it was made."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.base import clone
+
+from sklearn_shrinknet import io, plot
+
+from ..samples import chain, named, pairs_of
+from . import describe
+
+HERE = Path(__file__).parent
+STORED = [
+    pytest.param(path, name, id=f"{path.parent.name} {name}")
+    for path in sorted(HERE.glob("*/fits.json"))
+    for name in json.loads(path.read_text())
+]
+
+
+def load(path):
+    return pickle.loads(path.with_suffix(".pickle").read_bytes())
+
+
+def assert_recorded(found, recorded):
+    assert recorded["edges_ score"]
+    for name, values in recorded.items():
+        if np.asarray(values).dtype.kind == "f":
+            assert_allclose(found[name], values, rtol=1e-6, atol=1e-7, err_msg=name)
+        else:
+            assert found[name] == values, name
+
+
+@pytest.mark.parametrize(("path", "name"), STORED)
+def test_a_stored_fit_keeps_its_numbers(path, name):
+    fit, recorded = load(path)[name], json.loads(path.read_text())[name]
+    assert_recorded(describe.numbers(fit, *describe.data()), recorded)
+    assert_recorded(describe.numbers(pickle.loads(pickle.dumps(fit)), *describe.data()), recorded)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("path", "name"), STORED)
+def test_a_stored_fit_is_written_drawn_and_fitted_again(path, name, tmp_path):
+    fit, (X, batches) = load(path)[name], describe.data()
+    io.write_nodes(fit, tmp_path / "nodes.tsv")
+    assert len((tmp_path / "nodes.tsv").read_text().splitlines()) == 1 + X.shape[1]
+    assert len(plot.plot_adjacency(fit).collections[0].get_offsets()) == 2 * len(pairs_of(fit))
+    assert set(pairs_of(clone(fit).fit(X, covariates=batches))) == set(pairs_of(fit))
+
+
+def test_the_first_stored_fit():
+    path = HERE / "0.1.0" / "first-fit.json"
+    found = describe.numbers(load(path), named(chain(40, 5)), ["a", "b"] * 20)
+    assert_recorded(found, json.loads(path.read_text()))
