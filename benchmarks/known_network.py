@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from sklearn_shrinknet import ShrinkNetGraph, metrics
-from sklearn_shrinknet._prior_network import known_pairs
+from sklearn_shrinknet._input.prior_network import known_pairs
 from sklearn_shrinknet.io import read_expression
 from sklearn_shrinknet.io._side_files import read_pairs
 from sklearn_shrinknet.model_selection import compare_graphs

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core.evidence import log_threshold
-from ._core.forward_selection import Thresholds, accepted_edges
-from ._core.null_proportion import null_proportions
+from ._core.selection.evidence import log_threshold
+from ._core.selection.forward_selection import Thresholds, accepted_edges
+from ._core.selection.null_proportion import null_proportions
 from ._core.spectrum import Spectrum
-from ._parameters import PROBABILITY, check_parameter
-from ._preparation import prepare
-from ._validation import as_floats, as_symmetric, column_labels
+from ._input.parameters import PROBABILITY, check_parameter
+from ._input.preparation import prepare
+from ._input.validation import as_floats, as_symmetric, column_labels
 
 
 def estimate_null_proportion(X: ArrayLike, edge_scores: ArrayLike) -> float:

@@ -14,15 +14,15 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._core.precision import refit, shrinkage_intensity
-from ._core.ranking import adjacency, top_pairs
-from ._core.signs import local_signs
+from ._core.pairs import adjacency, top_pairs
+from ._core.refit.precision import refit, shrinkage_intensity
+from ._core.refit.signs import local_signs
 from ._extras import require
-from ._memory import check_memory
-from ._parameters import BOOLEAN, VERBOSE, Range, check_parameter
-from ._preparation import Prepared, prepare
+from ._input.memory import check_memory
+from ._input.parameters import BOOLEAN, VERBOSE, Range, check_parameter
+from ._input.preparation import Prepared, prepare
+from ._input.validation import as_floats, column_labels
 from ._progress import stage
-from ._validation import as_floats, column_labels
 
 if TYPE_CHECKING:
     import networkx

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from sklearn.utils.parallel import Parallel, delayed
 
-from ._parameters import N_JOBS, check_parameter
+from ._input.parameters import N_JOBS, check_parameter
 
 T = TypeVar("T")
 

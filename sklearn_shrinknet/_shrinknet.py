@@ -13,20 +13,20 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from ._base import BaseGraph, Graph
-from ._core.calibrated_selection import calibrated_edges
-from ._core.evidence import log_threshold
-from ._core.forward_selection import Thresholds, accepted_edges
-from ._core.null_proportion import null_proportions
-from ._core.posterior_rows import Penalties
-from ._core.prior_weight import N_UPDATES, weigh_prior
-from ._core.ranking import Edge, count_pairs
-from ._core.scores import coefficients, score_edges
+from ._core.pairs import Edge, count_pairs
+from ._core.ranking.posterior_rows import Penalties
+from ._core.ranking.prior_weight import N_UPDATES, weigh_prior
+from ._core.ranking.scores import coefficients, score_edges
+from ._core.ranking.variational import fit_posterior
+from ._core.selection.calibrated_selection import calibrated_edges
+from ._core.selection.evidence import log_threshold
+from ._core.selection.forward_selection import Thresholds, accepted_edges
+from ._core.selection.null_proportion import null_proportions
+from ._core.selection.stops import until_stop
 from ._core.spectrum import Spectrum
-from ._core.stops import until_stop
-from ._core.variational import fit_posterior
-from ._parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
-from ._preparation import Prepared
-from ._prior_network import known_pairs
+from ._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
+from ._input.preparation import Prepared
+from ._input.prior_network import known_pairs
 from ._progress import stage
 
 

@@ -19,8 +19,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.metrics import auc, average_precision_score, roc_curve
 
-from ._parameters import Range, check_parameter
-from ._validation import as_symmetric, column_labels
+from ._input.parameters import Range, check_parameter
+from ._input.validation import as_symmetric, column_labels
 
 __all__ = [
     "average_precision",

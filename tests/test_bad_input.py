@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 from sklearn.exceptions import NotFittedError
 
-from sklearn_shrinknet import ShrinkNetGraph, _memory
+from sklearn_shrinknet import ShrinkNetGraph
+from sklearn_shrinknet._input import memory as _memory
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 
 from .samples import chain, named, pairs_of

@@ -6,9 +6,9 @@ from sklearn.covariance import graphical_lasso
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import Lasso
 
-from sklearn_shrinknet._core import graphical_lasso_path
-from sklearn_shrinknet._core.local_fdr import local_fdr
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
+from sklearn_shrinknet.baselines import _graphical_lasso_path as graphical_lasso_path
+from sklearn_shrinknet.baselines._local_fdr import local_fdr
 
 from .samples import chain, pairs_of
 

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from sklearn_shrinknet._core import gwishart
-from sklearn_shrinknet._core.ranking import adjacency
+from sklearn_shrinknet._core.pairs import adjacency
+from sklearn_shrinknet.datasets import _gwishart as gwishart
 from sklearn_shrinknet.datasets import load_pbmc, make_graph_data
 
 EDGES = {"band": 390, "cluster": 350, "hub": 86, "random": 475}

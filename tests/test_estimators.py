@@ -17,7 +17,7 @@ from sklearn.preprocessing import QuantileTransformer
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sklearn_shrinknet import ShrinkNetGraph
-from sklearn_shrinknet._core import precision
+from sklearn_shrinknet._core.refit import precision
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 from sklearn_shrinknet.datasets import load_pbmc
 from sklearn_shrinknet.model_selection import StabilitySelection

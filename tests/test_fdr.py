@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, metrics
-from sklearn_shrinknet._core import calibrated_selection
+from sklearn_shrinknet._core.selection import calibrated_selection
 from sklearn_shrinknet.datasets import make_graph_data
 
 from . import literal

@@ -10,8 +10,8 @@ from pandas.testing import assert_frame_equal
 from threadpoolctl import threadpool_info
 
 from sklearn_shrinknet import ShrinkNetGraph
-from sklearn_shrinknet._core import variational
 from sklearn_shrinknet._core.blocks import map_blocks
+from sklearn_shrinknet._core.ranking import variational
 from sklearn_shrinknet.baselines import GeneNetGraph, SEMLassoGraph
 from sklearn_shrinknet.model_selection import (
     StabilitySelection,

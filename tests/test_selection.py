@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, select_edges
-from sklearn_shrinknet._core import blocks, forward_selection
-from sklearn_shrinknet._core.ranking import top_pairs
-from sklearn_shrinknet._core.screening import Screen
-from sklearn_shrinknet._core.small_models import SmallModels
+from sklearn_shrinknet._core import blocks
+from sklearn_shrinknet._core.pairs import top_pairs
+from sklearn_shrinknet._core.selection import forward_selection
+from sklearn_shrinknet._core.selection.screening import Screen
+from sklearn_shrinknet._core.selection.small_models import SmallModels
 from sklearn_shrinknet._core.spectrum import decompose
 
 from . import literal

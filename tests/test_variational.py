@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, estimate_null_proportion
-from sklearn_shrinknet._core import evidence, nested_models
-from sklearn_shrinknet._core.ranking import order_partners
+from sklearn_shrinknet._core.pairs import order_partners
+from sklearn_shrinknet._core.selection import evidence, nested_models
 from sklearn_shrinknet._core.spectrum import decompose
 
 from . import literal

@@ -19,9 +19,9 @@ from ..datasets import load_pbmc
 from ..io._expression import ScaleWarning
 from ..io._side_files import read_gene_list, read_pairs
 from ..plot import plot_network
+from ..preprocessing._table import filter_table
 from .arguments import METHOD_OPTIONS
 from .covariates import matched_covariates
-from .filtering import filter_table
 from .output_folder import FILES, staged
 from .record import describe_file, write_record
 

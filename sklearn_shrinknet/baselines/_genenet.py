@@ -6,10 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from .._base import BaseGraph, Graph
-from .._core.local_fdr import FEWEST_VALUES, local_fdr
-from .._core.shrunk_correlation import optimal_intensity, partial_correlations
-from .._parameters import PROBABILITY
-from .._preparation import Prepared
+from .._input.parameters import PROBABILITY
+from .._input.preparation import Prepared
+from ._local_fdr import FEWEST_VALUES, local_fdr
+from ._shrunk_correlation import optimal_intensity, partial_correlations
 
 
 class GeneNetGraph(BaseGraph):

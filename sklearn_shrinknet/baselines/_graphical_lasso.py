@@ -7,10 +7,10 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from .._base import BaseGraph, Graph
-from .._core.graphical_lasso_path import graphical_lasso_path
-from .._parameters import PROBABILITY, Range
-from .._preparation import Prepared
+from .._input.parameters import PROBABILITY, Range
+from .._input.preparation import Prepared
 from .._progress import stage
+from ._graphical_lasso_path import graphical_lasso_path
 
 
 class GraphicalLassoGraph(BaseGraph):

@@ -5,10 +5,10 @@ from typing import ClassVar
 import numpy as np
 
 from .._base import BaseGraph, Graph
-from .._core.nodewise_lasso import gene_lasso
-from .._parameters import N_JOBS, Range
-from .._preparation import Prepared
+from .._input.parameters import N_JOBS, Range
+from .._input.preparation import Prepared
 from .._progress import run_tasks
+from ._nodewise_lasso import gene_lasso
 
 
 class SEMLassoGraph(BaseGraph):

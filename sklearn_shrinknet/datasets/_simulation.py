@@ -5,10 +5,10 @@ from scipy.linalg import solve_triangular
 from sklearn.utils import Bunch, check_random_state
 from sklearn.utils.random import sample_without_replacement
 
-from .._core.gwishart import draw_by_gibbs, draw_decomposable
-from .._core.ranking import adjacency, count_pairs
-from .._memory import check_memory
-from .._parameters import POSITIVE_INTEGER, Range, check_parameter
+from .._core.pairs import adjacency, count_pairs
+from .._input.memory import check_memory
+from .._input.parameters import POSITIVE_INTEGER, Range, check_parameter
+from ._gwishart import draw_by_gibbs, draw_decomposable
 
 _DEGREES_OF_FREEDOM = 4
 _BAND_WIDTH = 4

@@ -1,6 +1,6 @@
 """Read expression files as people save them, and write networks."""
 
 from ._expression import read_expression
-from ._writers import write_edges, write_graphml, write_nodes
+from ._writers.network import write_edges, write_graphml, write_nodes
 
 __all__ = ["read_expression", "write_edges", "write_graphml", "write_nodes"]

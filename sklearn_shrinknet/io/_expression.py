@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._input.parameters import check_parameter
 from .._messages import first_few
-from .._parameters import check_parameter
-from . import _anndata, _workbook
-from ._layouts import row_layout, text_layout
-from ._rows import decode, read_bytes
-from ._table import table_frame
+from ._formats import h5ad as _anndata
+from ._formats import workbook as _workbook
+from ._formats.layouts import row_layout, text_layout
+from ._roles.table import table_frame
+from ._text.rows import decode, read_bytes
 
 if TYPE_CHECKING:
     import pandas

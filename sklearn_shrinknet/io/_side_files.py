@@ -6,9 +6,9 @@ from typing import Any
 
 from .._extras import require
 from .._messages import first_few
-from . import _workbook
-from ._numbers import MISSING, detect_decimal, parse_number
-from ._rows import Row, clean_name, decode, detect_delimiter, read_bytes, split_rows
+from ._formats import workbook as _workbook
+from ._text.numbers import MISSING, detect_decimal, parse_number
+from ._text.rows import Row, clean_name, decode, detect_delimiter, read_bytes, split_rows
 
 _EDGE_HEADER = re.compile(
     r"#?(source|target|from|to|tf|regulator|(node|gene|protein|symbol|interactor)[ _.]?[12ab]?)",

@@ -11,8 +11,8 @@ from sklearn.model_selection import KFold, check_cv
 
 from .. import metrics
 from .._extras import require
+from .._input.validation import as_symmetric, column_labels
 from .._progress import run_tasks
-from .._validation import as_symmetric, column_labels
 from ._fitting import call_on_rows, graph_over_genes, indexable, named_estimators
 
 if TYPE_CHECKING:

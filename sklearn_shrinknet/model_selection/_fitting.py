@@ -12,10 +12,10 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing  # public, despite its name
 
 from .._base import BaseGraph
-from .._covariates import check_rows
-from .._prior_network import known_pairs
+from .._input.covariates import check_rows
+from .._input.prior_network import known_pairs
+from .._input.validation import as_floats, constant_columns, gene_names
 from .._shrinknet import ShrinkNetGraph
-from .._validation import as_floats, constant_columns, gene_names
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 
 

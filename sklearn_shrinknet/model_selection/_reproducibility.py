@@ -11,10 +11,10 @@ from sklearn.utils import Bunch, check_random_state
 
 from .. import metrics
 from .._extras import require
-from .._memory import check_memory
-from .._parameters import Range, check_parameter
+from .._input.memory import check_memory
+from .._input.parameters import Range, check_parameter
+from .._input.validation import MIN_SAMPLES
 from .._progress import run_tasks
-from .._validation import MIN_SAMPLES
 from ._fitting import for_subsets, graph_of_subset, indexable, named_estimators
 
 _CURVE_POINTS = 101

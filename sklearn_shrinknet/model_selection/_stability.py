@@ -9,12 +9,12 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import check_random_state
 
 from .._base import BaseGraph, Graph
-from .._core.ranking import count_pairs
-from .._parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
-from .._preparation import Prepared
+from .._core.pairs import count_pairs
+from .._input.parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
+from .._input.preparation import Prepared
+from .._input.validation import MIN_SAMPLES
 from .._progress import run_tasks
 from .._shrinknet import ShrinkNetGraph
-from .._validation import MIN_SAMPLES
 from ._fitting import for_subsets, graph_of_subset, indexable
 
 

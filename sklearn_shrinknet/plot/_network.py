@@ -9,8 +9,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._base import BaseGraph
 from .._extras import require
+from .._input.parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_parameter
 from .._messages import counted
-from .._parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_parameter
 from ._layout import place_genes
 from ._style import LITERAL, NEGATIVE, POSITIVE, get_axes, label
 

@@ -1,0 +1,1 @@
+"""Step 1: learn the shrinkage, and score every pair."""

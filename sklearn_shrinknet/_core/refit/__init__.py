@@ -1,0 +1,1 @@
+"""Step 3: fit the Gaussian model under the chosen graph."""

@@ -1,0 +1,1 @@
+"""Step 2: choose the edges along the ranking."""

@@ -1,0 +1,91 @@
+"""The evidence of a regression under the selection prior τ⁻² ~ G(1/2, n/2).
+
+The converged lower bound is the maximum of a smooth curve f(λ). Curves are
+tabulated on a grid that is even in log λ, and `peak` finds their maxima.
+"""
+
+import numpy as np
+from scipy.special import gammaln
+
+from ..ranking.variational import VAGUE
+
+SHAPE = 0.5
+
+#: Spacing of the grid in log λ.
+STEP = 1 / 3
+
+_STENCIL = np.arange(-4, 5)
+_TO_POLYNOMIAL = np.linalg.inv(np.vander(_STENCIL, increasing=True).astype(float))
+_DERIVATIVE = np.diag(np.arange(1.0, len(_STENCIL)), k=1)
+#: From values on the stencil to the coefficients of f and three derivatives.
+_TO_DERIVATIVES = np.stack(
+    [np.linalg.matrix_power(_DERIVATIVE, k) @ _TO_POLYNOMIAL for k in range(4)]
+)
+
+
+def penalty_grid(lowest: float, n_samples: int, size: int) -> np.ndarray:
+    """Span λ from ``lowest`` to past the maximiser of any model of ``size`` genes."""
+    highest = (min(size + 1, n_samples) + 1) / n_samples
+    return lowest * np.exp(STEP * np.arange(np.log(highest / lowest) / STEP + 3))
+
+
+def lowest_penalty(squares: np.ndarray, n_samples: int, fraction: float) -> float:
+    """Take a fraction of the prior mean 1/n; less if genes are on a small scale."""
+    return fraction * min(1.0, float(squares.min()) / (n_samples - 1)) / n_samples
+
+
+def noise_shape(n_samples: int) -> float:
+    """The power m of the residual in f."""
+    return VAGUE + n_samples / 2
+
+
+def prior_curve(penalties: np.ndarray, n_samples: int) -> np.ndarray:
+    """The part of f that all models share: the prior on λ, and the intercept."""
+    return (
+        SHAPE * np.log(penalties) - n_samples / 2 * penalties - np.log1p(n_samples / penalties) / 2
+    )
+
+
+def size_terms(largest: int, n_samples: int) -> np.ndarray:
+    """The part of f that depends on the number of genes alone, for 0 to ``largest``.
+
+    Terms that all models share are left out, as they cancel in a Bayes factor.
+    """
+    half_columns = np.arange(1, largest + 2) / 2
+    shapes = np.stack([SHAPE + half_columns, noise_shape(n_samples) + half_columns])
+    return (gammaln(shapes) - shapes * np.log(shapes) + shapes).sum(axis=0)
+
+
+def peak(curves: np.ndarray) -> np.ndarray:
+    """Maximise curves given on the grid (last axis), to about 1e-7.
+
+    A parabola through the best three values comes close; a cubic step on the
+    polynomial through the best nine does the rest.
+    """
+    n_points = curves.shape[-1]
+    best = curves.argmax(axis=-1).ravel()
+    starts = np.arange(0, curves.size, n_points)
+    centre = np.minimum(np.maximum(best, 4), n_points - 5)
+    values = curves.take(_STENCIL[:, None] + (starts + centre))
+    level = values[4].copy()
+    values -= level
+
+    middle = np.minimum(np.maximum(best, 1), n_points - 2)
+    left, top, right = curves.take(_STENCIL[3:6, None] + (starts + middle))
+    offset = (left - right) / np.minimum(2 * (left + right) - 4 * top, -1e-12)
+    position = np.minimum(np.maximum(offset, -1), 1) + (middle - centre)
+    powers = np.ones_like(values)
+    for exponent in range(1, len(powers)):
+        np.multiply(powers[exponent - 1], position, out=powers[exponent])
+
+    height, slope, bend, twist = np.einsum("dkn,kn->dn", _TO_DERIVATIVES @ values, powers)
+    step = np.minimum(np.maximum(slope / np.maximum(-bend, 1e-12), -0.5), 0.5)
+    step = np.maximum(step, -4 - position)  # λ stays on the grid
+    height += step * (slope + step * (bend / 2 + step * twist / 6))
+    return (level + height).reshape(curves.shape[:-1])
+
+
+def log_threshold(null_proportion: float, error_level: float) -> float:
+    """Return log γ: a larger factor has a null probability below ``error_level``."""
+    odds = null_proportion / (1 - null_proportion)
+    return float(np.log(odds) + np.log1p(-error_level) - np.log(error_level))

@@ -1,0 +1,85 @@
+"""The estimate of p₀, the share of coefficients that are zero."""
+
+from contextlib import nullcontext
+
+import numpy as np
+
+from ..blocks import Advance, map_blocks, one_blas_thread, silent, split
+from ..pairs import order_partners
+from ..ranking.prior_weight import PSEUDO_COUNT
+from ..spectrum import Spectrum
+from .evidence import lowest_penalty, penalty_grid, size_terms
+from .nested_models import nested_gains
+
+EXACT_UP_TO = 100
+SUBSET_SIZE = 32
+
+#: Below this, the matrices are too small for BLAS's own threads to pay.
+_SMALL_RANK = 400
+
+
+def null_proportions(
+    spectrum: Spectrum,
+    scores: np.ndarray,
+    known: np.ndarray | None = None,
+    *,
+    exact: bool = False,
+    n_jobs: int | None = None,
+    advance: Advance = silent,
+) -> tuple[float, float]:
+    """Estimate p₀ for the pairs outside a prior network, and for those in it."""
+    p = spectrum.n_genes
+    pools = [np.arange(p)] if known is None else [np.arange(p), np.flatnonzero(known.any(axis=1))]
+    if not exact and p > EXACT_UP_TO:
+        totals = scores.sum(axis=1)
+        pools = [_representatives(pool, totals) for pool in pools]
+    genes = np.unique(np.concatenate(pools))
+    with one_blas_thread() if spectrum.rank < _SMALL_RANK else nullcontext():
+        votes = _null_votes(spectrum, scores, genes, n_jobs, advance)
+
+    counted = pools[0][:, None] != np.arange(p)
+    if known is not None and (unknown := counted & ~known[pools[0]]).any():
+        counted = unknown
+    else:  # a prior of all pairs sets none apart
+        known = None
+    ordinary = votes[np.searchsorted(genes, pools[0])][counted]
+    # Half a vote inside (0, 1), where the threshold is finite.
+    null = float(np.clip(ordinary.sum(), 0.5, ordinary.size - 0.5) / ordinary.size)
+    if known is None:
+        return null, null
+    inside = votes[np.searchsorted(genes, pools[1])][known[pools[1]]]
+    return null, float((inside.sum() + PSEUDO_COUNT * null) / (inside.size + PSEUDO_COUNT))
+
+
+def _representatives(pool: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """Choose genes that are evenly spaced in the order of their total scores.
+
+    That needs no random numbers, and ignores the order of the columns.
+    """
+    if len(pool) <= SUBSET_SIZE:
+        return pool
+    order = pool[np.argsort(totals[pool], kind="stable")]
+    return order[(2 * np.arange(SUBSET_SIZE) + 1) * len(pool) // (2 * SUBSET_SIZE)]
+
+
+def _null_votes(
+    spectrum: Spectrum, scores: np.ndarray, genes: np.ndarray, n_jobs: int | None, advance: Advance
+) -> np.ndarray:
+    """Mark, for each of ``genes``, the covariates whose factor BF′ is at most 1."""
+    n, p, rank = spectrum.n_samples, spectrum.n_genes, spectrum.rank
+    penalties = penalty_grid(lowest_penalty(spectrum.squares, n, 5e-3), n, p - 1)
+    floor = float(spectrum.eigenvalues[-1]) if rank == p else 0.0
+    # However many genes there are, a block gets a few: they share each call.
+    blocks = split(len(genes), min(p, 1500) * (rank + len(penalties)))
+    orders = np.empty((len(genes), p - 1), dtype=np.min_scalar_type(p))
+    for block in blocks:
+        orders[block] = order_partners(scores, genes[block])
+    tasks = [
+        (spectrum.profiles, orders[block], genes[block], n, penalties, floor) for block in blocks
+    ]
+    size_gains = np.diff(size_terms(p - 1, n))
+    votes = np.zeros((len(genes), p), dtype=bool)
+    for block, gains in zip(blocks, map_blocks(nested_gains, tasks, n_jobs), strict=True):
+        np.put_along_axis(votes[block], orders[block], gains + size_gains <= 0, axis=1)
+        advance(len(gains))
+    return votes

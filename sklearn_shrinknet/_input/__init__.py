@@ -1,0 +1,1 @@
+"""Check what users pass to an estimator, and prepare it for the numerics."""

@@ -1,0 +1,80 @@
+"""Centre, adjust, scale and decompose validated data: what every method starts from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.spectrum import Spectrum, decompose
+from .._messages import counted, first_few
+from .covariates import Adjustment, project_out
+from .validation import check_size, constant_columns, gene_names
+
+#: A gene is wholly explained if its residuals are this small beside its values.
+_EXPLAINED = 1e-11
+
+#: The standard deviations that are allowed without and with standardising.
+_RAW_RANGE, _SCALED_RANGE = (1e-6, 1e6), (1e-100, 1e100)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    X: Any  # as the user gave it
+    covariates: Any  # likewise
+    names: np.ndarray  # (n_genes,)
+    location: np.ndarray  # (n_genes,)
+    scale: np.ndarray  # (n_genes,): standard deviations, after any adjustment
+    adjustment: Adjustment | None
+    standardised: np.ndarray  # (n_rows, n_genes)
+    spectrum: Spectrum  # of the scale that is fitted
+
+
+def prepare(
+    X: Any, values: np.ndarray, covariates: Any = None, *, standardize: bool = True
+) -> Prepared:
+    """Prepare ``values``, the floats of ``X``."""
+    check_size(*values.shape)
+    names = gene_names(X, values.shape[1])
+    _refuse(
+        names[constant_columns(values)],
+        "the same value in every sample",
+        "A constant gene has no dependencies: drop it (with "
+        "sklearn.feature_selection.VarianceThreshold, say).",
+    )
+    magnitude = np.abs(values).max(axis=0)
+    _check_range(names, magnitude, _SCALED_RANGE, "values", "Rescale them.")
+    location = values.mean(axis=0)
+    centred = np.subtract(values, location, order="C")
+    centred -= centred.mean(axis=0)  # the rounding error of a large mean
+    n_samples, adjustment = len(values), None
+    if covariates is not None:
+        centred, adjustment = project_out(centred, covariates, X)
+        n_samples -= adjustment.rank
+    scale = np.sqrt(np.einsum("ij,ij->j", centred, centred) / (n_samples - 1))
+    if adjustment is not None:
+        _refuse(
+            names[scale <= _EXPLAINED * magnitude],
+            "values wholly explained by the covariates",
+            "Drop those genes, or the covariates that copy them.",
+        )
+    if not standardize:
+        remedy = "Rescale them, or use standardize=True."
+        _check_range(names, scale, _RAW_RANGE, "a standard deviation", remedy)
+    standardised = centred / scale
+    spectrum = decompose(standardised if standardize else centred, n_samples)
+    return Prepared(X, covariates, names, location, scale, adjustment, standardised, spectrum)
+
+
+def _check_range(
+    names: np.ndarray, sizes: np.ndarray, limits: tuple[float, float], what: str, remedy: str
+) -> None:
+    low, high = limits
+    fault = f"{what} outside {low:g} to {high:g} in size"
+    _refuse(names[(sizes < low) | (sizes > high)], fault, remedy)
+
+
+def _refuse(names: np.ndarray, fault: str, remedy: str) -> None:
+    if len(names):
+        raise ValueError(
+            f"X has {counted(len(names), 'gene')} with {fault}: {first_few(names)}. {remedy}"
+        )

@@ -1,0 +1,102 @@
+"""Turn a prior network, in any of its forms, into a matrix over the data's genes."""
+
+import warnings
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._core.pairs import adjacency
+from .._messages import counted, first_few
+from .validation import column_labels
+
+_FORMS = "a genes × genes matrix, pairs of gene names, or a networkx graph"
+
+
+def known_pairs(prior: Any, names: np.ndarray) -> np.ndarray | None:
+    """Return a symmetric boolean matrix, or None if the prior has no pairs."""
+    pairs = [] if prior is None else _as_pairs(prior, names)
+    # As text, so that the Entrez id 7157 matches "7157".
+    index = {str(name): gene for gene, name in enumerate(names)}
+    pairs = [(_as_text(a), _as_text(b)) for a, b in pairs]
+    pairs = [(a, b) for a, b in pairs if a != b]
+    if not pairs:
+        return None
+    matched = [(index[a], index[b]) for a, b in pairs if a in index and b in index]
+    if not matched:
+        raise ValueError(
+            f"No pair of prior_network joins two genes of the data. Its pairs are "
+            f"{first_few(pairs, 2)}; the genes are {first_few(names, 3)}. Use the same kind of "
+            "name in both."
+        )
+    absent = dict.fromkeys(name for pair in pairs for name in pair if name not in index)
+    if absent:
+        warnings.warn(
+            f"Ignoring {counted(len(absent), 'name')} of prior_network that the data lack "
+            f"({first_few(absent)}), and with them {len(pairs) - len(matched):,} of its "
+            f"{counted(len(pairs), 'pair')}.",
+            stacklevel=5,
+        )
+    first, second = np.array(matched).T
+    return adjacency(first, second, len(names))
+
+
+def _as_text(name: Any) -> str:
+    """One empty cell turns a column of ids into floats: read 7157.0 as 7157."""
+    return str(int(name) if isinstance(name, float) and name.is_integer() else name)
+
+
+def _as_pairs(prior: Any, names: np.ndarray) -> list[Any]:
+    if sparse.issparse(prior):
+        return _matrix_pairs(prior.tocoo(), names)
+    if hasattr(prior, "edges") and hasattr(prior, "nodes"):
+        return list(prior.edges())
+    if (labels := column_labels(prior)) is not None:
+        return _table_pairs(prior, labels, names)
+    if isinstance(prior, Mapping) and {"source", "target"} <= set(prior):
+        return list(zip(prior["source"], prior["target"], strict=True))
+    if isinstance(prior, str | bytes) or not isinstance(prior, Collection):
+        raise ValueError(f"prior_network must be {_FORMS}; got {prior!r}.")
+    table = prior if isinstance(prior, np.ndarray) else np.array(list(prior), dtype=object)
+    if table.size == 0:
+        return []
+    two_by_two = isinstance(prior, np.ndarray) and table.shape == (len(names), 2) == (2, 2)
+    numeric = table.dtype.kind in "biuf"
+    if table.ndim == 2 and table.shape[1] == 2 and not (two_by_two and numeric):
+        return table.tolist()
+    return _matrix_pairs(table, names)
+
+
+def _table_pairs(table: Any, labels: np.ndarray, names: np.ndarray) -> list[Any]:
+    keys = labels.tolist()
+    if "source" in keys and "target" in keys:
+        return list(zip(table["source"], table["target"], strict=True))
+    if keys == list(range(len(names))) and len(table) == len(names):  # unlabelled
+        return _as_pairs(table.to_numpy(), names)
+    if keys != [0, 1] and set(getattr(table, "index", ())) == set(keys):
+        return _matrix_pairs(table.loc[keys].to_numpy(), labels)
+    if len(keys) == 2:
+        return list(zip(table[keys[0]], table[keys[1]], strict=True))
+    if len(keys) == len(table) and set(keys) == set(names):  # polars has no row labels
+        return _matrix_pairs(table.to_numpy(), labels)
+    raise ValueError(
+        "A table in prior_network needs two columns, or columns 'source' and 'target', or "
+        f"the same genes as rows and columns; got {first_few(keys)}."
+    )
+
+
+def _matrix_pairs(matrix: Any, names: np.ndarray) -> list[Any]:
+    if matrix.shape != (len(names), len(names)):
+        raise ValueError(
+            f"prior_network must be {_FORMS}. X has {len(names)} genes, and prior_network "
+            f"has the shape {matrix.shape}."
+        )
+    try:
+        entries = sparse.coo_array(matrix if matrix.dtype != object else matrix.astype(float))
+    except (TypeError, ValueError) as error:
+        raise ValueError("A matrix in prior_network must hold numbers or booleans.") from error
+    if not np.isfinite(entries.data).all():
+        raise ValueError("prior_network has NaN or infinity. Use 0 for pairs that are not known.")
+    rows, columns = entries.nonzero()
+    return list(zip(names[rows].tolist(), names[columns].tolist(), strict=True))

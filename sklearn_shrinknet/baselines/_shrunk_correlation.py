@@ -1,0 +1,26 @@
+"""Schäfer and Strimmer's (2005) shrinkage estimate of the partial correlations."""
+
+import numpy as np
+
+from .._core.spectrum import Spectrum
+
+
+def optimal_intensity(standardised: np.ndarray, spectrum: Spectrum) -> float:
+    """Return Σ var(r) / Σ r² over the pairs, at most 1, without forming the pairs."""
+    squares = standardised**2
+    squares /= squares.mean(axis=0)
+    products = np.mean(squares.sum(axis=1) ** 2 - np.einsum("ij,ij->i", squares, squares))
+    correlations = spectrum.correlation_squares - spectrum.n_genes
+    variances = (products - correlations) / (spectrum.n_samples - 1)
+    return 1.0 if variances >= correlations else max(float(variances / correlations), 1e-8)
+
+
+def partial_correlations(spectrum: Spectrum, intensity: float) -> np.ndarray:
+    """Invert (1 − λ) R + λ I through the spectrum of standardised data, and rescale."""
+    kept = (1 - intensity) * spectrum.eigenvalues / (spectrum.n_samples - 1)
+    # λ times the inverse is I − FFᵀ.
+    factor = spectrum.vectors * np.sqrt(kept / (kept + intensity))
+    factor /= np.sqrt(1 - np.einsum("jr,jr->j", factor, factor))[:, None]
+    partial = factor @ factor.T
+    np.fill_diagonal(partial, 1)
+    return partial

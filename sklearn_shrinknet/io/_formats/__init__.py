@@ -1,0 +1,1 @@
+"""What each file format says of its content."""

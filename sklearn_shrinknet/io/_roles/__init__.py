@@ -1,0 +1,1 @@
+"""Tell a table's expression values from its names, annotations and notes."""

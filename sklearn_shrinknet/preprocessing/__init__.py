@@ -1,0 +1,1 @@
+"""Prepare expression values for a network."""
