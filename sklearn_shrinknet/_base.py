@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 #: the allocator keeps of the selection's memory.
 _BYTES_WITH_REFIT = 8 + 1 + 16 + 5
 
+#: The p×p attributes that are made on first use, and never stored.
+_LAZY = ("coef_", "partial_correlation_")
+
 
 @dataclass(frozen=True)
 class Graph:
@@ -163,6 +166,12 @@ class BaseGraph(BaseEstimator, ABC):
             table["partial_correlation"] = partial
         return table
 
+    @property
+    def gene_names_(self) -> np.ndarray:
+        """The genes, as ``edges_`` names them: the column labels of X, or its column numbers."""
+        check_is_fitted(self)
+        return self._names_
+
     @cached_property
     def partial_correlation_(self) -> np.ndarray:
         """Partial correlations under the graph, with a unit diagonal; made on first use."""
@@ -268,6 +277,14 @@ class BaseGraph(BaseEstimator, ABC):
             edge = dict(zip(columns, values, strict=True))
             graph.add_edge(edge.pop("source"), edge.pop("target"), weight=edge["score"], **edge)
         return graph
+
+    def __dir__(self) -> list[str]:
+        # Notebooks and debuggers read whatever is listed, which would build the lazy matrices.
+        listed = (name for name in object.__dir__(self) if name not in _LAZY or name in vars(self))
+        return [name for name in listed if hasattr(self, name)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in super().__getstate__().items() if name not in _LAZY}
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

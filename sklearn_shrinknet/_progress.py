@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from sklearn.utils.parallel import Parallel, delayed
-
+from ._core.blocks import in_order
 from ._input.parameters import N_JOBS, check_parameter
 
 T = TypeVar("T")
@@ -48,8 +47,7 @@ def run_tasks(
     """Yield ``function(*task)`` for each task, in order, from joblib's workers."""
     check_parameter("n_jobs", n_jobs, *N_JOBS)
     with stage(name, verbose, "done", len(tasks)) as advance:
-        parallel = Parallel(n_jobs, return_as="generator")
-        for result in parallel(delayed(function)(*task) for task in tasks):
+        for result in in_order(function, tasks, n_jobs):
             advance(1)
             yield result
 

@@ -110,6 +110,8 @@ class ShrinkNetGraph(BaseGraph):
         With a prior network: the p₀ of its pairs.
     n_iter_ : int
         The number of iterations.
+    gene_names_ : ndarray of shape (n_genes,)
+        The genes as ``edges_`` names them: the column labels, or the column numbers.
     n_features_in_ : int
         The number of genes.
     feature_names_in_ : ndarray of shape (n_genes,)

@@ -59,6 +59,7 @@ def test_sem_lasso_is_scikit_learns_at_the_chosen_penalties(data, rule, join):
     graph = SEMLassoGraph(rule=rule).fit(data)
     coef = np.array([direct_lasso(data, gene, alpha) for gene, alpha in enumerate(graph.alpha_)])
     assert_array_equal(graph.precision_support_, join(coef, coef.T))
+    assert pairs_of(graph)
     coef = np.array([direct_lasso(data, gene, 0.45) for gene in range(len(coef))])
     assert_array_equal(graph.edge_scores_ > 0.45, join(coef, coef.T))
 

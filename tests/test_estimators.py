@@ -160,6 +160,7 @@ def test_order_and_units_do_not_matter(method, shape):
     changed = (X * np.geomspace(1e-8, 1e8, shape[1]))[rows][:, columns]
     first, second = clone(method).fit(X), clone(method).fit(changed)
     moved = np.ix_(columns, columns)
+    assert np.ptp(first.edge_scores_) > 0.1
     assert_array_equal(second.precision_support_, first.precision_support_[moved])
     solver_error = 5e-3 if isinstance(method, GraphicalLassoGraph) else 1e-7
     assert_allclose(second.edge_scores_, first.edge_scores_[moved], atol=solver_error)
@@ -174,6 +175,7 @@ def test_the_order_of_rows_does_not_break_ties_of_identical_genes():
         tuple(pairs_of(ShrinkNetGraph().fit(np.roll(X, shift, axis=0)))) for shift in range(8)
     }
     assert len(graphs) == 1
+    assert (2, 7) in graphs.pop()
 
 
 @pytest.mark.parametrize("max_edges", [0, 3, 10, 40])
@@ -186,3 +188,16 @@ def test_a_lone_edge_keeps_its_sign_under_full_shrinkage():
     X = np.random.default_rng(1).normal(size=(100, 50))
     X[:, 1] = X[:, 0] + 0.3 * X[:, 1]
     assert ShrinkNetGraph().fit(X).partial_correlation_[0, 1] > 0
+
+
+def test_looking_at_a_fit_builds_no_matrix():
+    graph = ShrinkNetGraph().fit(chain(30, 20))
+    before, size = set(vars(graph)), len(pickle.dumps(graph))
+    assert {"edges_", "fit", "gene_names_"} <= set(dir(graph))
+    assert "ShrinkNetGraph" in graph._repr_html_()
+    assert set(vars(graph)) == before
+    coef, partial = graph.coef_, graph.partial_correlation_
+    assert "coef_" in dir(graph)
+    assert len(pickle.dumps(graph)) == size
+    restored = pickle.loads(pickle.dumps(graph))
+    assert_array_equal([restored.coef_, restored.partial_correlation_], [coef, partial])

@@ -31,6 +31,7 @@ def test_few_of_its_edges_are_false():
         fits = [
             ShrinkNetGraph(selection=rule).fit(simulated.data) for rule in ("fdr", "bayes_factor")
         ]
+        assert len(pairs_of(fits[0])) >= 3  # an empty graph has no false edges either
         shares.append(
             [
                 metrics.false_discovery_proportion(simulated.support, f.precision_support_)
@@ -60,5 +61,6 @@ def test_a_dense_graph_is_not_cut_short(monkeypatch):
 def test_limits_cut_the_graph():
     X = chain(100, 20)
     expected = pairs_of(ShrinkNetGraph(selection="fdr").fit(X))
+    assert len(expected) > 5
     assert pairs_of(ShrinkNetGraph(selection="fdr", max_edges=3).fit(X)) == expected[:3]
     assert pairs_of(ShrinkNetGraph(selection="fdr", max_rank=5).fit(X)) == expected[:5]

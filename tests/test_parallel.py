@@ -32,7 +32,7 @@ def client():
         yield client
 
 
-@pytest.fixture(params=["threading", "loky", "dask"])
+@pytest.fixture(params=["threading", "loky", "multiprocessing", "dask"])
 def backend(request):
     """Return a context that uses the backend; on dask, check that the cluster worked."""
     if request.param != "dask":

@@ -20,7 +20,7 @@ MATRIX = nx.to_numpy_array(nx.compose(nx.empty_graph(X.columns), nx.Graph(PAIRS)
 
 @pytest.mark.parametrize("shape", [(10, 16), (12, 12), (40, 10)])
 def test_matches_dense_regressions_with_two_penalties(shape, small_blocks):
-    data, p = chain(*shape), shape[1]
+    data, p = chain(*shape, link=1.2), shape[1]
     known = np.zeros((p, p), dtype=bool)
     known[[0, 1, 1, 4, 5], [1, 2, 7, 5, 6]] = True
     known |= known.T
@@ -51,7 +51,7 @@ def test_matches_dense_regressions_with_two_penalties(shape, small_blocks):
 
     p0 = np.where(known, graph.prior_null_proportion_, graph.null_proportion_)
     edges = literal.forward_selection(Y, graph.edge_scores_, literal.log_threshold(p0))
-    assert pairs_of(graph) == list(edges)
+    assert pairs_of(graph) == list(edges) != []
     assert graph.edges_["in_prior"].tolist() == [known[pair] for pair in edges]
 
 

@@ -56,8 +56,12 @@ def test_genenet(name):
     assert_allclose(
         graph.shrunk_partial_correlation_, expected["partial_correlation"], rtol=0, atol=1e-8
     )
-    differing = set(pairs_of(graph)) ^ set(map(tuple, expected["edges"]))
-    assert len(differing) <= max(3, 0.15 * len(expected["edges"]))
+    # The two fits of the null differ a little, so the graphs may end one pair apart.
+    ours, theirs = pairs_of(graph), [tuple(pair) for pair in expected["edges"]]
+    assert len(ours) - len(theirs) == {"tall": 1, "square": -1, "wide": 1}[name]
+    shorter, longer = sorted([ours, theirs], key=len)
+    assert longer[:-1] == shorter
+    assert pairs_of(GeneNetGraph(error_level=0.4).fit(X))[: len(longer)] == longer
 
 
 def test_blood_cells():

@@ -127,13 +127,14 @@ def test_optional_stops(stops):
     expected = literal.forward_selection(
         literal.standardise(X), graph.edge_scores_, threshold, **stops
     )
-    assert pairs_of(graph) == list(expected)
+    assert pairs_of(graph) == list(expected) != []
 
 
 def test_automatic_rank_and_max_edges():
     X = chain(200, 20)
     everything = pairs_of(ShrinkNetGraph(null_proportion=0.95).fit(X))
     assert pairs_of(ShrinkNetGraph(null_proportion=0.95, max_edges=4).fit(X)) == everything[:4]
+    assert len(everything) > 6
     limited = ShrinkNetGraph(null_proportion=0.97, max_rank="auto").fit(X)
     assert pairs_of(limited) == everything[:6]  # 3% of 190 pairs
 

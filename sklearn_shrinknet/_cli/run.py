@@ -100,7 +100,14 @@ def _load_file(options: Namespace, say: Say) -> tuple[Any, Any, dict[str, Any]]:
         say(f"Set aside {counted(len(aside), 'annotation column')}: {first_few(aside, 12)}.")
     inputs = {"input": describe_file(options.file) | notes | _counts(table)}
 
-    frame, dropped = filter_table(table, options, gene_list)
+    frame, dropped = filter_table(
+        table,
+        gene_list=gene_list,
+        log2=options.log2,
+        duplicates=options.duplicates,
+        missing=options.missing,
+        top=options.top,
+    )
     for reason, names in dropped.items():
         say(f"Dropped {reason} ({len(names):,}): {first_few(names, 3)}.")
     if options.covariates:

@@ -49,8 +49,26 @@ def map_blocks(
         yield from (function(*task) for task in tasks)
         return
     with one_blas_thread():
-        parallel = Parallel(n_jobs, prefer="threads", return_as="generator")
-        yield from parallel(delayed(function)(*task) for task in tasks)
+        yield from in_order(function, tasks, n_jobs, prefer="threads")
+
+
+def in_order(
+    function: Callable[..., T],
+    tasks: Sequence[tuple[Any, ...]],
+    n_jobs: int | None,
+    prefer: str | None = None,
+) -> Iterator[T]:
+    """Yield ``function(*task)`` for each task, on any back end, holding few results at once."""
+    calls = [delayed(function)(*task) for task in tasks]
+    try:
+        stream = Parallel(n_jobs, prefer=prefer, return_as="generator")
+    except ValueError:  # "multiprocessing" returns only whole lists: ask for short ones
+        with Parallel(n_jobs, prefer=prefer) as parallel:
+            step = 4 * effective_n_jobs(n_jobs)
+            for start in range(0, len(calls), step):
+                yield from parallel(calls[start : start + step])
+    else:
+        yield from stream(calls)
 
 
 @contextmanager

@@ -15,6 +15,23 @@ class Edge(NamedTuple):
     evidence: float  # what the selection rule measured
 
 
+class Ends(NamedTuple):
+    """The ends of some pairs, grouped by gene. Pair r has the ends 2r and 2r + 1."""
+
+    ends: np.ndarray  # gene g has those at bounds[g]:bounds[g + 1], in the order of the pairs
+    partners: np.ndarray  # the gene at the other end of each
+    bounds: np.ndarray
+
+    def of(self, gene: int) -> slice:
+        return slice(self.bounds[gene], self.bounds[gene + 1])
+
+
+def group_ends(first: np.ndarray, second: np.ndarray, n_genes: int) -> Ends:
+    genes = np.column_stack([first, second]).ravel()
+    ends = np.argsort(genes, kind="stable")
+    return Ends(ends, genes[ends ^ 1], np.searchsorted(genes[ends], np.arange(n_genes + 1)))
+
+
 def count_pairs(n_genes: int) -> int:
     return n_genes * (n_genes - 1) // 2
 

@@ -9,6 +9,8 @@ _DATA_COPIES = 7
 #: The interpreter, its libraries and the blocks in progress.
 _BASE_BYTES = 300e6
 
+_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
 
 def check_memory(n_samples: int, n_genes: int, bytes_per_entry: int, advice: str = "") -> None:
     """Raise if a peak of so many bytes per entry of a p×p matrix would not fit."""
@@ -16,7 +18,8 @@ def check_memory(n_samples: int, n_genes: int, bytes_per_entry: int, advice: str
     if needed > (limit := memory_limit()):
         raise TooLargeError(
             f"A network of {n_genes:,} genes from {n_samples:,} samples needs about "
-            f"{needed / 1e9:,.1f} GB of memory, and this machine has {limit / 1e9:,.1f} GB. "
+            f"{needed / 1e9:,.1f} GB of memory, and this process may use "
+            f"{limit / 1e9:,.1f} GB. "
             "Filter the genes (keep the most variable ones, say), or check the "
             f"orientation: samples belong in rows and genes in columns.{advice}"
         )
@@ -27,10 +30,16 @@ class TooLargeError(MemoryError, ValueError):
 
 
 def memory_limit() -> float:
-    """Return the physical memory, or the container's or batch job's limit if lower."""
+    """Return the physical memory, or a lower limit of the container, batch job or shell."""
     limits = [float("inf")]
     with suppress(AttributeError, ValueError, OSError):  # no sysconf on Windows
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(ImportError):  # nor this module
+        import resource
+
+        for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):  # ulimit -v and -d
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                limits.append(limit)
     for path in _cgroup_files():
         with suppress(OSError, ValueError):  # absent, or "max"
             limits.append(int(path.read_text()))
@@ -38,11 +47,14 @@ def memory_limit() -> float:
 
 
 def _cgroup_files() -> list[Path]:
-    root = Path("/sys/fs/cgroup")
-    files = [root / "memory.max", root / "memory" / "memory.limit_in_bytes"]
-    with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            if line.startswith("0::/"):
-                group = Path(line.removeprefix("0::/"))
-                files += [root / folder / "memory.max" for folder in (group, *group.parents)]
-    return files
+    """List the limits of this process's control group, and of the groups above it."""
+    version_1, version_2 = (_CGROUPS / "memory", "memory.limit_in_bytes"), (_CGROUPS, "memory.max")
+    groups = [(version_1, Path()), (version_2, Path())]
+    with suppress(OSError, ValueError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if not controllers or "memory" in controllers.split(","):
+                groups.append((version_1 if controllers else version_2, Path(group.lstrip("/"))))
+    return [
+        root / folder / name for (root, name), group in groups for folder in (group, *group.parents)
+    ]

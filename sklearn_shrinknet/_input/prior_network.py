@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -14,9 +14,18 @@ from .validation import column_labels
 _FORMS = "a genes × genes matrix, pairs of gene names, or a networkx graph"
 
 
+class _Positions(NamedTuple):
+    """The pairs of an unlabelled matrix, which need no matching by name."""
+
+    first: np.ndarray
+    second: np.ndarray
+
+
 def known_pairs(prior: Any, names: np.ndarray) -> np.ndarray | None:
     """Return a symmetric boolean matrix, or None if the prior has no pairs."""
     pairs = [] if prior is None else _as_pairs(prior, names)
+    if isinstance(pairs, _Positions):
+        return adjacency(*pairs, len(names)) if len(pairs.first) else None
     # As text, so that the Entrez id 7157 matches "7157".
     index = {str(name): gene for gene, name in enumerate(names)}
     pairs = [(_as_text(a), _as_text(b)) for a, b in pairs]
@@ -47,9 +56,9 @@ def _as_text(name: Any) -> str:
     return str(int(name) if isinstance(name, float) and name.is_integer() else name)
 
 
-def _as_pairs(prior: Any, names: np.ndarray) -> list[Any]:
+def _as_pairs(prior: Any, names: np.ndarray) -> list[Any] | _Positions:
     if sparse.issparse(prior):
-        return _matrix_pairs(prior.tocoo(), names)
+        return _positions(prior.tocoo(), len(names))
     if hasattr(prior, "edges") and hasattr(prior, "nodes"):
         return list(prior.edges())
     if (labels := column_labels(prior)) is not None:
@@ -65,10 +74,10 @@ def _as_pairs(prior: Any, names: np.ndarray) -> list[Any]:
     numeric = table.dtype.kind in "biuf"
     if table.ndim == 2 and table.shape[1] == 2 and not (two_by_two and numeric):
         return table.tolist()
-    return _matrix_pairs(table, names)
+    return _positions(table, len(names))
 
 
-def _table_pairs(table: Any, labels: np.ndarray, names: np.ndarray) -> list[Any]:
+def _table_pairs(table: Any, labels: np.ndarray, names: np.ndarray) -> list[Any] | _Positions:
     keys = labels.tolist()
     if "source" in keys and "target" in keys:
         return list(zip(table["source"], table["target"], strict=True))
@@ -86,10 +95,15 @@ def _table_pairs(table: Any, labels: np.ndarray, names: np.ndarray) -> list[Any]
     )
 
 
-def _matrix_pairs(matrix: Any, names: np.ndarray) -> list[Any]:
-    if matrix.shape != (len(names), len(names)):
+def _matrix_pairs(matrix: Any, labels: np.ndarray) -> list[Any]:
+    first, second = _positions(matrix, len(labels))
+    return list(zip(labels[first].tolist(), labels[second].tolist(), strict=True))
+
+
+def _positions(matrix: Any, n_genes: int) -> _Positions:
+    if matrix.shape != (n_genes, n_genes):
         raise ValueError(
-            f"prior_network must be {_FORMS}. X has {len(names)} genes, and prior_network "
+            f"prior_network must be {_FORMS}. X has {n_genes} genes, and prior_network "
             f"has the shape {matrix.shape}."
         )
     try:
@@ -99,4 +113,4 @@ def _matrix_pairs(matrix: Any, names: np.ndarray) -> list[Any]:
     if not np.isfinite(entries.data).all():
         raise ValueError("prior_network has NaN or infinity. Use 0 for pairs that are not known.")
     rows, columns = entries.nonzero()
-    return list(zip(names[rows].tolist(), names[columns].tolist(), strict=True))
+    return _Positions(rows[rows != columns], columns[rows != columns])

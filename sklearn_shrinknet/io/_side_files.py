@@ -7,6 +7,7 @@ from typing import Any
 from .._extras import require
 from .._messages import first_few
 from ._formats import workbook as _workbook
+from ._text.comments import is_marked, is_prose, is_remark
 from ._text.numbers import MISSING, detect_decimal, parse_number
 from ._text.rows import Row, clean_name, decode, detect_delimiter, read_bytes, split_rows
 
@@ -19,7 +20,7 @@ _LIST_HEADER = re.compile(r"x|genes?|(gene[ _.]?)?(symbol|name|id)s?", re.IGNORE
 
 def read_gene_list(path: Path, encoding: str | None = None) -> list[str]:
     """Return the names in a file's first column, or on its only line."""
-    rows = [row for row in _one_table(path, encoding) if not row.cells[0].startswith("#")]
+    rows = [row for row in _one_table(path, encoding) if not is_marked(row.cells[0])]
     names = rows[0].cells if len(rows) == 1 else [row.cells[0] for row in _unnumbered(rows)]
     return [name for name in names if name and not _LIST_HEADER.fullmatch(name)]
 
@@ -33,7 +34,7 @@ def read_pairs(path: Path, encoding: str | None = None) -> list[tuple[str, str]]
     rows = [
         row
         for row in _one_table(path, encoding, is_sif=is_sif)
-        if not row.cells[0].startswith("#") or _EDGE_HEADER.fullmatch(row.cells[0])
+        if not is_marked(row.cells[0]) or _EDGE_HEADER.fullmatch(row.cells[0])
     ]
     if is_sif:
         if lone := [row.line for row in rows if sum(map(bool, row.cells)) == 2]:
@@ -64,7 +65,7 @@ def read_covariates(path: Path, samples: set[str], encoding: str | None = None) 
         return min(listed, len(samples)), -max((len(row.cells) for row in rows), default=0)
 
     rows = max(_tables(path, encoding), key=fitness)
-    header, body = _split_header([r for r in rows if not r.cells[0].startswith("# ")], samples)
+    header, body = _split_header([r for r in rows if not is_prose(r.cells[0])], samples)
     if ragged := [row for row in body if len(row.cells) != len(header)]:
         raise ValueError(
             f"Line {ragged[0].line} has {len(ragged[0].cells)} cells, and the header has "
@@ -146,7 +147,7 @@ def _tables(path: Path, encoding: str | None, *, is_sif: bool = False) -> list[l
         [
             Row(line, [clean_name(cell, line) for cell in cells])
             for line, cells in rows
-            if not cells[0].startswith(("```", "sep="))
+            if not is_remark(cells)
         ]
         for rows in tables
     ]

@@ -144,7 +144,7 @@ def plot_adjacency(graph: BaseGraph, *, reorder: bool = True, ax: "Axes | None" 
     check_is_fitted(graph)
     check_parameter("reorder", reorder, *BOOLEAN)
     ax = get_axes(ax, (8, 8))
-    names, edges = graph._names_, graph.edges_
+    names, edges = graph.gene_names_, graph.edges_
     p = len(names)
     if reorder:
         names = names[reverse_cuthill_mckee(sparse.csr_array(graph.precision_support_), True)]

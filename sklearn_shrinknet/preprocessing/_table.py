@@ -1,7 +1,6 @@
 """Narrow a table down to what can be fitted, and note every gene and sample that goes."""
 
 import warnings
-from argparse import Namespace
 from typing import Any
 
 import numpy as np
@@ -14,21 +13,27 @@ Dropped = dict[str, list[str]]
 
 
 def filter_table(
-    frame: Any, options: Namespace, gene_list: list[str] | None
+    frame: Any,
+    *,
+    gene_list: list[str] | None = None,
+    log2: bool = False,
+    duplicates: str = "error",
+    missing: str = "error",
+    top: int | None = None,
 ) -> tuple[Any, Dropped]:
     """Apply the filtering options, in the order of these lines."""
     dropped: Dropped = {}
     if gene_list is not None:
         frame = _keep(frame, _listed(frame, gene_list), "genes not in the list", dropped)
-    if options.log2:
+    if log2:
         frame = _log2(frame)
-    frame = _merge_repeats(frame, options.duplicates, dropped)
-    frame = _resolve_missing(frame, options.missing, dropped)
+    frame = _merge_repeats(frame, duplicates, dropped)
+    frame = _resolve_missing(frame, missing, dropped)
     if len(frame) >= MIN_SAMPLES:
         frame = _keep(frame, ~constant_columns(frame.to_numpy()), "constant genes", dropped)
-    if options.top is not None:
+    if top is not None:
         places = frame.var().rank(ascending=False, method="first").to_numpy()
-        frame = _keep(frame, places <= options.top, "less variable genes", dropped)
+        frame = _keep(frame, places <= top, "less variable genes", dropped)
     if len(frame) < MIN_SAMPLES or frame.shape[1] < 2:
         losses = "".join(f", after dropping {len(names):,} {why}" for why, names in dropped.items())
         raise ValueError(

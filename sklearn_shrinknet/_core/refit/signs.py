@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dposv
 
+from ..pairs import group_ends
 from ..spectrum import Spectrum
 
 
@@ -14,13 +15,12 @@ def local_signs(
     A neighbour counts by its coefficient, any other gene by its correlation with
     the residual; the two ends are added. No p×p fit is needed.
     """
-    genes, partners = np.concatenate([first, second]), np.concatenate([second, first])
-    effects = np.empty(len(genes))
-    order = np.argsort(genes, kind="stable")
-    present, starts = np.unique(genes[order], return_index=True)
+    grouped = group_ends(first, second, len(support))
+    effects = np.empty(2 * len(first))
     profiles = spectrum.unit_profiles
     kept = 1 - intensity
-    for gene, places in zip(present, np.split(order, starts[1:]), strict=False):
+    for gene in np.flatnonzero(np.diff(grouped.bounds)).tolist():
+        partners = grouped.partners[grouped.of(gene)]
         members = np.flatnonzero(support[gene])
         columns, residual, coefficients = profiles[members], profiles[gene], np.empty(0)
         if len(members):
@@ -28,8 +28,8 @@ def local_signs(
             np.fill_diagonal(gram, 1 / kept)
             coefficients = dposv(gram, columns @ residual)[1]
             residual = residual - coefficients @ columns
-        effect = profiles[partners[places]] @ residual
+        effect = profiles[partners] @ residual
         # On a neighbour that product is the coefficient times the ridge.
-        effect[support[gene, partners[places]]] *= kept / (1 - kept)
-        effects[places] = effect
-    return np.where(effects[: len(first)] + effects[len(first) :] < 0, -1, 1)
+        effect[support[gene, partners]] *= kept / (1 - kept)
+        effects[grouped.ends[grouped.of(gene)]] = effect
+    return np.where(effects[::2] + effects[1::2] < 0, -1, 1)

@@ -12,7 +12,7 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.special import stdtr
 
 from ..blocks import Advance, silent
-from ..pairs import Edge, count_pairs, top_pairs
+from ..pairs import Edge, count_pairs, group_ends, top_pairs
 from ..spectrum import Spectrum
 
 _PAIRS_PER_GENE = 20
@@ -59,13 +59,9 @@ class _Tests:
         self._spread, rotation = np.linalg.eigh(unit.T @ unit)
         self._profiles = unit @ rotation
         self._pairs = list(zip(first.tolist(), second.tolist(), strict=True))
-        # Pair r has the ends 2r and 2r + 1.
-        genes = np.column_stack([first, second]).ravel()
-        self._partners = np.column_stack([second, first]).ravel()
-        by_gene = np.argsort(genes, kind="stable")
-        self._ends = np.split(by_gene, np.searchsorted(genes[by_gene], np.arange(1, len(unit))))
-        self._linked = np.zeros(len(genes), dtype=bool)
-        self._root_p = np.ones(len(genes))
+        self._ends = group_ends(first, second, len(unit))
+        self._linked = np.zeros(2 * len(first), dtype=bool)
+        self._root_p = np.ones(2 * len(first))
         self._stale = [True] * len(unit)
         self.n_edges = 0
 
@@ -105,8 +101,9 @@ class _Tests:
 
     def _test(self, gene: int) -> None:
         """Test each of the gene's pairs, given its other neighbours."""
-        ends, response = self._ends[gene], self._profiles[gene]
-        linked, partners = self._linked[ends], self._profiles[self._partners[ends]]
+        own, response = self._ends.of(gene), self._profiles[gene]
+        ends, partners = self._ends.ends[own], self._profiles[self._ends.partners[own]]
+        linked = self._linked[ends]
         basis, whitening = partners[linked], np.empty((0, 0))
         if size := len(basis):
             gram = basis @ basis.T

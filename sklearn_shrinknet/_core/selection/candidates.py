@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..pairs import group_ends
 from .screening import Screen
 from .small_models import Models
 
@@ -25,11 +26,8 @@ class Head:
     """The given first pairs of the ranking."""
 
     def __init__(self, first: np.ndarray, second: np.ndarray, n_genes: int) -> None:
-        genes = np.column_stack([first, second]).ravel()
-        by_gene = np.argsort(genes, kind="stable")
-        self._partners = np.column_stack([second, first]).ravel()[by_gene]
-        self._bounds = np.searchsorted(genes[by_gene], np.arange(n_genes + 1))
-        codes = genes[by_gene] * n_genes + self._partners
+        _, self._partners, self._bounds = group_ends(first, second, n_genes)
+        codes = np.arange(n_genes).repeat(np.diff(self._bounds)) * n_genes + self._partners
         self._places = np.argsort(codes)
         self._codes = codes[self._places]
         self._n_genes = n_genes

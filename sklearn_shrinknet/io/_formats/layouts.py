@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from ..._messages import first_few
+from .._text.comments import is_marked, is_remark
 from .._text.numbers import looks_numeric
 from .._text.rows import Row, detect_delimiter, split_rows
 
@@ -46,7 +47,7 @@ def text_layout(text: str) -> Layout:
 
 def row_layout(rows: Iterable[Row], delimiter: str, kind: str) -> Layout:
     """Lay out rows of cells, from text or from a workbook."""
-    rest = (row for row in rows if not _is_remark(row))
+    rest = (row for row in rows if not is_remark(row.cells))
     sample = list(islice(rest, _SAMPLE_ROWS))
     if not sample:
         raise ValueError("The file is empty. Export the table again.")
@@ -91,14 +92,6 @@ def _gct(sample: list[Row], rest: Iterator[Row], delimiter: str) -> Layout:
     return Layout(f"GCT {version}", sample[2], first, body, delimiter, True, 1 + n_row_notes, shape)
 
 
-def _is_remark(row: Row) -> bool:
-    """Tell a comment, a code fence or Excel's ``sep=`` line from a row of the table."""
-    first = row.cells[0].strip()
-    if first in ("#1.2", "#1.3") or not first.startswith(("#", "```", "sep=")):
-        return False
-    return not any(cell.strip() for cell in row.cells[1:])
-
-
 def _find_header(sample: list[Row]) -> int:
     """Find the first row that is about as full as the table; titles above it are not."""
     filled = [sum(bool(cell.strip()) for cell in row.cells) for row in sample]
@@ -111,7 +104,7 @@ def _find_header(sample: list[Row]) -> int:
     enough = max(2, min(width - 1, math.ceil(0.75 * width)))
     full = [place for place, count in enumerate(filled) if count >= enough]
     # A comment can be that wide too. It is the header only if numbers follow it.
-    while len(full) > 1 and sample[full[0]].cells[0].startswith("#"):
+    while len(full) > 1 and is_marked(sample[full[0]].cells[0]):
         if 2 * sum(map(looks_numeric, sample[full[1]].cells)) >= filled[full[1]]:
             break
         del full[0]

@@ -6,7 +6,8 @@ from itertools import chain, zip_longest
 import numpy as np
 
 from .._formats.layouts import Layout
-from .._text.numbers import detect_decimal, looks_numeric, parse_number
+from .._text.comments import is_comment
+from .._text.numbers import detect_decimal, parse_number
 from .._text.rows import clean_name
 
 #: Names can be numbers (007, Entrez ids), so this many outer columns are also kept as text.
@@ -46,8 +47,8 @@ def parse_grid(layout: Layout, decimal: str | None) -> Grid:
     for line, row in chain(layout.sample, layout.rest):
         if not row[0].strip() and all(cell.strip() in ("", "-") for cell in row):
             continue  # a rule, or a row of units with none
-        if row[0].startswith("# ") and not any(map(looks_numeric, row)):
-            continue  # a comment with delimiters in it
+        if is_comment(row):
+            continue
         if any(header[len(row) :]) or any(cell.strip() for cell in row[width:]):
             raise ValueError(
                 f"Line {line} ({row[0][:30]!r}) has {len(row)} cells, but the header on line "

@@ -12,6 +12,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from .comments import is_marked, is_prose
 from .numbers import looks_numeric
 
 _BYTE_ORDER_MARKS = [
@@ -91,7 +92,9 @@ def detect_delimiter(text: str) -> str:
     """Return the separator that most lines have and that yields the most numbers."""
     if declared := re.match(r'"?sep=(.)"?\n', text):
         return declared[1]
-    lines = (line for line in io.StringIO(text[: 2**23]) if line.strip(" \n") and line[0] != "#")
+    lines = (
+        line for line in io.StringIO(text[: 2**23]) if line.strip(" \n") and not is_marked(line)
+    )
     sample = list(islice(lines, _SAMPLE_LINES))
 
     def numbers(delimiter: str) -> int:
@@ -114,7 +117,7 @@ def split_rows(text: str, delimiter: str, first_line: int = 1) -> Iterator[Row]:
     if delimiter == " ":
         lines = (line.strip() + "\n" for line in lines)
     # A quote in a comment opens no field.
-    lines = (line.replace('"', "") if line.startswith(("# ", "##")) else line for line in lines)
+    lines = (line.replace('"', "") if is_prose(line) else line for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = first_line
     try:

@@ -45,7 +45,7 @@ def write_nodes(graph: BaseGraph, path: _Path) -> None:
     )
     rows = [
         (name, signed[name, 1] + signed[name, -1], signed[name, 1], signed[name, -1])
-        for name in graph._names_.tolist()
+        for name in graph.gene_names_.tolist()
     ]
     rows.sort(key=lambda row: -row[1])
     _write_table(path, ["gene", "degree", "positive", "negative"], rows)
