@@ -11,6 +11,7 @@ from ._core.selection.null_proportion import null_proportions
 from ._core.spectrum import Spectrum
 from ._input.parameters import PROBABILITY, check_parameter
 from ._input.preparation import prepare
+from ._input.table import unwrap
 from ._input.validation import as_floats, as_symmetric, column_labels
 
 
@@ -19,7 +20,7 @@ def estimate_null_proportion(X: ArrayLike, edge_scores: ArrayLike) -> float:
 
     Parameters
     ----------
-    X : {array-like, sparse matrix, data frame} of shape (n_samples, n_genes)
+    X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
         Expression values. They are standardised.
     edge_scores : array-like of shape (n_genes, n_genes)
         Symmetric; larger is stronger. The diagonal is ignored.
@@ -48,7 +49,7 @@ def select_edges(
 
     Parameters
     ----------
-    X : {array-like, sparse matrix, data frame} of shape (n_samples, n_genes)
+    X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
         Expression values. They are standardised.
     edge_scores : array-like of shape (n_genes, n_genes)
         Symmetric; larger is stronger. Equal scores go in the order of the columns.
@@ -82,6 +83,7 @@ def select_edges(
 
 
 def _read(X: Any, edge_scores: Any) -> tuple[Spectrum, np.ndarray]:
+    X = unwrap(X)
     values = as_floats(X)
     scores = as_symmetric(edge_scores, "edge_scores", values.shape[1], column_labels(X))
     return prepare(X, values).spectrum, scores

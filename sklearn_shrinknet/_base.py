@@ -2,6 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -18,10 +19,12 @@ from ._core.pairs import adjacency, top_pairs
 from ._core.refit.precision import refit, shrinkage_intensity
 from ._core.refit.signs import local_signs
 from ._extras import require
+from ._input.artefacts import Finding, announce, find_artefacts
 from ._input.memory import check_memory
 from ._input.parameters import BOOLEAN, VERBOSE, Range, check_parameter
 from ._input.preparation import Prepared, prepare
-from ._input.validation import as_floats, column_labels
+from ._input.table import aliases_of, unwrap
+from ._input.validation import as_floats, column_labels, sample_names
 from ._progress import stage
 
 if TYPE_CHECKING:
@@ -64,12 +67,17 @@ class BaseGraph(BaseEstimator, ABC):
     def _find_graph(self, data: Prepared) -> Graph:
         """Run the method, and store the attributes that are its own."""
 
+    def _findings(self, data: Prepared) -> Iterator[Finding]:
+        """Check the data for what would distort this method's graph."""
+        samples = sample_names(data.X, len(data.values))
+        yield from find_artefacts(data.values, data.standardised, samples, data.names)
+
     def fit(self, X: ArrayLike, y: None = None, *, covariates: Any = None) -> Self:
         """Reconstruct the network.
 
         Parameters
         ----------
-        X : {array-like, sparse matrix, data frame} of shape (n_samples, n_genes)
+        X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
             Expression values on a roughly Gaussian (log) scale. Column labels become
             the gene names.
         y : None
@@ -102,8 +110,12 @@ class BaseGraph(BaseEstimator, ABC):
             self._check_memory(*X.shape)
         with stage("decomposition", self.verbose, "matrix", 1) as advance:
             standardize = getattr(self, "standardize", True)
-            data = prepare(X, as_floats(X, self), covariates, standardize=standardize)
+            X, aliases = unwrap(X), aliases_of(X)
+            data = prepare(
+                X, as_floats(X, self), covariates, standardize=standardize, aliases=aliases
+            )
             advance(1)
+        announce(self._findings(data), stacklevel=3)
 
         graph = self._find_graph(data)
 
@@ -113,7 +125,7 @@ class BaseGraph(BaseEstimator, ABC):
         self._names_, self._scale_ = data.names, data.scale
         self._labelled_ = column_labels(X) is not None
         self._spectrum_, self._adjustment_ = data.spectrum, data.adjustment
-        self._intensity_ = shrinkage_intensity(data.standardised, data.spectrum)
+        self._intensity_ = shrinkage_intensity(data.spectrum, len(graph.first))
         if self.store_precision:
             self.precision_, self.covariance_ = self._refit()
         order = np.lexsort((graph.second, graph.first, -graph.scores[graph.first, graph.second]))
@@ -207,7 +219,7 @@ class BaseGraph(BaseEstimator, ABC):
 
         Parameters
         ----------
-        X : {array-like, sparse matrix, data frame} of shape (n_samples, n_genes)
+        X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
             Samples of the genes that were fitted, in the same order.
         y : None
             Ignored.
@@ -222,6 +234,7 @@ class BaseGraph(BaseEstimator, ABC):
             Per sample, as ``GraphicalLasso.score``.
         """
         check_is_fitted(self)
+        X = unwrap(X)
         centred = as_floats(X, self, reset=False) - self.location_
         labels = column_labels(X)
         if labels is not None and self._labelled_ and not np.array_equal(labels, self._names_):

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Any, ClassVar
@@ -24,9 +24,10 @@ from ._core.selection.forward_selection import Thresholds, accepted_edges
 from ._core.selection.null_proportion import null_proportions
 from ._core.selection.stops import until_stop
 from ._core.spectrum import Spectrum
+from ._input.artefacts import Finding, announce, too_dense, too_few_samples
 from ._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from ._input.preparation import Prepared
-from ._input.prior_network import known_pairs
+from ._input.prior_network import known_pairs, small_overlap
 from ._progress import stage
 
 
@@ -105,7 +106,7 @@ class ShrinkNetGraph(BaseGraph):
         The p₀ that was used (outside any prior network); NaN if none was needed.
     prior_precision_ratio_ : float
         With a prior network: the precision of the other pairs over that of the known
-        ones, from 1/8 to 8. Near 1 the prior told nothing.
+        ones, from 1/8 to 8. Near 1 the prior told nothing, or had too few pairs to tell.
     prior_null_proportion_ : float
         With a prior network: the p₀ of its pairs.
     n_iter_ : int
@@ -190,9 +191,15 @@ class ShrinkNetGraph(BaseGraph):
         check_is_fitted(self)
         return coefficients(self._spectrum_, self._penalties_)
 
+    def _findings(self, data: Prepared) -> Iterator[Finding]:
+        yield from super()._findings(data)
+        if self.selection != "fdr":
+            yield from too_few_samples(data.spectrum.n_samples, data.spectrum.n_genes)
+
     def _find_graph(self, data: Prepared) -> Graph:
         spectrum = data.spectrum
-        known = known_pairs(self.prior_network, data.names)
+        known = known_pairs(self.prior_network, data.names, data.aliases)
+        announce(small_overlap(known, data.names), stacklevel=4)
         self._penalties_ = self._learn_shrinkage(spectrum, known)
         with stage("edge scores", self.verbose, "genes", spectrum.n_genes) as advance:
             scores = score_edges(spectrum, self._penalties_, n_jobs=self.n_jobs, advance=advance)
@@ -223,6 +230,8 @@ class ShrinkNetGraph(BaseGraph):
         else:
             null_odds = logit(np.where(in_prior, prior_null, null))
             evidence = {"log_bayes_factor": values, "null_probability": expit(null_odds - values)}
+            degrees = np.bincount(np.append(first, second), minlength=spectrum.n_genes)
+            announce(too_dense(spectrum.n_samples, degrees, data.names), stacklevel=4)
         if known is not None:
             evidence["in_prior"] = in_prior
         return Graph(scores, first, second, evidence)

@@ -1,7 +1,10 @@
+import shlex
+
 import matplotlib
 import pytest
 from hypothesis import settings
 
+from sklearn_shrinknet._cli import main
 from sklearn_shrinknet._core import blocks
 
 matplotlib.use("agg")
@@ -13,3 +16,26 @@ settings.load_profile("seeded")
 def small_blocks(monkeypatch):
     """Make a small problem take the paths of a large one."""
     monkeypatch.setattr(blocks, "BLOCK_SIZE", 300)
+
+
+@pytest.fixture
+def save(tmp_path):
+    def write(content, name="table.txt"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def shrinknet(capsys):
+    def call(command, status=0):
+        try:
+            returned = main(shlex.split(command))
+        except SystemExit as stop:
+            returned = stop.code
+        printed = "".join(capsys.readouterr())
+        assert returned == status, printed
+        return printed
+
+    return call

@@ -1,6 +1,8 @@
 """Small data sets, and views of a fit."""
 
+import io
 import json
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -34,3 +36,29 @@ def pairs_of(graph):
 def assert_same_fit(first, second, rtol=1e-7):
     np.testing.assert_array_equal(first.precision_support_, second.precision_support_)
     np.testing.assert_allclose(first.edge_scores_, second.edge_scores_, rtol=rtol, atol=rtol)
+
+
+def planted(n=30, p=20, seed=0):
+    """Log values around 8, in which the first ten genes form five pairs."""
+    X = np.random.default_rng(seed).standard_normal((n, p))
+    X[:, 1:10:2] = 0.92 * X[:, 0:10:2] + 0.39 * X[:, 1:10:2]
+    samples, genes = [f"S{i + 1:02}" for i in range(n)], [f"GNA{j + 1:02}" for j in range(p)]
+    return pd.DataFrame((X + 8).round(3), samples, genes)
+
+
+PLANTED = {(f"GNA{j:02}", f"GNA{j + 1:02}") for j in range(1, 10, 2)}
+
+
+def counts(n=40, p=200, seed=0, depths=(0.3, 3)):
+    """Negative binomial counts of independent genes, whose means and depths differ."""
+    random = np.random.default_rng(seed)
+    means = np.outer(np.geomspace(*depths, n)[random.permutation(n)], random.lognormal(5, 1.5, p))
+    return planted(n, p) * 0 + random.negative_binomial(8, 8 / (8 + means))
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()

@@ -1,8 +1,10 @@
 """The benchmark commands run, at a tiny size. No time is asserted."""
 
+import sys
+
 import pytest
 
-from benchmarks import extensions, known_network, measuring, resampling, simulation, speed
+from benchmarks import extensions, known_network, measuring, reading, resampling, simulation, speed
 
 from .samples import chain, named
 
@@ -57,3 +59,12 @@ def test_speed(data, monkeypatch, capsys):
     printed = capsys.readouterr().out
     assert "peak GB" in printed
     assert "null proportion" in printed
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="measures memory as Linux counts it")
+def test_reading(tmp_path, capsys):
+    sizes = ["--genes", "300", "--samples", "12", "--cells", "60", "--density", "1"]
+    reading.main([*sizes, "--repeats", "1", "--out", str(tmp_path)])
+    printed = capsys.readouterr().out
+    assert "| full precision |" in printed
+    assert "| shrinknet fit --top 200 |" in printed

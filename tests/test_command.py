@@ -1,7 +1,6 @@
 import hashlib
 import json
 import os
-import shlex
 import signal
 import subprocess
 import sys
@@ -12,7 +11,7 @@ import pandas as pd
 import pytest
 
 from sklearn_shrinknet import ShrinkNetGraph, __version__
-from sklearn_shrinknet._cli import main, run
+from sklearn_shrinknet._cli import run
 from sklearn_shrinknet._cli.output_folder import FILES
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 
@@ -26,20 +25,6 @@ FIT = "fit data.csv --genes columns --out out"
 def workspace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     X.to_csv("data.csv")
-
-
-@pytest.fixture
-def shrinknet(capsys):
-    def call(command, status=0):
-        try:
-            returned = main(shlex.split(command))
-        except SystemExit as stop:
-            returned = stop.code
-        printed = "".join(capsys.readouterr())
-        assert returned == status, printed
-        return printed
-
-    return call
 
 
 def assert_wrote(graph):

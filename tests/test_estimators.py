@@ -9,11 +9,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, stats
 from sklearn.base import clone
-from sklearn.covariance import ledoit_wolf_shrinkage
 from sklearn.impute import SimpleImputer
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import QuantileTransformer
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sklearn_shrinknet import ShrinkNetGraph
@@ -21,6 +19,7 @@ from sklearn_shrinknet._core.refit import precision
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 from sklearn_shrinknet.datasets import load_pbmc
 from sklearn_shrinknet.model_selection import StabilitySelection
+from sklearn_shrinknet.preprocessing import NormalScores
 
 from .samples import assert_same_fit, chain, named, pairs_of
 
@@ -71,7 +70,8 @@ def test_the_refit_keeps_the_shrunk_covariances_on_the_graph(run, monkeypatch):
     monkeypatch.setattr(precision, "_RUN", run)
     X = chain(25, 40) * np.arange(1, 41)
     graph = ShrinkNetGraph(null_proportion=0.2).fit(X)
-    intensity = ledoit_wolf_shrinkage(stats.zscore(X))
+    degree = graph.precision_support_.sum(axis=1).mean()
+    intensity = (degree + 2) / (25 + degree + 2)
     expected = np.cov(X.T) * np.where(np.eye(40), 1, 1 - intensity)
     kept = graph.precision_support_ | np.eye(40, dtype=bool)
     assert_allclose(np.linalg.inv(graph.precision_)[kept], expected[kept], rtol=1e-5)
@@ -144,7 +144,7 @@ def test_entrez_ids_survive():
         graph.fit(numbered).score(numbered[[1, 0, 2]])
 
 
-@pytest.mark.parametrize("step", [SimpleImputer(), QuantileTransformer(n_quantiles=20)])
+@pytest.mark.parametrize("step", [SimpleImputer(), NormalScores()])
 def test_last_step_of_a_pipeline(step):
     X = named(chain(60, 6))
     pipeline = make_pipeline(step, ShrinkNetGraph()).set_output(transform="pandas")
@@ -184,10 +184,10 @@ def test_the_covariance_inverts_the_precision_of_a_sparse_graph(max_edges):
     assert_allclose(graph.precision_ @ graph.covariance_, np.eye(60), atol=1e-6)
 
 
-def test_a_lone_edge_keeps_its_sign_under_full_shrinkage():
-    X = np.random.default_rng(1).normal(size=(100, 50))
-    X[:, 1] = X[:, 0] + 0.3 * X[:, 1]
-    assert ShrinkNetGraph().fit(X).partial_correlation_[0, 1] > 0
+def test_a_lone_strong_edge_keeps_its_size():
+    X = np.random.default_rng(1).normal(size=(100, 500))
+    X[:, 1] = 0.9 * X[:, 0] + np.sqrt(1 - 0.9**2) * X[:, 1]
+    assert 0.83 <= ShrinkNetGraph().fit(X).partial_correlation_[0, 1] <= 0.95
 
 
 def test_looking_at_a_fit_builds_no_matrix():

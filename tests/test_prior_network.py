@@ -43,6 +43,7 @@ def test_matches_dense_regressions_with_two_penalties(shape, small_blocks):
         outside = terms[:, others & ~known].mean(axis=1)
         inside = terms[:, known].sum(axis=1) + 8 * outside
         ratio = np.clip(ratio * inside[0] / inside[1] * outside[1] / outside[0], 1 / 8, 8)
+    ratio **= 5 / 30  # five pairs earn a sixth of the effect
     mean, variance, _ = posterior(ratio, np.sqrt(ratio))
     kappa = np.abs(mean) * np.sqrt(noise / variance)
     assert graph.prior_precision_ratio_ == pytest.approx(ratio)
@@ -93,7 +94,7 @@ def test_a_prior_that_says_nothing_leaves_the_ranking(prior):
 def test_names_that_are_not_in_the_data():
     with pytest.warns(UserWarning, match="2 names.*'TP53', 'MYC'.*2 of its 5 pairs") as caught:
         graph = ShrinkNetGraph(prior_network=[*PAIRS, ("g0", "TP53"), ("TP53", "MYC")]).fit(X)
-    assert len(caught) == 1
+    assert sum("Ignoring" in str(warning.message) for warning in caught) == 1
     assert_same_fit(graph, ShrinkNetGraph(prior_network=PAIRS).fit(X))
 
 

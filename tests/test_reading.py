@@ -1,19 +1,23 @@
 """Every layout, and every way of saving it, gives the same table or names the fault."""
 
+import bz2
 import datetime
 import gzip
+import lzma
 
 import anndata
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
 from sklearn_shrinknet.io import read_expression
-from sklearn_shrinknet.io._side_files import read_covariates, read_gene_list, read_pairs
+from sklearn_shrinknet.io._roles import grid
+
+from .samples import zipped
 
 CLEAN = "gene,a,b,c\nNA,1.5,-2.25,3\n007,4,,6.125\nNaN,7.5,8,1009.5\n"
 EXPECTED = pd.DataFrame(
@@ -21,15 +25,6 @@ EXPECTED = pd.DataFrame(
 )
 TSV = CLEAN.replace(",", "\t")
 LINES = CLEAN.splitlines()
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(content, name="table.txt"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
 
 
 def assert_expected(frame):
@@ -52,6 +47,14 @@ RESAVED = {
         for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")
     },
     "code page in a description": with_column("note", "é", "ß", "x").encode("cp1252"),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "zip": zipped({"a/table.csv": CLEAN, "__MACOSX/._table.csv": "", "README.txt": "x"}),
+    "quoted delimiters": with_column("note", '"a, b"', '"say ""x"", y"', '"two\nlines"'),
+    "stray quotes": with_column("note", '"5', "x", 'y"').replace(",", "\t"),
+    "a quoted start": with_column("note", '"kinase" [HGNC]', "x", "y").replace(",", "\t"),
+    "R's escapes": '"d" "a" "b" "c"\n"NA" "a;\\"b" 1.5 -2.25 3\n'
+    '"007" "c;d" 4 NA 6.125\n"NaN" "e;f" 7.5 8 1009.5\n',
     "windows": CLEAN.replace("\n", "\r\n"),
     "old mac": CLEAN.replace("\n", "\r").rstrip(),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ",").replace("1009", "1.009"),
@@ -84,6 +87,13 @@ RESAVED = {
 }
 
 
+@pytest.fixture(autouse=True, params=["careful", "bulk"])
+def parser(request, monkeypatch):
+    """Both parsers must give the same tables, and the same messages."""
+    monkeypatch.setattr(grid, "_BULK_CELLS", 0 if request.param == "bulk" else np.inf)
+
+
+@pytest.mark.filterwarnings("ignore:Setting aside columns")
 @pytest.mark.parametrize("name", RESAVED)
 def test_resaved(name, save):
     assert_expected(read_expression(save(RESAVED[name]), genes="rows"))
@@ -125,11 +135,13 @@ def test_genes_in_columns(save):
         np.arange(30).reshape(10, 3) / 7, [f"{i}_1" for i in range(10)], ["GC", "672", "7157"]
     )
     annotated = table.assign(tissue="liver", age=np.arange(10) + 0.5, arm=[1, 2] * 5, purity_x=0.5)
-    frame = read_expression(save(annotated.drop(columns="purity_x").to_csv()), genes="columns")
+    with pytest.warns(UserWarning, match="'age', 'arm'"):
+        frame = read_expression(save(annotated.drop(columns="purity_x").to_csv()), genes="columns")
     pd.testing.assert_frame_equal(frame, table)
     assert frame.attrs["set_aside"] == ["tissue", "age", "arm"]
-    named = read_expression(save(annotated.to_csv()), genes="columns", annotations=["purity_x"])
-    assert list(named) == ["GC", "672", "7157", "arm"]
+    with pytest.warns(UserWarning, match="'age', 'arm'"):
+        named = read_expression(save(annotated.to_csv()), genes="columns", annotations=["purity_x"])
+    assert list(named) == ["GC", "672", "7157"]
     assert read_expression(save(table.to_csv(index=False)), genes="columns").shape == (10, 3)
 
 
@@ -157,6 +169,7 @@ def test_genes_in_columns(save):
         (FORMATS["GCT 1.2"].replace("3\t3\n", "4\t3\n", 1), r"declares.*\(4, 3\)"),
         (FORMATS["GEO series matrix"][:-30], "cut short"),
         (b"PK\x03\x04 nonsense", "zip archive"),
+        (with_column("note", '"5', "x", 'y"'), "Line 2 has a quotation mark"),
         (b"\x89HDF\r\n\x1a\n nonsense", "h5ad"),
         (bytes(range(256)) * 9, "not a text file"),
         (LINES[0], "no data rows"),
@@ -183,6 +196,7 @@ def test_an_r_table_with_an_empty_last_cell(save):
     np.testing.assert_array_equal(frame, [[1.5, 2.5], [np.nan, 3.5]])
 
 
+@pytest.mark.filterwarnings("ignore:The values look like")
 def test_options_settle_what_is_ambiguous(save):
     path = save("gene\ta\tb\né\t1,234\t-5\ny\t7\t2,000\n".encode("cp1252"))
     for decimal, value in [(".", 1234), (",", 1.234)]:
@@ -209,6 +223,9 @@ def test_warnings(content, message, shape, save):
 
 
 @pytest.mark.filterwarnings("ignore:The values look like")
+@settings(
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.differing_executors]
+)
 @given(
     st.lists(st.floats(-1e9, 1e9), min_size=8, max_size=8),
     st.text("abc019 ,;'\"=é_-", max_size=6).map(lambda text: " ".join(f"x{text}".split())),
@@ -257,50 +274,3 @@ def test_h5ad(tmp_path):
     assert_expected(2 * read_expression(path, layer="halved"))
     with pytest.raises(ValueError, match=r"no layer 'counts'.*'X', 'halved'"):
         read_expression(path, layer="counts")
-
-
-@pytest.mark.parametrize(
-    ("name", "content"),
-    [
-        ("prior.tsv", "A\tB\nA\tNA\t0.9\n"),
-        ("prior.csv", "My list\nscore,source,target\n1,A,B\n2,A,NA\n"),
-        ("string.txt", "#node1 node2 score\nA B 900\nA NA 700\n"),
-        ("tf.csv", "TF,Target,Source\nA,B,KEGG\nA,NA,KEGG\n"),
-        ("r.txt", '"from" "to"\n"1" "A" "B"\n"2" "A" "NA"\n'),
-        ("prior.sif", "A pp B NA\nC\n"),
-        ("prior.SIF", "A\tbinds to\tB\r\nA\tbinds to\tNA\r\n"),
-    ],
-)
-def test_pairs(name, content, save):
-    assert read_pairs(save(content, name)) == [("A", "B"), ("A", "NA")]
-
-
-@pytest.mark.parametrize(
-    "content",
-    ["NA\n007\n", '"","x"\n"1","NA"\n"2","007"\n', "# genes\nNA, 007", "\ufeffNA\tx\r\n\r\n007\ty"],
-)
-def test_gene_lists(content, save):
-    assert read_gene_list(save(content)) == ["NA", "007"]
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "id,batch\n01,x\n02,y\n",
-        "Sample sheet\nid,batch\n01,x\n02,y\n",
-        ",id,batch\n02,01,x\n01,02,y\n",
-        ",batch,id\n0,x,01\n1,y,02\n",
-        '"batch"\n"01" "x"\n"02" "y"\n',
-    ],
-)
-def test_covariates(content, save):
-    assert read_covariates(save(content), {"01", "02"}).to_dict() == {
-        "batch": {"01": "x", "02": "y"}
-    }
-
-
-def test_covariates_beside_the_expression_values(tmp_path):
-    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
-        EXPECTED.to_excel(book, sheet_name="values")
-        pd.DataFrame({"age": [3, 4, 5]}, list("abc")).to_excel(book, sheet_name="samples")
-    assert list(read_covariates(tmp_path / "book.xlsx", set("abc"))) == ["age"]

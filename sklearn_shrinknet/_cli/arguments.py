@@ -11,7 +11,7 @@ _EXAMPLES = """\
 examples:
   shrinknet demo
   shrinknet fit GSE19161_series_matrix.txt.gz --out network
-  shrinknet fit counts.csv --genes rows --log2 --top 500 --out network
+  shrinknet fit counts.csv --genes rows --counts --top 2000 --out network
   shrinknet fit tumours.xlsx --genes columns --missing median --selection fdr --out network
   shrinknet fit cells.h5ad --covariates batches.csv --prior string.tsv --out network
 """
@@ -82,13 +82,31 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
             if getattr(options, name) is not None and options.method not in methods:
                 flag = "no-standardize" if name == "standardize" else name.replace("_", "-")
                 fit.error(f"--{flag} does not apply to --method {options.method}")
-        if (options.adjust_for or options.categorical) and not options.covariates:
-            fit.error("--adjust-for and --categorical need --covariates")
+        if options.categorical and not (options.covariates or options.adjust_for):
+            fit.error("--categorical needs --covariates or --adjust-for")
+        if options.counts and options.log2:
+            fit.error("--counts takes logarithms itself: leave out --log2")
     return options
 
 
 def _add_reading(add: Callable[..., object]) -> None:
     add("--genes", choices=["rows", "columns"], help="where a plain table has its genes")
+    add(
+        "--samples",
+        action="append",
+        metavar="PATTERN",
+        help="keep only these samples: a name, or a pattern such as '*_count' (repeatable)",
+    )
+    add(
+        "--exclude", action="append", metavar="PATTERN", help="leave out these samples (repeatable)"
+    )
+    add("--names", metavar="COLUMN", help="the column that names the genes; for h5ad, one of var")
+    add(
+        "--keep",
+        action="append",
+        metavar="NAME",
+        help="fit this column or row, although it looks like an annotation (repeatable)",
+    )
     add(
         "--annotations",
         action="append",
@@ -104,7 +122,36 @@ def _add_reading(add: Callable[..., object]) -> None:
 def _add_filtering(add: Callable[..., object]) -> None:
     add("--gene-list", type=Path, metavar="FILE", help="keep the genes listed, one per line")
     add("--top", type=_integer(2), metavar="N", help="keep the N most variable genes")
-    add("--log2", action="store_true", help="take log2(x + 1) first")
+    add(
+        "--counts",
+        action="store_true",
+        help="the values are raw counts: correct for sequencing depth, take logarithms, and drop "
+        "the genes that are rarely detected",
+    )
+    add(
+        "--log2",
+        action="store_true",
+        help="take log2(x + 1) of normalised values, such as TPM or intensities",
+    )
+    add("--zeros-missing", action="store_true", help="a 0 means that nothing was measured")
+    add(
+        "--min-detected",
+        type=_integer(0),
+        metavar="N",
+        help="keep the genes that are neither 0 nor missing in N samples or more (default with "
+        "--counts: a quarter of the samples, at most 100)",
+    )
+    add(
+        "--merge-replicates",
+        action="store_true",
+        help="average the samples that have the same name or nearly the same values",
+    )
+    add(
+        "--normal-scores",
+        action="store_true",
+        help="replace each gene's values by the normal quantiles of their ranks, which tames "
+        "extreme values",
+    )
     add(
         "--missing",
         choices=["error", "drop-genes", "drop-samples", "median"],

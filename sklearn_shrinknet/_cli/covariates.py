@@ -1,55 +1,71 @@
-"""Match a covariates file to the samples, by name."""
+"""Choose and type the covariates, from a sample sheet or from the expression file itself."""
 
 import warnings
 from argparse import Namespace
 from typing import Any
 
+from .._extras import require
+from .._input.table import Table
 from .._messages import counted, first_few
-from ..io._side_files import read_covariates, typed_covariate
+from ..io._side_files.sample_sheets import Sheet, typed_column
 
 
-def matched_covariates(samples: Any, options: Namespace) -> Any:
-    """Return a row of typed covariates for each of ``samples``, in their order."""
-    table = read_covariates(options.covariates, set(samples), options.encoding)
+def chosen_covariates(sheet: Sheet, names: list[str], table: Table, options: Namespace) -> Any:
+    """Return a frame of the columns ``names``, with a row for each sample."""
     categorical = options.categorical or []
-    if unknown := [c for c in (options.adjust_for or []) + categorical if c not in table.columns]:
-        raise ValueError(
-            f"There is no covariate {first_few(unknown)}; there are {first_few(table.columns, 20)}."
+    require_columns(sheet, names + categorical)
+    columns = {}
+    for name in dict.fromkeys(names):
+        column = columns[name] = complete_column(
+            sheet, name, table, options.decimal, name in categorical
         )
-    for names, where in [
-        (samples, "the data"),
-        (table.index[table.index.isin(samples)], "this file"),
-    ]:
-        if names.has_duplicates:
-            raise ValueError(
-                f"Samples are matched by name, and {first_few(names[names.duplicated()].unique())} "
-                f"occur twice in {where}. Give each sample a name of its own."
+        n_values = column.nunique()
+        if n_values == 1:
+            warnings.warn(
+                f"Covariate {name!r} is the same in every sample, and adjusts nothing.",
+                stacklevel=1,
             )
-    if absent := [name for name in samples if name not in table.index]:
-        raise ValueError(
-            f"There is no line for {counted(len(absent), 'sample')}: {first_few(absent, 3)}. One "
-            f"column must name the samples; the closest has {first_few(table.index, 3)}."
-        )
-    table = table.loc[
-        list(samples), list(dict.fromkeys(options.adjust_for or table.columns))
-    ].copy()
-    for name in table.columns:
-        column = table[name] = typed_covariate(
-            table[name], options.decimal, categorical=name in categorical
-        )
-        if column.isna().any():
-            raise ValueError(
-                f"Covariate {name!r} is missing for {first_few(samples[column.isna()])}. Fill it "
-                "in, or choose other covariates with --adjust-for."
-            )
-        if (
+        elif (
             column.dtype == float
             and not (column % 1).any()
-            and 2 < column.nunique() <= min(12, len(column) / 3)
+            and 2 < n_values <= min(12, len(column) / 3)
         ):
             warnings.warn(
                 f"Taking covariate {name!r} as a quantity. If its numbers are labels, say "
                 f"categorical={name!r}.",
                 stacklevel=1,
             )
-    return table
+    return require("pandas", "cli").DataFrame(columns)
+
+
+def require_columns(sheet: Sheet, names: list[str]) -> None:
+    if not sheet.columns:
+        raise ValueError(
+            "This file does not describe its samples. Give a sample sheet, as --covariates FILE."
+        )
+    if unknown := [name for name in names if name not in sheet.columns]:
+        raise ValueError(
+            f"There is no column {first_few(unknown)}; there are {first_few(sheet.columns, 20)}."
+        )
+
+
+def complete_column(
+    sheet: Sheet, name: str, table: Table, decimal: str | None, categorical: bool
+) -> Any:
+    """Return a typed column that has a value for every sample."""
+    column = typed_column(
+        name, sheet.columns[name], table.samples, decimal, categorical=categorical
+    )
+    if absent := table.samples[column.isna()].tolist():
+        if len(absent) == len(column):
+            raise ValueError(
+                f"Column {name!r} is empty. Fill it in, or choose others with --adjust-for."
+            )
+        leave = (
+            f"leave them out (exclude={absent!r})" if len(absent) <= 20 else "remove those samples"
+        )
+        raise ValueError(
+            f"{name!r} is missing for {counted(len(absent), 'sample')}: {first_few(absent)}. Fill "
+            f"it in, {leave}, or choose other columns."
+        )
+    return column

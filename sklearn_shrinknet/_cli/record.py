@@ -21,7 +21,12 @@ _FINDINGS = ("n_iter", "null_proportion", "prior_precision_ratio", "prior_null_p
 
 
 def describe_file(path: Path) -> dict[str, Any]:
-    if not path.is_file():  # a pipe, which has been read
+    if path.is_dir():  # a 10x folder
+        parts = sorted(
+            part for part in path.iterdir() if ".mtx" in part.name or ".tsv" in part.name
+        )
+        return {"path": str(path), "sha256": None, "files": [describe_file(part) for part in parts]}
+    if path.exists() and not path.is_file():  # a pipe, which can be read only once
         return {"path": str(path), "sha256": None}
     with path.open("rb") as file:
         return {"path": str(path), "sha256": hashlib.file_digest(file, "sha256").hexdigest()}

@@ -3,27 +3,23 @@
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from importlib.resources import as_file, files
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
 
 from .. import io
 from .._base import BaseGraph
 from .._extras import require
-from .._messages import counted, first_few, printable
+from .._input.names import match_names
+from .._input.table import Table
+from .._messages import counted, printable
 from .._shrinknet import ShrinkNetGraph
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
-from ..datasets import load_pbmc
-from ..io._expression import ScaleWarning
-from ..io._side_files import read_gene_list, read_pairs
+from ..io._side_files.pairs import read_pairs
 from ..plot import plot_network
-from ..preprocessing._table import filter_table
 from .arguments import METHOD_OPTIONS
-from .covariates import matched_covariates
+from .journal import Journal, naming
+from .loading import describe, load_covariates, load_demo, load_file
 from .output_folder import FILES, staged
-from .record import describe_file, write_record
+from .record import write_record
 
 _METHODS: dict[str, Callable[[], BaseGraph]] = {
     "shrinknet": ShrinkNetGraph,
@@ -34,21 +30,24 @@ _METHODS: dict[str, Callable[[], BaseGraph]] = {
 }
 _EDGES_SHOWN = 10
 
-Say = Callable[[str], None]
 
-
-def run(options: Namespace) -> None:
+def run(options: Namespace, journal: Journal) -> None:
     for module in ("pandas", "networkx", "matplotlib"):  # fail before the fit, not after
         require(module, "cli")
-    say: Say = (lambda line: None) if options.quiet else (lambda line: print(line, flush=True))
     with staged(options.out, overwrite=options.overwrite) as scratch:
         if options.command == "demo":
-            graph, frame, covariates, inputs = ShrinkNetGraph(), *_load_demo(say)
+            graph, loaded, covariates = ShrinkNetGraph(), load_demo(journal), None
         else:
-            graph = _make_estimator(options)
-            frame, covariates, inputs = _load_file(options, say)
+            loaded = load_file(options, journal)
+            covariates = load_covariates(loaded.table, options, journal)
+            graph = make_estimator(options, loaded.table, journal)
+        samples = loaded.table.samples
+        journal.say(
+            f"Fitting {getattr(options, 'method', 'shrinknet')} to {describe(loaded.table)}. "
+            f"The samples run from {samples[0]!r} to {samples[-1]!r}."
+        )
         graph.set_params(verbose=int(sys.stderr.isatty() and not options.quiet))
-        graph.fit(frame, covariates=covariates)
+        graph.fit(loaded.table.to_frame(), covariates=covariates)
 
         io.write_edges(graph, scratch / "edges.tsv")
         io.write_nodes(graph, scratch / "nodes.tsv")
@@ -56,94 +55,35 @@ def run(options: Namespace) -> None:
         figure = require("matplotlib.figure", "cli").Figure((10, 8), layout="constrained")
         plot_network(graph, ax=figure.subplots())
         figure.savefig(scratch / "network.png", dpi=200)
-        write_record(scratch / "run.json", options, inputs, graph)
-    _say_findings(graph, say)
-    say(f"Wrote {', '.join(FILES)} to {options.out}")
+        write_record(
+            scratch / "run.json", options, loaded.record | {"warnings": journal.warnings}, graph
+        )
+    _say_findings(graph, journal.show)
+    journal.show(f"Wrote {', '.join(FILES)} to {options.out}")
 
 
-def _make_estimator(options: Namespace) -> BaseGraph:
+def make_estimator(options: Namespace, table: Table, journal: Journal) -> BaseGraph:
     given = {name: getattr(options, name) for name in METHOD_OPTIONS}
     given = {name: value for name, value in given.items() if value is not None}
     if path := given.pop("prior", None):
-        with _naming(path):
-            given["prior_network"] = read_pairs(path, options.encoding)
-        if not given["prior_network"]:
+        with naming(path):
+            pairs = read_pairs(path, options.encoding, table)
+        if not pairs:
             warnings.warn(f"{path} lists no pairs, so the fit is the ordinary one.", stacklevel=1)
+        matches = match_names((name for pair in pairs for name in pair), table.genes, table.aliases)
+        for note in matches.describe(str(path)):
+            journal.say(note)
+        pairs = [(matches.found.get(a, a), matches.found.get(b, b)) for a, b in pairs]
+        if matches.ambiguous:
+            warnings.warn(f"In {path}:{matches.doubts()}", stacklevel=1)
+        genes = set(matches.found.values())
+        usable = {frozenset(pair) for pair in pairs if len(genes.intersection(pair)) == 2}
+        journal.say(f"The prior network has {counted(len(usable), 'pair')} among these genes.")
+        given["prior_network"] = pairs
     return _METHODS[options.method]().set_params(store_precision=options.store_precision, **given)
 
 
-def _load_demo(say: Say) -> tuple[Any, None, dict[str, Any]]:
-    frame = load_pbmc(as_frame=True).data
-    say(f"Read {_shape(frame)}: blood cells from 10x Genomics (Zheng et al. 2017).")
-    with as_file(files("sklearn_shrinknet.datasets") / "pbmc.csv.gz") as path:
-        source = describe_file(path) | {"path": path.name}
-    return frame, None, {"input": source, "fitted": _counts(frame)}
-
-
-def _load_file(options: Namespace, say: Say) -> tuple[Any, Any, dict[str, Any]]:
-    gene_list = covariates = None
-    if options.gene_list:
-        with _naming(options.gene_list):
-            gene_list = read_gene_list(options.gene_list, options.encoding)
-    if options.log2:
-        warnings.simplefilter("ignore", ScaleWarning)
-    reading = ("genes", "annotations", "layer", "sheet", "encoding", "decimal")
-    with _naming(options.file):
-        table = io.read_expression(
-            options.file, **{name: getattr(options, name) for name in reading}
-        )
-    notes = table.attrs
-    say(f"Read {_shape(table)} from {options.file} ({notes['format']}, genes in {notes['genes']}).")
-    if column := notes["row_names"]:
-        say(f"The {'genes' if notes['genes'] == 'rows' else 'samples'} are named by {column!r}.")
-    if aside := notes["set_aside"]:
-        say(f"Set aside {counted(len(aside), 'annotation column')}: {first_few(aside, 12)}.")
-    inputs = {"input": describe_file(options.file) | notes | _counts(table)}
-
-    frame, dropped = filter_table(
-        table,
-        gene_list=gene_list,
-        log2=options.log2,
-        duplicates=options.duplicates,
-        missing=options.missing,
-        top=options.top,
-    )
-    for reason, names in dropped.items():
-        say(f"Dropped {reason} ({len(names):,}): {first_few(names, 3)}.")
-    if options.covariates:
-        with _naming(options.covariates):
-            covariates = matched_covariates(frame.index, options)
-        kinds = {
-            name: "numeric" if kind.kind == "f" else "categorical"
-            for name, kind in covariates.dtypes.items()
-        }
-        listed = ", ".join(f"{name!r} ({kind})" for name, kind in kinds.items())
-        say(f"Adjusting for {listed}, matched by {covariates.index.name or 'the row names'!r}.")
-    for name in ("gene_list", "covariates", "prior"):
-        if path := getattr(options, name):
-            inputs[name] = describe_file(path)
-    say(f"Fitting {options.method} to {_shape(frame)}.")
-    return frame, covariates, inputs | {"fitted": _counts(frame), "dropped": dropped}
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    """Say which of the files an error is about."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
-
-
-def _shape(frame: Any) -> str:
-    return f"{counted(len(frame), 'sample')} and {counted(frame.shape[1], 'gene')}"
-
-
-def _counts(frame: Any) -> dict[str, int]:
-    return {"n_samples": len(frame), "n_genes": frame.shape[1]}
-
-
-def _say_findings(graph: BaseGraph, say: Say) -> None:
+def _say_findings(graph: BaseGraph, say: Callable[[str], None]) -> None:
     edges = graph.edges_
     if ratio := getattr(graph, "prior_precision_ratio_", None):
         say(f"The prior's precision ratio is {ratio:.2f} (1 is no information, 8 the most).")

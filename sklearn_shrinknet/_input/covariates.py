@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
@@ -158,7 +159,22 @@ def _read_column(name: Any, column: Any) -> np.ndarray:
             "categories. If it is a quantity, pass a data frame with a numeric column.",
             stacklevel=2,
         )
+    _warn_of_spellings(name, cells)
     return np.fromiter(cells, dtype=object, count=len(cells))
+
+
+def _warn_of_spellings(name: Any, cells: list[Any]) -> None:
+    """Warn of categories that differ only in case or spacing. ``Aa`` and ``AA`` may be meant."""
+    spellings = defaultdict(list)
+    for level in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
+        plain = re.sub(r"[\s_]+|(?<=\w)-(?=[^\W\d])|(?<![\d.])0+(?=\d)|\.0+$", "", level.casefold())
+        spellings[plain].append(level)
+    if alike := next((levels for levels in spellings.values() if len(levels) > 1), None):
+        warnings.warn(
+            f"{first_few(alike)} are taken as different categories of {first_few([name])}. If they "
+            "are one, spell them alike.",
+            stacklevel=2,
+        )
 
 
 def _is_missing(cell: Any) -> bool:

@@ -25,6 +25,16 @@ def check_memory(n_samples: int, n_genes: int, bytes_per_entry: int, advice: str
         )
 
 
+def check_dense(n_samples: int, n_genes: int) -> None:
+    """Raise if sparse values would not fit as an array, with room to work on it."""
+    if (needed := 3 * 8 * n_samples * n_genes) > memory_limit():
+        raise TooLargeError(
+            f"{n_samples:,} samples × {n_genes:,} genes need {needed / 1e9:,.0f} GB as a dense "
+            "table, more than this process may use. Keep fewer genes first: --top or --gene-list; "
+            "in Python, read_expression(as_anndata=True) and preprocessing.GeneFilter."
+        )
+
+
 class TooLargeError(MemoryError, ValueError):
     """Both a lack of memory and a fault of the input, so either handler catches it."""
 

@@ -22,6 +22,8 @@ class Prepared:
     X: Any  # as the user gave it
     covariates: Any  # likewise
     names: np.ndarray  # (n_genes,)
+    aliases: dict[str, np.ndarray]  # other names for them
+    values: np.ndarray  # (n_rows, n_genes): the floats of X
     location: np.ndarray  # (n_genes,)
     scale: np.ndarray  # (n_genes,): standard deviations, after any adjustment
     adjustment: Adjustment | None
@@ -30,7 +32,12 @@ class Prepared:
 
 
 def prepare(
-    X: Any, values: np.ndarray, covariates: Any = None, *, standardize: bool = True
+    X: Any,
+    values: np.ndarray,
+    covariates: Any = None,
+    *,
+    standardize: bool = True,
+    aliases: dict[str, np.ndarray] | None = None,
 ) -> Prepared:
     """Prepare ``values``, the floats of ``X``."""
     check_size(*values.shape)
@@ -60,9 +67,20 @@ def prepare(
     if not standardize:
         remedy = "Rescale them, or use standardize=True."
         _check_range(names, scale, _RAW_RANGE, "a standard deviation", remedy)
-    standardised = centred / scale
+    standardised = np.divide(centred, scale, out=centred if standardize else None)
     spectrum = decompose(standardised if standardize else centred, n_samples)
-    return Prepared(X, covariates, names, location, scale, adjustment, standardised, spectrum)
+    return Prepared(
+        X,
+        covariates,
+        names,
+        aliases or {},
+        values,
+        location,
+        scale,
+        adjustment,
+        standardised,
+        spectrum,
+    )
 
 
 def _check_range(

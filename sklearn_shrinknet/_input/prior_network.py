@@ -1,7 +1,7 @@
 """Turn a prior network, in any of its forms, into a matrix over the data's genes."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +9,13 @@ from scipy import sparse
 
 from .._core.pairs import adjacency
 from .._messages import counted, first_few
+from .artefacts import Finding
+from .names import match_names
+from .table import spelt
 from .validation import column_labels
 
 _FORMS = "a genes × genes matrix, pairs of gene names, or a networkx graph"
+_FEW_PAIRS = 5
 
 
 class _Positions(NamedTuple):
@@ -21,39 +25,53 @@ class _Positions(NamedTuple):
     second: np.ndarray
 
 
-def known_pairs(prior: Any, names: np.ndarray) -> np.ndarray | None:
+def known_pairs(
+    prior: Any, names: np.ndarray, aliases: Mapping[str, np.ndarray] | None = None
+) -> np.ndarray | None:
     """Return a symmetric boolean matrix, or None if the prior has no pairs."""
     pairs = [] if prior is None else _as_pairs(prior, names)
     if isinstance(pairs, _Positions):
         return adjacency(*pairs, len(names)) if len(pairs.first) else None
-    # As text, so that the Entrez id 7157 matches "7157".
-    index = {str(name): gene for gene, name in enumerate(names)}
-    pairs = [(_as_text(a), _as_text(b)) for a, b in pairs]
-    pairs = [(a, b) for a, b in pairs if a != b]
+    pairs = [(spelt(a), spelt(b)) for a, b in pairs if spelt(a) != spelt(b)]
     if not pairs:
         return None
+    wanted = dict.fromkeys(name for pair in pairs for name in pair)
+    matches, place = match_names(wanted, names, aliases), {name: i for i, name in enumerate(names)}
+    index = {name: place[gene] for name, gene in matches.found.items()}
     matched = [(index[a], index[b]) for a, b in pairs if a in index and b in index]
+    matched = [(first, second) for first, second in matched if first != second]
     if not matched:
         raise ValueError(
             f"No pair of prior_network joins two genes of the data. Its pairs are "
             f"{first_few(pairs, 2)}; the genes are {first_few(names, 3)}. Use the same kind of "
-            "name in both."
+            f"name in both.{matches.doubts()}"
         )
-    absent = dict.fromkeys(name for pair in pairs for name in pair if name not in index)
-    if absent:
+    for line in matches.describe("prior_network"):
+        warnings.warn(line, stacklevel=5)
+    if absent := [name for name in wanted if name not in index]:
         warnings.warn(
             f"Ignoring {counted(len(absent), 'name')} of prior_network that the data lack "
             f"({first_few(absent)}), and with them {len(pairs) - len(matched):,} of its "
-            f"{counted(len(pairs), 'pair')}.",
+            f"{counted(len(pairs), 'pair')}.{matches.doubts()}",
             stacklevel=5,
         )
     first, second = np.array(matched).T
     return adjacency(first, second, len(names))
 
 
-def _as_text(name: Any) -> str:
-    """One empty cell turns a column of ids into floats: read 7157.0 as 7157."""
-    return str(int(name) if isinstance(name, float) and name.is_integer() else name)
+def small_overlap(known: np.ndarray | None, names: np.ndarray) -> Iterator[Finding]:
+    """Check that a prior has enough pairs among the genes to learn anything from."""
+    if known is not None and (count := np.count_nonzero(known) // 2) < min(
+        _FEW_PAIRS, len(names) - 1
+    ):
+        genes = names[known.any(axis=0)].tolist()
+        yield Finding(
+            "small_prior",
+            genes,
+            f"The prior network has only {counted(int(count), 'pair')} among these genes "
+            f"({first_few(genes, 4)}): too few to learn its worth from, so it hardly changes the "
+            "fit. Check that its names match, or give a larger one, as --prior or prior_network.",
+        )
 
 
 def _as_pairs(prior: Any, names: np.ndarray) -> list[Any] | _Positions:

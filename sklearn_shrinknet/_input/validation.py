@@ -10,6 +10,7 @@ from sklearn.utils import check_array
 from sklearn.utils.validation import validate_data
 
 from .._messages import counted, first_few
+from .table import as_names
 
 MIN_SAMPLES = 3
 
@@ -33,9 +34,13 @@ def gene_names(X: Any, n_genes: int) -> np.ndarray:
     return np.arange(n_genes) if labels is None else labels
 
 
-def as_floats(X: Any, estimator: BaseEstimator | None = None, *, reset: bool = True) -> np.ndarray:
-    """Return ``X`` as a dense, finite array. It may share memory with ``X``."""
-    labels = column_labels(X)
+def sample_names(X: Any, n_samples: int) -> np.ndarray:
+    """Return the row labels of ``X``, or the indices if it has none."""
+    return as_names(X.index) if hasattr(X, "iloc") else np.arange(n_samples)
+
+
+def check_columns(X: Any, labels: np.ndarray | None, *, only_names: bool = False) -> None:
+    """Require distinct labels, and columns of numbers."""
     if labels is not None:
         repeated = [name for name, count in Counter(labels).items() if count > 1]
         if repeated:
@@ -43,12 +48,19 @@ def as_floats(X: Any, estimator: BaseEstimator | None = None, *, reset: bool = T
                 f"X has repeated gene names: {first_few(repeated)}. Rename these columns, "
                 "or merge them (by their mean, say)."
             )
-    if text := _text_columns(X, labels):
+    if not only_names and (text := _text_columns(X, labels)):
         raise ValueError(
             f"X has {counted(len(text), 'column')} of text or other values that are not "
             f"numbers: {first_few(text)}. Drop annotations, or pass them as covariates; "
             "convert columns that hold expression values."
         )
+
+
+def as_floats(
+    X: Any, estimator: BaseEstimator | None = None, *, reset: bool = True, allow_nan: bool = False
+) -> np.ndarray:
+    """Return ``X`` as a dense, finite array. It may share memory with ``X``."""
+    check_columns(X, column_labels(X))
     if hasattr(X, "isna") and any(str(dtype) == "object" for dtype in np.ravel(X.dtypes)):
         X = X.mask(X.isna(), np.nan)  # pandas.NA has no float of its own
     if np.ma.isMaskedArray(X):
@@ -59,7 +71,10 @@ def as_floats(X: Any, estimator: BaseEstimator | None = None, *, reset: bool = T
     else:
         values = validate_data(estimator, X, reset=reset, **options)
     values = values.toarray() if sparse.issparse(values) else values
-    _check_finite(values, gene_names(X, values.shape[1]))
+    _check_finite(
+        np.where(np.isnan(values), 0, values) if allow_nan else values,
+        gene_names(X, values.shape[1]),
+    )
     return values
 
 

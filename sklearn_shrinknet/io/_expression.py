@@ -1,30 +1,17 @@
 """The one reader of expression files."""
 
 import os
-import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-from .._input.parameters import check_parameter
-from .._messages import first_few
-from ._formats import h5ad as _anndata
-from ._formats import workbook as _workbook
-from ._formats.layouts import row_layout, text_layout
-from ._roles.table import table_frame
-from ._text.rows import decode, read_bytes
-
-if TYPE_CHECKING:
-    import pandas
-
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec|mrz|okt|dez)"
-_DATE = re.compile(
-    rf"\d\d?[-./ ]{_MONTH}([-./ ]\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d.*|\d\d?/\d\d?/\d{{2,4}}",
-    re.IGNORECASE,
-)
+from .._extras import require
+from .._input.parameters import BOOLEAN, check_parameter
+from .._input.scale import raw_scale
+from .._input.table import Table
+from ._choices import Choices
+from ._reading import read_table
 
 
 class ScaleWarning(UserWarning):
@@ -35,38 +22,57 @@ def read_expression(
     path: str | os.PathLike[str],
     *,
     genes: str | None = None,
-    annotations: Sequence[str] | None = None,
+    samples: str | Sequence[str] | None = None,
+    exclude: str | Sequence[str] | None = None,
+    names: str | None = None,
+    annotations: str | Sequence[str] | None = None,
+    keep: str | Sequence[str] | None = None,
     layer: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> "pandas.DataFrame":
+    as_anndata: bool = False,
+) -> Any:
     """Read an expression file into a samples × genes frame.
 
-    The format is told from the content: delimited text (plain or gzip), xlsx, h5ad,
-    GEO series matrix, GCT 1.2 or 1.3, cBioPortal, featureCounts or R's ``write.table``.
+    The format is told from the content: a wide or a long table (text, xlsx or Parquet,
+    compressed or not), h5ad, a 10x folder or ``.h5`` file, a GEO series matrix, GCT,
+    cBioPortal, featureCounts or MaxQuant. Columns and rows whose values are unlike the
+    others' are set aside, with a warning. Where real doubt remains, the error gives the
+    arguments for each reading.
 
     Parameters
     ----------
     path : str or path-like
-        A local file.
+        A local file, or a 10x folder.
     genes : {"rows", "columns"}, default=None
         Where the file has its genes. Required unless the format says: it is never guessed.
-    annotations : list of str, default=None
-        Columns that are no data, besides text and those with a telling name. If None,
-        whole numbers before or after continuous values are set aside too.
+    samples : str or list of str, default=None
+        Keep only these samples: names, or shell patterns such as ``"*_count"``.
+    exclude : str or list of str, default=None
+        Leave out these samples, given likewise.
+    names : str, default=None
+        The column that names the genes; for h5ad, a column of ``var``.
+    annotations : str or list of str, default=None
+        Columns or rows that are no data, besides those that are found to be none.
+    keep : str or list of str, default=None
+        Columns or rows that are data, although they would be set aside.
     layer : str, default=None
-        For h5ad: a layer, or ``"raw"``, instead of ``X``.
+        Which measure to read, if the file has several: an h5ad's layer or ``"raw"``, a
+        long table's column, MaxQuant's ``"iBAQ"``, or a kind of 10x feature.
     sheet : str, default=None
         For xlsx: the sheet, if several hold a table.
     encoding : str, default=None
         The code page of text that is neither UTF-8 nor UTF-16.
     decimal : {".", ","}, default=None
         The decimal mark, if the file leaves it in doubt.
+    as_anndata : bool, default=False
+        Return an AnnData. Sparse values then stay sparse, ``var`` has the file's other
+        names for the genes, and ``obs`` what it says of the samples.
 
     Returns
     -------
-    frame : DataFrame of shape (n_samples, n_genes)
+    frame : DataFrame of shape (n_samples, n_genes), or AnnData
         Floats, NaN where missing. Names are text, and repeated ones are kept. ``attrs``
         has the ``format``, where the ``genes`` were, the columns ``set_aside``, and the
         header of the one that gave the ``row_names``.
@@ -74,68 +80,55 @@ def read_expression(
     Warns
     -----
     UserWarning
-        If the values look like raw counts, or gene names like spreadsheet dates.
+        If numbers are set aside, the table looks transposed, the values look like raw
+        counts, or gene names look like spreadsheet dates.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> from sklearn_shrinknet.io import read_expression
+    >>> load_pbmc(as_frame=True).data.T.to_csv("cells.csv")
+    >>> read_expression("cells.csv", genes="rows", exclude="AAAGCCTGGCTAAC-1").shape
+    (699, 60)
     """
     check_parameter("genes", genes, "rows", "columns", None)
     check_parameter("decimal", decimal, ".", ",", None)
-    path = Path(path).expanduser()
-    annotations = [annotations] if isinstance(annotations, str) else annotations
-    if _is_hdf5(path):
-        _refuse_options("an h5ad file", sheet=sheet, genes=genes if genes == "rows" else None)
-        _refuse_options("an h5ad file", annotations=annotations[0] if annotations else None)
-        frame = _anndata.read_h5ad(path, layer)
-        frame.attrs = {"format": "h5ad", "genes": "columns", "set_aside": [], "row_names": None}
-    else:
-        content = read_bytes(path)
-        if content.startswith(_anndata.SIGNATURE):
-            raise ValueError("This is a compressed h5ad file. Unpack it first.")
-        if content.startswith(_workbook.SIGNATURE):
-            _refuse_options("a workbook", layer=layer)
-            layout = row_layout(_workbook.workbook_rows(content, sheet), "", "xlsx")
-        else:
-            _refuse_options("a text file", layer=layer, sheet=sheet)
-            layout = text_layout(decode(content, encoding))
-        frame = table_frame(layout, genes, decimal, annotations)
-    _warn_of_dates(frame.columns)
-    _warn_of_scale(frame.to_numpy())
-    return frame
-
-
-def _is_hdf5(path: Path) -> bool:
-    if not path.is_file():  # a pipe can be read only once
-        return False
-    with path.open("rb") as file:
-        return file.read(8) == _anndata.SIGNATURE
-
-
-def _refuse_options(kind: str, **options: Any) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise ValueError(f"{name}={value!r} does not apply to {kind}. Leave it out.")
-
-
-def _warn_of_dates(names: Sequence[str]) -> None:
-    if dates := [name for name in names if _DATE.fullmatch(name)]:
-        warnings.warn(
-            f"Some gene names look like spreadsheet dates: {first_few(dates)}. Spreadsheets turn "
-            "names such as MARCH1 and SEPT2 into dates; restore them from the original file.",
-            stacklevel=3,
-        )
-
-
-def _warn_of_scale(values: np.ndarray) -> None:
-    values = values[np.isfinite(values)]
-    if not values.size or values.min() < 0:
-        return
-    if values.max() > 20 and not np.any(values % 1):
-        what = "raw counts"
-    elif values.max() > max(100, 20 * np.median(values)):
-        what = "raw counts or intensities"
-    else:
-        return
-    warnings.warn(
-        f"The values look like {what} (up to {values.max():,.0f}), and the method expects a "
-        "log scale. Normalise them, and take log2(x + 1).",
-        ScaleWarning,
-        stacklevel=3,
+    check_parameter("as_anndata", as_anndata, *BOOLEAN)
+    choices = Choices(
+        genes=genes,
+        annotations=_as_list(annotations),
+        keep=_as_list(keep),
+        samples=_as_list(samples),
+        exclude=_as_list(exclude),
+        names=names,
+        layer=layer,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
     )
+    table = read_table(Path(path).expanduser(), choices)
+    result = _to_anndata(table) if as_anndata else table.to_frame()
+    if what := raw_scale(table.values):
+        warnings.warn(
+            f"The values look like {what}, and the method expects a log scale. Put counts through "
+            "preprocessing.CountNormalizer; of normalised values take log2(x + 1).",
+            ScaleWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+def _as_list(given: str | Sequence[str] | None) -> list[str]:
+    return [given] if isinstance(given, str) else [] if given is None else list(map(str, given))
+
+
+def _to_anndata(table: Table) -> Any:
+    pd = require("pandas", "io")
+    info = {
+        header: getattr(column, "array", column) for header, column in table.sample_info.items()
+    }
+    obs, var = (
+        pd.DataFrame(info, list(table.samples)),
+        pd.DataFrame(table.aliases, list(table.genes)),
+    )
+    return require("anndata", "io").AnnData(table.values, obs, var)

@@ -11,9 +11,10 @@ from sklearn.model_selection import KFold, check_cv
 
 from .. import metrics
 from .._extras import require
+from .._input.artefacts import announce
 from .._input.validation import as_symmetric, column_labels
 from .._progress import run_tasks
-from ._fitting import call_on_rows, graph_over_genes, indexable, named_estimators
+from ._fitting import call_on_rows, findings_of, graph_over_genes, indexable, named_estimators
 
 if TYPE_CHECKING:
     import pandas
@@ -36,7 +37,7 @@ def compare_graphs(
     ----------
     estimators : dict or list of estimators, or None
         Graph estimators, or pipelines that end in one. None is the paper's five.
-    X : {array-like, sparse matrix, data frame} of shape (n_samples, n_genes)
+    X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
         Expression values.
     true_support : array-like of shape (n_genes, n_genes), default=None
         The known graph, symmetric, with the genes in the order of ``X`` or named as in it.
@@ -72,11 +73,12 @@ def compare_graphs(
     pd = require("pandas", "tables")
     named = named_estimators(estimators)
     data, covariates = indexable(X, covariates)
+    announce(findings_of(named.values(), data, covariates), stacklevel=2)
     everything = np.arange(data.shape[0])
     splits: list[tuple[np.ndarray, np.ndarray | None]] = [(everything, None)]
     if true_support is not None:
         true_support = (
-            as_symmetric(true_support, "true_support", data.shape[1], column_labels(X)) != 0
+            as_symmetric(true_support, "true_support", data.shape[1], column_labels(data)) != 0
         )
     elif isinstance(cv, Integral):
         splits += KFold(cv, shuffle=True, random_state=random_state).split(everything)

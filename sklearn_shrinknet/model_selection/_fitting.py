@@ -1,6 +1,6 @@
 """Fit graph estimators to subsets of the samples."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -12,11 +12,14 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing  # public, despite its name
 
 from .._base import BaseGraph
+from .._input.artefacts import Finding, announce, unchecked
 from .._input.covariates import check_rows
-from .._input.prior_network import known_pairs
+from .._input.prior_network import known_pairs, small_overlap
+from .._input.table import unwrap
 from .._input.validation import as_floats, constant_columns, gene_names
 from .._shrinknet import ShrinkNetGraph
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
+from ..preprocessing import check_expression
 
 
 def named_estimators(estimators: Any) -> dict[str, BaseEstimator]:
@@ -46,6 +49,7 @@ def named_estimators(estimators: Any) -> dict[str, BaseEstimator]:
 
 def indexable(X: Any, covariates: Any) -> tuple[Any, Any]:
     """Return ``X`` and its covariates, checked, in forms whose rows can be taken."""
+    X = unwrap(X)
     if not hasattr(X, "shape"):
         X = np.asarray(X)
     if covariates is not None:
@@ -56,13 +60,33 @@ def indexable(X: Any, covariates: Any) -> tuple[Any, Any]:
     return X, covariates
 
 
-def for_subsets(estimator: BaseEstimator, X: Any) -> BaseEstimator:
+def findings_of(estimators: Iterable[BaseEstimator], X: Any, covariates: Any) -> Iterator[Finding]:
+    """Check all the samples as each estimator's graph would see them, and list a finding once."""
+    seen: set[str] = set()
+    for estimator in estimators:
+        graph, data = estimator, X
+        if isinstance(estimator, Pipeline):
+            graph = estimator[-1]
+            data = clone(estimator[:-1]).fit_transform(X) if len(estimator) > 1 else X
+        if isinstance(graph, BaseGraph):
+            papers_rule = getattr(graph, "selection", None) == "bayes_factor"
+            for finding in check_expression(data, covariates=covariates):
+                if finding.kind not in seen and (papers_rule or finding.kind != "few_samples"):
+                    seen.add(finding.kind)
+                    yield finding
+
+
+def for_subsets(
+    estimator: BaseEstimator, X: Any, aliases: Mapping[str, np.ndarray]
+) -> BaseEstimator:
     """Return a copy that skips the refit, with any prior network matched to ``X`` once."""
     estimator = clone(estimator)
     if isinstance(estimator, BaseGraph):
         estimator.set_params(store_precision=False)
     if isinstance(estimator, ShrinkNetGraph):
-        known = known_pairs(estimator.prior_network, gene_names(X, X.shape[1]))
+        names = gene_names(X, X.shape[1])
+        known = known_pairs(estimator.prior_network, names, aliases)
+        announce(small_overlap(known, names), stacklevel=4)
         estimator.set_params(prior_network=known)
     return estimator
 
@@ -70,10 +94,11 @@ def for_subsets(estimator: BaseEstimator, X: Any) -> BaseEstimator:
 def call_on_rows(method: Any, X: Any, covariates: Any, rows: np.ndarray) -> Any:
     """Call an estimator's ``fit`` or ``score`` on some of the samples."""
     try:
-        if covariates is None:
-            return method(_safe_indexing(X, rows))
-        with config_context(enable_metadata_routing=True):  # for pipelines
-            return method(_safe_indexing(X, rows), covariates=_safe_indexing(covariates, rows))
+        with unchecked():
+            if covariates is None:
+                return method(_safe_indexing(X, rows))
+            with config_context(enable_metadata_routing=True):  # for pipelines
+                return method(_safe_indexing(X, rows), covariates=_safe_indexing(covariates, rows))
     except ValueError as error:
         if len(rows) == X.shape[0]:
             raise

@@ -11,11 +11,13 @@ from sklearn.utils import Bunch, check_random_state
 
 from .. import metrics
 from .._extras import require
+from .._input.artefacts import announce
 from .._input.memory import check_memory
 from .._input.parameters import Range, check_parameter
+from .._input.table import aliases_of
 from .._input.validation import MIN_SAMPLES
 from .._progress import run_tasks
-from ._fitting import for_subsets, graph_of_subset, indexable, named_estimators
+from ._fitting import findings_of, for_subsets, graph_of_subset, indexable, named_estimators
 
 _CURVE_POINTS = 101
 
@@ -42,7 +44,7 @@ def split_reproducibility(
     estimators : dict or list of estimators, or None
         Graph estimators, or pipelines that end in one. None is the paper's five. A
         single method is scored against its own large graph.
-    X : {array-like, sparse matrix, data frame} of shape (n_samples, n_genes)
+    X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
         Expression values.
     n_small : int
         The samples in the small part.
@@ -84,12 +86,13 @@ def split_reproducibility(
     pd = require("pandas", "tables")
     named = named_estimators(estimators)
     data, covariates = indexable(X, covariates)
-    named = {name: for_subsets(estimator, data) for name, estimator in named.items()}
+    named = {name: for_subsets(estimator, data, aliases_of(X)) for name, estimator in named.items()}
     n, p = data.shape
     check_parameter("n_small", n_small, Range(MIN_SAMPLES, n - MIN_SAMPLES, "[]", integer=True))
     check_parameter("n_splits", n_splits, Range(2, integer=True))
     check_parameter("max_fpr", max_fpr, Range(0, 1, "(]"))
     check_memory(n, p, len(named) * (4 * n_splits + 30), " Fewer splits need less.")
+    announce(findings_of(named.values(), data, covariates), stacklevel=2)
     random, fpr = (check_random_state(random_state), np.linspace(0, max_fpr, _CURVE_POINTS))
     tasks = [
         (named, data, covariates, *np.split(random.permutation(n), [n_small]), fpr)

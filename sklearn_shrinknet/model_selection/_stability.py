@@ -1,21 +1,24 @@
 """Stability selection."""
 
 import warnings
+from collections.abc import Iterator
 from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import BaseEstimator
+from sklearn.pipeline import Pipeline
 from sklearn.utils import check_random_state
 
 from .._base import BaseGraph, Graph
 from .._core.pairs import count_pairs
+from .._input.artefacts import Finding
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from .._input.preparation import Prepared
 from .._input.validation import MIN_SAMPLES
 from .._progress import run_tasks
 from .._shrinknet import ShrinkNetGraph
-from ._fitting import for_subsets, graph_of_subset, indexable
+from ._fitting import findings_of, for_subsets, graph_of_subset, indexable
 
 
 class StabilitySelection(BaseGraph):
@@ -98,6 +101,11 @@ class StabilitySelection(BaseGraph):
         self.random_state = random_state
         self.verbose = verbose
 
+    def _findings(self, data: Prepared) -> Iterator[Finding]:
+        graph = self.estimator if isinstance(self.estimator, Pipeline) else self
+        findings = findings_of([graph], data.X, data.covariates)
+        yield from (finding for finding in findings if finding.kind != "few_samples")
+
     def _find_graph(self, data: Prepared) -> Graph:
         n, p = data.standardised.shape
         size = int(self.sample_size * (1 if isinstance(self.sample_size, Integral) else n))
@@ -110,7 +118,10 @@ class StabilitySelection(BaseGraph):
         if not isinstance(estimator, BaseEstimator):
             raise ValueError(f"estimator must be a graph estimator or None; got {estimator!r}.")
         X, covariates = indexable(data.X, data.covariates)
-        estimator, random = for_subsets(estimator, X), check_random_state(self.random_state)
+        estimator, random = (
+            for_subsets(estimator, X, data.aliases),
+            check_random_state(self.random_state),
+        )
         tasks = [
             (estimator, X, covariates, random.permutation(n)[:size])
             for _ in range(self.n_subsamples)

@@ -1,1 +1,9 @@
-"""Prepare expression values for a network."""
+"""Prepare expression values for a network, and check them for artefacts."""
+
+from .._input.artefacts import ArtefactWarning
+from ._check import check_expression
+from ._counts import CountNormalizer
+from ._gene_filter import GeneFilter
+from ._normal_scores import NormalScores
+
+__all__ = ["ArtefactWarning", "CountNormalizer", "GeneFilter", "NormalScores", "check_expression"]

@@ -1,128 +1,169 @@
-"""Narrow a table down to what can be fitted, and note every gene and sample that goes."""
+"""The command's steps from a table as it was read to one that can be fitted."""
 
-import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from .._input.validation import MIN_SAMPLES, constant_columns
+from .._core.columns import column_sums, map_values, row_sums
+from .._input.artefacts import Finding, announce
+from .._input.scale import some_values
+from .._input.table import Table
+from .._input.validation import MIN_SAMPLES
 from .._messages import counted, first_few
+from ._check import check_expression
+from ._counts import CountNormalizer
+from ._gene_filter import GeneFilter, listed_genes
+from ._missing import has_missing, resolve_missing
+from ._normal_scores import NormalScores
+from ._repeats import merge_genes, merge_samples
 
-#: From a reason, such as "genes with missing values", to the names dropped for it.
-Dropped = dict[str, list[str]]
+
+@dataclass
+class Filtered:
+    """A table, and an account of all that was done to it."""
+
+    table: Table
+    #: From a reason, such as "genes with missing values", to the names dropped for it.
+    dropped: dict[str, list[str]] = field(default_factory=dict)
+    steps: list[dict[str, Any]] = field(default_factory=list)  # for run.json
+    notes: list[str] = field(default_factory=list)  # for the user
+
+    def apply(self, table: Table, dropped: dict[str, list[str]]) -> None:
+        self.table = table
+        for reason, names in dropped.items():
+            if names:
+                self.dropped.setdefault(reason, []).extend(names)
 
 
 def filter_table(
-    frame: Any,
+    table: Table,
     *,
+    zeros_missing: bool = False,
+    counts: bool = False,
     gene_list: list[str] | None = None,
     log2: bool = False,
     duplicates: str = "error",
     missing: str = "error",
+    min_detected: int | None = None,
     top: int | None = None,
-) -> tuple[Any, Dropped]:
-    """Apply the filtering options, in the order of these lines."""
-    dropped: Dropped = {}
+    merge_replicates: bool = False,
+    normal_scores: bool = False,
+) -> Filtered:
+    """Take the steps in the order of the arguments. Sparse values stay so up to ``top``."""
+    result = Filtered(table)
+    if zeros_missing:
+        _mark_zeros(result)
+    if counts:
+        _normalise(result)
     if gene_list is not None:
-        frame = _keep(frame, _listed(frame, gene_list), "genes not in the list", dropped)
+        listed, notes = listed_genes(gene_list, result.table)
+        result.notes += notes
+        result.apply(
+            result.table.with_genes(listed),
+            {"genes not in the list": result.table.genes[~listed].tolist()},
+        )
     if log2:
-        frame = _log2(frame)
-    frame = _merge_repeats(frame, duplicates, dropped)
-    frame = _resolve_missing(frame, missing, dropped)
-    if len(frame) >= MIN_SAMPLES:
-        frame = _keep(frame, ~constant_columns(frame.to_numpy()), "constant genes", dropped)
-    if top is not None:
-        places = frame.var().rank(ascending=False, method="first").to_numpy()
-        frame = _keep(frame, places <= top, "less variable genes", dropped)
-    if len(frame) < MIN_SAMPLES or frame.shape[1] < 2:
-        losses = "".join(f", after dropping {len(names):,} {why}" for why, names in dropped.items())
+        _take_logarithms(result)
+    result.apply(*merge_genes(result.table, duplicates))
+    least = ("auto" if counts else 0) if min_detected is None else min_detected
+    if least and has_missing(result.table):  # before they are filled in
+        _select(result, GeneFilter(min_detected=least))
+        least = 0
+    result.apply(*resolve_missing(result.table, missing))
+    _select(result, GeneFilter(top=top, min_detected=least))
+    result.table = result.table.dense()
+    if merge_replicates:
+        result.apply(*merge_samples(result.table))
+        result.steps.append({"step": "merge replicates"})
+    _check_size(result)
+    if log2:
+        announce(_unnormalised(table, result.table), stacklevel=1)
+    if normal_scores:
+        result.table = NormalScores().fit_transform(result.table)
+        result.steps.append({"step": "NormalScores"})
+        result.notes.append("Replaced each gene's values by the normal scores of their ranks.")
+    return result
+
+
+def _mark_zeros(result: Filtered) -> None:
+    table = result.table.dense()
+    zeros = table.values == 0
+    result.table = replace(table, values=np.where(zeros, np.nan, table.values))
+    result.steps.append({"step": "zeros missing", "n_zeros": int(zeros.sum())})
+    result.notes.append(
+        f"Took {counted(int(zeros.sum()), 'zero')} ({zeros.mean():.1%}) as missing."
+    )
+
+
+def _normalise(result: Filtered) -> None:
+    normalizer = CountNormalizer()
+    result.table = normalizer.fit_transform(result.table)
+    factors = normalizer.size_factors_
+    result.steps.append(
+        {
+            "step": "CountNormalizer",
+            "method": normalizer.method_,
+            "samples": result.table.samples.tolist(),
+            "size_factors": factors.tolist(),
+        }
+    )
+    result.notes.append(
+        f"Normalised the counts by their {normalizer.method_} (size factors from "
+        f"{factors.min():.2g} to {factors.max():.2g}), and took log2(x + 1)."
+    )
+
+
+def _take_logarithms(result: Filtered) -> None:
+    table = result.table
+    if (negative := column_sums(table.values, lambda values, _: values < 0) > 0).any():
         raise ValueError(
-            f"A network needs {MIN_SAMPLES} samples and 2 genes, and there are "
-            f"{counted(len(frame), 'sample')} and {counted(frame.shape[1], 'gene')}{losses}. "
-            "Check --genes and the filtering options."
-        )
-    return frame, dropped
-
-
-def _keep(frame: Any, genes: np.ndarray, reason: str, dropped: Dropped) -> Any:
-    if not genes.all():
-        dropped[reason] = frame.columns[~genes].tolist()
-    return frame.loc[:, genes]
-
-
-def _listed(frame: Any, gene_list: list[str]) -> np.ndarray:
-    listed = frame.columns.isin(gene_list)
-    if not listed.any():
-        raise ValueError(
-            f"No name in the gene list ({first_few(gene_list, 3)}) is a gene of the data "
-            f"({first_few(frame.columns, 3)}). Use the same kind of name, and check --genes."
-        )
-    if absent := [name for name in dict.fromkeys(gene_list) if name not in frame.columns]:
-        warnings.warn(
-            f"The data lack {counted(len(absent), 'listed gene')}: {first_few(absent)}.",
-            stacklevel=1,
-        )
-    return listed
-
-
-def _log2(frame: Any) -> Any:
-    if (negative := (frame < 0).any().to_numpy()).any():
-        raise ValueError(
-            f"--log2 needs values of 0 or more, and {first_few(frame.columns[negative], 3)} have "
+            f"--log2 needs values of 0 or more, and {first_few(table.genes[negative], 3)} have "
             "negative ones. Leave it out: such data are usually on a log scale already."
         )
-    return np.log2(frame + 1)
+    result.table = replace(table, values=map_values(table.values, lambda x, _: np.log2(x + 1)))
+    result.steps.append({"step": "log2"})
 
 
-def _merge_repeats(frame: Any, how: str, dropped: Dropped) -> Any:
-    repeats = frame.columns.duplicated()
-    if not repeats.any():
-        return frame
-    if how == "error":
-        raise ValueError(
-            f"Some gene names are repeated: {first_few(frame.columns[repeats].unique())}. Use "
-            "--duplicates mean or --duplicates most-variable."
-        )
-    if how == "mean":
-        dropped["repeats of genes, averaged in"] = frame.columns[repeats].tolist()
-        return frame.T.groupby(level=0, sort=False).mean().T
-    places = frame.var().fillna(-1).groupby(level=0).rank(ascending=False, method="first")
-    return _keep(frame, places.to_numpy() == 1, "less variable repeats of genes", dropped)
-
-
-def _resolve_missing(frame: Any, how: str, dropped: Dropped) -> Any:
-    missing = frame.isna().to_numpy()
-    if not missing.any():
-        return frame
-    whole_genes, whole_samples = ~missing.any(axis=0), ~missing.any(axis=1)
-    if how == "drop-genes" and whole_genes.sum() >= 2:
-        return _keep(frame, whole_genes, "genes with missing values", dropped)
-    if how == "drop-samples" and whole_samples.sum() >= MIN_SAMPLES:
-        dropped["samples with missing values"] = frame.index[~whole_samples].tolist()
-        return frame[whole_samples]
-    if how == "median":
-        if (empty := missing.all(axis=1)).any():
-            dropped["samples without any value"] = frame.index[empty].tolist()
-        frame = _keep(frame[~empty], ~missing.all(axis=0), "genes without any value", dropped)
-        if sparse := frame.columns[frame.isna().mean() > 0.5].tolist():
-            warnings.warn(
-                f"Over half of the values are imputed in {counted(len(sparse), 'gene')} "
-                f"({first_few(sparse, 3)}), whose edges are unreliable.",
-                stacklevel=1,
-            )
-        return frame.fillna(frame.median())
-
-    advice = ["--missing median (fills them in)"]
-    if whole_samples.sum() >= MIN_SAMPLES:
-        advice.insert(
-            0, f"--missing drop-samples (keeps {whole_samples.sum():,} of {len(frame):,})"
-        )
-    if whole_genes.sum() >= 2:
-        advice.insert(
-            0, f"--missing drop-genes (keeps {whole_genes.sum():,} of {frame.shape[1]:,})"
-        )
-    raise ValueError(
-        ("" if how == "error" else "That choice of --missing leaves too little. ")
-        + f"The data have {counted(int(missing.sum()), 'missing value')} ({missing.mean():.1%}), "
-        f"in {first_few(frame.columns[~whole_genes], 3)}. Use {' or '.join(advice)}."
+def _unnormalised(raw: Table, fitted: Table) -> Iterator[Finding]:
+    """Catch logarithms of raw counts where the fit's check cannot, as among a few genes."""
+    values, totals = some_values(raw.values), row_sums(raw.values)
+    are_counts = (
+        np.mean(values == np.rint(values)) > 0.5 and np.median(values) < 1e5 and values.max() > 1
     )
+    low, high = np.quantile(totals, [0.1, 0.9])
+    if (
+        are_counts
+        and high > 1.5 * low > 0
+        and all(f.kind != "depth" for f in check_expression(fitted.values))
+    ):
+        yield Finding(
+            "depth",
+            [],
+            f"These look like raw counts, and the samples' totals differ {high / low:.1f}-fold. "
+            "--log2 leaves that depth in, which links unrelated genes. Use --counts instead, or "
+            "preprocessing.CountNormalizer in Python.",
+        )
+
+
+def _select(result: Filtered, selector: GeneFilter) -> None:
+    if len(result.table.samples) < MIN_SAMPLES:
+        return  # every gene would be constant, which is not the fault to report
+    result.apply(selector.fit_transform(result.table), selector.dropped_)
+    result.steps.append(
+        {"step": "GeneFilter", "top": selector.top, "min_detected": selector.min_detected}
+    )
+
+
+def _check_size(result: Filtered) -> None:
+    n, p = result.table.values.shape
+    if n < MIN_SAMPLES or p < 2:
+        losses = "".join(
+            f", after dropping {len(names):,} {why}" for why, names in result.dropped.items()
+        )
+        raise ValueError(
+            f"A network needs {MIN_SAMPLES} samples and 2 genes, and there are "
+            f"{counted(n, 'sample')} and {counted(p, 'gene')}{losses}. "
+            "Check --genes and the filtering options."
+        )

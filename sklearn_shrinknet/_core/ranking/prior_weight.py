@@ -16,6 +16,15 @@ LARGEST_RATIO = 8.0
 #: Average coefficients added to the known ones, so that a few cannot sway an estimate.
 PSEUDO_COUNT = 8
 
+#: One strong pair outweighs any such count. So a prior with fewer pairs than this is only
+#: allowed a part of its effect.
+_PAIRS_FOR_TRUST = 30
+
+
+def trust(known: np.ndarray) -> float:
+    """Return how much of its full effect, on a log scale, a prior network may have."""
+    return min(1.0, int(np.count_nonzero(known)) / 2 / _PAIRS_FOR_TRUST)
+
 
 def weigh_prior(
     spectrum: Spectrum,
@@ -43,7 +52,8 @@ def weigh_prior(
         ratio = penalties.ratio * (inside[0] / inside[1]) / (outside[0] / outside[1])
         ratio = float(np.clip(ratio, 1 / LARGEST_RATIO, LARGEST_RATIO))
         penalties = replace(penalties, ratio=ratio)
-    return replace(penalties, penalty=penalties.penalty * np.sqrt(penalties.ratio))
+    ratio = penalties.ratio ** trust(known)
+    return replace(penalties, ratio=ratio, penalty=penalties.penalty * np.sqrt(ratio))
 
 
 def _signal_and_freedom(mean: np.ndarray, variance: np.ndarray, penalties: Penalties) -> np.ndarray:

@@ -28,18 +28,14 @@ class Refit:
     converged: bool
 
 
-def shrinkage_intensity(standardised: np.ndarray, spectrum: Spectrum) -> float:
-    """Return the Ledoit–Wolf weight of I in the correlation matrix, from 1/n to 0.99.
+def shrinkage_intensity(spectrum: Spectrum, n_edges: int) -> float:
+    """Return the weight of I in the correlation matrix: (d + 2)/(n + d + 2) at mean degree d.
 
-    This is scikit-learn's ``ledoit_wolf_shrinkage`` without its p×p products.
+    The graph has already set most of the parameters to 0. What is left to shrink is a
+    regression on d neighbours, for which this is a prior worth d + 2 samples.
     """
-    rows, p = standardised.shape
-    lengths = np.einsum("ij,ij->i", standardised, standardised)
-    lengths *= p / lengths.mean()
-    norm = spectrum.correlation_squares
-    error, distance = (lengths @ lengths / rows - norm) / spectrum.n_samples, norm - p
-    intensity = 1.0 if distance <= error else max(error / distance, 1 / spectrum.n_samples)
-    return float(min(intensity, 0.99))  # at 1 the edges would lose even their signs
+    weight = 2 * n_edges / spectrum.n_genes + 2
+    return weight / (spectrum.n_samples + weight)
 
 
 def refit(

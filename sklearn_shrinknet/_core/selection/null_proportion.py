@@ -3,10 +3,11 @@
 from contextlib import nullcontext
 
 import numpy as np
+from scipy.special import expit, logit
 
 from ..blocks import Advance, map_blocks, one_blas_thread, silent, split
 from ..pairs import order_partners
-from ..ranking.prior_weight import PSEUDO_COUNT
+from ..ranking.prior_weight import PSEUDO_COUNT, trust
 from ..spectrum import Spectrum
 from .evidence import lowest_penalty, penalty_grid, size_terms
 from .nested_models import nested_gains
@@ -48,7 +49,8 @@ def null_proportions(
     if known is None:
         return null, null
     inside = votes[np.searchsorted(genes, pools[1])][known[pools[1]]]
-    return null, float((inside.sum() + PSEUDO_COUNT * null) / (inside.size + PSEUDO_COUNT))
+    own = (inside.sum() + PSEUDO_COUNT * null) / (inside.size + PSEUDO_COUNT)
+    return null, float(expit(logit(null) + trust(known) * (logit(own) - logit(null))))
 
 
 def _representatives(pool: np.ndarray, totals: np.ndarray) -> np.ndarray:

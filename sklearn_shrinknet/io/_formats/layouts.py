@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice, takewhile
 
 from ..._messages import first_few
 from .._text.comments import is_marked, is_remark
@@ -12,7 +12,9 @@ from .._text.numbers import looks_numeric
 from .._text.rows import Row, detect_delimiter, split_rows
 
 _SAMPLE_ROWS = 200
+_GEO_MARK = re.compile(r'"?!series_matrix_table_(begin|end)')
 _FEATURE_COUNTS = ["geneid", "chr", "start", "end", "strand", "length"]
+_CBIOPORTAL = ("hugo_symbol", "entrez_gene_id")
 
 
 @dataclass(frozen=True)
@@ -22,27 +24,28 @@ class Layout:
     sample: list[Row]  # the first data rows
     rest: Iterator[Row]  # the others
     delimiter: str
-    genes_in_rows: bool = False  # does the format say so?
-    n_annotations: int = 0  # leading columns that the format says are no data
+    #: How many leading columns are no data, if the format fixes that. Its genes are in rows.
+    n_annotations: int = 0
     declared_shape: tuple[int, int] | None = None  # (genes, samples)
+    lines: Sequence[str] = ()  # of a text file, up to the table's end
 
 
 def text_layout(text: str) -> Layout:
     """Lay out delimited text."""
-    begin = re.search(r'^"?!series_matrix_table_begin.*\n', text, re.MULTILINE)
-    if begin is None:
-        delimiter = detect_delimiter(text)
-        return row_layout(split_rows(text, delimiter), delimiter, "delimited text")
-    # The notes above a GEO table have stray quotes, so they are never parsed.
-    end = re.search(r'^"?!series_matrix_table_end', text, re.MULTILINE)
-    if end is None:
+    lines = text.split("\n")
+    marks = [place for place, line in enumerate(lines) if _GEO_MARK.match(line)]
+    if not marks:
+        delimiter = detect_delimiter(lines)
+        layout = row_layout(split_rows(lines, delimiter), delimiter, "delimited text")
+        return replace(layout, lines=lines)
+    if len(marks) < 2:
         raise ValueError(
             "This GEO series matrix is cut short: its table has no end. Download it again."
         )
-    table = text[begin.end() : end.start()]
-    delimiter = detect_delimiter(table)
-    rows = split_rows(table, delimiter, text.count("\n", 0, begin.end()) + 1)
-    return _geo(rows, delimiter)
+    # The notes above a GEO table have stray quotes, so they are never parsed.
+    start, lines = marks[0] + 1, lines[: marks[1]]
+    delimiter = detect_delimiter(lines[start:])
+    return replace(_geo(split_rows(lines, delimiter, start), delimiter), lines=lines)
 
 
 def row_layout(rows: Iterable[Row], delimiter: str, kind: str) -> Layout:
@@ -57,9 +60,10 @@ def row_layout(rows: Iterable[Row], delimiter: str, kind: str) -> Layout:
     header, sample = sample[place], sample[place + 1 :]
     names = [cell.strip().lower() for cell in header.cells]
     if names[:6] == _FEATURE_COUNTS:
-        return Layout("featureCounts", header, sample, rest, delimiter, True, 6)
+        return Layout("featureCounts", header, sample, rest, delimiter, 6)
     if names[0] == "hugo_symbol" or (names[0] == "entrez_gene_id" and len(names) > 2):
-        return Layout("cBioPortal", header, sample, rest, delimiter, True, 1)
+        n_annotations = len(list(takewhile(_CBIOPORTAL.__contains__, names)))
+        return Layout("cBioPortal", header, sample, rest, delimiter, n_annotations)
     one_longer = all(len(row.cells) == len(names) + 1 for row in sample[:3])
     if one_longer and any(row.cells[-1].strip() for row in sample):
         header, kind = Row(header.line, ["", *header.cells]), "R table"
@@ -73,7 +77,7 @@ def _geo(rows: Iterator[Row], delimiter: str) -> Layout:
             "This GEO series matrix has no expression values, as is usual for sequencing "
             "series. Use the series' supplementary file."
         )
-    return Layout("GEO series matrix", sample[0], sample[1:], rows, delimiter, True, 1)
+    return Layout("GEO series matrix", sample[0], sample[1:], rows, delimiter, 1)
 
 
 def _gct(sample: list[Row], rest: Iterator[Row], delimiter: str) -> Layout:
@@ -89,12 +93,12 @@ def _gct(sample: list[Row], rest: Iterator[Row], delimiter: str) -> Layout:
     body = islice(chain(sample[3:], rest), n_column_notes, None)
     first = list(islice(body, _SAMPLE_ROWS))
     shape = (n_genes, n_samples)
-    return Layout(f"GCT {version}", sample[2], first, body, delimiter, True, 1 + n_row_notes, shape)
+    return Layout(f"GCT {version}", sample[2], first, body, delimiter, 1 + n_row_notes, shape)
 
 
 def _find_header(sample: list[Row]) -> int:
     """Find the first row that is about as full as the table; titles above it are not."""
-    filled = [sum(bool(cell.strip()) for cell in row.cells) for row in sample]
+    filled = [sum(map(bool, map(str.strip, row.cells))) for row in sample]
     width = max(filled[len(filled) // 2 :])
     if width < 2:
         raise ValueError(

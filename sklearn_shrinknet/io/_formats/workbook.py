@@ -2,7 +2,10 @@
 
 import datetime
 import io
+import re
 import warnings
+import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 from ..._extras import require
@@ -10,28 +13,39 @@ from ..._messages import first_few
 from .._text.numbers import looks_numeric
 from .._text.rows import Row
 
-SIGNATURE = b"PK\x03\x04"
+#: Stands for a formula whose result the workbook does not hold.
+UNCALCULATED = "=(never calculated)"
+UNCALCULATED_ADVICE = (
+    "formulas that were never calculated. Open the workbook in a spreadsheet program, and "
+    "save it again."
+)
+_FORMULA_ALONE = re.compile(rb"(</f>|<f\b[^>]*/>)\s*(<v\s*/>|<v></v>)?\s*</c>")
 
 
 def read_sheets(content: bytes, sheet: str | None = None) -> dict[str, list[Row]]:
-    """Return the rows of every sheet, or of the named one."""
+    """Return the rows of the named sheet, or of every sheet that is not hidden."""
     openpyxl = require("openpyxl", "io")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            names = [page.title for page in book.worksheets]
-            pages = {name: _rows(book[name]) for name in names if sheet in (None, name)}
+            formulas = None
+            if _lacks_results(content):
+                formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+            pages = {
+                page.title: list(_rows(page, formulas and formulas[page.title]))
+                for page in book.worksheets
+                if page.title == sheet or (sheet is None and page.sheet_state == "visible")
+            }
     except MemoryError:
         raise
     except Exception as error:  # openpyxl lets those of zipfile and XML through
-        raise ValueError(
-            f"This is a zip archive, or a damaged xlsx workbook ({error}). Unpack it, or "
-            "save it again as xlsx."
-        ) from error
+        raise ValueError(f"This xlsx workbook is damaged ({error}). Save it again.") from error
     if not pages:
-        raise ValueError(f"There is no sheet {sheet!r}. The sheets are {first_few(names, 20)}.")
-    return pages
+        raise ValueError(
+            f"There is no sheet {sheet!r}. The sheets are {first_few(book.sheetnames, 20)}."
+        )
+    return {name: _padded(rows) for name, rows in pages.items()}
 
 
 def workbook_rows(content: bytes, sheet: str | None) -> list[Row]:
@@ -46,13 +60,38 @@ def workbook_rows(content: bytes, sheet: str | None) -> list[Row]:
     return pages[tables[0]] if tables else max(pages.values(), key=len)
 
 
-def _rows(page: Any) -> list[Row]:
+def _lacks_results(content: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        return any(b"<f" in xml and _FORMULA_ALONE.search(xml) for xml in sheets)
+
+
+def _rows(page: Any, formulas: Any) -> Iterator[Row]:
     page.reset_dimensions()  # some programs declare them wrongly
-    rows = [
-        Row(line, [_as_text(value) for value in values])
-        for line, values in enumerate(page.iter_rows(values_only=True), start=1)
-    ]
-    rows = [row for row in rows if any(cell.strip() for cell in row.cells)]
+    rows = page.iter_rows(values_only=True)
+    if formulas is not None:
+        formulas.reset_dimensions()
+        rows = (
+            [
+                UNCALCULATED if _is_pending(*cells) else cells[0].value
+                for cells in zip(*both, strict=True)
+            ]
+            for both in zip(page.iter_rows(), formulas.iter_rows(), strict=True)
+        )
+    for line, values in enumerate(rows, start=1):
+        cells = [_as_text(value) for value in values]
+        while cells and not cells[-1].strip():  # one bold cell can make a row 16,384 wide
+            cells.pop()
+        if cells:
+            yield Row(line, cells)
+
+
+def _is_pending(result: Any, written: Any) -> bool:
+    """Tell a formula without a result from one whose result is empty text."""
+    return written.data_type == "f" and result.value is None and result.data_type == "n"
+
+
+def _padded(rows: list[Row]) -> list[Row]:
     width = max((len(row.cells) for row in rows), default=0)
     return [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
 
@@ -61,11 +100,15 @@ def _as_text(value: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, datetime.date):  # what a spreadsheet makes of MARCH1 or SEPT2
-        return f"{value.day}-{value:%b-%Y}"
+        time = value.time() if isinstance(value, datetime.datetime) else datetime.time()
+        return f"{value.day}-{value:%b-%Y}" + (f" {time}" if time != datetime.time() else "")
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value)
 
 
 def _holds_table(rows: list[Row]) -> bool:
-    return sum(sum(map(looks_numeric, row.cells[:200])) >= 2 for row in rows[:200]) >= 2
+    def numbers(row: Row) -> int:
+        return sum(cell == UNCALCULATED or looks_numeric(cell) for cell in row.cells[:200])
+
+    return sum(numbers(row) >= 2 for row in rows[:200]) >= 2

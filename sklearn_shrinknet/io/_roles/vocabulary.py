@@ -1,7 +1,11 @@
-"""Names that mark a column or a row as no expression data."""
+"""Names that hint at a column's or a row's role. They never decide against its values."""
 
 import re
+from collections.abc import Sequence
+from functools import cache
 
+_compiled = cache(re.compile)
+_WORD = re.compile(r"[^\W_]+")
 _IDENTIFIER = r"(.+ )?(ids?|identifier|name|symbol|accession|barcode)|id ref|genes?|probe( ?set)?"
 _ROW_NUMBER = r"index|unnamed 0|row|no|nr"
 _SUMMARY = r"(grand |row )?totals?|sum|mean|average|median|stdev|variance"
@@ -25,12 +29,21 @@ _MEASURES = {
     "columns": rf"{_SUMMARY}|age( [a-z].*)?|dose|time( ?point)?|(.+ )?purity|weight|height|bmi"
     r"|survival.*|os (time|months|days)|n counts|library size",
 }
+_NOTES = rf"{_SUMMARY}|sd|cv|l?lo[dq]|missing.*"
+#: Rows of totals, of an assay's limits or of the samples' design.
+_ROWS = {"columns": _NOTES, "rows": rf"{_NOTES}|{_DESIGN}|tissue|{_MEASURES['columns']}"}
 #: Columns of limma and edgeR that could name a sample, were there no `logFC` beside them.
 _TEST_STATISTICS = ("t", "B", "F", "LR")
 _ALIGNER_COUNTS = r"n (unmapped|multimapping|nofeature|ambiguous)"
+_UNITS = (
+    r"counts?|(num)?reads?|readcounts?|[fr]pkm|[tcr]pm|raw|norm|normali[sz]ed|(un)?stranded|signal"
+    r"|intensity|abundance|coverage|ibaq|lfq|maxlfq|vst|rlog|log2|zscore|beads|stderr|area|quantity"
+)
+_SAMPLE = "sample|subject|patient|donor|specimen|cell|model|run|file|barcode"
+_GENE = r"(gene|probe|probe ?set|protein|transcript|feature)s? ?(id|name|symbol|group)?s?|symbol"
 
 
-def is_annotation_column(name: str, header: list[str], genes: str, *, whole: bool) -> bool:
+def is_annotation_column(name: str, header: Sequence[str], genes: str, *, whole: bool) -> bool:
     """Tell by its name whether a column of numbers, ``whole`` or not, is no data."""
     if genes == "rows" and name in _TEST_STATISTICS and "logFC" in header:
         return True
@@ -39,9 +52,44 @@ def is_annotation_column(name: str, header: list[str], genes: str, *, whole: boo
 
 def is_annotation_row(name: str, genes: str) -> bool:
     """Tell totals, an aligner's counts or the samples' design from a gene or a sample."""
-    if name.startswith("__") or _matches(_SUMMARY, name):
-        return True
-    return genes == "rows" and _matches(rf"{_DESIGN}|{_ALIGNER_COUNTS}|age|tissue", name)
+    return _matches(_ROWS[genes], name)
+
+
+def is_aligner_row(name: str) -> bool:
+    """Tell the rows in which HTSeq and STAR count the reads that belong to no gene."""
+    return name.startswith("__") or (name.startswith("N") and _matches(_ALIGNER_COUNTS, name))
+
+
+def is_measure(name: str) -> bool:
+    """Tell whether a name says how expression was measured."""
+    return _matches(rf"(.+ )?({_UNITS})( .+)?", name)
+
+
+def is_gene_header(name: str) -> bool:
+    return _matches(rf"{_GENE}|(hgnc|hugo|mgi) symbol|id ref|ensembl.*|entrez.*", name)
+
+
+def is_feature_header(name: str) -> bool:
+    """Tell the column that says which gene a long table's row is about."""
+    return is_gene_header(name) or _matches(
+        rf"(.+ )?({_GENE}|assay|analyte|target|marker)( name| id)?|olinkid|uniprot", name
+    )
+
+
+def is_sample_header(name: str) -> bool:
+    return _matches(rf"(.+ )?({_SAMPLE}) ?(id|name|line)?", name)
+
+
+def looks_like_genes(names: Sequence[str]) -> bool:
+    return _mostly(r"ENS[A-Z]*[GTP]\d{9,}.*|FBgn\d+|WBGene\d+|AT\dG\d{5}|ILMN_\d+|.+_at", names)
+
+
+def looks_like_samples(names: Sequence[str]) -> bool:
+    return _mostly(r"TCGA[-.].+|GSM\d+|[SED]RR\d{6,}|GTEX[-.].+|[ACGT]{14,16}-\d.*|.+\.bam", names)
+
+
+def _mostly(pattern: str, names: Sequence[str]) -> bool:
+    return 2 * sum(bool(re.fullmatch(pattern, name)) for name in names[:100]) > len(names[:100])
 
 
 def is_name_column(name: str) -> bool:
@@ -53,4 +101,5 @@ def is_row_number_column(name: str) -> bool:
 
 
 def _matches(pattern: str, name: str) -> bool:
-    return bool(re.fullmatch(pattern, " ".join(re.findall(r"[^\W_]+", name.lower()))))
+    words = name.lower() if name.isalnum() else " ".join(_WORD.findall(name.lower()))
+    return bool(_compiled(pattern).fullmatch(words))

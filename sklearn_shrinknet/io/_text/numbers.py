@@ -21,7 +21,7 @@ _GROUPED = {
     for mark, group in [(".", ","), (",", ".")]
 }
 _FAILED = re.compile(
-    r"[+-]?inf(inity)?|[<>].{1,8}|b?lo[dq]|undetermined|#[a-z/0]+[!?]|\(?[+-]?\d+[.,]\d+[)-]?",
+    r"[+-]?inf(inity)?|=.+|[<>].{1,8}|b?lo[dq]|undetermined|#[a-z/0]+[!?]|\(?[+-]?\d+[.,]\d+[)-]?",
     re.IGNORECASE,
 )
 
@@ -32,6 +32,8 @@ def parse_number(cell: str, decimal: str = ".", *, stated: bool = False) -> floa
     ``1,234`` counts as thousands only if the user ``stated`` the decimal mark: it
     could be a slip of the other convention.
     """
+    if cell[:1].isalpha():
+        return math.nan if cell.rstrip().lower() in MISSING else None
     if "_" not in cell and (decimal == "." or "." not in cell):  # float("3_1") is 31
         try:
             value = float(cell if decimal == "." else cell.replace(",", "."))
@@ -88,4 +90,6 @@ def detect_decimal(columns: Iterable[Iterable[str]], delimiter: str) -> str:
 
 
 def _plain(cell: str) -> str:
+    if cell.isascii():
+        return cell.strip()
     return unicodedata.normalize("NFKC", cell).strip().replace("−", "-")

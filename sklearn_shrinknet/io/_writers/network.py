@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..._base import BaseGraph
 from ..._extras import require
-from ..._messages import printable
+from ..._messages import distinct_labels, printable
 
 _Path = str | os.PathLike[str]
 
@@ -60,7 +60,8 @@ def write_graphml(graph: BaseGraph, path: _Path) -> None:
     path : str or path-like
     """
     nx = require("networkx", "graph")
-    network = nx.relabel_nodes(graph.to_networkx(), printable)
+    network = graph.to_networkx()
+    network = nx.relabel_nodes(network, dict(zip(network, distinct_labels(network), strict=True)))
     for name, degree in network.degree:
         network.nodes[name].update(name=name, degree=degree)
     nx.write_graphml_xml(network, path, named_key_ids=True)

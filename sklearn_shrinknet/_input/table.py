@@ -1,0 +1,111 @@
+"""Expression values with all that names and describes them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from .._extras import require
+from .memory import check_dense
+
+
+@dataclass(frozen=True)
+class Table:
+    values: Any  # (n_samples, n_genes): an array, or a CSR or CSC matrix
+    samples: np.ndarray  # their names, as objects
+    genes: np.ndarray
+    #: By header, the other columns that name the genes: symbols beside ids, say.
+    aliases: dict[str, np.ndarray] = field(default_factory=dict)
+    #: By header, what the file says of the samples: a Series, or text as it was written.
+    sample_info: dict[str, Any] = field(default_factory=dict)
+    #: How the file was read. These become a frame's ``attrs``, and go into ``run.json``.
+    notes: dict[str, Any] = field(default_factory=dict)
+
+    def with_genes(self, kept: np.ndarray) -> Self:
+        """Keep the genes that a mask marks."""
+        if kept.all():
+            return self
+        aliases = {header: names[kept] for header, names in self.aliases.items()}
+        return replace(self, values=self.values[:, kept], genes=self.genes[kept], aliases=aliases)
+
+    def with_samples(self, kept: np.ndarray) -> Self:
+        """Keep the samples that a mask marks."""
+        if kept.all():
+            return self
+        info = {header: column[kept] for header, column in self.sample_info.items()}
+        return replace(self, values=self.values[kept], samples=self.samples[kept], sample_info=info)
+
+    def dense(self) -> Self:
+        """Return the table with its values as an array of double precision."""
+        values = self.values
+        if sparse.issparse(values):
+            check_dense(*values.shape)
+            values = values.toarray()
+        return replace(self, values=np.asarray(values, dtype=float))
+
+    def to_frame(self) -> Any:
+        frame = require("pandas", "io").DataFrame(
+            self.dense().values, list(self.samples), list(self.genes), copy=False
+        )
+        frame.attrs = self.notes
+        return frame
+
+
+def as_names(names: Any) -> np.ndarray:
+    """Return an array of Python objects, which cuts no name short and pads none."""
+    return np.fromiter(names, dtype=object)
+
+
+def is_anndata(X: Any) -> bool:
+    return all(hasattr(type(X), name) for name in ("X", "obs_names", "var_names"))
+
+
+def anndata_matrix(data: Any) -> Any:
+    """Return an AnnData's ``X``, in memory."""
+    matrix = data.to_memory().X if data.isbacked else data.X
+    if matrix is None:
+        raise ValueError(
+            "This AnnData has no X. Assign it the layer to use: data.X = data.layers[…]."
+        )
+    return matrix if sparse.issparse(matrix) else np.asarray(matrix)
+
+
+def unwrap(X: Any) -> Any:
+    """Turn an AnnData into a frame with its names, and leave anything else as it is."""
+    if not is_anndata(X):
+        return X
+    return Table(anndata_matrix(X), as_names(X.obs_names), as_names(X.var_names)).to_frame()
+
+
+def aliases_of(X: Any) -> dict[str, np.ndarray]:
+    """Return the other names that an AnnData has for its genes."""
+    return name_columns(X.var) if is_anndata(X) else {}
+
+
+def name_columns(var: Any) -> dict[str, np.ndarray]:
+    """Return, as text, the columns of a frame that tell most of its rows apart."""
+    columns = {
+        str(header): as_text(column)
+        for header, column in var.items()
+        if column.dtype.kind == "O"
+        or any(word in str(header).lower() for word in ("entrez", "_id"))
+    }
+    return {header: names for header, names in columns.items() if tells_apart(names)}
+
+
+def as_text(column: Any) -> np.ndarray:
+    """Write out a Series, with nothing for a missing value."""
+    cells = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return as_names("" if missing else spelt(cell) for cell, missing in cells)
+
+
+def spelt(name: Any) -> str:
+    """Write a name as text. One empty cell turns a column of ids into floats: 7157.0 is 7157."""
+    return str(int(name) if isinstance(name, float) and name.is_integer() else name)
+
+
+def tells_apart(cells: Any) -> bool:
+    """Tell a column of names from one that repeats a few values."""
+    filled = [cell for cell in cells if cell not in ("", "NA", "---")]
+    return 2 * len(set(filled)) > len(filled)

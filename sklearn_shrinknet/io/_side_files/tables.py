@@ -1,0 +1,55 @@
+"""Read a small file as rows of names."""
+
+from pathlib import Path
+
+from .._formats.containers import ZIP, read_bytes
+from .._formats.workbook import read_sheets
+from .._text.comments import is_remark
+from .._text.decoding import clean_name, decode
+from .._text.rows import Row, detect_delimiter, split_rows
+
+
+def read_tables(path: Path, encoding: str | None, delimiters: str = "") -> list[list[Row]]:
+    """Return the rows of a text file, or of each sheet of a workbook.
+
+    A format may prefer some ``delimiters``: the first that the text has is taken.
+    """
+    content = read_bytes(path)
+    if content.startswith(ZIP):
+        tables = list(read_sheets(content).values())
+    else:
+        text = decode(content, encoding)
+        lines = text.split("\n")
+        delimiter = next((d for d in delimiters if d in text), None) or detect_delimiter(lines)
+        tables = [list(split_rows(lines, delimiter))]
+    return [
+        [
+            Row(line, [clean_name(cell, line) for cell in cells])
+            for line, cells in rows
+            if not is_remark(cells)
+        ]
+        for rows in tables
+    ]
+
+
+def read_rows(path: Path, encoding: str | None, delimiters: str = "") -> list[Row]:
+    """Return the rows of a file that must hold one table."""
+    tables = [rows for rows in read_tables(path, encoding, delimiters) if rows]
+    if len(tables) > 1:
+        raise ValueError("This workbook has several sheets. Save the one to use by itself.")
+    return tables[0] if tables else []
+
+
+def has_ending(path: Path, ending: str) -> bool:
+    return ending in (suffix.lower() for suffix in path.suffixes)
+
+
+def unnumbered(rows: list[Row]) -> list[Row]:
+    """Drop the column of row numbers that R and pandas write."""
+    if len(rows) < 2 or not all(row.cells[0].isdecimal() and row.cells[1:] for row in rows[1:]):
+        return rows
+    line, header = rows[0]
+    if header[0] and (len(header) != len(rows[1].cells) - 1 or header[0].isdecimal()):
+        return rows
+    body = [Row(row.line, row.cells[1:]) for row in rows[1:]]
+    return [Row(line, header if header[0] else header[1:]), *body]
