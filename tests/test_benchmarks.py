@@ -4,7 +4,16 @@ import sys
 
 import pytest
 
-from benchmarks import extensions, known_network, measuring, reading, resampling, simulation, speed
+from benchmarks import (
+    artefacts,
+    extensions,
+    known_network,
+    measuring,
+    reading,
+    resampling,
+    simulation,
+    speed,
+)
 
 from .samples import chain, named
 
@@ -68,3 +77,13 @@ def test_reading(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "| full precision |" in printed
     assert "| shrinknet fit --top 200 |" in printed
+
+
+def test_artefacts(data, monkeypatch, capsys):
+    monkeypatch.setattr(artefacts, "STRUCTURES", ("hub",))
+    artefacts.main([data[0], "--repetitions", "1", "--jobs", "1", "--out", "."])
+    artefacts.main([data[0], "--repetitions", "0", "--jobs", "1", "--out", ".", "--held-out"])
+    printed = capsys.readouterr().out
+    assert all(
+        part in printed for part in ("| hub | 50 |", "| --counts |", "checks over fit", "GeneNet")
+    )

@@ -50,6 +50,8 @@ def test_maxquant(save):
     path = save(table.rename_axis("Protein IDs").to_csv(sep="\t"))
     expected = lfq[:18].T.replace(0, np.nan)
     assert_frame_equal(read_expression(path), expected)
+    through_r = save(path.read_text().replace(" ", "."), "r.txt")
+    assert_frame_equal(read_expression(through_r), expected)
     assert read_expression(path).attrs["dropped"] == {"decoys": ["Q18"], "contaminants": ["Q19"]}
     other = read_expression(path, layer="Intensity", names="Gene names", exclude="S01")
     assert_frame_equal(other, 2 * expected[1:].set_axis(X.columns[:18], axis=1))

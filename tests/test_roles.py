@@ -268,3 +268,14 @@ def test_long_tables_in_doubt(frame, message, remedy, save):
 def test_a_wide_table_that_crosses_two_factors_is_not_long(save):
     X = LOGS.assign(patient=[f"P{i // 3}" for i in range(30)], visit=list("abc") * 10)
     assert read_expression(save(X.to_csv(index=False)), genes="columns").shape == (30, 20)
+
+
+def test_a_long_table_with_a_stray_space_and_a_total(save):
+    content = LONG.to_csv(index=False).replace("S02,GNA01", "S02, GNA01 ") + "Total,,4800.5\n"
+    with pytest.warns(UserWarning, match="totals|Naming 1 gene"):
+        assert_frame_equal(read_expression(save(content)), LOGS)
+
+
+def test_an_empty_annotation_is_no_sample(read):
+    with pytest.warns(UserWarning, match="'gene_name' \\(no values"):
+        assert_frame_equal(read(LOGS.T.assign(gene_name=np.nan).T, "rows"), LOGS)

@@ -10,6 +10,7 @@ from .._choices import Choices
 from .._roles.faults import check_cells
 from .._roles.grid import Grid
 from .._roles.naming import name_genes
+from .._roles.vocabulary import is_total
 
 #: The measures that it has for each sample, the best for comparing samples first.
 _MEASURES = (
@@ -27,7 +28,16 @@ _NO_PROTEINS = {
 
 
 def is_maxquant(header: list[str]) -> bool:
-    return not set(_NAMES[:2]).isdisjoint(header) and bool(_blocks(header))
+    return any(_find(header, name) is not None for name in _NAMES[:2]) and bool(_blocks(header))
+
+
+def _find(header: list[str], name: str | None) -> int | None:
+    """Find a column, in any case and also as R rewrites its name."""
+    return next((c for c, cell in enumerate(header) if name and _plain(cell) == _plain(name)), None)
+
+
+def _plain(name: str) -> str:
+    return name.lower().replace(".", " ").replace("_", " ")
 
 
 def maxquant_table(grid: Grid, choices: Choices) -> Table:
@@ -42,22 +52,22 @@ def maxquant_table(grid: Grid, choices: Choices) -> Table:
         )
     block = np.array([c for c in blocks[measure] if grid.header[c] not in choices.annotations])
     headers = [grid.header[column] for column in block]
-    samples = as_names(header.removeprefix(f"{measure} ") for header in headers)
+    samples = as_names(header[len(measure) + 1 :] for header in headers)
     chosen = choices.chosen_samples(list(samples), headers)
 
-    naming = {
-        h: grid.names(grid.header.index(h)) for h in (*_NAMES, choices.names) if h in grid.header
-    }
+    found = (_find(grid.header, name) for name in (*_NAMES, choices.names))
+    naming = {grid.header[column]: grid.names(column) for column in found if column is not None}
     ids, rows, dropped = next(iter(naming.values())), np.ones(len(grid.lines), dtype=bool), {}
     for kind, (flags, prefix) in _NO_PROTEINS.items():
         marked = np.array([name.startswith(prefix) for name in ids])
-        for flag in set(flags).intersection(grid.header):
-            marked |= np.array(
-                [cell.strip() == "+" for cell in grid.cells(grid.header.index(flag))]
-            )
+        for column in (_find(grid.header, flag) for flag in flags):
+            if column is not None:
+                marked |= np.array([cell.strip() == "+" for cell in grid.cells(column)])
         if (marked & rows).any():
             dropped[kind] = ids[marked & rows].tolist()
         rows &= ~marked
+    if is_total(ids[-1]):
+        rows[-1], dropped["rows of totals"] = False, [ids[-1]]
     places = [f"line {line}" for line in np.array(grid.lines)[rows]]
     header, genes, aliases = name_genes(
         {h: n[rows] for h, n in naming.items()}, choices.names, places
@@ -86,8 +96,11 @@ def maxquant_table(grid: Grid, choices: Choices) -> Table:
 def _blocks(header: list[str]) -> dict[str, list[int]]:
     blocks: dict[str, list[int]] = {measure: [] for measure in _MEASURES}
     for column, name in enumerate(header):
-        measure = next((measure for measure in _MEASURES if name.startswith(f"{measure} ")), None)
-        is_count = name.startswith(("Reporter intensity count", "iBAQ peptides"))
+        measure = next(
+            (measure for measure in _MEASURES if _plain(name).startswith(f"{measure} ".lower())),
+            None,
+        )
+        is_count = _plain(name).startswith(("reporter intensity count", "ibaq peptides"))
         if measure and not is_count:
             blocks[measure].append(column)
     return {measure: columns for measure, columns in blocks.items() if columns}

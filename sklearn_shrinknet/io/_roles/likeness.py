@@ -66,6 +66,7 @@ def _grades(
         for level, reached in enumerate(levels, start=SLIGHT):
             higher = reached & (grade < level) & (lines.count >= 3)
             grade[higher], reasons[higher] = level, reason
+    grade[lines.count == 0], reasons[lines.count == 0] = CLEAR, "no values"
     return grade, reasons
 
 

@@ -1,17 +1,18 @@
 """Recognise a long table, with a row for each sample and gene, and make it wide."""
 
+import warnings
 from itertools import combinations
 
 import numpy as np
 
 from ..._extras import require
-from ..._input.table import Table
+from ..._input.table import Table, as_names
 from ..._messages import first_few
 from .._choices import Choices
 from .faults import check_cells
 from .grid import Grid
 from .naming import name_genes
-from .vocabulary import is_feature_header, is_sample_header
+from .vocabulary import is_feature_header, is_sample_header, is_total
 
 _MOST_COLUMNS = 80
 #: At least this share of the pairs of a sample and a gene must have a row.
@@ -64,7 +65,17 @@ def long_table(grid: Grid, choices: Choices) -> Table | None:
         "measure": grid.header[measure],
         "excluded": sample_names[~chosen].tolist(),
     }
-    return Table(values, sample_names, gene_names, aliases, info, notes).with_samples(chosen)
+    table = Table(values, sample_names, gene_names, aliases, info, notes)
+    return _without_totals(table.with_samples(chosen))
+
+
+def _without_totals(table: Table) -> Table:
+    """Drop a closing line of totals, which would be a sample of its own with one gene."""
+    if not is_total(name := table.samples[-1]) or np.count_nonzero(~np.isnan(table.values[-1])) > 1:
+        return table
+    warnings.warn(f"Leaving out rows of totals or notes: {name!r}.", stacklevel=6)
+    table = table.with_samples(table.samples != name)
+    return table.with_genes(np.count_nonzero(~np.isnan(table.values), axis=0) > 0)
 
 
 def _sort_columns(grid: Grid, choices: Choices) -> tuple[_Codes, list[int]]:
@@ -75,7 +86,8 @@ def _sort_columns(grid: Grid, choices: Choices) -> tuple[_Codes, list[int]]:
         is_text = 2 * len(grid.text[column]) > len(grid.lines)
         is_key = is_sample_header(name) or is_feature_header(name) or name == choices.names
         if is_text or (is_key and not np.any(values % 1 > 0)):
-            found = pd.factorize(np.array(grid.cells(column), dtype=object))[0]
+            found, labels = pd.factorize(as_names(grid.cells(column)))
+            found = pd.factorize(as_names(" ".join(label.split()) for label in labels))[0][found]
             if 2 <= found.max() + 1 <= len(found) / 2:
                 codes[column] = found
         elif name and name not in choices.annotations and not np.isnan(values).all():
@@ -142,8 +154,10 @@ def _find_measure(
 
 
 def _follows(values: np.ndarray, key: np.ndarray) -> bool:
-    """Tell whether rows with the same ``key`` have the same value."""
-    return bool(np.all(values == values[np.unique(key, return_index=True)[1]][key]))
+    """Tell whether rows with the same ``key`` have the same value, bar a rare slip."""
+    pd = require("pandas", "io")
+    pairs = pd.factorize(values)[0] * (key.max() + 1) + key
+    return bool(len(np.unique(pairs)) - (key.max() + 1) <= 0.005 * len(key))
 
 
 def _refuse_repeats(grid: Grid, sample: int, gene: int, codes: _Codes) -> None:

@@ -37,6 +37,8 @@ def signs_in_samples(lines: Summaries, bulk: np.ndarray) -> Iterator[Sign]:
             drop = -deviations(np.arctanh(0.999 * agreement), bulk, 1 / np.sqrt(size))
             yield "unrelated to the samples", [drop > 3, (drop > 4) & (agreement < 0.6 * common)]
 
+    yield from _shares(lines, bulk)
+
     whole = lines.fractions == 0
     if np.mean(whole[bulk]) < 0.3:
         chance = (
@@ -66,9 +68,7 @@ def signs_in_genes(lines: Summaries, bulk: np.ndarray) -> Iterator[Sign]:
     excess = np.abs(deviations(widths, bulk, 1 / np.sqrt(size)))
     yield "another spread", [excess > 3.5, _isolated(np.maximum(widths, 0), np.log(4))]
 
-    shares = np.count_nonzero((lines.values <= 0) | (lines.values > 1), axis=1) == 0
-    if shares[bulk].mean() < 0.02:
-        yield "all between 0 and 1", [shares, shares & (lines.count >= 20)]
+    yield from _shares(lines, bulk)
 
     whole = (lines.fractions == 0) & (lines.distinct > 1)
     if np.mean(whole[bulk]) < 0.3:
@@ -107,6 +107,13 @@ def signs_of_summary(
     left /= max(float(np.quantile(left[bulk], 0.25)), 1e-9)
     limits = (0.3, 0.05) if kind == "samples" else (0.05, 0.005)
     yield f"a total or an average of the {kind}", [suspect & (left < limit) for limit in limits]
+
+
+def _shares(lines: Summaries, bulk: np.ndarray) -> Iterator[Sign]:
+    """Find proportions and p-values, in a table that has none otherwise."""
+    shares = np.count_nonzero((lines.values <= 0) | (lines.values > 1), axis=1) == 0
+    if shares[bulk].mean() < 0.02:
+        yield "all between 0 and 1", [shares, shares & (lines.count >= 20)]
 
 
 def _fewer_decimals(lines: Summaries, bulk: np.ndarray) -> Sign:

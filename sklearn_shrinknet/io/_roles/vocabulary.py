@@ -55,6 +55,10 @@ def is_annotation_row(name: str, genes: str) -> bool:
     return _matches(_ROWS[genes], name)
 
 
+def is_total(name: str) -> bool:
+    return _matches(_SUMMARY, name)
+
+
 def is_aligner_row(name: str) -> bool:
     """Tell the rows in which HTSeq and STAR count the reads that belong to no gene."""
     return name.startswith("__") or (name.startswith("N") and _matches(_ALIGNER_COUNTS, name))
