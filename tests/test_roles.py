@@ -45,6 +45,7 @@ OF_GENES = {
     "pct bases": lambda X: RANDOM.uniform(35, 60, X.shape[1]).round(2),
     "Laenge": lambda X: RANDOM.integers(500, 9000, X.shape[1]),
     "Summe": lambda X: X.sum(),
+    "mean of treated": lambda X: X[:10].mean().round(4),
     "Mittel": lambda X: X.mean().round(4),
     "padj": lambda X: RANDOM.random(X.shape[1]),
 }
@@ -64,6 +65,8 @@ OF_SAMPLES = {
 @pytest.mark.parametrize("first", [True, False])
 def test_numbers_unlike_the_bulk_are_set_aside_with_a_warning(genes, kind, name, first, read):
     X = TABLES[kind]
+    if name == "mean of treated" and X.shape[1] < len(X):
+        pytest.skip("with so few genes any line is a mixture of the samples")
     annotated = (X.T if name in OF_GENES else X).copy()
     annotated.insert(0 if first else annotated.shape[1], name, (OF_GENES | OF_SAMPLES)[name](X))
     annotated = annotated.T if name in OF_GENES else annotated
@@ -88,8 +91,19 @@ def test_a_column_that_stays_against_its_name_is_pointed_out(read):
         read(LOGS.rename(columns={"GNA20": "age"}), "columns")
 
 
-def test_pairs_of_samples_are_no_blocks(read):
-    X = LOGS.set_axis([f"P{i}_{kind}" for i in range(15) for kind in ("N", "GC")])
+def test_a_name_unlike_all_the_others_is_pointed_out(read):
+    with pytest.warns(UserWarning, match="Fitting the column 'glucose'"):
+        read(LOGS.rename(columns={"GNA20": "glucose"}), "columns")
+
+
+def test_a_panel_of_linear_values_keeps_its_highest_genes(read):
+    X = (2 ** (LOGS - 8) * np.geomspace(0.5, 40, 20)).assign(GNA20=lambda X: 20 * X.GNA20).round(2)
+    assert_frame_equal(read(X, "columns"), X)
+
+
+@pytest.mark.parametrize("pattern", ["P{0}_{1}", "{1}_{0}_TPM", "runs/{1}_{0}.raw"])
+def test_pairs_of_samples_are_no_blocks(pattern, read):
+    X = LOGS.set_axis([pattern.format(i, kind) for i in range(15) for kind in ("N", "GC")])
     assert_frame_equal(read(X, "rows"), X)
 
 
@@ -124,6 +138,14 @@ BLOCKS = {
     "unknown words": (
         (COUNTS + 0.5).add_prefix("roh ", axis=0),
         FPKM.add_prefix("skaliert ", axis=0),
+    ),
+    "groups": tuple(
+        X.set_axis([f"{g}_{i} {unit}" for g in ("wt", "ko") for i in range(15)])
+        for X, unit in [(COUNTS, "Intensity"), (FPKM, "MaxLFQ Intensity")]
+    ),
+    "bounds": (
+        FPKM.add_suffix("_x", axis=0),
+        (FPKM * RANDOM.uniform(1.2, 1.5, FPKM.shape) + 0.01).add_suffix("_hi", axis=0),
     ),
     "one is bare": (COUNTS, FPKM.add_suffix(".1", axis=0)),
     "no pairs": (COUNTS, FPKM.set_axis([f"T{i}" for i in range(30)])),
@@ -254,7 +276,11 @@ def test_long_tables(frame, genes, save):
             "names='was' or names='wer'",
             {"names": "was"},
         ),
-        (pd.concat([LONG, LONG[:1]]), "'S01' has several rows for 'GNA01': lines 2, 602", None),
+        (
+            pd.concat([LONG, LONG[:1].assign(NPX=1.5)]),
+            "'S01' has several rows for 'GNA01': lines 2, 602",
+            None,
+        ),
     ],
 )
 def test_long_tables_in_doubt(frame, message, remedy, save):

@@ -97,6 +97,7 @@ def test_covariates_beside_the_expression_values(tmp_path):
         ("liver_2", r"C:\star\liver_2_Aligned.sortedByCoord.out.bam"),
         ("SRR1", "data.aligned.SRR1.sorted.bam"),
         ("s7", "salmon/s7/quant.sf"),
+        ("TCGA-A1-A0SD", "TCGA.A1.A0SD.01A.11R"),
         ("1005", "01005"),
         ("Tp53", "TP53"),
     ],
@@ -232,3 +233,8 @@ def test_lists_and_priors_match_through_any_name_column(folder, shrinknet):
     assert "Matched 8 names of the gene list through 'symbol'" in printed
     edges = pd.read_csv("out/edges.tsv", sep="\t")
     assert edges.loc[edges.in_prior, ["source", "target"]].to_numpy().tolist() == [ids[:2]]
+
+
+def test_a_sheet_names_the_samples_without_their_measure(save):
+    sheet = read_sample_sheet(save("id,batch\nb,y\na,x\n"), table(["a_count", "b_count"]))
+    assert list(sheet.columns["batch"]) == ["x", "y"]

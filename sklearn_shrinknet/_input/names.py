@@ -50,6 +50,16 @@ def _mangled(name: str) -> list[str]:
     return [prefix + re.sub(r"[^\w.]", ".", name)]
 
 
+def _patients(name: str) -> list[str]:
+    """Cut a TCGA barcode down to its patient, its sample and its vial."""
+    barcode = name.replace(".", "-")
+    return (
+        [barcode[:end] for end in (12, 15, 16) if end < len(name)]
+        if name.startswith("TCGA")
+        else []
+    )
+
+
 def _number(name: str) -> list[str]:
     match = re.fullmatch(r"0*(\d+)(\.0)?", name)
     return [match[1]] if match else []
@@ -70,6 +80,7 @@ _FORMS = (
     _Form("by a part of the name", _parts, False),
     _Form("by the name of the file", _file_stems, False),
     _Form("as R rewrites names", _mangled, False),
+    _Form("by the start of the barcode", _patients, False),
     _Form("as numbers", _number, True),
     _ANY_CASE,
 )

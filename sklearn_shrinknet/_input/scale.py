@@ -64,7 +64,7 @@ def disguised_gaps(values: np.ndarray) -> np.ndarray:
     """Mark the genes whose zeros stand so far from their other values that they mean "missing"."""
     marked, zeros = np.zeros(values.shape[1], dtype=bool), np.count_nonzero(values == 0, axis=0)
     genes = np.flatnonzero((zeros > 0) & (zeros <= len(values) - 3))
-    if not len(genes):
+    if len(genes) < min(4, len(marked) / 2):  # a gene or two may really be off, as XIST is in men
         return marked
     some = genes[:: 1 + len(genes) * len(values) // _MOST_VALUES]
     if _lie_apart(values[:, some]).mean() > 0.5:

@@ -3,7 +3,7 @@
 import glob
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations, takewhile
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ..._messages import counted, first_few
 from .._choices import matching
 from .summaries import Summaries
-from .vocabulary import is_measure
+from .vocabulary import measure_words
 
 _SEPARATOR = re.compile(r"[\s_.:|/(\[-]+")
 _MOST_MEASURES = 12
@@ -22,9 +22,12 @@ def check_one_sample(lines: Summaries, names: Sequence[str], candidates: np.ndar
     headers = [names[line] for line in candidates]
     if not 2 <= len(headers) <= _MOST_MEASURES or _numbered(headers):
         return
-    measures, whole = sum(map(is_measure, headers)), np.mean(lines.fractions[candidates] == 0)
+    measures, whole = (
+        sum(bool(measure_words(name)) for name in headers),
+        np.mean(lines.fractions[candidates] == 0),
+    )
     mixed = 1 / 3 <= whole <= 2 / 3 and np.median(lines.count) >= 8
-    paired = any(len(family[0]) > 2 and len(family) > 1 for family in _families(headers))
+    paired = any(len(next(iter(family.values()))) > 2 for family in _families(headers))
     if not paired and (mixed or 2 * measures > len(headers)):
         raise ValueError(
             f"This file seems to hold one sample: {first_few(headers, 8)} are different measures, "
@@ -37,10 +40,10 @@ def find_blocks(lines: Summaries, names: Sequence[str], candidates: np.ndarray) 
     """Return the lines of each block, if ``candidates`` fall into blocks that differ in kind."""
     headers = [names[line] for line in candidates]
     for family in _families(headers):
-        blocks = [candidates[members] for members in family]
-        labels = [_common(names, block) for block in blocks]
-        if sum(is_measure("".join(label)) for label in labels) > 1 or any(
-            _differ(lines, *pair) or _are_rescaled(lines, *pair) for pair in combinations(blocks, 2)
+        blocks = [candidates[members] for members in family.values()]
+        units = {words for affix in family if (words := measure_words(affix))}
+        if len(units) > 1 or any(
+            _differ(lines, *pair) or _are_derived(lines, *pair) for pair in combinations(blocks, 2)
         ):
             return sorted(blocks, key=min)
     # Without pairs of names: whole numbers beside fractions, or either side of the widest gap.
@@ -80,22 +83,36 @@ def describe_blocks(lines: Summaries, names: Sequence[str], blocks: list[np.ndar
             f"{message[0].removesuffix('Choose one:')}They have the same names: save one block by "
             "itself."
         )
-    return "\n".join([*message, "If they are all samples of one kind, give all of these together."])
+    return "\n".join(
+        [
+            *message,
+            "Give these in place of any earlier choice of samples. To mix blocks, give each "
+            "one's together.",
+        ]
+    )
 
 
 def _selector(names: Sequence[str], block: np.ndarray, blocks: list[np.ndarray]) -> str:
-    def pattern(members: np.ndarray) -> str | None:
-        text = "*".join(map(glob.escape, _common(names, members)))
-        return (
-            text
-            if np.array_equal(np.flatnonzero(matching(text, names)), np.sort(members))
-            else None
-        )
-
-    if own := pattern(block):
-        return f"samples={own!r}"
-    others = [pattern(other) for other in blocks if other is not block]
-    return f"exclude={others!r}" if all(others) else f"samples={[names[line] for line in block]!r}"
+    """Find the shortest arguments that select a block: its pattern, less those of other blocks."""
+    patterns = ["*".join(map(glob.escape, _common(names, members))) for members in blocks]
+    own = next(
+        pattern for pattern, members in zip(patterns, blocks, strict=True) if members is block
+    )
+    selected, excluded = matching(own, names), []
+    for pattern in patterns:
+        marked = matching(pattern, names)
+        if (marked & selected).any() and not marked[block].any():
+            selected &= ~marked
+            excluded.append(pattern)
+    strays = [
+        name
+        for name, stray in zip(names, selected, strict=True)
+        if stray and name not in {names[line] for line in block}
+    ]
+    if len(strays) > len(block) / 2 or not selected[block].all():
+        return f"samples={[names[line] for line in block]!r}"
+    arguments = {"samples": own if own != "*" else None, "exclude": excluded + strays}
+    return " ".join(f"{name}={value!r}" for name, value in arguments.items() if value)
 
 
 def _common(names: Sequence[str], block: np.ndarray) -> tuple[str, str]:
@@ -119,24 +136,34 @@ def _numbered(names: Sequence[str]) -> bool:
     return sum(any(map(str.isdecimal, name)) for name in names) >= max(3, 0.8 * len(names))
 
 
-def _families(names: Sequence[str]) -> Iterator[list[list[int]]]:
-    """Yield groups of names that are the same stems, in the same order, with different affixes."""
-    stems: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
+def _families(names: Sequence[str]) -> list[dict[str, list[int]]]:
+    """List the ways to read most names as the same stems with different affixes, the best first.
+
+    Each maps an affix to the places of its names, in one order of the stems.
+    """
+    stems: dict[str, dict[str, int]] = defaultdict(dict)
     for place, name in enumerate(names):
-        stems["", ""][name] = place
         for gap in _SEPARATOR.finditer(name):
-            stems[name[: gap.end()], ""][name[gap.end() :]] = place
-            stems["", name[gap.start() :]][name[: gap.start()]] = place
-    bare = stems.pop(("", ""), {})
-    large = sorted((group for group in stems.values() if len(group) >= 2), key=len, reverse=True)
-    large = [group for group in large[:200] if len(group) * 2 * _MOST_MEASURES >= len(names)]
-    seen: set[frozenset[str]] = set()
-    for group in large:
-        if (shared := frozenset(group)) not in seen:
-            seen.add(shared)
-            family = [[g[stem] for stem in group] for g in (*large, bare) if shared <= g.keys()]
-            if len(family) > 1 and 2 * len(family) * len(shared) > len(names):
-                yield family
+            stems[f"{name[: gap.end()]}*"][name[gap.end() :]] = place
+            stems[f"*{name[gap.start() :]}"][name[: gap.start()]] = place
+    least = max(2, len(names) / (2 * _MOST_MEASURES))
+    large = dict(
+        sorted(
+            ((a, g) for a, g in stems.items() if len(g) >= least), key=lambda item: -len(item[1])
+        )[:200]
+    )
+    candidates = large | {"*": {name: place for place, name in enumerate(names)}}
+    families = {}
+    for group in large.values():
+        shared = [stem for stem in group if sum(stem in other for other in candidates.values()) > 1]
+        family = {
+            a: [g[stem] for stem in shared]
+            for a, g in candidates.items()
+            if g.keys() >= set(shared)
+        }
+        if len(family) > 1 and len(shared) > 1 and 2 * len(family) * len(shared) > len(names):
+            families[-len(family) * len(shared), -len(shared), *family] = family
+    return [families[key] for key in sorted(families)]
 
 
 def _differ(lines: Summaries, first: np.ndarray, second: np.ndarray) -> bool:
@@ -154,8 +181,8 @@ def _differ(lines: Summaries, first: np.ndarray, second: np.ndarray) -> bool:
     )
 
 
-def _are_rescaled(lines: Summaries, first: np.ndarray, second: np.ndarray) -> bool:
-    """Tell whether one block is the other times a factor per sample and a factor per gene."""
+def _are_derived(lines: Summaries, first: np.ndarray, second: np.ndarray) -> bool:
+    """Tell whether one block is the other times factors for samples and genes, or a bound of it."""
     pair = np.array([lines.values[first], lines.values[second]])
     pair = pair[:, :, (pair > 0).all(axis=(0, 1))]
     if pair.shape[2] < 6 or len(first) < 3:
@@ -169,5 +196,10 @@ def _are_rescaled(lines: Summaries, first: np.ndarray, second: np.ndarray) -> bo
         left = interaction(one - other)
         # Replicates differ by noise alone, and so by no factor.
         if left < 0.1 * interaction(one) and np.median(np.abs(one - other)) > 5 * left + 1e-9:
+            return True
+        if (
+            left < 0.7 * interaction(one)
+            and max(np.mean(one > other), np.mean(one < other)) > 0.995
+        ):
             return True
     return False

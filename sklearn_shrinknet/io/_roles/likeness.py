@@ -20,7 +20,7 @@ _FEWEST_VALUES, _FEWEST_LINES = 6, 3
 
 class Verdict(NamedTuple):
     reasons: dict[int, str]  # for the lines to set aside
-    doubtful: list[int]  # the lines that are kept although they have an annotation's name
+    doubtful: list[int]  # the lines that are kept although their names are unlike data's
 
 
 def judge(
@@ -42,7 +42,11 @@ def judge(
 
     grade, reasons = _grades(lines, bulk, ~usual | telling, kind)
     grade[~varying & usual & ~telling] = 0  # an empty sample or a constant gene is reported as that
-    outer = _outer(telling | (grade >= CLEAR) | (~usual & (grade == SLIGHT)))
+    alien = _alien_names(names, kind)
+    if not usual.any():  # among tissues named by words, blood is unlike the others too
+        alien |= (grade == CLEAR) & (reasons == "unrelated to the samples") & ~telling
+        grade[alien & (grade == CLEAR)] = SLIGHT
+    outer = _outer(telling | alien | (grade >= CLEAR) | (~usual & (grade == SLIGHT)))
     telling = telling & (outer | ~usual)  # in the midst of symbols, IDS is a gene
     aside = (grade == FAR) | (~usual & outer & (grade == CLEAR)) | (telling & (grade >= SLIGHT))
     for _ in range(int(telling.sum())):  # logFC, AveExpr, t: each gives the next away
@@ -53,7 +57,7 @@ def judge(
     found = {
         i: reasons[i] or "named and placed as an annotation" for i in np.flatnonzero(aside).tolist()
     }
-    return Verdict(found, np.flatnonzero(telling & ~aside).tolist())
+    return Verdict(found, np.flatnonzero((telling | (alien & outer)) & ~aside & varying).tolist())
 
 
 def _grades(
@@ -82,6 +86,22 @@ def _usual_names(names: Sequence[str], telling: np.ndarray, kind: str) -> np.nda
     typical = lengths == np.median(lengths)
     barcodes = typical & (lengths >= 8) & (typical.mean() > 0.8)
     return barcodes | (traits[-1] & (commonness > 0.1) & (shares[-1] > 0.2))
+
+
+def _alien_names(names: Sequence[str], kind: str) -> np.ndarray:
+    """Mark a few outer names that are written as none of the others is: ``glucose`` beside ids."""
+    alien = np.zeros(len(names), dtype=bool)
+    for mark in ("[a-z]{3}", r"\s", r"^\D*$") if len(names) >= 20 else ():
+        marked = np.array(list(map(bool, map(re.compile(mark).search, names))))
+        # Many a gene's symbol has no digit, but every id has one.
+        applies = (
+            kind == "samples"
+            or mark != r"^\D*$"
+            or len(set(map(len, np.array(names)[~marked]))) == 1
+        )
+        if 0 < marked.mean() < 0.3 and applies and not (marked & ~_outer(marked)).any():
+            alien |= marked
+    return alien
 
 
 def _outer(suspect: np.ndarray) -> np.ndarray:

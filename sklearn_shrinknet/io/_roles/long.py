@@ -32,7 +32,7 @@ def long_table(grid: Grid, choices: Choices) -> Table | None:
     sample, gene = keys
     measure = _find_measure(grid, numeric, codes[sample], codes[gene], choices)
     samples, genes = (np.unique(codes[key], return_index=True)[1] for key in keys)
-    _refuse_repeats(grid, sample, gene, codes)
+    _refuse_repeats(grid, sample, gene, codes, measure)
     sample_names = grid.names(sample)[samples]
     chosen = choices.chosen_samples(list(sample_names))
     check_cells(grid, [measure], grid.names(gene), chosen[codes[sample]])
@@ -160,9 +160,11 @@ def _follows(values: np.ndarray, key: np.ndarray) -> bool:
     return bool(len(np.unique(pairs)) - (key.max() + 1) <= 0.005 * len(key))
 
 
-def _refuse_repeats(grid: Grid, sample: int, gene: int, codes: _Codes) -> None:
+def _refuse_repeats(grid: Grid, sample: int, gene: int, codes: _Codes, measure: int) -> None:
+    """Allow several rows for a sample and gene only if they hold the same value."""
     cells = codes[sample] * len(grid.lines) + codes[gene]
-    unique, counts = np.unique(cells, return_counts=True)
+    distinct = np.unique(np.column_stack([cells, np.nan_to_num(grid.values[:, measure])]), axis=0)
+    unique, counts = np.unique(distinct[:, 0], return_counts=True)
     if (counts > 1).any():
         rows = np.flatnonzero(cells == unique[counts.argmax()])
         raise ValueError(

@@ -75,13 +75,22 @@ def signs_in_genes(lines: Summaries, bulk: np.ndarray) -> Iterator[Sign]:
         # In logarithms of counts a rare gene has only 0, 1 and 2; in estimated counts any gene
         # may be whole. So where fractions stand beside zeros, a whole line must be a rarity.
         of_counts = np.mean((lines.values[bulk & ~whole] == 0).any(axis=1)) > 0.02
+        of_counts &= not (lines.values[bulk] < 0).any()
         rarity = np.count_nonzero(lines.whole & bulk) <= max(3, 0.002 * len(bulk))
-        codes = (lines.whole & rarity if of_counts else whole) & (lines.count >= 8)
-        codes &= 5 * lines.nonzero > lines.count
+        codes = (
+            whole
+            & (lines.count >= 8)
+            & (5 * lines.nonzero > lines.count)
+            & (rarity or not of_counts)
+        )
         continuous = np.median(lines.fractions[bulk]) > size / 2
         yield (
             "whole numbers",
-            [whole, codes, codes & continuous & (not (of_counts and lines.logged))],
+            [
+                whole,
+                codes,
+                codes & continuous & (not of_counts or (lines.whole & (not lines.logged))),
+            ],
         )
         yield _fewer_decimals(lines, bulk)
     elif np.mean(whole[bulk]) > 0.9:
@@ -103,10 +112,32 @@ def signs_of_summary(
     averages = [filled[bulk].mean(axis=0), np.median(filled[bulk], axis=0)]
     if lines.logged:
         averages += [np.log1p(members.mean(axis=0)), np.log1p(members.sum(axis=0))]
+    if kind == "samples":
+        figures = (members.min(axis=0), members.max(axis=0), members.std(axis=0))
+        averages += [np.log1p(figure) if lines.logged else figure for figure in figures]
+        yield (
+            "an average of some samples",
+            [suspect & (mixed := _are_mixtures(lines, bulk)), suspect & mixed],
+        )
     left = 1 - np.max(correlations(filled, np.array(averages)) ** 2, axis=1)
     left /= max(float(np.quantile(left[bulk], 0.25)), 1e-9)
     limits = (0.3, 0.05) if kind == "samples" else (0.05, 0.005)
     yield f"a total or an average of the {kind}", [suspect & (left < limit) for limit in limits]
+
+
+def _are_mixtures(lines: Summaries, bulk: np.ndarray) -> np.ndarray:
+    """Mark the other lines that are weighted sums of the bulk's, as the mean of a group is."""
+    values = np.nan_to_num(lines.values)
+    values = values / np.maximum(np.abs(values[bulk]).mean(axis=0), 1e-12)  # each gene counts alike
+    values = values[:, np.count_nonzero(values[bulk], axis=0) > bulk.sum() / 2]
+    mixed = np.zeros(len(bulk), dtype=bool)
+    if values.shape[1] >= bulk.sum() + 10:
+        weights = np.linalg.lstsq(values[bulk].T, values[~bulk].T, rcond=None)[0]
+        left = (values[~bulk] - weights.T @ values[bulk]).std(axis=1)
+        mixed[~bulk] = (left < 0.01 * values[bulk].std(axis=0).mean()) & (
+            weights.max(axis=0) < 0.9 * weights.sum(axis=0)
+        )
+    return mixed
 
 
 def _shares(lines: Summaries, bulk: np.ndarray) -> Iterator[Sign]:

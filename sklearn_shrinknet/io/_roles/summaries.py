@@ -68,7 +68,9 @@ def summarise(values: np.ndarray) -> Summaries:
     fractions = (present & (values != np.rint(values))).sum(axis=1)
     tops = np.nan_to_num(ordered[rows, np.maximum(count - 1, 0) * 19 // 20])
     is_counts = np.mean(fractions == 0) > 0.7 and not (values < 0).any()
-    logged = bool(is_counts or np.median(tops) > 50 or np.mean(tops > 50) > 0.4)
+    logged = bool(
+        is_counts or np.median(tops) > 50 or np.mean(tops > 50) > 0.4 or _are_linear(ordered, count)
+    )
 
     def scale(numbers: np.ndarray) -> np.ndarray:
         return (
@@ -88,6 +90,15 @@ def summarise(values: np.ndarray) -> Summaries:
     return Summaries(
         values, scale(values), logged, count, nonzero, fractions, distinct, location, spread
     )
+
+
+def _are_linear(ordered: np.ndarray, count: np.ndarray) -> bool:
+    """Tell whether the lines spread in proportion to their levels, as before a logarithm."""
+    rows = np.flatnonzero(count >= 6)
+    low, middle, high = (ordered[rows, count[rows] * fifth // 6] for fifth in (1, 3, 5))
+    if len(rows) < 6 or low.min() < 0 or np.quantile(middle, 0.8) <= 4 * np.quantile(middle, 0.2):
+        return False
+    return bool(correlations(rankdata(middle)[None], rankdata(high - low)[None]).item() > 0.75)
 
 
 def correlations(lines: np.ndarray, others: np.ndarray) -> np.ndarray:

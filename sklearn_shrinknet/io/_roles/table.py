@@ -11,7 +11,7 @@ from .faults import check_cells, check_header, warn_of_orientation
 from .grid import Grid
 from .naming import name_genes
 from .sorting import Lines, Roles, label_columns, sort_table
-from .vocabulary import is_aligner_row, is_name_column
+from .vocabulary import is_aligner_row, is_control, is_name_column
 
 
 def wide_table(grid: Grid, kind: str, n_annotations: int, choices: Choices) -> Table:
@@ -63,6 +63,13 @@ def wide_table(grid: Grid, kind: str, n_annotations: int, choices: Choices) -> T
     )
     _warn(columns, "Setting aside columns of numbers that are no expression values", "column")
     _warn(rows, "Leaving out rows of totals or notes", "row")
+    if controls := list(filter(is_control, table.genes)):
+        warnings.warn(
+            f"Fitting {counted(len(controls), 'control probe')} with the genes: "
+            f"{first_few(controls, 3)}. To leave them out, remove them or give a list of the "
+            "genes.",
+            stacklevel=4,
+        )
     if not n_annotations:
         warn_of_orientation(corner or "", genes, table.genes.tolist(), table.samples.tolist())
     return table
@@ -128,8 +135,8 @@ def _warn(lines: Lines, opening: str, noun: str) -> None:
         )
     if names := lines.names[lines.doubtful].tolist():
         warnings.warn(
-            f"Fitting the {noun}{'s' * (len(names) > 1)} {first_few(names)}: named like an "
-            "annotation, but with values like the others'. If that is wrong, say "
+            f"Fitting the {noun}{'s' * (len(names) > 1)} {first_few(names)}, which may be no "
+            "expression values: neither the name nor the numbers settle it. If so, say "
             f"annotations={names!r}.",
             stacklevel=5,
         )

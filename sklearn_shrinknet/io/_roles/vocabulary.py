@@ -23,18 +23,22 @@ _CODES = {
 }
 #: And these over any numbers.
 _MEASURES = {
-    "rows": rf"{_SUMMARY}|sd|(.+ |gene|eff)?length( .+)?|(.+ )?gc( content| percent)?|gweight"
+    "rows": rf"{_SUMMARY}|(.+ )?(mean|average|avg|median|min|max|sd)( .+)?"
+    r"|(.+ |gene|eff)?length( .+)?|(.+ )?gc( content| percent)?|gweight"
     r"|base ?mean|ave ?expr|log ?2? ?(fc|cpm|fold ?change)|lfcse|stat"
     r"|(.+ )?[pq] ?val(ue)?|p ?adj|fdr|.+ detection",
     "columns": rf"{_SUMMARY}|age( [a-z].*)?|dose|time( ?point)?|(.+ )?purity|weight|height|bmi"
-    r"|survival.*|os (time|months|days)|n counts|library size",
+    r"|survival.*|os (time|months|days)|n counts|library size|rin|pmi|(percent|pct) .+",
 }
 _NOTES = rf"{_SUMMARY}|sd|cv|l?lo[dq]|missing.*"
 #: Rows of totals, of an assay's limits or of the samples' design.
-_ROWS = {"columns": _NOTES, "rows": rf"{_NOTES}|{_DESIGN}|tissue|{_MEASURES['columns']}"}
+_ROWS = {"columns": _NOTES, "rows": rf"{_NOTES}|{_DESIGN}|tissue|eweight|{_MEASURES['columns']}"}
 #: Columns of limma and edgeR that could name a sample, were there no `logFC` beside them.
 _TEST_STATISTICS = ("t", "B", "F", "LR")
-_ALIGNER_COUNTS = r"n (unmapped|multimapping|nofeature|ambiguous)"
+_ALIGNER_COUNTS = (
+    *("n_unmapped", "n_multimapping", "n_nofeature", "n_ambiguous"),
+    *("no_feature", "ambiguous", "too_low_aqual", "not_aligned", "alignment_not_unique"),
+)
 _UNITS = (
     r"counts?|(num)?reads?|readcounts?|[fr]pkm|[tcr]pm|raw|norm|normali[sz]ed|(un)?stranded|signal"
     r"|intensity|abundance|coverage|ibaq|lfq|maxlfq|vst|rlog|log2|zscore|beads|stderr|area|quantity"
@@ -61,12 +65,17 @@ def is_total(name: str) -> bool:
 
 def is_aligner_row(name: str) -> bool:
     """Tell the rows in which HTSeq and STAR count the reads that belong to no gene."""
-    return name.startswith("__") or (name.startswith("N") and _matches(_ALIGNER_COUNTS, name))
+    return name.startswith(("__", "X__")) or name.lower() in _ALIGNER_COUNTS
 
 
-def is_measure(name: str) -> bool:
-    """Tell whether a name says how expression was measured."""
-    return _matches(rf"(.+ )?({_UNITS})( .+)?", name)
+def is_control(name: str) -> bool:
+    """Tell the spike-ins of RNA-seq and the control probes of NanoString."""
+    return name.startswith(("ERCC-0", "POS_", "NEG_"))
+
+
+def measure_words(name: str) -> frozenset[str]:
+    """Return the words of a name that say how expression was measured."""
+    return frozenset(filter(_compiled(_UNITS).fullmatch, _WORD.findall(name.lower())))
 
 
 def is_gene_header(name: str) -> bool:

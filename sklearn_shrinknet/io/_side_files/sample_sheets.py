@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._extras import require
 from ..._input.names import Matches, match_names
-from ..._input.table import Table, as_text
+from ..._input.table import Table, as_names, as_text
 from ..._messages import counted, first_few
 from .._formats.workbook import UNCALCULATED, UNCALCULATED_ADVICE
 from .._text.comments import is_marked, is_prose
@@ -43,6 +43,8 @@ def read_sample_sheet(path: Path, data: Table, encoding: str | None = None) -> S
         for h, cells in others.items()
         if len(set(cells)) == len(cells) and not all(map(_is_number, cells))
     }
+
+    aliases["the names without their common words"] = _without_common_words(data.samples)
 
     def matched(cells: Collection[str], one_to_one: bool = True) -> Matches:
         return match_names(cells, data.samples, aliases, one_to_one=one_to_one)
@@ -96,6 +98,15 @@ def read_sample_sheet(path: Path, data: Table, encoding: str | None = None) -> S
     return Sheet(
         {header[c]: columns[c, lines] for c in kept}, header[key], tries[key].describe(str(path))
     )
+
+
+def _without_common_words(names: np.ndarray) -> np.ndarray:
+    """Make ``S1`` of ``S1_count`` or ``LFQ intensity S1``, if all the names have those words."""
+    words = [re.split(r"([\s_.:]+)", name) for name in names]
+    for end in (0, -1):
+        while all(len(parts) > 2 and parts[end] == words[0][end] for parts in words):
+            words = [parts[2:] if end == 0 else parts[:-2] for parts in words]
+    return as_names(map("".join, words))
 
 
 def _is_number(cell: str) -> bool:

@@ -18,6 +18,8 @@ def is_prose(text: str) -> bool:
 def is_remark(cells: Sequence[str]) -> bool:
     """Tell a comment, a code fence or Excel's ``sep=`` line, if it is a row's only cell."""
     first = cells[0].strip()
+    if first.startswith("#!{"):  # the rows in which Perseus describes its columns
+        return True
     if first in ("#1.2", "#1.3") or not (is_marked(first) or first.startswith(("```", "sep="))):
         return False
     return not any(cell.strip() for cell in cells[1:])

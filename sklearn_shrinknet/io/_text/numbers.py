@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 
 MISSING = frozenset(
-    "|na|n/a|n.a.|nan|-nan|null|none|<na>|#n/a|#na|missing|nd|n.d.|.|-|--|–|—|?".split("|")  # noqa: SIM905
-)
+    ("", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "#n/a", "#na", "missing")
+) | {"filtered", "undetermined", "nd", "n.d.", ".", "-", "--", "–", "—", "?"}
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WITH_MARK = {
@@ -21,8 +21,7 @@ _GROUPED = {
     for mark, group in [(".", ","), (",", ".")]
 }
 _FAILED = re.compile(
-    r"[+-]?inf(inity)?|=.+|[<>].{1,8}|b?lo[dq]|undetermined|#[a-z/0]+[!?]|\(?[+-]?\d+[.,]\d+[)-]?",
-    re.IGNORECASE,
+    r"[+-]?inf(inity)?|=.+|[<>].{1,8}|b?lo[dq]|#[a-z/0]+[!?]|\(?[+-]?\d+[.,]\d+[)-]?", re.IGNORECASE
 )
 
 
