@@ -91,7 +91,7 @@ def _usual_names(names: Sequence[str], telling: np.ndarray, kind: str) -> np.nda
 def _alien_names(names: Sequence[str], kind: str) -> np.ndarray:
     """Mark a few outer names that are written as none of the others is: ``glucose`` beside ids."""
     alien = np.zeros(len(names), dtype=bool)
-    for mark in ("[a-z]{3}", r"\s", r"^\D*$") if len(names) >= 20 else ():
+    for mark in ("[a-z]{3}", r"\s", "_", r"^\D*$") if len(names) >= 20 else ():
         marked = np.array(list(map(bool, map(re.compile(mark).search, names))))
         # Many a gene's symbol has no digit, but every id has one.
         applies = (

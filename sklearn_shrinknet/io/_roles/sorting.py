@@ -13,7 +13,13 @@ from .grid import Grid
 from .likeness import judge
 from .naming import naming_column, starts_with_names
 from .summaries import summarise, thinned
-from .vocabulary import is_aligner_row, is_annotation_column, is_annotation_row, is_name_column
+from .vocabulary import (
+    is_aligner_row,
+    is_annotation_column,
+    is_annotation_row,
+    is_name_column,
+    measure_words,
+)
 
 
 @dataclass
@@ -150,7 +156,9 @@ def _weigh(
         lines.names[places], [*choices.keep, *(choices.samples if kind == "samples" else ())]
     )
     if kind == "samples" and not kept.all():
-        settled = [i for i in verdict.reasons if lines.telling[places[i]]]
+        settled = [
+            i for i in verdict.reasons if lines.telling[places[i]] and not measure_words(names[i])
+        ]
         candidates = np.delete(np.arange(len(places)), settled)
         if blocks := find_blocks(summaries, names, candidates):
             if not _asked_for_each(blocks, names, choices.samples):
