@@ -5,18 +5,33 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._any_ranking import estimate_null_proportion, select_edges
+    from ._differential import DifferentialGraph
+    from ._gene_modules import GeneModules
     from ._shrinknet import ShrinkNetGraph
 
-__version__ = "0.1.0"
-__all__ = ["ShrinkNetGraph", "estimate_null_proportion", "select_edges"]
+__version__ = "0.2.0"
+__all__ = [
+    "DifferentialGraph",
+    "GeneModules",
+    "ShrinkNetGraph",
+    "estimate_null_proportion",
+    "select_edges",
+]
+
+_MODULES = {
+    "DifferentialGraph": "._differential",
+    "GeneModules": "._gene_modules",
+    "ShrinkNetGraph": "._shrinknet",
+    "estimate_null_proportion": "._any_ranking",
+    "select_edges": "._any_ranking",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `shrinknet --help` need not load scikit-learn.
-    if name not in __all__:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = "._shrinknet" if name == "ShrinkNetGraph" else "._any_ranking"
-    return getattr(import_module(module, __name__), name)
+    return getattr(import_module(_MODULES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

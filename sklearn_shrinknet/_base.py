@@ -3,6 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -46,6 +47,31 @@ class Graph:
     first: np.ndarray
     second: np.ndarray
     evidence: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+@contextmanager
+def fitting(estimator: BaseEstimator) -> Iterator[None]:
+    """Forget an earlier fit, and leave none after an error."""
+
+    def forget() -> None:
+        for name in [name for name in vars(estimator) if name.endswith("_")]:
+            delattr(estimator, name)
+
+    forget()
+    try:
+        yield
+    except BaseException:
+        forget()
+        raise
+
+
+def edge_ends(fitted: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the columns of the two genes of each of ``edges_``."""
+    place = {name: gene for gene, name in enumerate(fitted.gene_names_.tolist())}
+    first, second = (
+        [place[name] for name in fitted.edges_[end].tolist()] for end in ("source", "target")
+    )
+    return np.array(first, dtype=np.intp), np.array(second, dtype=np.intp)
 
 
 class BaseGraph(BaseEstimator, ABC):
@@ -92,12 +118,8 @@ class BaseGraph(BaseEstimator, ABC):
         self : object
             The fitted estimator. After an error it is left unfitted.
         """
-        self._forget()
-        try:
+        with fitting(self):
             self._fit(X, covariates)
-        except BaseException:
-            self._forget()
-            raise
         return self
 
     def _fit(self, X: Any, covariates: Any) -> None:
@@ -115,7 +137,7 @@ class BaseGraph(BaseEstimator, ABC):
                 X, as_floats(X, self), covariates, standardize=standardize, aliases=aliases
             )
             advance(1)
-        announce(self._findings(data), stacklevel=3)
+        self._findings_ = announce(self._findings(data), stacklevel=3)
 
         graph = self._find_graph(data)
 
@@ -132,10 +154,6 @@ class BaseGraph(BaseEstimator, ABC):
         self.edges_ = self._describe(graph.first[order], graph.second[order])
         self.edges_.update({name: values[order] for name, values in graph.evidence.items()})
 
-    def _forget(self) -> None:
-        for name in [name for name in vars(self) if name.endswith("_")]:
-            delattr(self, name)
-
     def _check_memory(self, n_samples: int, n_genes: int) -> None:
         need, advice = self._bytes_per_entry, ""
         if self.store_precision and need < _BYTES_WITH_REFIT:
@@ -146,7 +164,13 @@ class BaseGraph(BaseEstimator, ABC):
     def _refit(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the precision and covariance under the graph, in the data's units."""
         with stage("precision", self.verbose, "sweeps") as advance:
-            fitted = refit(self._spectrum_, self._intensity_, self.precision_support_, advance)
+            fitted = refit(
+                self._spectrum_,
+                self._intensity_,
+                self.precision_support_,
+                getattr(self, "n_jobs", None),
+                advance,
+            )
         if not fitted.converged:
             warnings.warn(
                 "The precision matrix did not converge, and is approximate; the graph is "
@@ -162,8 +186,17 @@ class BaseGraph(BaseEstimator, ABC):
         return precision, covariance
 
     def _describe(self, first: np.ndarray, second: np.ndarray) -> dict[str, np.ndarray]:
-        signs = local_signs(
-            self._spectrum_, self._intensity_, self.precision_support_, first, second
+        partial = np.zeros(len(first))
+        if hasattr(self, "precision_"):
+            root = np.sqrt(self.precision_.diagonal())
+            partial = 0.0 - self.precision_[first, second] / root[first] / root[second]
+        signs, unsigned = np.sign(partial).astype(int), partial == 0
+        signs[unsigned] = local_signs(
+            self._spectrum_,
+            self._intensity_,
+            self.precision_support_,
+            first[unsigned],
+            second[unsigned],
         )
         table = {
             "source": self._names_[first],
@@ -172,9 +205,6 @@ class BaseGraph(BaseEstimator, ABC):
             "sign": signs,
         }
         if hasattr(self, "precision_"):
-            root = np.sqrt(self.precision_.diagonal())
-            partial = 0.0 - self.precision_[first, second] / root[first] / root[second]
-            signs[partial != 0] = np.sign(partial[partial != 0])
             table["partial_correlation"] = partial
         return table
 
@@ -234,25 +264,32 @@ class BaseGraph(BaseEstimator, ABC):
             Per sample, as ``GraphicalLasso.score``.
         """
         check_is_fitted(self)
-        X = unwrap(X)
-        centred = as_floats(X, self, reset=False) - self.location_
-        labels = column_labels(X)
-        if labels is not None and self._labelled_ and not np.array_equal(labels, self._names_):
-            raise ValueError("X must have the genes that were fitted, in the same order.")
-        if self._adjustment_ is not None and covariates is not None:
-            centred -= self._adjustment_.predict(covariates, X, len(centred))
-        elif self._adjustment_ is not None:
+        if self._adjustment_ is not None and covariates is None:
             raise ValueError(
                 "The fit had covariates, so score needs them too. In cross-validation or "
                 "a pipeline, call sklearn.set_config(enable_metadata_routing=True) first."
             )
-        elif covariates is not None:
-            raise ValueError("The fit had no covariates: pass them to fit too, or leave them out.")
+        centred = self._centre(X, covariates)
         precision = self.get_precision()
         distances = np.einsum("ij,ij->i", centred @ sparse.csr_array(precision), centred)
         distance = np.average(distances, weights=sample_weight)  # type: ignore[arg-type]
         log_det = 2 * np.log(np.linalg.cholesky(precision).diagonal()).sum()
         return float(log_det - distance - len(precision) * np.log(2 * np.pi)) / 2
+
+    def _centre(self, X: Any, covariates: Any) -> np.ndarray:
+        """Take the training means, and the effects of any covariates, out of new samples."""
+        X = unwrap(X)
+        centred = as_floats(X, self, reset=False) - self.location_
+        labels = column_labels(X)
+        if labels is not None and self._labelled_ and not np.array_equal(labels, self._names_):
+            raise ValueError("X must have the genes that were fitted, in the same order.")
+        if covariates is not None:
+            if self._adjustment_ is None:
+                raise ValueError(
+                    "The fit had no covariates: pass them to fit too, or leave them out."
+                )
+            centred -= self._adjustment_.predict(covariates, X, len(centred))
+        return centred
 
     def top_edges(self, k: int = 10) -> dict[str, np.ndarray]:
         """List the ``k`` best-scored pairs, selected or not.

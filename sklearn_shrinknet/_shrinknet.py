@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from functools import cached_property
 from itertools import islice
 from typing import Any, ClassVar
@@ -199,7 +200,7 @@ class ShrinkNetGraph(BaseGraph):
     def _find_graph(self, data: Prepared) -> Graph:
         spectrum = data.spectrum
         known = known_pairs(self.prior_network, data.names, data.aliases)
-        announce(small_overlap(known, data.names), stacklevel=4)
+        self._findings_ += announce(small_overlap(known, data.names), stacklevel=4)
         self._penalties_ = self._learn_shrinkage(spectrum, known)
         with stage("edge scores", self.verbose, "genes", spectrum.n_genes) as advance:
             scores = score_edges(spectrum, self._penalties_, n_jobs=self.n_jobs, advance=advance)
@@ -215,8 +216,10 @@ class ShrinkNetGraph(BaseGraph):
                 edges = list(self._within_limits(edges, scores))
         else:
             ordinary, of_known = (log_threshold(p0, self.error_level) for p0 in (null, prior_null))
-            walk = accepted_edges(spectrum, scores, Thresholds(ordinary, of_known, known))
-            with stage("selection", self.verbose, "edges") as advance:
+            walk = accepted_edges(
+                spectrum, scores, Thresholds(ordinary, of_known, known), self.n_jobs
+            )
+            with stage("selection", self.verbose, "edges") as advance, closing(walk):
                 edges = []
                 for edge in self._within_limits(walk, scores):
                     edges.append(edge)
@@ -231,7 +234,9 @@ class ShrinkNetGraph(BaseGraph):
             null_odds = logit(np.where(in_prior, prior_null, null))
             evidence = {"log_bayes_factor": values, "null_probability": expit(null_odds - values)}
             degrees = np.bincount(np.append(first, second), minlength=spectrum.n_genes)
-            announce(too_dense(spectrum.n_samples, degrees, data.names), stacklevel=4)
+            self._findings_ += announce(
+                too_dense(spectrum.n_samples, degrees, data.names), stacklevel=4
+            )
         if known is not None:
             evidence["in_prior"] = in_prior
         return Graph(scores, first, second, evidence)
@@ -244,7 +249,6 @@ class ShrinkNetGraph(BaseGraph):
                 stop_rule=self.stop_rule,
                 tol=self.tol,
                 max_iter=self.max_iter,
-                n_jobs=self.n_jobs,
                 advance=advance,
             )
         if not posterior.converged:

@@ -156,3 +156,21 @@ def calibrated_selection(Y, scores, level):
     while walk_back():
         pass
     return {pair: p_value(pair) for pair in pairs if pair in edges}
+
+
+def covariance_selection(Y, support):
+    """The precision matrix under a graph, by regressing one gene after the other."""
+    n, p = Y.shape
+    weight = support.sum() / p + 2
+    target = np.corrcoef(Y.T) * np.where(np.eye(p), 1, n / (n + weight))
+    W = target.copy()
+    for _ in range(5000):
+        before = W.copy()
+        for gene, linked in enumerate(support):
+            W[gene] = W[:, gene] = (
+                np.linalg.solve(W[linked][:, linked], target[gene, linked]) @ W[linked]
+            )
+            W[gene, gene] = 1
+        if np.abs(W - before).max() < 1e-11:
+            break
+    return np.linalg.inv(W)

@@ -7,6 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from hypothesis import strategies as st
+
+from . import literal
 
 REFERENCE = Path(__file__).parent / "reference"
 
@@ -62,3 +65,16 @@ def zipped(files):
         for name, text in files.items():
             archive.writestr(name, text)
     return content.getvalue()
+
+
+@st.composite
+def cohorts(draw, genes, sizes=(12, 30, 60)):
+    """Genes that a few factors nearly explain, some of them copies, in samples that may repeat."""
+    random, n = (np.random.default_rng(draw(st.integers(0, 10_000))), draw(st.sampled_from(sizes)))
+    X = random.standard_normal((n, 4)) @ random.standard_normal((4, genes))
+    X += draw(st.sampled_from([0.03, 0.3])) * random.standard_normal(X.shape)
+    X[:, :2] = X[:, 2:4] + draw(st.sampled_from([0, 1e-3, 1])) * random.standard_normal((n, 2))
+    if draw(st.booleans()):
+        X = np.vstack([X, X + draw(st.sampled_from([0, 0.02])) * random.standard_normal(X.shape)])
+    Y = literal.standardise(X)
+    return Y, np.abs(Y.T @ Y).round(6)

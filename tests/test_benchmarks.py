@@ -10,6 +10,7 @@ from benchmarks import (
     known_network,
     measuring,
     reading,
+    releases,
     resampling,
     simulation,
     speed,
@@ -87,3 +88,12 @@ def test_artefacts(data, monkeypatch, capsys):
     assert all(
         part in printed for part in ("| hub | 50 |", "| --counts |", "checks over fit", "GeneNet")
     )
+
+
+def test_releases(data, monkeypatch, capsys):
+    monkeypatch.setattr(releases, "FIT", releases.FIT.replace("< 2:", "< 1e-9:"))
+    cases = ["data.csv,top=6,fdr,lean", "simulated=30x50"]
+    releases.main([*cases, "--other", sys.executable, "--repeats", "1", "--out", "."])
+    printed = capsys.readouterr().out
+    assert "other over this" in printed
+    assert "| simulated=30x50 |" in printed

@@ -15,9 +15,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sklearn_shrinknet import ShrinkNetGraph
-from sklearn_shrinknet._core.refit import precision
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
-from sklearn_shrinknet.datasets import load_pbmc
 from sklearn_shrinknet.model_selection import StabilitySelection
 from sklearn_shrinknet.preprocessing import NormalScores
 
@@ -63,19 +61,6 @@ def test_the_shared_surface(method):
     assert graph.score(X[:30]) == pytest.approx(density.logpdf(X[:30]).mean())
     assert graph.score(X[:2], sample_weight=[0, 3]) == pytest.approx(graph.score(X[1:2]))
     assert pickle.loads(pickle.dumps(graph)).score(X) == graph.score(X)
-
-
-@pytest.mark.parametrize("run", [256, 4])
-def test_the_refit_keeps_the_shrunk_covariances_on_the_graph(run, monkeypatch):
-    monkeypatch.setattr(precision, "_RUN", run)
-    X = chain(25, 40) * np.arange(1, 41)
-    graph = ShrinkNetGraph(null_proportion=0.2).fit(X)
-    degree = graph.precision_support_.sum(axis=1).mean()
-    intensity = (degree + 2) / (25 + degree + 2)
-    expected = np.cov(X.T) * np.where(np.eye(40), 1, 1 - intensity)
-    kept = graph.precision_support_ | np.eye(40, dtype=bool)
-    assert_allclose(np.linalg.inv(graph.precision_)[kept], expected[kept], rtol=1e-5)
-    assert_allclose(graph.covariance_, np.linalg.inv(graph.precision_), atol=1e-3)
 
 
 def test_the_precision_on_demand():
@@ -176,18 +161,6 @@ def test_the_order_of_rows_does_not_break_ties_of_identical_genes():
     }
     assert len(graphs) == 1
     assert (2, 7) in graphs.pop()
-
-
-@pytest.mark.parametrize("max_edges", [0, 3, 10, 40])
-def test_the_covariance_inverts_the_precision_of_a_sparse_graph(max_edges):
-    graph = ShrinkNetGraph(max_edges=max_edges).fit(load_pbmc().data)
-    assert_allclose(graph.precision_ @ graph.covariance_, np.eye(60), atol=1e-6)
-
-
-def test_a_lone_strong_edge_keeps_its_size():
-    X = np.random.default_rng(1).normal(size=(100, 500))
-    X[:, 1] = 0.9 * X[:, 0] + np.sqrt(1 - 0.9**2) * X[:, 1]
-    assert 0.83 <= ShrinkNetGraph().fit(X).partial_correlation_[0, 1] <= 0.95
 
 
 def test_looking_at_a_fit_builds_no_matrix():

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -5,11 +7,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, metrics
-from sklearn_shrinknet._core.selection import calibrated_selection
+from sklearn_shrinknet._core.selection import calibrated_selection, inner_products
+from sklearn_shrinknet._core.spectrum import decompose
 from sklearn_shrinknet.datasets import make_graph_data
 
 from . import literal
-from .samples import chain, pairs_of
+from .samples import chain, cohorts, pairs_of
 
 
 @settings(max_examples=10)
@@ -64,3 +67,17 @@ def test_limits_cut_the_graph():
     assert len(expected) > 5
     assert pairs_of(ShrinkNetGraph(selection="fdr", max_edges=3).fit(X)) == expected[:3]
     assert pairs_of(ShrinkNetGraph(selection="fdr", max_rank=5).fit(X)) == expected[:5]
+
+
+@settings(max_examples=5)
+@given(cohorts(14))
+def test_collinear_genes_and_repeated_samples_in_small_batches(problem):
+    Y = literal.standardise(problem[0] + 0.01 * chain(*problem[0].shape))
+    with (
+        patch.multiple(calibrated_selection, _MOST_PAIRS=20),
+        patch.multiple(inner_products, LARGEST_TABLE=0),
+    ):
+        edges = calibrated_selection.calibrated_edges(decompose(Y, len(Y)), problem[1], 0.3)
+    assert (
+        [edge[:2] for edge in edges] == list(literal.calibrated_selection(Y, problem[1], 0.3)) != []
+    )

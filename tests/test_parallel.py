@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info
 
 from sklearn_shrinknet import ShrinkNetGraph
 from sklearn_shrinknet._core.blocks import map_blocks
-from sklearn_shrinknet._core.ranking import variational
+from sklearn_shrinknet._core.ranking import scores
 from sklearn_shrinknet.baselines import GeneNetGraph, SEMLassoGraph
 from sklearn_shrinknet.model_selection import (
     StabilitySelection,
@@ -101,7 +101,7 @@ def test_an_interrupt_ends_the_fit(small_blocks, monkeypatch):
         raise KeyboardInterrupt
 
     before, estimator = blas_threads(), ShrinkNetGraph(n_jobs=2)
-    monkeypatch.setattr(variational, "_ridge_summaries", interrupt)
+    monkeypatch.setattr(scores, "_half_kappa", interrupt)
     with pytest.raises(KeyboardInterrupt):
         estimator.fit(X)
     assert not hasattr(estimator, "n_features_in_")

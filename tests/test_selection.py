@@ -1,5 +1,6 @@
 """The tuned selection returns the literal version's graph."""
 
+from contextlib import contextmanager
 from unittest.mock import patch
 
 import numpy as np
@@ -11,13 +12,18 @@ from numpy.testing import assert_allclose
 from sklearn_shrinknet import ShrinkNetGraph, select_edges
 from sklearn_shrinknet._core import blocks
 from sklearn_shrinknet._core.pairs import top_pairs
-from sklearn_shrinknet._core.selection import forward_selection
+from sklearn_shrinknet._core.selection import (
+    candidates,
+    forward_selection,
+    inner_products,
+    screening,
+)
 from sklearn_shrinknet._core.selection.screening import Screen
 from sklearn_shrinknet._core.selection.small_models import SmallModels
 from sklearn_shrinknet._core.spectrum import decompose
 
 from . import literal
-from .samples import chain, pairs_of
+from .samples import chain, cohorts, pairs_of
 
 seeds = st.integers(0, 10_000)
 
@@ -62,10 +68,44 @@ def test_factors_just_beside_the_threshold(problem, seed):
 
 
 @given(problems(most_genes=60), st.floats(0, 4), st.floats(0.4, 1))
-def test_the_head_of_the_ranking_changes_nothing(problem, threshold, share):
+def test_stretches_batches_and_tables_change_nothing(problem, threshold, share):
     plain = fast(*problem, threshold)
-    with patch.multiple(forward_selection, HEAD_SHARE=share, SHORTEST_HEAD=0):
+    with cut_up(share):
         assert_same_edges(fast(*problem, threshold), plain)
+
+
+@contextmanager
+def cut_up(share):
+    """Make a small problem take the paths of a large one."""
+    with (
+        patch.multiple(candidates, SHARES=(share / 9, share / 3, share), FEWEST_CANDIDATES=0),
+        patch.multiple(forward_selection, _LARGEST_BATCH=3),
+        patch.multiple(screening, _SMALL_BATCH=0),
+        patch.multiple(inner_products, LARGEST_TABLE=0),
+    ):
+        yield
+
+
+@settings(max_examples=6)
+@given(cohorts(13, (30, 60)), st.floats(-2.5, -1.5))
+def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
+    expected = literal.forward_selection(*problem, threshold)
+    assert np.bincount(np.ravel(list(expected))).max() > 8
+    assert_same_edges(fast(*problem, threshold), expected)
+    with cut_up(0.5):
+        assert_same_edges(fast(*problem, threshold), expected)
+
+
+@settings(max_examples=8)
+@given(cohorts(70), st.floats(-0.5, 2))
+def test_the_screen_changes_no_dense_graph(problem, threshold):
+    def everything(screen, models, lists):
+        return lists or [np.arange(70)] * len(models.genes)
+
+    with patch.object(Screen, "survivors", everything):
+        unscreened = fast(*problem, threshold)
+    assert len(unscreened) > 70
+    assert_same_edges(fast(*problem, threshold), unscreened)
 
 
 @settings(max_examples=10)
@@ -78,29 +118,32 @@ def test_known_pairs_have_their_own_threshold(problem, seed, of_known):
 
 
 @settings(max_examples=150)
-@given(problems(most_genes=80), st.integers(0, 25), seeds, st.booleans())
+@given(problems(most_genes=80) | cohorts(90), st.integers(0, 70), seeds, st.booleans())
 def test_the_screen_keeps_every_candidate_that_passes(problem, size, seed, rescale):
     Y, random = problem[0], np.random.default_rng(seed)
     n, p = Y.shape
     spectrum = decompose(Y * 10 ** random.uniform(-1, 1, p) if rescale else Y, n)
     members, others = np.split(random.permutation(np.arange(1, p)), [min(size, p - 2)])
-    fitter, gene = SmallModels(spectrum), np.array([0])
-    models = fitter.fit(gene, [members.tolist()])
-    factors = fitter.log_factors(models, gene, others[None])[0]
+    fitter = SmallModels(spectrum)
+    models = fitter.fit([0, 0], [members.tolist(), list(range(1, p))])  # the second pads the first
+    factors = fitter.log_factors(models, np.array([0]), others[None])[0]
     threshold = random.choice(factors) - 1e-9
-    screen = Screen(spectrum, threshold)
-    assert screen.survivors(models, resuming=False)[0, others[factors > threshold]].all()
-    # The same model, reached a neighbour at a time.
-    for count in range(len(members) + 1):
-        alive = screen.survivors(fitter.fit(gene, [members[:count].tolist()]), resuming=count > 0)
-        screen.adopt(0)
-    assert alive[0, others[factors > threshold]].all()
+    screen = Screen(spectrum, fitter.products, threshold)
+    for lists in (None, [others, others]):
+        assert set(others[factors > threshold]) <= set(screen.survivors(models, lists)[0])
 
 
-def test_the_screen_rules_out_most_candidates():
-    spectrum = decompose(literal.standardise(chain(100, 500)), 100)
-    models = SmallModels(spectrum).fit(np.array([10]), [[9, 11]])
-    assert Screen(spectrum, 3).survivors(models, resuming=False).mean() < 0.02
+@pytest.mark.parametrize("degree", [2, 50])
+def test_the_screen_rules_out_most_candidates(degree):
+    random = np.random.default_rng(0)
+    X = random.standard_normal((200, 10)) @ random.standard_normal((10, 2000)) * (degree > 2)
+    spectrum = decompose(literal.standardise(X + 0.3 * chain(200, 2000)), 200)
+    fitter = SmallModels(spectrum)
+    models = fitter.fit([0], [list(range(1, degree + 1))])
+    passing = fitter.log_factors(models, slice(None), np.arange(2000)[None]) > 3
+    assert (
+        len(Screen(spectrum, fitter.products, 3).survivors(models, None)[0]) < passing.sum() + 250
+    )
 
 
 @given(problems(most_genes=40), st.integers(0, 900))

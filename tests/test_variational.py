@@ -5,8 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, estimate_null_proportion
+from sklearn_shrinknet._core import spectrum
 from sklearn_shrinknet._core.pairs import order_partners
-from sklearn_shrinknet._core.selection import evidence, nested_models
+from sklearn_shrinknet._core.selection import evidence, nested_models, null_proportion
 from sklearn_shrinknet._core.spectrum import decompose
 
 from . import literal
@@ -60,9 +61,9 @@ def test_stops_at_the_first_iteration_that_meets_the_rule(rule):
 def test_factors_of_models_far_larger_than_the_sample():
     n, p = 7, 260  # long enough for two stages in the n×n form
     Y = literal.standardise(chain(n, p))
-    scores, spectrum, genes = np.abs(Y.T @ Y), decompose(Y, n), np.array([5])
+    scores, decomposed, genes = np.abs(Y.T @ Y), decompose(Y, n), np.array([5])
     order, grid = (order_partners(scores, genes), evidence.penalty_grid(5e-3 / n, n, p - 1))
-    factors = nested_models.nested_gains(spectrum.profiles, order, genes, n, grid, 0.0)[0]
+    factors = nested_models.nested_gains(decomposed.profiles, order, genes, n, grid, 0.0)[0]
     factors += np.diff(evidence.size_terms(p - 1, n))
     for size in [0, 3, 6, 40, 41, 100, 205]:
         smaller, larger = (literal.evidence(Y, 5, order[0, :k]) for k in (size, size + 1))
@@ -75,3 +76,23 @@ def test_a_subset_of_genes_gives_the_null_proportion():
     assert 0 < abs(auto.null_proportion_ - exact.null_proportion_) < 0.015
     assert estimate_null_proportion(X, auto.edge_scores_) == auto.null_proportion_
     assert ShrinkNetGraph().fit(X[:, ::-1]).null_proportion_ == auto.null_proportion_
+
+
+@pytest.mark.parametrize("kind", ["plain", "factors", "repeated samples"])
+def test_the_rough_null_proportion_of_large_fits(kind, monkeypatch):
+    X = chain(40, 600) + (kind != "plain") * 3 * chain(40, 4, 1) @ chain(4, 600, 2)
+    X = np.vstack([X, X]) if kind == "repeated samples" else X
+    scores = np.abs(np.corrcoef(X.T))
+    precise = estimate_null_proportion(X, scores)
+    monkeypatch.setattr(null_proportion, "PRECISE_UP_TO", 0)
+    assert estimate_null_proportion(X, scores) == pytest.approx(precise, abs=0.003)
+
+
+@pytest.mark.parametrize("X", [chain(20, 50), chain(50, 20), np.tile(chain(10, 30), (2, 1))])
+def test_the_decomposition_of_large_data(X, monkeypatch):
+    Y = literal.standardise(X)
+    expected = decompose(Y, len(Y))
+    monkeypatch.setattr(spectrum, "_LARGE", 0)
+    found = decompose(Y, len(Y))
+    assert_allclose(found.eigenvalues, expected.eigenvalues, rtol=1e-10)
+    assert_allclose(found.vectors**2, expected.vectors**2, atol=1e-10)

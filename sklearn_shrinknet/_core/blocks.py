@@ -1,10 +1,12 @@
 """Cut per-gene work into blocks, and run them through joblib."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from joblib import effective_n_jobs
 from sklearn.utils.parallel import Parallel, delayed
@@ -17,6 +19,9 @@ Advance = Callable[[int], object]
 
 #: Numbers in one block: enough to outweigh dispatch, and small beside a p×p array.
 BLOCK_SIZE = 2**20
+
+#: More would only queue for the interpreter.
+_MOST_THREADS = 4
 
 _limiting = threading.Lock()
 
@@ -42,11 +47,16 @@ def map_blocks(
 ) -> Iterator[T]:
     """Yield ``function(*task)`` for each task, in order.
 
-    Threads are preferred because they share the arrays. Pass large arrays as
+    Without workers from joblib, `Threads` do the work. With them, threads are preferred, because
+    they share the arrays. Pass large arrays as
     arguments of their own: the dask backend then sends each to the cluster once.
     """
-    if len(tasks) == 1 or effective_n_jobs(n_jobs) == 1:
-        yield from (function(*task) for task in tasks)
+    if len(tasks) == 1:
+        yield function(*tasks[0])
+        return
+    if effective_n_jobs(n_jobs) == 1:
+        with Threads(n_jobs) as threads:
+            yield from threads.map(lambda task: function(*task), tasks)
         return
     with one_blas_thread():
         yield from in_order(function, tasks, n_jobs, prefer="threads")
@@ -69,6 +79,41 @@ def in_order(
                 yield from parallel(calls[start : start + step])
     else:
         yield from stream(calls)
+
+
+class Threads:
+    """Share many short calls among threads, while BLAS is held to one.
+
+    BLAS's own threads do not pay on small matrices, and crawl when a core is busy. Unless
+    ``n_jobs`` says otherwise, these are as many as BLAS was allowed, so that limits set by
+    ``OMP_NUM_THREADS`` or by joblib's workers hold.
+    """
+
+    def __init__(self, n_jobs: int | None = None) -> None:
+        allowed = min((pool["num_threads"] for pool in _libraries().info()), default=1)
+        self.count = min(allowed if n_jobs is None else effective_n_jobs(n_jobs), _MOST_THREADS)
+        self._stack = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._stack.enter_context(one_blas_thread())
+        self._pool = self._stack.enter_context(ThreadPoolExecutor(self.count))
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stack.close()
+
+    def map(self, function: Callable[[Any], T], items: Sequence[Any]) -> Iterator[T]:
+        """Yield ``function(item)`` for each item, in order."""
+        if self.count == 1 or len(items) == 1:
+            yield from map(function, items)
+            return
+        running: deque[Future[T]] = deque()  # a few at a time, as results can be large
+        for item in items:
+            running.append(self._pool.submit(function, item))
+            if len(running) > 2 * self.count:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
 
 
 @contextmanager

@@ -8,6 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.special import betaincinv
 
+from .blocks import one_blas_thread
+
 _TWIN_CORRELATION = 0.9
 #: Past so many samples, comparing all pairs would cost more than the fit.
 _MOST_COMPARED = 2000
@@ -57,7 +59,8 @@ def twin_groups(standardised: np.ndarray) -> np.ndarray:
     if p >= 20 and n <= _MOST_COMPARED:
         unit = (standardised - standardised.mean(axis=1, keepdims=True)).astype(np.float32)
         unit /= np.maximum(np.linalg.norm(unit, axis=1, keepdims=True), 1e-30)
-        correlation = unit @ unit.T
+        with one_blas_thread():
+            correlation = unit @ unit.T
         np.fill_diagonal(correlation, 0)
         if correlation.max() > _TWIN_CORRELATION:
             # Where a few factors explain everything, a sample is close to many: those are no

@@ -5,6 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+#: From so many values on, the SVD's cost shows in a fit.
+_LARGE = 20_000
+#: Products square the condition number. Up to this, eleven digits remain.
+_WELL_CONDITIONED = 1e5
+
 
 @dataclass(frozen=True)
 class Spectrum:
@@ -52,9 +57,23 @@ class Spectrum:
 
 def decompose(centred: np.ndarray, n_samples: int) -> Spectrum:
     """Take the thin SVD of centred data, samples in rows."""
+    if centred.size > _LARGE and (spectrum := _through_products(centred, n_samples)):
+        return spectrum
     if centred.shape[0] > centred.shape[1]:
         centred = np.asarray(np.linalg.qr(centred, mode="r"))  # spares the left singular vectors
     vectors, singular, _ = np.linalg.svd(centred.T, full_matrices=False)
     noise = singular[0] * max(centred.shape) * np.finfo(float).eps
     rank = min(int(np.count_nonzero(singular > noise)), n_samples - 1)
     return Spectrum(singular[:rank] ** 2, np.ascontiguousarray(vectors[:, :rank]), n_samples)
+
+
+def _through_products(centred: np.ndarray, n_samples: int) -> Spectrum | None:
+    """Decompose the smaller of YᵀY and YYᵀ, which is quicker; None if it would be inexact."""
+    tall, rank = len(centred) > centred.shape[1], min(n_samples - 1, centred.shape[1])
+    eigenvalues, vectors = np.linalg.eigh(centred.T @ centred if tall else centred @ centred.T)
+    eigenvalues, vectors = eigenvalues[::-1][:rank].copy(), vectors[:, ::-1][:, :rank].copy()
+    if _WELL_CONDITIONED * eigenvalues[-1] < eigenvalues[0]:
+        return None
+    return Spectrum(
+        eigenvalues, vectors if tall else centred.T @ (vectors / np.sqrt(eigenvalues)), n_samples
+    )

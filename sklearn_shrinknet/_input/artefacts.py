@@ -43,11 +43,12 @@ class ArtefactWarning(UserWarning):
     """
 
 
-def announce(findings: Iterable[Finding], stacklevel: int) -> None:
-    """Warn of each finding. Inside `unchecked`, a generator of them is not even run."""
-    if _checking.get():
-        for finding in findings:
-            warnings.warn(finding.message, ArtefactWarning, stacklevel=stacklevel + 1)
+def announce(findings: Iterable[Finding], stacklevel: int) -> list[str]:
+    """Warn of each finding, and return the messages. Inside `unchecked`, none is looked for."""
+    messages = [finding.message for finding in findings] if _checking.get() else []
+    for message in messages:
+        warnings.warn(message, ArtefactWarning, stacklevel=stacklevel + 1)
+    return messages
 
 
 @contextmanager

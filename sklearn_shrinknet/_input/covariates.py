@@ -135,7 +135,7 @@ def _read_column(name: Any, column: Any) -> np.ndarray:
         column = column / np.timedelta64(1, "D")
     cells = column.tolist() if hasattr(column, "tolist") else column.to_list()
     cells = [cell / timedelta(1) if isinstance(cell, timedelta) else cell for cell in cells]
-    missing = [row for row, cell in enumerate(cells) if _is_missing(cell)]
+    missing = [row for row, cell in enumerate(cells) if is_missing(cell)]
     if missing:
         raise ValueError(
             f"Covariate {first_few([name])} has missing (NaN) or infinite values, in rows "
@@ -177,7 +177,7 @@ def _warn_of_spellings(name: Any, cells: list[Any]) -> None:
         )
 
 
-def _is_missing(cell: Any) -> bool:
+def is_missing(cell: Any) -> bool:
     if isinstance(cell, Real):
         return not np.isfinite(float(cell))
     # NumPy writes NaN as "nan" in an array of text.

@@ -1,10 +1,12 @@
 """Centre, adjust, scale and decompose validated data: what every method starts from."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from .._core.blocks import BLOCK_SIZE, one_blas_thread
 from .._core.spectrum import Spectrum, decompose
 from .._messages import counted, first_few
 from .covariates import Adjustment, project_out
@@ -68,7 +70,9 @@ def prepare(
         remedy = "Rescale them, or use standardize=True."
         _check_range(names, scale, _RAW_RANGE, "a standard deviation", remedy)
     standardised = np.divide(centred, scale, out=centred if standardize else None)
-    spectrum = decompose(standardised if standardize else centred, n_samples)
+    # On small data BLAS's threads gain nothing, and then spin on the cores that ours need.
+    with one_blas_thread() if values.size < BLOCK_SIZE / 2 else nullcontext():
+        spectrum = decompose(standardised if standardize else centred, n_samples)
     return Prepared(
         X,
         covariates,

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import digamma, gammaln, zeta
 
-from ..blocks import Advance, map_blocks, silent, split
+from ..blocks import Advance, silent
 from ..spectrum import Spectrum
+from .ridge import RidgeSummaries
 
 #: Shape and rate of the vague gamma priors, and where every parameter starts.
 VAGUE = 1e-3
@@ -39,7 +40,6 @@ def fit_posterior(
     stop_rule: str,
     tol: float,
     max_iter: int,
-    n_jobs: int | None = None,
     advance: Advance = silent,
 ) -> Posterior:
     """Alternate E-steps and M-steps, from the paper's start.
@@ -49,11 +49,7 @@ def fit_posterior(
     Do not extrapolate, solve for the fixed point, or start elsewhere.
     """
     n, p = spectrum.n_samples, spectrum.n_genes
-    weights = spectrum.vectors**2
-    blocks = [
-        (genes, (spectrum.eigenvalues, weights[genes], spectrum.null_weights[genes]))
-        for genes in split(p, spectrum.rank)
-    ]
+    summaries = RidgeSummaries(spectrum)
     a = b = VAGUE
     b_star = d_star = np.full(p, VAGUE)
     c_star = VAGUE + (n + p - 1) / 2
@@ -61,10 +57,7 @@ def fit_posterior(
     while True:
         a_star = a + (p - 1) / 2
         penalty, noise = a_star / b_star, c_star / d_star
-        tasks = [(*block, penalty[genes], p) for genes, block in blocks]
-        norm, trace, log_det, residual = np.hstack(
-            list(map_blocks(_ridge_summaries, tasks, n_jobs))
-        )
+        norm, trace, log_det, residual = summaries.at(penalty)
         second_moment = norm + trace / noise
         d_star = VAGUE + residual / 2 + (p - 1) / (2 * noise)
         b_star = b + noise * second_moment / 2
@@ -91,36 +84,6 @@ def fit_posterior(
             )
         if m_step is not None:
             a, b = _update_prior(a_star, b_star, exact=m_step == "exact")
-
-
-def _ridge_summaries(
-    eigenvalues: np.ndarray,
-    weights: np.ndarray,
-    null_weights: np.ndarray,
-    penalty: np.ndarray,
-    n_genes: int,
-) -> np.ndarray:
-    """Summarise the ridge regression of each gene of a block on all the others.
-
-    ``weights`` holds the block's rows of V². The rows of the result are βᵀβ,
-    tr (XᵀX + λI)⁻¹, log det(XᵀX + λI) and Q = yᵀy − yᵀXβ.
-    """
-    nullity = n_genes - len(eigenvalues)
-    inverse, ones = eigenvalues + penalty[:, None], np.ones(len(eigenvalues))
-    scratch = np.log(inverse)
-    log_det = scratch @ ones + nullity * np.log(penalty)
-    np.reciprocal(inverse, out=inverse)
-    trace = inverse @ ones + nullity / penalty
-    np.multiply(weights, inverse, out=scratch)
-    theta = scratch @ ones + null_weights / penalty
-    residual = scratch @ eigenvalues / theta
-    # (Θ²)_jj − Θ_jj² is a variance over the spectrum: summed as one, nothing cancels.
-    inverse -= theta[:, None]
-    inverse *= inverse
-    spread = np.einsum("jr,jr->j", weights, inverse) + null_weights * (1 / penalty - theta) ** 2
-    return np.stack(
-        [spread / theta**2, trace - theta - spread / theta, log_det + np.log(theta), residual]
-    )
 
 
 def _log_normaliser(shape: float, rate: float | np.ndarray) -> np.ndarray:

@@ -1,22 +1,20 @@
 """The Gaussian maximum-likelihood fit under a given graph (covariance selection)."""
 
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.lapack import dposv
-from scipy.sparse.csgraph import connected_components
 
-from ..blocks import Advance, silent
+from ..blocks import Advance, Threads, silent, split
 from ..spectrum import Spectrum
+from .sweeps import Sweeps, independent_groups
 
-_TOLERANCE = 3e-8
 _MAX_SWEEPS = 2000
-_PLAIN_SWEEPS = 6
 
-#: Genes whose columns are written together: one at a time would miss the cache.
-_RUN = 256
+#: The error that is left in the partial correlations; and that past so many genes, where
+#: the sweeps are in single precision.
+_TOLERANCE, _ROUGH_TOLERANCE = 2e-8, 1e-4
+PRECISE_UP_TO = 1000
 
 
 @dataclass(frozen=True)
@@ -39,72 +37,48 @@ def shrinkage_intensity(spectrum: Spectrum, n_edges: int) -> float:
 
 
 def refit(
-    spectrum: Spectrum, intensity: float, support: np.ndarray, advance: Advance = silent
+    spectrum: Spectrum,
+    intensity: float,
+    support: np.ndarray,
+    n_jobs: int | None = None,
+    advance: Advance = silent,
 ) -> Refit:
     """Fit by node-wise regressions, to correlations shrunk by ``intensity``.
 
     The shrunk matrix is positive definite, so the fit exists for any graph.
     """
     p = spectrum.n_genes
-    profiles = spectrum.unit_profiles * np.sqrt(1 - intensity)
-    covariance = profiles @ profiles.T
-    # Genes of different components are independent: start them so, and they stay so.
-    components = connected_components(sparse.csr_array(support), directed=False)[1]
-    for row, component in zip(covariance, components, strict=True):
-        row[components != component] = 0
-    np.fill_diagonal(covariance, 1)
-    neighbours = {
-        int(gene): np.flatnonzero(support[gene]) for gene in np.flatnonzero(support.any(axis=1))
-    }
-    targets = {gene: covariance[gene, members] for gene, members in neighbours.items()}
+    rough = p > PRECISE_UP_TO
+    graph = sparse.csr_array(support)
+    order, groups = independent_groups(graph)
+    graph = graph[order][:, order]
+    profiles = spectrum.unit_profiles[order] * np.sqrt(1 - intensity)
+    with Threads(n_jobs) as threads:
+        sweeps = Sweeps(profiles, graph, groups, np.float32 if rough else np.float64, threads)
+        converged = _iterate(sweeps, _ROUGH_TOLERANCE if rough else _TOLERANCE, advance)
+        back, entries = np.argsort(order), sweeps.precision()
+        covariance = np.empty((p, p))
+        for genes in split(p, p):
+            covariance[genes] = sweeps.covariance.take(back[genes], axis=0).take(back, axis=1)
+    del sweeps  # its matrix is as large as the next
+    return Refit(entries[back][:, back].toarray(), covariance, converged)
 
-    # The product with a fixed vector shows any change, without a copy of the matrix.
-    probe = np.cos(np.arange(p) ** 2) / np.sqrt(p)
-    coefficients: dict[int, np.ndarray] = {}
-    previous, change, relaxation = covariance @ probe, np.inf, 1.0
-    for sweep in range(_MAX_SWEEPS):
-        _sweep(covariance, neighbours, targets, coefficients, relaxation)
+
+def _iterate(sweeps: Sweeps, tolerance: float, advance: Advance) -> bool:
+    """Sweep until the changes that are still to come add up to less than ``tolerance``."""
+    most = 2 - len(sweeps.covariance) ** (-1 / 6)  # near the best on real graphs of every size
+    changes, relaxation = [np.inf, sweeps.sweep(1.0)], 1.0
+    for _ in range(_MAX_SWEEPS):
+        changes.append(sweeps.sweep(relaxation))
         advance(1)
-        current = covariance @ probe
-        earlier, change = change, float(np.linalg.norm(current - previous))
-        if change < _TOLERANCE:
-            break
-        if sweep == _PLAIN_SWEEPS:  # Young's factor for the rate seen so far
-            relaxation = 2 / (1 + np.sqrt(1 - min(change / earlier, 0.95)))
-        previous = current
-
-    precision = np.eye(p)
-    for gene in neighbours:
-        precision[gene, gene] = 1 / (1 - coefficients[gene] @ targets[gene])
-        half = -coefficients[gene] * precision[gene, gene] / 2
-        precision[gene, neighbours[gene]] += half
-        precision[neighbours[gene], gene] += half
-    return Refit(precision, covariance, change < _TOLERANCE)
-
-
-def _sweep(
-    covariance: np.ndarray,
-    neighbours: dict[int, np.ndarray],
-    targets: dict[int, np.ndarray],
-    coefficients: dict[int, np.ndarray],
-    relaxation: float,
-) -> None:
-    """Regress each gene on its neighbours, and move its covariances towards that fit.
-
-    Any ``relaxation`` below 2 raises the determinant, so the matrix stays definite.
-    """
-    in_runs = len(covariance) > _RUN
-    for start, genes in groupby(neighbours, lambda gene: gene - gene % _RUN):
-        run = slice(start, start + _RUN)
-        for gene in genes:
-            members, row = neighbours[gene], covariance[gene]
-            rows = covariance.take(members, axis=0)
-            if in_runs:  # bring in the columns that are not written yet
-                rows[:, start:gene] = covariance[start:gene, members].T
-            coefficients[gene] = dposv(rows.take(members, axis=1), targets[gene])[1]
-            row *= 1 - relaxation
-            row += (relaxation * coefficients[gene]) @ rows
-            row[gene] = 1
-            covariance[run, gene] = row[run]
-        if in_runs:
-            covariance[:, run] = covariance[run].T
+        if changes[-1] < tolerance / 100:
+            return True
+        # The best relaxation exceeds 1 by about the rate at which the changes then fall.
+        rate = min(changes[-1] / changes[-2], 0.98)
+        relaxation = min(max(relaxation, (relaxation + 1 + rate) / 2 + 0.05), most)
+        rate = min(max(rate, (changes[-1] / changes[-3]) ** 0.5, 0.5), 0.98)
+        if changes[-1] * rate / (1 - rate) < tolerance:
+            return True
+        if sweeps.covariance.dtype == np.float32 and min(changes[-8:]) > min(changes):
+            sweeps.use_double_precision()  # nearly identical genes need it
+    return False

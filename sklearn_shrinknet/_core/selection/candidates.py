@@ -1,16 +1,22 @@
-"""The two stretches of the ranking, and how each names a gene's candidates.
+"""Cut the ranking into stretches, and list a gene's candidates in one of them.
 
-Most edges lie in the short head of the ranking, where a gene has few candidates
-and all are weighed. In the long tail a screen sets nearly all of them aside.
+Most edges lie early in the ranking. There a gene has few candidates, so that screening them
+again after each new edge is cheap. Only the last stretch looks at all genes.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from ..pairs import group_ends
+from ..blocks import split
 from .screening import Screen
 from .small_models import Models
+
+#: The shares of the pairs at which stretches end, if that gives a gene so many candidates.
+SHARES = (1 / 800, 1 / 200, 1 / 50, 1 / 12)
+FEWEST_CANDIDATES = 16
 
 
 @dataclass(frozen=True)
@@ -22,70 +28,58 @@ class Candidates:
     stops: np.ndarray
 
 
-class Head:
-    """The given first pairs of the ranking."""
+@dataclass(frozen=True)
+class Stretch:
+    """The pairs whose scores are at most ``highest`` and above ``lowest``."""
 
-    def __init__(self, first: np.ndarray, second: np.ndarray, n_genes: int) -> None:
-        _, self._partners, self._bounds = group_ends(first, second, n_genes)
-        codes = np.arange(n_genes).repeat(np.diff(self._bounds)) * n_genes + self._partners
-        self._places = np.argsort(codes)
-        self._codes = codes[self._places]
-        self._n_genes = n_genes
+    scores: np.ndarray
+    highest: float
+    lowest: float
+    partners: list[np.ndarray] | None  # each gene's, in no order; None in the last stretch
 
-    def adopt(self, gene: int) -> None:
-        """Do nothing: the head's candidates do not depend on the models."""
+    def candidates(
+        self, models: Models, screen: Screen, known: np.ndarray | None, *, resuming: bool
+    ) -> Candidates:
+        """List the pairs that might pass: all, or those past each model's latest neighbour.
 
-    def candidates(self, models: Models, *, resuming: bool) -> Candidates:
-        """List the pairs past each model's latest neighbour, or all of them."""
-        starts = self._bounds[models.genes]
-        if resuming:
-            codes = models.genes * self._n_genes + models.latest
-            starts = self._places[np.searchsorted(self._codes, codes)] + 1
-        return Candidates(self._partners, starts, self._bounds[models.genes + 1])
-
-
-class Tail:
-    """All the pairs past ``boundary``, or the whole ranking if that is None."""
-
-    def __init__(
-        self,
-        scores: np.ndarray,
-        boundary: tuple[int, int] | None,
-        screen: Screen,
-        known: np.ndarray | None,
-    ) -> None:
-        self._scores, self._boundary, self._screen = scores, boundary, screen
-        self._known = known  # these have a threshold of their own, and skip the screen
-
-    def adopt(self, gene: int) -> None:
-        """Make the model last seen for ``gene`` its current one."""
-        self._screen.adopt(gene)
-
-    def candidates(self, models: Models, *, resuming: bool) -> Candidates:
-        """List the screen's survivors past each model's latest neighbour, or all."""
-        survivors = self._screen.survivors(models, resuming=resuming)
-        if self._known is not None:
-            survivors |= self._known[models.genes]
-        rows, partners = np.divmod(np.flatnonzero(survivors), len(self._scores))
+        The ``known`` pairs have a threshold of their own, and skip the screen.
+        """
+        responses = models.genes.tolist()
+        lists = None if self.partners is None else [self.partners[gene] for gene in responses]
+        found = screen.survivors(models, lists)
+        if known is not None:
+            found = [
+                np.union1d(some, np.flatnonzero(known[gene]))
+                for some, gene in zip(found, responses, strict=True)
+            ]
+        partners, rows = np.concatenate(found), np.arange(len(found)).repeat(list(map(len, found)))
         genes = models.genes[rows]
-        scores, codes = self._place(genes, partners)
-        keep = genes != partners
-        if resuming:
-            score, code = self._place(models.genes, models.latest)
-            keep &= _is_later(scores, codes, score[rows], code[rows])
-        elif self._boundary is not None:
-            keep &= _is_later(scores, codes, *self._place(*np.array(self._boundary)))
+        scores = self.scores[genes, partners]
+        keep = (genes != partners) & (scores <= self.highest) & (scores > self.lowest)
+        if resuming:  # among one gene's pairs, equal scores go in the order of the partners
+            latest = self.scores[models.genes, models.latest][rows]
+            keep &= (scores < latest) | ((scores == latest) & (partners > models.latest[rows]))
         rows, partners = rows[keep], partners[keep]
-        bounds = np.searchsorted(rows, np.arange(len(models.genes) + 1))
-        order = np.lexsort((-scores[keep], rows))
-        return Candidates(partners[order], bounds[:-1], bounds[1:])
-
-    def _place(self, i: np.ndarray, j: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the score of pairs, and the code that orders equal scores."""
-        return self._scores[i, j], np.minimum(i, j) * len(self._scores) + np.maximum(i, j)
+        bounds = np.searchsorted(rows, np.arange(len(found) + 1))
+        return Candidates(partners[np.lexsort((-scores[keep], rows))], bounds[:-1], bounds[1:])
 
 
-def _is_later(
-    scores: np.ndarray, codes: np.ndarray, score: np.ndarray, code: np.ndarray
-) -> np.ndarray:
-    return (scores < score) | ((scores == score) & (codes > code))
+def stretches(scores: np.ndarray) -> Iterator[Stretch]:
+    """Yield the stretches in rank order. Where they end changes the cost, and never the graph."""
+    p = len(scores)
+    shares = [share for share in SHARES if share * p >= FEWEST_CANDIDATES]
+    cuts = [np.inf]
+    if shares:
+        some_rows = scores[:: 1 + p * p // 500_000]
+        cuts += np.quantile(some_rows, 1 - np.array(shares), method="lower").tolist()
+        lists: list[list[np.ndarray]] = [[] for _ in shares]
+        for genes in split(p, p):
+            places = np.flatnonzero(scores[genes] > cuts[-1])
+            values, starts = scores[genes].take(places), np.arange(genes.stop - genes.start + 1) * p
+            for partners, (highest, lowest) in zip(lists, pairwise(cuts), strict=True):
+                inside = places[(values <= highest) & (values > lowest)]
+                columns, bounds = (inside % p).astype(np.int32), np.searchsorted(inside, starts)
+                partners += [columns[start:stop] for start, stop in pairwise(bounds.tolist())]
+        for highest, lowest in pairwise(cuts):
+            yield Stretch(scores, highest, lowest, lists.pop(0))
+    yield Stretch(scores, cuts[-1], -np.inf, None)

@@ -66,23 +66,18 @@ def peak(curves: np.ndarray) -> np.ndarray:
     best = curves.argmax(axis=-1).ravel()
     starts = np.arange(0, curves.size, n_points)
     centre = np.minimum(np.maximum(best, 4), n_points - 5)
-    values = curves.take(_STENCIL[:, None] + (starts + centre))
-    level = values[4].copy()
-    values -= level
-
     middle = np.minimum(np.maximum(best, 1), n_points - 2)
+    values = curves.take(_STENCIL[:, None] + (starts + centre))
     left, top, right = curves.take(_STENCIL[3:6, None] + (starts + middle))
     offset = (left - right) / np.minimum(2 * (left + right) - 4 * top, -1e-12)
     position = np.minimum(np.maximum(offset, -1), 1) + (middle - centre)
-    powers = np.ones_like(values)
-    for exponent in range(1, len(powers)):
-        np.multiply(powers[exponent - 1], position, out=powers[exponent])
+    powers = np.vander(position, len(_STENCIL), increasing=True).T
 
-    height, slope, bend, twist = np.einsum("dkn,kn->dn", _TO_DERIVATIVES @ values, powers)
-    step = np.minimum(np.maximum(slope / np.maximum(-bend, 1e-12), -0.5), 0.5)
-    step = np.maximum(step, -4 - position)  # λ stays on the grid
+    height, slope, bend, twist = (_TO_DERIVATIVES @ (values - top) * powers).sum(axis=1)
+    step = np.minimum(slope / np.maximum(-bend, 1e-12), 0.5)
+    step = np.maximum(step, np.maximum(-4 - position, -0.5))  # λ stays on the grid
     height += step * (slope + step * (bend / 2 + step * twist / 6))
-    return (level + height).reshape(curves.shape[:-1])
+    return (top + height).reshape(curves.shape[:-1])
 
 
 def log_threshold(null_proportion: float, error_level: float) -> float:

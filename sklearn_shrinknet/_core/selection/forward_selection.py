@@ -9,25 +9,25 @@ guessing changes the cost and never the graph.
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from ..blocks import split
-from ..pairs import Edge, top_pairs
+from ..blocks import Threads
+from ..pairs import Edge
 from ..spectrum import Spectrum
-from .candidates import Candidates, Head, Tail
+from .candidates import Candidates, Stretch, stretches
 from .screening import Screen
 from .small_models import Models, SmallModels
-
-#: The head of the ranking is this share of the pairs, if that gives a gene so many.
-HEAD_SHARE = 1 / 400
-SHORTEST_HEAD = 8
 
 _NO_GENE = -1
 _FIRST_WINDOW = 3
 _WIDEST_WINDOW = 256
+_LARGEST_BATCH = 128
+#: Array entries that cost about as much as the calls for one more batch.
+_MOST_PADDING = 40_000
 
 
 @dataclass(frozen=True)
@@ -53,39 +53,41 @@ _Proposal = tuple[float, int, int, int, int]
 
 
 def accepted_edges(
-    spectrum: Spectrum, scores: np.ndarray, thresholds: Thresholds
-) -> Iterator[Edge]:
+    spectrum: Spectrum, scores: np.ndarray, thresholds: Thresholds, n_jobs: int | None = None
+) -> Generator[Edge, None, None]:
     """Yield, in rank order, the edges whose larger log factor passes, with it."""
-    p = spectrum.n_genes
-    walk = _Walk(SmallModels(spectrum), scores, thresholds)
-    boundary = None
-    if p * HEAD_SHARE >= SHORTEST_HEAD:
-        first, second = top_pairs(scores, int(p * HEAD_SHARE * (p - 1) / 2))
-        boundary = (first[-1], second[-1])
-        yield from walk.along(Head(first, second, p))
-    screen = Screen(spectrum, thresholds.ordinary)
-    yield from walk.along(Tail(scores, boundary, screen, thresholds.known))
+    models = SmallModels(spectrum)
+    screen = Screen(spectrum, models.products, thresholds.ordinary)
+    with Threads(n_jobs) as threads:
+        walk = _Walk(models, screen, scores, thresholds, threads)
+        for stretch in stretches(scores):
+            yield from walk.along(stretch)
 
 
 class _Walk:
     """The graph so far, and each gene's proposal for it."""
 
-    def __init__(self, models: SmallModels, scores: np.ndarray, thresholds: Thresholds) -> None:
+    def __init__(
+        self,
+        models: SmallModels,
+        screen: Screen,
+        scores: np.ndarray,
+        thresholds: Thresholds,
+        threads: Threads,
+    ) -> None:
         self._models, self._scores, self._thresholds = models, scores, thresholds
+        self._screen, self._threads = screen, threads
         self._neighbours: list[list[int]] = [[] for _ in scores]
         self._evidence = [0.0] * len(scores)
         self._heap: list[_Proposal] = []
         # Among p genes, about √p edges go by before one depends on another.
         self._reach = 4 + 3 * math.isqrt(len(scores)) // 2
 
-    def along(self, stretch: Head | Tail) -> Iterator[Edge]:
+    def along(self, stretch: Stretch) -> Iterator[Edge]:
         """Accept the edges of one stretch of the ranking."""
-        p = len(self._scores)
-        for block in split(p, p + 1000):
-            genes = list(range(p)[block])
-            outlooks = self._outlooks(stretch, genes, self._neighbours[block], False)
-            for gene, outlook in zip(genes, outlooks, strict=True):
-                self._adopt(stretch, gene, outlook)
+        genes = list(range(len(self._scores)))
+        for gene, outlook in enumerate(self._outlooks(stretch, genes, self._neighbours, False)):
+            self._adopt(gene, outlook)
 
         prepared: dict[_Step, _Outlook] = {}
         while (proposal := self._pop()) is not None:
@@ -95,11 +97,10 @@ class _Walk:
             log_factor = max(prepared[step][0] - self._evidence[step[0]] for step in steps)
             for step in steps:
                 self._neighbours[step[0]].append(step[2])
-                self._adopt(stretch, step[0], prepared.pop(step))
+                self._adopt(step[0], prepared.pop(step))
             yield Edge(proposal[1], proposal[2], log_factor)
 
-    def _adopt(self, stretch: Head | Tail, gene: int, outlook: _Outlook) -> None:
-        stretch.adopt(gene)
+    def _adopt(self, gene: int, outlook: _Outlook) -> None:
         self._evidence[gene], partner = outlook
         if partner != _NO_GENE:
             i, j = (gene, partner) if gene < partner else (partner, gene)
@@ -119,7 +120,7 @@ class _Walk:
         return (i, len(self._neighbours[i]), j), (j, len(self._neighbours[j]), i)
 
     def _prepare(
-        self, stretch: Head | Tail, due: _Proposal, known: dict[_Step, _Outlook]
+        self, stretch: Stretch, due: _Proposal, known: dict[_Step, _Outlook]
     ) -> dict[_Step, _Outlook]:
         """Return the outlooks for ``due``, and for the proposals likely to follow."""
         front = [due]
@@ -141,11 +142,22 @@ class _Walk:
         return {step: known[step] for step in earliest.values()}
 
     def _outlooks(
-        self, stretch: Head | Tail, genes: list[int], neighbours: list[list[int]], resuming: bool
+        self, stretch: Stretch, genes: list[int], neighbours: list[list[int]], resuming: bool
     ) -> list[_Outlook]:
-        models = self._models.fit(np.array(genes), neighbours)
-        partners = self._first_passing(models, stretch.candidates(models, resuming=resuming))
-        return list(zip(models.evidence.tolist(), partners.tolist(), strict=True))
+        def look(places: list[int]) -> Iterator[tuple[int, _Outlook]]:
+            models = self._models.fit([genes[i] for i in places], [neighbours[i] for i in places])
+            candidates = stretch.candidates(
+                models, self._screen, self._thresholds.known, resuming=resuming
+            )
+            outlooks = zip(
+                models.evidence.tolist(),
+                self._first_passing(models, candidates).tolist(),
+                strict=True,
+            )
+            return zip(places, outlooks, strict=True)
+
+        found = dict(chain(*self._threads.map(look, _batches(list(map(len, neighbours))))))
+        return [found[place] for place in range(len(genes))]
 
     def _first_passing(self, models: Models, candidates: Candidates) -> np.ndarray:
         """Weigh each model's candidates exactly, in growing windows, until one passes."""
@@ -160,3 +172,16 @@ class _Walk:
             found[rows[hit]] = partners[hit, passing[hit].argmax(axis=1)]
             starts, window = starts + window, min(3 * window, _WIDEST_WINDOW)
         return found
+
+
+def _batches(sizes: list[int]) -> list[list[int]]:
+    """Group models by size, so that little of a batch is padding. The largest come first."""
+    batches: list[list[int]] = []
+    padding = width = 0
+    for place in sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True):
+        padding += (width + 20) ** 2 - (sizes[place] + 20) ** 2
+        if not batches or padding > _MOST_PADDING or len(batches[-1]) == _LARGEST_BATCH:
+            batches.append([])
+            padding, width = 0, sizes[place]
+        batches[-1].append(place)
+    return batches

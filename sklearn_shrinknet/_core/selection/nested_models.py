@@ -13,7 +13,13 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 from ..ranking.variational import VAGUE
 from .evidence import noise_shape, peak, prior_curve
 
-_INTERPOLATION_ERROR = 2e-4
+#: The error allowed in interpolating, as a rule and with ``rough``.
+_ERROR, _ROUGH_ERROR = 2e-4, 1e-2
+
+#: With ``rough``, λ is first sought above this many times its prior mean 1/n.
+_LIKELY_LOWEST = 0.7
+#: And single precision serves for updating matrices with a condition number below this.
+_WELL_CONDITIONED = 2e5
 
 #: Added to a Gram matrix's diagonal, relatively, so that rounding leaves it definite.
 _JITTER = 1e-13
@@ -30,40 +36,51 @@ def nested_gains(
     n_samples: int,
     penalties: np.ndarray,
     floor: float,
+    rough: bool = False,
 ) -> np.ndarray:
     """Return each gene's gain in evidence from each covariate, size terms aside.
 
     Row i of ``orders`` lists the covariates of ``genes[i]``. No Gram matrix of
-    these has an eigenvalue below ``floor``.
+    these has an eigenvalue below ``floor``. ``rough`` gains are several times quicker, and
+    good enough to count their signs among thousands.
     """
     rank = profiles.shape[1]
-    head = min(orders.shape[1], rank + rank // 2 + 32)
-    gains = np.empty(orders.shape)
-    gains[:, :head] = _gains_of_small_models(
-        profiles, np.column_stack([orders[:, :head], genes]), n_samples, penalties, floor
-    )
-    start = head
+    head = min(orders.shape[1], rank + rank // (4 if rough else 2) + 32)
+    members, error = np.column_stack([orders[:, :head], genes]), _ROUGH_ERROR if rough else _ERROR
+    likely = penalties[penalties * n_samples > _LIKELY_LOWEST]
+    for grid in (likely, penalties)[not rough :]:
+        curves = _curves_of_small_models(profiles, members, n_samples, grid, floor, error)
+        if np.all(curves[..., 0] < curves[..., 1]):  # no maximum lies below the grid
+            break
+    gains, start = [np.diff(peak(curves))], head
     while start < orders.shape[1]:
         # Starting afresh sheds rounding error, and needs fewer nodes each time.
         stage = slice(start, 5 * start)
-        gains[:, stage] = _gains_of_large_models(
-            profiles, orders[:, :start], orders[:, stage], genes, n_samples, penalties
+        near = float(np.median(grid[curves[:, -1].argmax(axis=1)])) if grid is likely else None
+        curves = _curves_of_large_models(
+            profiles, orders[:, :start], orders[:, stage], genes, n_samples, grid, near
         )
+        gains.append(np.diff(peak(curves)))
         start = stage.stop
-    return gains
+    return np.hstack(gains)
 
 
-def _gains_of_small_models(
-    profiles: np.ndarray, members: np.ndarray, n_samples: int, penalties: np.ndarray, floor: float
+def _curves_of_small_models(
+    profiles: np.ndarray,
+    members: np.ndarray,
+    n_samples: int,
+    penalties: np.ndarray,
+    floor: float,
+    error: float,
 ) -> np.ndarray:
     """Factor XᵀX + λI, bordered by y, the last of each row of ``members``."""
-    nodes, to_grid = _interpolation(penalties, floor)
+    nodes, to_grid = _interpolation(penalties, floor, error)
     n_genes, width = members.shape
     pivots, borders = np.empty((2, n_genes, len(nodes), width))
     totals = np.empty((n_genes, 1, 1))
+    whole = profiles @ profiles.T if width == len(profiles) and n_genes > 1 else None
     for gene, rows in enumerate(members):
-        columns = profiles[rows]
-        gram = columns @ columns.T
+        gram = (columns := profiles[rows]) @ columns.T if whole is None else whole[rows][:, rows]
         diagonal = np.einsum("ii->i", gram)
         totals[gene] = diagonal[-1]
         diagonal[-1] *= 2  # not used, and must not stop the factorisation
@@ -77,39 +94,50 @@ def _gains_of_small_models(
     at_nodes -= noise_shape(n_samples) * np.log(VAGUE + residual / 2)
     curves = at_nodes.swapaxes(1, 2) @ to_grid
     curves += prior_curve(penalties, n_samples) + np.outer(np.arange(width) / 2, np.log(penalties))
-    return np.diff(peak(curves))
+    return curves
 
 
-def _gains_of_large_models(
+def _curves_of_large_models(
     profiles: np.ndarray,
     earlier: np.ndarray,
     added: np.ndarray,
     genes: np.ndarray,
     n_samples: int,
     penalties: np.ndarray,
+    near: float | None,
 ) -> np.ndarray:
     """Work with the inverse of M = XXᵀ + λI, whose size stays put as X grows.
 
     Arrays run over (gene, node, …): few, long calls let threads share the interpreter.
+    Where the best λ is known to stay ``near`` a value, the curves are rough, and right only there.
     """
     rank = profiles.shape[1]
     outer = np.array([columns.T @ columns for columns in map(profiles.__getitem__, earlier)])
     outer *= 1 + _INVERSE_JITTER * np.eye(rank)
-    eigenvalues, vectors = np.linalg.eigh(outer[:, None])
-    eigenvalues = np.maximum(eigenvalues, _JITTER * eigenvalues[..., -1:])
-    nodes, to_grid = _interpolation(penalties, eigenvalues.min())
-    shifted = eigenvalues + nodes[:, None]
-    inverse = vectors / shifted[:, :, None] @ vectors.swapaxes(2, 3)
+    eigenvalues = np.linalg.eigvalsh(outer[:, None])
+    lift = np.maximum(_JITTER * eigenvalues[..., -1:] - eigenvalues[..., :1], 0)
+    floor = (eigenvalues + lift).min()
+    if near is None:
+        nodes, to_grid = _interpolation(penalties, floor, _ERROR)
+    else:
+        nodes, to_grid = _interpolation(penalties, floor, _ROUGH_ERROR, (near / 2, 3 * near))
+    shifted = eigenvalues + lift + nodes[:, None]
+    inverse = np.linalg.inv(outer[:, None] + (lift + nodes[:, None])[..., None] * np.eye(rank))
+    total = np.einsum("gr,gnrs,gs->gn", profiles[genes], inverse, profiles[genes])[
+        ..., None
+    ]  # Q / λ
+    if near is not None and shifted.max() < _WELL_CONDITIONED * shifted.min():
+        profiles, inverse = profiles.astype(np.float32), inverse.astype(np.float32)
     response = profiles[genes, None, :, None]
-    total = (response.swapaxes(2, 3) @ inverse @ response)[..., 0]  # Q / λ
 
     pivots, borders = np.empty((2, len(genes), len(nodes), added.shape[1]))
-    for start in range(0, added.shape[1], _RUN):
-        run = slice(start, start + _RUN)
+    length = _RUN if near is None else max(_RUN, min(rank // 4, 128))
+    for start in range(0, added.shape[1], length):
+        run = slice(start, start + length)
         columns = profiles[added[:, None, run]]
         solved, size = columns @ inverse, columns.shape[2]
         # The factor of [[C, I], [I, 2I]] holds that of C, and under it the inverse of that.
-        bordered = np.empty((*solved.shape[:2], 2 * size, 2 * size))
+        bordered = np.empty((*solved.shape[:2], 2 * size, 2 * size), inverse.dtype)
         bordered[:] = _border(size)
         bordered[..., :size, :size] += solved @ columns.swapaxes(2, 3)
         factor = np.linalg.cholesky(bordered.swapaxes(2, 3))
@@ -124,7 +152,7 @@ def _gains_of_large_models(
     curves = prior_curve(penalties, n_samples) + rank / 2 * np.log(penalties)
     curves = curves - half_log_det.swapaxes(1, 2) @ to_grid
     curves -= noise_shape(n_samples) * np.log(VAGUE + residual / 2)
-    return np.diff(peak(curves))
+    return curves
 
 
 @lru_cache
@@ -139,19 +167,23 @@ def _running_sum(terms: np.ndarray) -> np.ndarray:
     return sums
 
 
-def _interpolation(penalties: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
+def _interpolation(
+    penalties: np.ndarray, floor: float, error: float, span: tuple[float, float] | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Return nodes in λ, and the matrix that takes values there to the grid.
 
     In log(λ + floor) the functions are analytic within π of the real axis, which
     fixes the number of nodes: over a dozen near singularity, two far from it.
     """
-    base = penalties[0] + floor
-    positions = np.log1p((penalties - penalties[0]) / base)
-    half = positions[-1] / 2
-    count = max(2, int(np.ceil(-np.log(_INTERPOLATION_ERROR) / np.arcsinh(np.pi / half))))
+    low, high = span or (penalties[0], penalties[-1])
+    half = np.log1p((high - low) / (low + floor)) / 2
+    count = max(1 if span else 2, int(np.ceil(-np.log(error) / np.arcsinh(np.pi / half))))
+    # Outside the span a high power would run wild. A straight line does no harm.
+    reach = 1 if count > 2 else np.inf
+    positions = np.clip(np.log1p((penalties - low) / (low + floor)) / half - 1, -reach, reach)
     points, to_coefficients = _chebyshev(count)
-    to_grid = chebvander(positions / half - 1, count - 1) @ to_coefficients
-    return penalties[0] + base * np.expm1(half * (points + 1)), to_grid.T
+    to_grid = chebvander(positions, count - 1) @ to_coefficients
+    return low + (low + floor) * np.expm1(half * (points + 1)), to_grid.T
 
 
 @lru_cache

@@ -1,11 +1,9 @@
 """The estimate of p₀, the share of coefficients that are zero."""
 
-from contextlib import nullcontext
-
 import numpy as np
 from scipy.special import expit, logit
 
-from ..blocks import Advance, map_blocks, one_blas_thread, silent, split
+from ..blocks import Advance, map_blocks, silent, split
 from ..pairs import order_partners
 from ..ranking.prior_weight import PSEUDO_COUNT, trust
 from ..spectrum import Spectrum
@@ -14,9 +12,7 @@ from .nested_models import nested_gains
 
 EXACT_UP_TO = 100
 SUBSET_SIZE = 32
-
-#: Below this, the matrices are too small for BLAS's own threads to pay.
-_SMALL_RANK = 400
+PRECISE_UP_TO = 1000
 
 
 def null_proportions(
@@ -35,8 +31,7 @@ def null_proportions(
         totals = scores.sum(axis=1)
         pools = [_representatives(pool, totals) for pool in pools]
     genes = np.unique(np.concatenate(pools))
-    with one_blas_thread() if spectrum.rank < _SMALL_RANK else nullcontext():
-        votes = _null_votes(spectrum, scores, genes, n_jobs, advance)
+    votes = _null_votes(spectrum, scores, genes, not exact and p > PRECISE_UP_TO, n_jobs, advance)
 
     counted = pools[0][:, None] != np.arange(p)
     if known is not None and (unknown := counted & ~known[pools[0]]).any():
@@ -65,19 +60,26 @@ def _representatives(pool: np.ndarray, totals: np.ndarray) -> np.ndarray:
 
 
 def _null_votes(
-    spectrum: Spectrum, scores: np.ndarray, genes: np.ndarray, n_jobs: int | None, advance: Advance
+    spectrum: Spectrum,
+    scores: np.ndarray,
+    genes: np.ndarray,
+    rough: bool,
+    n_jobs: int | None,
+    advance: Advance,
 ) -> np.ndarray:
     """Mark, for each of ``genes``, the covariates whose factor BF′ is at most 1."""
     n, p, rank = spectrum.n_samples, spectrum.n_genes, spectrum.rank
     penalties = penalty_grid(lowest_penalty(spectrum.squares, n, 5e-3), n, p - 1)
     floor = float(spectrum.eigenvalues[-1]) if rank == p else 0.0
-    # However many genes there are, a block gets a few: they share each call.
-    blocks = split(len(genes), min(p, 1500) * (rank + len(penalties)))
+    # A block has two genes or more, which share each call, and few enough for every thread to
+    # get some.
+    blocks = split(len(genes), min(7 * min(p, 1500) * (rank + len(penalties)), 2**19))
     orders = np.empty((len(genes), p - 1), dtype=np.min_scalar_type(p))
     for block in blocks:
         orders[block] = order_partners(scores, genes[block])
     tasks = [
-        (spectrum.profiles, orders[block], genes[block], n, penalties, floor) for block in blocks
+        (spectrum.profiles, orders[block], genes[block], n, penalties, floor, rough)
+        for block in blocks
     ]
     size_gains = np.diff(size_terms(p - 1, n))
     votes = np.zeros((len(genes), p), dtype=bool)

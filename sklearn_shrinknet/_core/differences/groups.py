@@ -1,0 +1,38 @@
+"""Put groups of samples on one scale, so that only their correlations differ."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+
+class Group(NamedTuple):
+    values: np.ndarray  # (n_rows, n_genes): centred, and each column of length 1
+    n_samples: int  # less the rank of any covariates
+
+
+def common_scores(centred: list[np.ndarray]) -> list[np.ndarray]:
+    """Standardise each group, and then give all of them the normal scores of their joint ranks.
+
+    Scores within each group would be coarser in a small one, and so weaken its strongest
+    correlations more than a large one's.
+    """
+    joined = np.vstack([values / values.std(axis=0) for values in centred])
+    # Single precision keeps equal values tied, whatever rounding the scaling brought.
+    scores = ndtri((rankdata(joined.astype(np.float32), axis=0) - 0.5) / len(joined))
+    return np.split(scores, np.cumsum([len(values) for values in centred])[:-1])
+
+
+def unit_columns(values: np.ndarray) -> np.ndarray:
+    return values / np.maximum(np.linalg.norm(values, axis=0), 1e-150)
+
+
+def heterogeneity(z: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return Cochran's Q over the first axis: χ² if the groups' ``z`` have one mean."""
+    mean = (weights * z).sum(axis=0) / weights.sum(axis=0)
+    return (weights * (z - mean) ** 2).sum(axis=0)
+
+
+def fisher_z(correlations: np.ndarray) -> np.ndarray:
+    return np.arctanh(np.clip(correlations, -1 + 1e-7, 1 - 1e-7))

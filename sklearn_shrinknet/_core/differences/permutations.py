@@ -1,0 +1,78 @@
+"""Test each gene, and the whole network, by permuting the samples between the groups.
+
+With K the pooled precision matrix, the columns of U = YK are each gene's residuals on its
+neighbours, and their correlations are the partial ones. Permuting the rows of U refits nothing.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ..blocks import Advance, map_blocks, silent, split
+from .groups import Group, fisher_z, heterogeneity
+
+
+def permutation_tests(
+    groups: list[Group],
+    precision: sparse.csr_array,
+    pairs: tuple[np.ndarray, np.ndarray],
+    n_permutations: int,
+    random: np.random.RandomState,
+    n_jobs: int | None = None,
+    advance: Advance = silent,
+) -> tuple[np.ndarray, float]:
+    """Return a p-value for each gene, from its ``pairs``, and one for all of them together."""
+    residuals = (
+        np.vstack([group.values * np.sqrt(len(group.values)) for group in groups]) @ precision
+    )
+    residuals /= residuals.std(axis=0)
+    labels = np.arange(len(groups)).repeat([len(group.values) for group in groups])
+    # The groups' covariates cost degrees of freedom that a permuted group has not lost.
+    freedom = np.array([group.n_samples - 3.0 for group in groups])
+    observed = _statistics(residuals, *pairs, labels[None], freedom)
+    shuffled = np.array([random.permutation(labels) for _ in range(n_permutations)])
+    blocks = split(n_permutations, len(groups) * len(pairs[0]))
+    tasks = [(residuals, *pairs, shuffled[block], np.bincount(labels) - 3.0) for block in blocks]
+    statistics = [observed]
+    for block in map_blocks(_statistics, tasks, n_jobs):
+        statistics.append(block)
+        advance(len(block))
+    sums = np.vstack(statistics)
+    totals = sums.sum(axis=1)
+    return _pooled_p_values(sums), float(np.mean(totals >= totals[0] * (1 - 1e-12)))
+
+
+def _statistics(
+    residuals: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    labels: np.ndarray,
+    freedom: np.ndarray,
+) -> np.ndarray:
+    """For each row of ``labels`` and each gene, sum the χ² of its pairs."""
+    members = (labels == np.arange(len(freedom))[:, None, None]).astype(float)
+    members /= members.sum(axis=2, keepdims=True)
+    means = members @ residuals
+    spreads = np.sqrt(np.maximum(members @ residuals**2 - means**2, 1e-12))
+    sums = np.zeros((residuals.shape[1], len(labels)))
+    for part in split(len(first), len(residuals)):
+        i, j = first[part], second[part]
+        covariances = members @ (residuals[:, i] * residuals[:, j]) - means[..., i] * means[..., j]
+        chi_squared = heterogeneity(
+            fisher_z(covariances / (spreads[..., i] * spreads[..., j])), freedom[:, None, None]
+        )
+        ends = (np.ones(2 * len(i)), (np.append(i, j), np.tile(np.arange(len(i)), 2)))
+        sums += sparse.csr_array(ends, shape=(len(sums), len(i))) @ chi_squared.T
+    return sums.T
+
+
+def _pooled_p_values(sums: np.ndarray) -> np.ndarray:
+    """Compare each gene's first row with the other rows of all the genes.
+
+    A gene's own permutations could give no p-value below 1/1000, which among thousands of genes
+    is no discovery. Cube roots of sums of χ² are close to normal, so once they are standardised
+    the genes can share one null distribution, with as many times more values as there are genes.
+    """
+    roots = np.cbrt(sums)
+    roots = (roots - roots[1:].mean(axis=0)) / np.maximum(roots[1:].std(axis=0), 1e-12)
+    null = np.sort(roots[1:], axis=None)
+    return (1 + len(null) - np.searchsorted(null, roots[0] - 1e-9)) / (1 + len(null))

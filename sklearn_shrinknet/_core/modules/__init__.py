@@ -1,0 +1,1 @@
+"""From a graph to modules of genes, their eigengenes, and the gene sets that they hold."""

@@ -1,0 +1,68 @@
+"""What the EM needs of each gene's ridge regression on all the others, at any λ."""
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
+
+from ..spectrum import Spectrum
+
+#: A panel spans this much of log λ. The summaries are analytic within π of the real axis, so
+#: that so many Chebyshev nodes give them to rounding error.
+_WIDTH, _NODES = 2.0, 20
+_POINTS = chebpts1(_NODES)
+_TO_SERIES = np.linalg.inv(chebvander(_POINTS, _NODES - 1))
+
+
+class RidgeSummaries:
+    """βᵀβ, tr (XᵀX + λI)⁻¹, log det(XᵀX + λI) and Q = yᵀy − yᵀXβ, for every gene.
+
+    Each gene has its own λ, so computing them anew takes many passes over genes × rank
+    numbers. At λs that the genes share it takes one matrix product. So they are tabulated,
+    in panels of log λ as the iteration reaches those, and interpolated.
+    """
+
+    def __init__(self, spectrum: Spectrum) -> None:
+        self._spectrum = spectrum
+        self._weights = np.column_stack([spectrum.vectors**2, spectrum.null_weights])
+        self._series: dict[int, np.ndarray] = {}
+
+    def at(self, penalty: np.ndarray) -> np.ndarray:
+        """Return the four summaries as rows, given each gene's λ."""
+        panels, within = np.divmod(np.log(penalty) / _WIDTH, 1)
+        terms = np.cos(np.arccos(2 * within - 1)[:, None] * np.arange(_NODES))
+        found = np.empty((len(penalty), 4))
+        for panel in map(int, np.unique(panels)):
+            if panel not in self._series:
+                self._series[panel] = (
+                    self._exact(np.exp(_WIDTH * (panel + (_POINTS + 1) / 2))) @ _TO_SERIES.T
+                )
+            genes = panels == panel
+            inside = slice(None) if genes.all() else genes
+            found[inside] = np.einsum("jsk,jk->js", self._series[panel][inside], terms[inside])
+        return found.T
+
+    def _exact(self, penalties: np.ndarray) -> np.ndarray:
+        """Return an array of shape (n_genes, 4, n_penalties)."""
+        eigenvalues = np.append(self._spectrum.eigenvalues, 0)[:, None]
+        counts = np.append(
+            np.ones(self._spectrum.rank), self._spectrum.n_genes - self._spectrum.rank
+        )
+        inverse = 1 / (eigenvalues + penalties)
+        shifted = eigenvalues * inverse / penalties  # 1/λ − inverse
+        theta, theta_square, lack, lack_square = (
+            self._weights @ terms for terms in (inverse, inverse**2, shifted, shifted**2)
+        )
+        # (Θ²)_jj − Θ_jj² is a variance over the spectrum. Measure it from 0 or from 1/λ,
+        # whichever the mean is nearer to, so that little cancels.
+        spread = np.maximum(
+            np.where(theta < lack, theta_square - theta**2, lack_square - lack**2), 0
+        )
+        trace, log_det = counts @ inverse, -counts @ np.log(inverse)
+        return np.stack(
+            [
+                spread / theta**2,
+                trace - theta - spread / theta,
+                log_det + np.log(theta),
+                penalties * lack / theta,
+            ],
+            axis=1,
+        )

@@ -1,0 +1,41 @@
+"""Inner products of small sets of genes, for many sets at once."""
+
+import numpy as np
+
+#: Up to so many genes all the products are kept in a table, of 8 bytes an entry.
+LARGEST_TABLE = 4500
+
+
+class InnerProducts:
+    """The entries of PPᵀ, for P with a row per gene. Gene −1 is all zeros, to pad sets with."""
+
+    def __init__(self, profiles: np.ndarray) -> None:
+        self._profiles = np.vstack([profiles, np.zeros(profiles.shape[1])])
+        self._table = self._profiles @ self._profiles.T if len(profiles) <= LARGEST_TABLE else None
+
+    def between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """Return (batch, i, j) products, for sets of shape (batch, i) and (batch, j)."""
+        if self._table is not None:
+            # Counted from the end, −1 is the last row, and the last column of the row before.
+            return self._table.take((first * len(self._table))[:, :, None] + second[:, None])
+        rows = self._profiles.take(first, axis=0)
+        return rows @ (rows if second is first else self._profiles.take(second, axis=0)).swapaxes(
+            1, 2
+        )
+
+    def rows(self, genes: slice) -> np.ndarray:
+        """Return the products of some genes with all, gene −1 aside."""
+        if self._table is not None:
+            return self._table[genes, :-1]
+        return self._profiles[genes] @ self._profiles[:-1].T
+
+
+def padded(neighbours: list[list[int]], genes: list[int]) -> np.ndarray:
+    """Return a row for each gene: −1 as often as needed, its neighbours, and itself."""
+    width = max(1, *map(len, neighbours))
+    return np.array(
+        [
+            [-1] * (width - len(row)) + row + [gene]
+            for row, gene in zip(neighbours, genes, strict=True)
+        ]
+    )
