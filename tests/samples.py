@@ -78,3 +78,23 @@ def cohorts(draw, genes, sizes=(12, 30, 60)):
         X = np.vstack([X, X + draw(st.sampled_from([0, 0.02])) * random.standard_normal(X.shape)])
     Y = literal.standardise(X)
     return Y, np.abs(Y.T @ Y).round(6)
+
+
+def modular(n=80, sizes=(12, 8, 5), noise=6, seed=0):
+    """Blocks of genes that each follow a factor, then independent genes; and the factors."""
+    random = np.random.default_rng(seed)
+    factors = random.standard_normal((n, len(sizes)))
+    X = np.hstack([factors.repeat(sizes, axis=1), np.zeros((n, noise))])
+    return named(X + 0.6 * random.standard_normal(X.shape) + 8), factors
+
+
+def rewired(sizes=(120, 90), p=12, seed=0):
+    """Groups that share a chain of genes, bar the last: g0–g1 is lost, and g2–g3 reversed."""
+    groups = [np.random.default_rng(seed + size).standard_normal((size, p)) for size in sizes]
+    for place, X in enumerate(groups):
+        is_last = place == len(sizes) - 1
+        X[:, 1] += (not is_last) * X[:, 0]
+        X[:, 3] += (-1) ** is_last * 0.8 * X[:, 2]
+        for gene in range(5, p):
+            X[:, gene] += 0.8 * X[:, gene - 1]
+    return named(np.vstack(groups) + 8), np.array(list("abc"))[: len(sizes)].repeat(sizes)

@@ -6,6 +6,8 @@ import pytest
 
 from benchmarks import (
     artefacts,
+    biology,
+    differences,
     extensions,
     known_network,
     measuring,
@@ -97,3 +99,27 @@ def test_releases(data, monkeypatch, capsys):
     printed = capsys.readouterr().out
     assert "other over this" in printed
     assert "| simulated=30x50 |" in printed
+
+
+def test_biology(data, tmp_path, capsys):
+    (tmp_path / "sets.gmt").write_text("one\t\tg1\tg2\tg3\tg4\n")
+    biology.main([data[0], "sets.gmt", "--out", "."])
+    printed = capsys.readouterr().out
+    assert "| topological overlap |" in printed
+    assert "against 1 distinct sets" in printed
+
+
+def test_differences(data, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(differences, "STRUCTURES", ("hub",))
+    monkeypatch.setattr(differences, "SIZES", (50,))
+    named(chain(80, 8)).to_csv("data.csv")
+    (tmp_path / "groups.csv").write_text(
+        "id,kind\n" + "".join(f"s{i},{i % 2}\n" for i in range(80))
+    )
+    common = ["--repetitions", "1", "--jobs", "1", "--out", "."]
+    differences.main(common)
+    differences.main([*common, "data.csv,top=6", "data.csv,groups.csv:kind"])
+    printed = capsys.readouterr().out
+    assert all(
+        part in printed for part in ("fit twice and subtract", "1:3, rescaled", "rewired genes")
+    )

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from sklearn_shrinknet import ShrinkNetGraph, __version__
-from sklearn_shrinknet._cli import run
-from sklearn_shrinknet._cli.output_folder import FILES
+from sklearn_shrinknet._cli import outputs
+from sklearn_shrinknet._cli.output_folder import files_of
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 
 from .samples import chain, named
@@ -40,7 +40,7 @@ def test_demo(shrinknet):
     printed = shrinknet("demo")
     assert "205 edges" in printed
     assert "HLA-DRB1  HLA-DRB5" in printed
-    assert sorted(os.listdir("shrinknet-demo")) == sorted(FILES)
+    assert sorted(os.listdir("shrinknet-demo")) == sorted(files_of("demo", False))
 
 
 def test_fit_says_and_records_what_it_did(shrinknet):
@@ -149,12 +149,12 @@ def test_an_earlier_result_stays_whole(shrinknet, monkeypatch):
     assert "--overwrite" in shrinknet(FIT, 1)
 
     with monkeypatch.context() as patch:
-        patch.setattr(run, "write_record", lambda *_: signal.raise_signal(signal.SIGTERM))
+        patch.setattr(outputs, "write_record", lambda *_: signal.raise_signal(signal.SIGTERM))
         shrinknet(again, 130)
     assert contents() == before
 
     replace = Path.replace
-    for failing in (2, 7):  # while the old files go, and while the new ones come
+    for failing in (2, 11):  # while the old files go, and while the new ones come
         calls = iter(range(99))
 
         def full_disk(source, target, calls=calls, failing=failing):

@@ -1,11 +1,14 @@
 """The ``shrinknet`` command. Heavy libraries load only once the arguments are sound."""
 
 import os
+import shlex
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 
+from .._extras import require
 from .arguments import parse_arguments
 from .journal import Journal, in_flags
 
@@ -16,12 +19,21 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):  # names must print in any locale
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    journal = Journal(options.quiet)
+    journal = Journal(
+        options.quiet,
+        shlex.join(["shrinknet", *(sys.argv[1:] if arguments is None else arguments)]),
+    )
     try:
         with journal.catching_warnings(), _interruptible():
-            from .run import run
-
-            run(options, journal)
+            for module in (
+                "pandas",
+                "networkx",
+                "matplotlib",
+                "plotly",
+            ):  # before the fit, not after
+                require(module, "cli")
+            command = ".compare" if options.command == "compare" else ".fit"
+            import_module(command, __name__).run(options, journal)
     except KeyboardInterrupt:
         print("shrinknet: interrupted.", file=sys.stderr)
         return 130

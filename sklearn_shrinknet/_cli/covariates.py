@@ -38,10 +38,10 @@ def chosen_covariates(sheet: Sheet, names: list[str], table: Table, options: Nam
     return require("pandas", "cli").DataFrame(columns)
 
 
-def require_columns(sheet: Sheet, names: list[str]) -> None:
+def require_columns(sheet: Sheet, names: list[str], flag: str = "--covariates") -> None:
     if not sheet.columns:
         raise ValueError(
-            "This file does not describe its samples. Give a sample sheet, as --covariates FILE."
+            f"This file does not describe its samples. Give a sample sheet: {flag} FILE."
         )
     if unknown := [name for name in names if name not in sheet.columns]:
         raise ValueError(

@@ -44,6 +44,7 @@ def in_flags(message: str) -> str:
 @dataclass
 class Journal:
     quiet: bool
+    command: str = ""  # as it was typed
     steps: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -1,10 +1,13 @@
 """Read and filter the files that the options name, and say what was done."""
 
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from importlib.resources import as_file, files
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .._input.table import Table, as_names
 from .._messages import counted, first_few
@@ -47,7 +50,10 @@ def load_demo(journal: Journal) -> Loaded:
     return Loaded(table, {"input": source, "fitted": _counts(table)})
 
 
-def load_file(options: Namespace, journal: Journal) -> Loaded:
+def load_file(
+    options: Namespace, journal: Journal, narrow: Callable[[Table], np.ndarray] | None = None
+) -> Loaded:
+    """Read and filter the expression file. Before any filter, ``narrow`` marks the samples."""
     side_files = {
         name: describe_file(path) for name in _SIDE_FILES if (path := getattr(options, name, None))
     }
@@ -61,6 +67,12 @@ def load_file(options: Namespace, journal: Journal) -> Loaded:
     dropped = notes.pop("dropped", {}) | {"samples as asked": notes.pop("excluded")}
     source = describe_file(options.file) | notes | _counts(table)
 
+    if narrow is not None:
+        kept = narrow(table)
+        table, dropped["samples of no chosen group"] = (
+            table.with_samples(kept),
+            table.samples[~kept].tolist(),
+        )
     gene_list = None
     if options.gene_list:
         with naming(options.gene_list):
@@ -105,7 +117,11 @@ def load_covariates(
     sheet = other if other and in_other else load_sheet(options.covariates, table, options, journal)
     with naming(options.covariates or (options.groups if in_other else None) or options.file):
         covariates = chosen_covariates(
-            sheet, options.adjust_for or list(sheet.columns), table, options
+            sheet,
+            options.adjust_for
+            or [name for name in sheet.columns if name != getattr(options, "by", None)],
+            table,
+            options,
         )
     listed = ", ".join(
         f"{name!r} ({'numeric' if kind.kind == 'f' else 'categorical'})"
@@ -118,6 +134,10 @@ def load_covariates(
 
 def describe(table: Table) -> str:
     return f"{counted(len(table.samples), 'sample')} and {counted(len(table.genes), 'gene')}"
+
+
+def span(table: Table) -> str:
+    return f"The samples run from {table.samples[0]!r} to {table.samples[-1]!r}."
 
 
 def _say_reading(table: Table, path: Path, journal: Journal) -> None:

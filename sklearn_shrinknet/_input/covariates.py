@@ -159,11 +159,11 @@ def _read_column(name: Any, column: Any) -> np.ndarray:
             "categories. If it is a quantity, pass a data frame with a numeric column.",
             stacklevel=2,
         )
-    _warn_of_spellings(name, cells)
+    warn_of_spellings(name, cells)
     return np.fromiter(cells, dtype=object, count=len(cells))
 
 
-def _warn_of_spellings(name: Any, cells: list[Any]) -> None:
+def warn_of_spellings(name: Any, cells: list[Any]) -> None:
     """Warn of categories that differ only in case or spacing. ``Aa`` and ``AA`` may be meant."""
     spellings = defaultdict(list)
     for level in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):

@@ -30,8 +30,8 @@ def place_genes(network: Any, sizes: np.ndarray, canvas: np.ndarray) -> np.ndarr
 
 def _shape(nx: Any, component: Any, genes: list[int]) -> np.ndarray:
     """Lay out one component, lying flat, with a typical edge of length 1."""
-    if len(genes) == 2:
-        return np.array([[0, 0.6], [0, 0]])
+    if len(genes) <= 2:
+        return np.array([[0, 0.6], [0, 0]])[-len(genes) :]
     ordered = nx.Graph()  # a subgraph's order is that of a set
     ordered.add_nodes_from(genes)
     ordered.add_edges_from(component.edges(data=True))

@@ -11,6 +11,21 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which survives the common kinds of colour blindness.
 POSITIVE, NEGATIVE = "#D55E00", "#0072B2"
 SERIES = (POSITIVE, "#E69F00", NEGATIVE, "#CC79A7", "#009E73", "#56B4E9", "#000000")
+EDGE_COLOURS = {
+    "positive": POSITIVE,
+    "negative": NEGATIVE,
+    "gained": POSITIVE,
+    "stronger": "#E69F00",
+    "lost": NEGATIVE,
+    "weaker": "#56B4E9",
+    "reversed": "#009E73",
+}
+#: For modules, in turn. They are pale, so that names and edges stand out on them.
+MODULE_COLOURS = (
+    *("#8FB8E6", "#F2B58C", "#8FD1B0", "#E8A6C8", "#E3D57A", "#B7A6E3"),
+    *("#8ED4DE", "#E89C9C", "#B8CF7E", "#D1B394", "#A3AEDB", "#F0C9E8"),
+)
+NO_MODULE_COLOUR = "#D5D8DC"
 
 #: Text properties under which ``$`` and ``_`` in a name are no formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -22,6 +37,10 @@ def get_axes(ax: "Axes | None", size: tuple[float, float]) -> "Axes":
     if ax is not None:
         return ax
     return require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")[1]
+
+
+def module_colour(module: int) -> str:
+    return NO_MODULE_COLOUR if module < 0 else MODULE_COLOURS[module % len(MODULE_COLOURS)]
 
 
 def label(name: Any) -> str:

@@ -1,84 +1,118 @@
 """Write a fitted network for spreadsheets and for Cytoscape."""
 
-import csv
-import os
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Any
+import numpy as np
 
-from sklearn.utils.validation import check_is_fitted
-
-from ..._base import BaseGraph
+from ..._differential import DifferentialGraph
 from ..._extras import require
 from ..._messages import distinct_labels, printable
+from ..._results import SIGNS, Result, network_of
+from .tables import PathLike, write_table
 
-_Path = str | os.PathLike[str]
 
-
-def write_edges(graph: BaseGraph, path: _Path) -> None:
+def write_edges(graph: Result, path: PathLike) -> None:
     """Write the columns of ``edges_`` as tab-separated text, best edge first.
 
     A name that a spreadsheet would run as a formula gets a leading apostrophe.
 
     Parameters
     ----------
-    graph : fitted graph estimator
+    graph : fitted graph estimator, GeneModules or DifferentialGraph
+        What to write.
     path : str or path-like
+        The file, which is replaced if it exists.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, io
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> io.write_edges(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "edges.tsv")
     """
-    check_is_fitted(graph)
-    columns = [values.tolist() for values in graph.edges_.values()]
-    _write_table(path, list(graph.edges_), zip(*columns, strict=True))
+    write_table(path, network_of(graph).edges)
 
 
-def write_nodes(graph: BaseGraph, path: _Path) -> None:
+def write_nodes(graph: Result, path: PathLike) -> None:
     """Write each ``gene``'s ``degree``, ``positive`` and ``negative`` edges, hubs first.
 
+    Modules add the ``module``. For a comparison of groups the columns are ``p_value``,
+    ``q_value`` and the number of ``changed_edges``, the most rewired gene first.
+
     Parameters
     ----------
-    graph : fitted graph estimator
+    graph : fitted graph estimator, GeneModules or DifferentialGraph
+        What to write.
     path : str or path-like
+        The file, which is replaced if it exists.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, io
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> io.write_nodes(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "nodes.tsv")
     """
-    check_is_fitted(graph)
-    edges = graph.edges_
-    signed = Counter(
-        pair for end in ("source", "target") for pair in zip(edges[end], edges["sign"], strict=True)
+    columns = node_columns(graph)
+    order = np.argsort(
+        columns["p_value"] if "p_value" in columns else -columns["degree"], kind="stable"
     )
-    rows = [
-        (name, signed[name, 1] + signed[name, -1], signed[name, 1], signed[name, -1])
-        for name in graph.gene_names_.tolist()
-    ]
-    rows.sort(key=lambda row: -row[1])
-    _write_table(path, ["gene", "degree", "positive", "negative"], rows)
+    write_table(path, {name: values[order] for name, values in columns.items()})
 
 
-def write_graphml(graph: BaseGraph, path: _Path) -> None:
-    """Write ``to_networkx()`` as GraphML; every node also gets a ``name`` and a ``degree``.
+def write_graphml(graph: Result, path: PathLike) -> None:
+    """Write the network as GraphML, for Cytoscape, igraph and networkx.
+
+    Edges have the columns of ``edges_``, and a ``weight``: their score, or the size of their
+    change. Nodes have a ``name`` and a ``degree``; with modules a ``module``, and in a
+    comparison of groups a ``p_value`` and a ``q_value``.
 
     Parameters
     ----------
-    graph : fitted graph estimator
+    graph : fitted graph estimator, GeneModules or DifferentialGraph
+        What to write.
     path : str or path-like
+        The file, which is replaced if it exists.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, io
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> io.write_graphml(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "network.graphml")
     """
-    nx = require("networkx", "graph")
-    network = graph.to_networkx()
-    network = nx.relabel_nodes(network, dict(zip(network, distinct_labels(network), strict=True)))
-    for name, degree in network.degree:
-        network.nodes[name].update(name=name, degree=degree)
-    nx.write_graphml_xml(network, path, named_key_ids=True)
+    nx, network = require("networkx", "graph"), network_of(graph)
+    labels, columns = distinct_labels(network.names.tolist()), node_columns(graph)
+    nodes = {"name": labels, "degree": network.degrees.tolist()}
+    nodes |= {
+        name: columns[name].tolist() for name in ("module", "p_value", "q_value") if name in columns
+    }
+    edges = {"weight": network.weights.tolist()} | {
+        printable(name): [
+            printable(value) if isinstance(value, str) else value for value in values.tolist()
+        ]
+        for name, values in network.edges.items()
+        if name not in ("source", "target")
+    }
+    written = nx.Graph()
+    written.add_nodes_from(
+        (label, {key: values[gene] for key, values in nodes.items()})
+        for gene, label in enumerate(labels)
+    )
+    written.add_edges_from(
+        (labels[i], labels[j], {key: values[edge] for key, values in edges.items()})
+        for edge, (i, j) in enumerate(
+            zip(network.first.tolist(), network.second.tolist(), strict=True)
+        )
+    )
+    nx.write_graphml_xml(written, path, named_key_ids=not isinstance(graph, DifferentialGraph))
 
 
-def _write_table(path: _Path, header: list[str], rows: Iterable[Sequence[Any]]) -> None:
-    with open(path, "w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows([_cell(value) for value in row] for row in rows)
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    if not isinstance(value, str):
-        return value
-    text = printable(value)
-    # An apostrophe of the name's own is doubled, so that dropping one always restores it.
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@", "'")) else text
+def node_columns(graph: Result) -> dict[str, np.ndarray]:
+    """Describe each gene, in the order of the data."""
+    network = network_of(graph)
+    if isinstance(graph, DifferentialGraph):
+        tests = {"p_value": graph.gene_p_values_, "q_value": graph.gene_q_values_}
+        return {"gene": network.names, **tests, "changed_edges": network.degrees}
+    columns = {"gene": network.names, "degree": network.degrees}
+    ends = np.column_stack([network.first, network.second])
+    for sign in SIGNS:
+        columns[sign] = np.bincount(
+            ends[network.kinds == sign].ravel(), minlength=len(network.names)
+        )
+    return columns if network.labels is None else columns | {"module": network.labels}

@@ -1,0 +1,124 @@
+"""Store results where scanpy's users look for them."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ... import __version__
+from ..._differential import DifferentialGraph
+from ..._gene_modules import GeneModules
+from ..._input.table import is_anndata, spelt
+from ..._messages import counted, first_few
+from ..._results import Result, network_of, partial_columns
+from .network import node_columns
+
+#: The columns of ``var``, with what a gene gets that was not fitted.
+_ABSENT = {"fitted": False, "degree": 0, "module": -1, "p_value": np.nan, "q_value": np.nan}
+
+
+def to_anndata(graph: Result, adata: Any, *, key: str = "shrinknet") -> Any:
+    """Store a network, its modules or a comparison of groups in an AnnData.
+
+    ``varp`` gets sparse genes × genes matrices: ``KEY_connectivities``, with each edge's score
+    or the size of its change, ``KEY_sign`` and ``KEY_partial_correlation``. ``var`` gets
+    ``KEY_fitted``, and ``KEY_degree`` and ``KEY_module``, or ``KEY_p_value`` and
+    ``KEY_q_value``. ``uns[KEY]`` gets the parameters and the hubs.
+
+    Parameters
+    ----------
+    graph : fitted graph estimator, GeneModules or DifferentialGraph
+        What to store.
+    adata : AnnData
+        It is changed in place. Genes are matched by name, and it may have more of them than
+        were fitted: those get no edges, module −1 and a p-value of NaN.
+    key : str, default="shrinknet"
+        The start of every name that is added. An earlier result with this key is replaced.
+
+    Returns
+    -------
+    adata : AnnData
+        The one that was given.
+
+    Examples
+    --------
+    >>> import anndata
+    >>> from sklearn_shrinknet import GeneModules, io
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> adata = anndata.AnnData(load_pbmc(as_frame=True).data)
+    >>> io.to_anndata(GeneModules().fit(adata), adata).varp["shrinknet_connectivities"].nnz
+    410
+    """
+    if not is_anndata(adata):
+        raise TypeError(
+            f"Pass the fitted estimator first, and then an AnnData; got {type(adata).__name__}."
+        )
+    network = network_of(graph)
+    places, edges = _places(network.names, adata), network.edges
+    _remove(adata, key)
+
+    names = (
+        partial_columns(graph)
+        if isinstance(graph, DifferentialGraph)
+        else ["sign", "partial_correlation"]
+    )
+    matrices = {"connectivities": network.weights} | {
+        name: edges[name] for name in names if name in edges
+    }
+    ends = places[network.first], places[network.second]
+    for name, values in matrices.items():
+        half = sparse.csr_matrix((values, ends), shape=(adata.n_vars,) * 2)
+        adata.varp[f"{key}_{name}".replace("/", "_")] = half + half.T
+
+    columns = {"fitted": np.ones(len(places), dtype=bool)} | node_columns(graph)
+    for name, absent in _ABSENT.items():
+        if name in columns:
+            filled = np.full(adata.n_vars, absent, dtype=columns[name].dtype)
+            filled[places] = columns[name]
+            adata.var[f"{key}_{name}"] = filled
+
+    plain = (bool, int, float, str)
+    parameters = {
+        name: value for name, value in graph.get_params().items() if isinstance(value, plain)
+    }
+    adata.uns[key] = {
+        "estimator": type(graph).__name__,
+        "version": __version__,
+        "params": parameters,
+    }
+    if isinstance(graph, GeneModules):
+        adata.uns[key]["hubs"] = adata.var_names[
+            places[[genes[0] for genes in network.members]]
+        ].to_numpy(object)
+    if isinstance(graph, DifferentialGraph):
+        adata.uns[key] |= {"p_value": graph.p_value_, "groups": list(map(str, graph.classes_))}
+    return adata
+
+
+def _places(names: np.ndarray, adata: Any) -> np.ndarray:
+    if not adata.var_names.is_unique:
+        raise ValueError(
+            "This AnnData has repeated gene names. Call adata.var_names_make_unique() before "
+            "fitting."
+        )
+    if np.array_equal(names, np.arange(adata.n_vars)):  # fitted to adata.X, without the names
+        return names
+    places = adata.var_names.get_indexer(list(map(spelt, names.tolist())))
+    if (places < 0).any():
+        raise ValueError(
+            f"This AnnData lacks {counted(int((places < 0).sum()), 'fitted gene')}: "
+            f"{first_few(names[places < 0])}. Give the one that was fitted, or one with the same "
+            "names in var_names."
+        )
+    return places
+
+
+def _remove(adata: Any, key: str) -> None:
+    """Remove an earlier result, which may have had columns and matrices that this one lacks."""
+    for name in [
+        name
+        for name in adata.varp
+        if name == f"{key}_sign" or name.startswith(f"{key}_partial_correlation")
+    ]:
+        del adata.varp[name]
+    adata.var = adata.var.drop(columns=[f"{key}_{name}" for name in _ABSENT], errors="ignore")

@@ -1,0 +1,67 @@
+"""The network as a matrix."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from sklearn.utils.validation import check_is_fitted
+
+from .._base import BaseGraph
+from .._input.parameters import BOOLEAN, check_parameter
+from .._results import SIGNS
+from ._drawing import legend_lines
+from ._style import LITERAL, NEGATIVE, POSITIVE, get_axes, label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_TICK_LABELS = 80
+
+
+def plot_adjacency(graph: BaseGraph, *, reorder: bool = True, ax: "Axes | None" = None) -> "Axes":
+    """Draw the adjacency matrix, coloured by sign; up to 80 genes are named.
+
+    Parameters
+    ----------
+    graph : fitted graph estimator
+    reorder : bool, default=True
+        Put linked genes near each other, instead of in the order of the data.
+    ax : matplotlib Axes, default=None
+        Where to draw.
+
+    Returns
+    -------
+    ax : matplotlib Axes
+    """
+    check_is_fitted(graph)
+    check_parameter("reorder", reorder, *BOOLEAN)
+    ax = get_axes(ax, (8, 8))
+    names, edges = graph.gene_names_, graph.edges_
+    p = len(names)
+    if reorder:
+        names = names[reverse_cuthill_mckee(sparse.csr_array(graph.precision_support_), True)]
+    place = {name: index for index, name in enumerate(names)}
+    first, second = ([place[name] for name in edges[end]] for end in ("source", "target"))
+    # Markers, not an image: in a large matrix an edge would be smaller than a pixel.
+    cell = min(ax.bbox.size) * 72 / ax.figure.dpi / p
+    colours = np.tile(np.where(edges["sign"] > 0, POSITIVE, NEGATIVE), 2)
+    ax.scatter(
+        first + second, second + first, max(0.85 * cell, 1) ** 2, colours, marker="s", linewidths=0
+    )
+    ax.set(xlim=(-0.5, p - 0.5), ylim=(p - 0.5, -0.5), aspect="equal")
+    if p <= _MOST_TICK_LABELS:
+        style = {"fontsize": float(np.clip(0.8 * cell, 4, 10)), **LITERAL}
+        ax.set_xticks(range(p), [label(name) for name in names], rotation=90, **style)
+        ax.set_yticks(range(p), [label(name) for name in names], **style)
+        ax.tick_params(length=0)
+    else:
+        ax.set(xlabel="Gene", ylabel="Gene")
+    ax.legend(
+        handles=legend_lines(SIGNS),
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=2,
+        frameon=False,
+    )
+    return ax

@@ -1,0 +1,99 @@
+"""The strokes that the pictures of networks are made of. Everything is measured in points."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .._extras import require
+from .._results import Network
+from ._layout import place_genes
+from ._style import EDGE_COLOURS, LITERAL, label
+
+
+def open_canvas(ax: Any, kinds: Iterable[str], wider: str) -> np.ndarray:
+    """Add the legend, and return the width and height of the axes, which become their limits."""
+    handles = [*legend_lines(kinds), _line("#555555", 4, wider)]
+    ax.legend(
+        handles=handles,
+        loc="upper right",
+        bbox_to_anchor=(1, 0),
+        ncols=len(handles),
+        frameon=False,
+        fontsize=9,
+    )
+    canvas = np.array(ax.bbox.size) * 72 / ax.figure.dpi
+    ax.set(xlim=(0, canvas[0]), ylim=(0, canvas[1]))
+    return canvas
+
+
+def font_size(names: np.ndarray, area: float) -> float:
+    return float(np.clip(np.sqrt(area / sum(len(label(name)) + 2 for name in names) / 5.5), 5, 10))
+
+
+def draw_genes(
+    ax: Any,
+    network: Network,
+    genes: np.ndarray,
+    edges: np.ndarray,
+    box: np.ndarray,
+    font: float,
+    colour: str = "white",
+) -> np.ndarray:
+    """Place ``genes`` by their ``edges`` in a box of (left, bottom, width, height)."""
+    frame = {
+        "boxstyle": "round,pad=0.25",
+        "facecolor": colour,
+        "edgecolor": "#999999",
+        "linewidth": 0.5,
+    }
+    style = {
+        "fontsize": font,
+        "ha": "center",
+        "va": "center",
+        "bbox": frame,
+        "in_layout": False,
+        **LITERAL,
+    }
+    texts = [ax.text(0, 0, label(name), **style) for name in network.names[genes]]
+    sizes = (
+        np.array([text.get_window_extent().size for text in texts]) * 72 / ax.figure.dpi + font / 2
+    )
+
+    graph, local = require("networkx", "plot").Graph(), np.zeros(len(network.names), dtype=int)
+    graph.add_nodes_from(range(len(genes)))
+    local[genes] = range(len(genes))
+    # Strong edges are short, so that they and not the many weak ones shape the picture.
+    lengths = 1 / np.sqrt(np.maximum(network.strengths[edges], 0.05))
+    ends = (local[end[edges]].tolist() for end in (network.first, network.second))
+    graph.add_weighted_edges_from(zip(*ends, lengths, strict=True), weight="length")
+    centres = place_genes(graph, sizes, box[2:]) + box[:2]
+    for text, centre in zip(texts, centres, strict=True):
+        text.set_position(centre)
+    return centres
+
+
+def draw_edges(
+    ax: Any, network: Network, edges: np.ndarray, centres: np.ndarray, opacity: float = 1
+) -> None:
+    """Draw ``edges``, the strongest on top, given the ``centres`` of all the genes."""
+    edges = edges[::-1]
+    strength = network.strengths[edges]
+    if len(edges):
+        lines = require("matplotlib.collections", "plot").LineCollection(
+            np.stack([centres[network.first[edges]], centres[network.second[edges]]], axis=1),
+            colors=[EDGE_COLOURS[kind] for kind in network.kinds[edges]],
+            linewidths=0.2 + 5 * strength**1.2,
+            alpha=opacity * (0.45 + 0.55 * np.sqrt(strength)),
+        )
+        ax.add_collection(lines, autolim=False)
+
+
+def legend_lines(kinds: Iterable[str]) -> list[Any]:
+    return [_line(EDGE_COLOURS[kind], 2.5, kind) for kind in kinds]
+
+
+def _line(colour: str, width: float, text: str) -> Any:
+    return require("matplotlib.lines", "plot").Line2D(
+        [], [], color=colour, linewidth=width, label=text
+    )
