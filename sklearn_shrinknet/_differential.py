@@ -188,14 +188,6 @@ class DifferentialGraph(Wrapper):
         return groups, pooled
 
     def _test_genes(self, groups: list[Group], pooled: BaseGraph) -> None:
-        # A gene without an edge is tested on its best pair.
-        tested, genes = pooled.precision_support_.copy(), np.arange(len(self.gene_names_))
-        lonely = genes[~tested.any(axis=1)]
-        best = np.where(lonely[:, None] == genes, -np.inf, pooled.edge_scores_[lonely]).argmax(
-            axis=1
-        )
-        tested[lonely, best] = tested[best, lonely] = True
-        first, second = np.nonzero(np.triu(tested))
         precision, random = (
             sparse.csr_array(pooled.get_precision()),
             check_random_state(self.random_state),
@@ -204,7 +196,8 @@ class DifferentialGraph(Wrapper):
             self.gene_p_values_, self.p_value_ = permutation_tests(
                 groups,
                 precision,
-                (first, second),
+                pooled.precision_support_,
+                pooled.edge_scores_,
                 self.n_permutations,
                 random,
                 self.n_jobs,

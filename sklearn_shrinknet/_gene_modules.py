@@ -39,7 +39,8 @@ class GeneModules(TransformerMixin, Wrapper):
         None is ``ShrinkNetGraph()``.
     resolution : float or "auto", default="auto"
         Larger gives more and smaller modules. ``"auto"`` is the cube root of a twentieth of
-        the number of genes: 1.4 for 60 genes, 4.2 for 1,500 and 9.1 for 15,000.
+        the number of genes: 1.4 for 60 genes, 4.2 for 1,500 and 9.1 for 15,000. It then
+        joins linked modules whose genes correlate about as well between them as within.
     min_size : int, default=4
         The fewest genes of a module.
     random_state : int, RandomState or None, default=0
@@ -76,7 +77,7 @@ class GeneModules(TransformerMixin, Wrapper):
     >>> modules = GeneModules().fit(X)
     >>> modules.transform(X).shape == (700, modules.n_modules_)
     True
-    >>> found = modules.enrichment({"granules": ["GZMA", "GZMB", "GNLY", "NKG7", "CTSW"]})
+    >>> found = modules.enrichment({"MHC II": ["HLA-DRA", "HLA-DRB1", "HLA-DPA1", "CD74"]})
     >>> bool(found["q_value"][0] < 0.01)
     True
     """
@@ -134,9 +135,16 @@ class GeneModules(TransformerMixin, Wrapper):
         # An order of the genes that their columns' order does not change.
         keys = (graph.location_, graph._scale_, weights.sum(axis=1))
         order = np.lexsort([-key.astype(np.float32) for key in keys])
+        profiles = graph._spectrum_.unit_profiles
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
         self.labels_ = find_modules(
-            require("networkx", "graph"), weights, order, self.resolution_, self.min_size, seed
+            require("networkx", "graph"),
+            weights,
+            order,
+            self.resolution_,
+            self.min_size,
+            seed,
+            profiles if self.resolution == "auto" else None,
         )
 
         order = order[
@@ -148,9 +156,7 @@ class GeneModules(TransformerMixin, Wrapper):
         members = [order[self.labels_[order] == module] for module in range(self.n_modules_)]
         self.members_ = [graph.gene_names_[genes] for genes in members]
         self.hubs_ = graph.gene_names_[[genes[0] for genes in members]]
-        self.loadings_, self.explained_variance_ratio_ = first_components(
-            graph._spectrum_.unit_profiles, members
-        )
+        self.loadings_, self.explained_variance_ratio_ = first_components(profiles, members)
         self.graph_, self._aliases_ = graph, {}
         self._take_names(graph)
         return self

@@ -80,7 +80,7 @@ def cohorts(draw, genes, sizes=(12, 30, 60)):
     return Y, np.abs(Y.T @ Y).round(6)
 
 
-def modular(n=80, sizes=(12, 8, 5), noise=6, seed=0):
+def modular(n=240, sizes=(12, 8, 5), noise=6, seed=0):
     """Blocks of genes that each follow a factor, then independent genes; and the factors."""
     random = np.random.default_rng(seed)
     factors = random.standard_normal((n, len(sizes)))

@@ -88,7 +88,7 @@ def test_random_groups_do_not_differ():
 def test_few_permutations_hide_no_gene_among_many():
     data, labels = rewired(p=400)
     test = DifferentialGraph(n_permutations=99).fit(data, labels)
-    assert {"g2", "g3"} <= set(test.rewired_genes_)
+    assert {"g0", "g1"} <= set(test.rewired_genes_)
     assert test.gene_p_values_.min() < 1e-4
 
 

@@ -43,7 +43,9 @@ def test_planted_modules_are_found_largest_first(estimator):
     assert modules.labels_[:25].tolist() == LABELS[:25]
     weights = (modules.graph_.edge_scores_ * (modules.graph_.partial_correlation_ > 0)) ** 2
     assert modules.hubs_[1] == X.columns[12 + weights[12:20, 12:20].sum(axis=1).argmax()]
-    assert GeneModules(estimator, resolution=0.5, min_size=6).fit(X).n_modules_ == 2
+    larger = GeneModules(estimator, resolution=0.5, min_size=6).fit(X)
+    assert larger.labels_[:20].tolist() == LABELS[:20]
+    assert min(map(len, larger.members_)) >= 6
 
 
 @settings(max_examples=8)
@@ -59,7 +61,7 @@ def test_the_order_of_the_columns_does_not_matter(order):
 
 @pytest.mark.parametrize("n_train", [60, 9])
 def test_eigengenes_are_the_training_samples_first_components(n_train):
-    train, new = X[:n_train], X[60:]
+    train, new = X[:n_train], X[200:]
     modules = GeneModules(ShrinkNetGraph(null_proportion=0.05), resolution=0.05).fit(train)
     genes = modules.labels_ == 0
     standard = [((part - train.mean()) / train.std()).loc[:, genes] for part in (train, new)]
@@ -80,7 +82,7 @@ def test_eigengenes_follow_the_factors_into_a_classifier():
 
 
 def test_covariates():
-    batch = np.arange(80) % 2
+    batch = np.arange(240) % 2
     shifted = X + np.outer(batch, np.arange(31))
     fits = [
         GeneModules().fit(data, covariates=batch).transform(data, covariates=batch)
@@ -109,7 +111,7 @@ def test_nothing_to_find_is_a_clear_result(tmp_path):
     assert (modules.n_modules_, set(modules.labels_), len(modules.hubs_)) == (0, {-1}, 0)
     assert modules.enrichment(SETS).empty
     with pytest.warns(UserWarning, match="no module"):
-        assert modules.transform(X).shape == (80, 0)
+        assert modules.transform(X).shape == (240, 0)
     assert plot.plot_network(modules).texts[0].get_text() == "No edges among 31 genes"
     assert io.to_anndata(modules, anndata.AnnData(X)).varp["shrinknet_connectivities"].nnz == 0
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -83,7 +84,7 @@ def test_a_search_shows_the_neighbours_and_their_evidence(report):
     own = (edges["source"] == "g14") | (edges["target"] == "g14")
     search(page, " G14")
     expect(page.locator("#panel h3")).to_have_text("g14")
-    expect(page.locator("#plot .point")).to_have_count(own.sum() + 1)
+    expect(page.locator("#plot .point")).to_have_count(int(own.sum()) + 1)
     name, sign, partial, score, _ = page.locator("#panel tr").nth(1).locator("td").all_inner_texts()
     assert ({name, "g14"}, sign) == ({edges["source"][own][0], edges["target"][own][0]}, "positive")
     assert float(partial) == pytest.approx(edges["partial_correlation"][own][0], abs=0.006)
@@ -130,9 +131,9 @@ def test_names_stay_text(report):
 
 
 def test_the_commands_page_opens_with_what_happened(visit, shrinknet, tmp_path):
-    X.assign(flat=1.0).mul(1 + 3 * (X.index == "s5"), axis=0).assign(flat=1.5).to_csv(
-        tmp_path / "<b>.csv"
-    )
+    faulty = X.assign(flat=1.5)
+    faulty.iloc[5, :-1] += 9 * (-1.0) ** np.arange(31)
+    faulty.to_csv(tmp_path / "<b>.csv")
     shrinknet(f"fit '{tmp_path}/<b>.csv' --genes columns --out {tmp_path}/out")
     page = visit(tmp_path / "out" / "report.html")
     summary = page.inner_text(".summary")

@@ -8,23 +8,25 @@ import numpy as np
 from scipy import sparse
 
 from ..blocks import Advance, map_blocks, silent, split
-from .groups import Group, fisher_z, heterogeneity
+from .groups import Group, fisher_z, heterogeneity, unit_columns
 
 
 def permutation_tests(
     groups: list[Group],
     precision: sparse.csr_array,
-    pairs: tuple[np.ndarray, np.ndarray],
+    support: np.ndarray,
+    scores: np.ndarray,
     n_permutations: int,
     random: np.random.RandomState,
     n_jobs: int | None = None,
     advance: Advance = silent,
 ) -> tuple[np.ndarray, float]:
-    """Return a p-value for each gene, from its ``pairs``, and one for all of them together."""
+    """Return a p-value for each gene and one for the whole, given the pooled graph."""
     residuals = (
         np.vstack([group.values * np.sqrt(len(group.values)) for group in groups]) @ precision
     )
     residuals /= residuals.std(axis=0)
+    pairs = _pairs_to_test(residuals, support, scores)
     labels = np.arange(len(groups)).repeat([len(group.values) for group in groups])
     # The groups' covariates cost degrees of freedom that a permuted group has not lost.
     freedom = np.array([group.n_samples - 3.0 for group in groups])
@@ -39,6 +41,31 @@ def permutation_tests(
     sums = np.vstack(statistics)
     totals = sums.sum(axis=1)
     return _pooled_p_values(sums), float(np.mean(totals >= totals[0] * (1 - 1e-12)))
+
+
+def _pairs_to_test(
+    residuals: np.ndarray, support: np.ndarray, scores: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Choose the pairs without looking at the groups, so that the permutations stay valid.
+
+    They are the pooled edges, the best pair of a gene without one, and the pairs whose residuals
+    are large in the same samples: that is all that pooling leaves of a reversed edge.
+    """
+    (n, p), tested = residuals.shape, support.copy()
+    sizes = np.abs(residuals) / np.sqrt(
+        (residuals**2).mean(axis=1, keepdims=True) if p >= 30 else 1
+    )
+    sizes = unit_columns(sizes - sizes.mean(axis=0))
+    for genes in split(p, p):
+        rows = np.arange(genes.start, genes.stop)
+        own = rows[:, None] == np.arange(p)
+        together = np.where(own | support[genes], 0, sizes[:, genes].T @ sizes)
+        linked = together.max(axis=1) > np.sqrt(3 * np.log(p) / n)
+        tested[rows[linked], together.argmax(axis=1)[linked]] = True
+        lonely = ~support[genes].any(axis=1)
+        tested[rows[lonely], np.where(own, -np.inf, scores[genes]).argmax(axis=1)[lonely]] = True
+    first, second = np.nonzero(np.triu(tested | tested.T))
+    return first, second
 
 
 def _statistics(
