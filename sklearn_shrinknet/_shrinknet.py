@@ -101,7 +101,7 @@ class ShrinkNetGraph(BaseGraph):
         Shape and rate (a, b) of the shared gamma prior in the last E-step.
     local_precision_, noise_precision_ : ndarray of shape (n_genes,)
         Each gene's E[τ⁻²] and E[σ⁻²].
-    lower_bounds_ : ndarray of shape (n_iter_, n_genes)
+    lower_bounds_ : ndarray of shape (n_iterations, n_genes)
         Each gene's variational lower bound at each iteration.
     null_proportion_ : float
         The p₀ that was used (outside any prior network); NaN if none was needed.

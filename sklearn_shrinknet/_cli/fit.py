@@ -8,7 +8,6 @@ from .. import io
 from .._gene_modules import GeneModules
 from .._input.gene_sets import sets_among
 from .._input.table import Table
-from .._messages import counted
 from .._results import best_sets
 from ..io._report.prose import what_was_found
 from ..io._writers.modules import write_eigengenes, write_modules
@@ -38,9 +37,7 @@ def run(options: Namespace, journal: Journal) -> None:
             make_estimator(options, table, journal),
             resolution=getattr(options, "resolution", None) or "auto",
         )
-        journal.say(
-            f"Fitting {getattr(options, 'method', 'shrinknet')} to {describe(table)}. {span(table)}"
-        )
+        journal.say(f"Fitting a network to {describe(table)}. {span(table)}")
         X = table.to_frame()
         modules.fit(X, covariates=covariates)
 
@@ -66,9 +63,7 @@ def _read_gene_sets(
         sets, notes = sets_among(gene_sets, table.genes, table.aliases)
     for note in notes:
         journal.say(note)
-    journal.say(
-        f"Of {counted(len(gene_sets), 'gene set')}, {len(sets):,} have two or more of these genes."
-    )
+    journal.say(f"Gene sets with two or more of these genes: {len(sets):,} of {len(gene_sets):,}.")
     return {name: table.genes[genes] for name, genes in sets.items()}
 
 

@@ -33,6 +33,13 @@ def plot_adjacency(graph: BaseGraph, *, reorder: bool = True, ax: "Axes | None" 
     Returns
     -------
     ax : matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, plot
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> ax = plot.plot_adjacency(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data))
+    >>> ax.figure.savefig("adjacency.png")
     """
     check_is_fitted(graph)
     check_parameter("reorder", reorder, *BOOLEAN)

@@ -22,6 +22,9 @@ _MOST_CURVES = 300
 def plot_convergence(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the genes' lower bounds (300 at most), and their mean, by iteration.
 
+    The lower bound measures how well a gene's regression fits. The fit has settled if the
+    curves end flat; if they still rise steeply, raise ``max_iter``.
+
     The first two iterations are left out: so far from a fixed point the formula of the
     bound gives values that would flatten the rest.
 
@@ -34,6 +37,13 @@ def plot_convergence(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axe
     Returns
     -------
     ax : matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, plot
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> ax = plot.plot_convergence(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data))
+    >>> ax.figure.savefig("convergence.png")
     """
     _check_shrinknet(graph)
     ax = get_axes(ax, (5, 4))
@@ -52,6 +62,10 @@ def plot_convergence(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axe
 def plot_global_prior(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the shared prior of τ⁻² over the mixture of the genes' posteriors.
 
+    τ⁻² says how strongly a gene's regression is shrunk. The prior is what the fit has learnt of
+    it from all genes together, and the posteriors are each gene's own estimate. In a settled
+    fit the two curves peak at about the same place.
+
     Parameters
     ----------
     graph : fitted ShrinkNetGraph
@@ -61,6 +75,13 @@ def plot_global_prior(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Ax
     Returns
     -------
     ax : matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, plot
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> ax = plot.plot_global_prior(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data))
+    >>> ax.figure.savefig("prior.png")
     """
     _check_shrinknet(graph)
     ax = get_axes(ax, (5, 4))
@@ -105,6 +126,15 @@ def plot_roc(
     Returns
     -------
     ax : matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, metrics, plot
+    >>> from sklearn_shrinknet.datasets import make_graph_data
+    >>> truth = make_graph_data(50, 30, random_state=0)
+    >>> scores = ShrinkNetGraph().fit(truth.data).edge_scores_
+    >>> ax = plot.plot_roc({"ShrinkNet": metrics.partial_roc_curve(truth.support, scores)})
+    >>> ax.figure.savefig("roc.png")
     """
     ax = get_axes(ax, (5, 4))
     styles = zip(cycle(SERIES), cycle(["-", "--", "-.", ":", (0, (5, 1))]))

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ _GAP, _LINE_HEIGHT = 8, 11
 def draw_modules(
     ax: Any, network: Network, titles: Mapping[int, str], max_edges: int, max_genes: int
 ) -> None:
-    panels, whole = _choose_genes(network, max_genes)
+    panels, whole = _choose_genes(network, max_genes, titles)
     panel_of = np.full(len(network.names), -2)
     for module, genes in panels.items():
         panel_of[genes] = module
@@ -31,11 +31,10 @@ def draw_modules(
     ]
 
     n_modules, p = len(network.members), len(network.names)
-    shown = (
-        counted(n_modules, "module")
-        if whole
-        else f"The hubs of the {len(panels)} largest of {counted(n_modules, 'module')}"
-    )
+    shown = counted(n_modules, "module")
+    if not whole:
+        which = "most clearly enriched or largest" if titles else "largest"
+        shown = f"The hubs of the {len(panels)} {which} of {shown}"
     faint = "; those between modules are faint" if len(between) else ""
     ax.set_title(
         f"{shown} among {p:,} genes with {counted(len(network.first), 'edge')}{faint}",
@@ -61,19 +60,23 @@ def draw_modules(
     draw_edges(ax, network, inside, centres)
 
 
-def _choose_genes(network: Network, max_genes: int) -> tuple[dict[int, np.ndarray], bool]:
-    """Return the genes of each panel, and whether those are all the genes with an edge."""
+def _choose_genes(
+    network: Network, max_genes: int, first: Iterable[int]
+) -> tuple[dict[int, np.ndarray], bool]:
+    """Return the genes of each panel, and whether those are all the genes with an edge.
+
+    If not all modules fit, those that are ``first`` go before the largest.
+    """
     loose = np.flatnonzero((np.asarray(network.labels) < 0) & (network.degrees > 0))
     if (
         len(network.members) <= _MOST_PANELS
         and sum(map(len, network.members)) + len(loose) <= max_genes
     ):
         return dict(enumerate(network.members)) | ({-1: loose} if len(loose) else {}), True
-    largest = network.members[: min(_MOST_PANELS, max(max_genes // 4, 1))]
-    return {
-        module: _core(network, genes, max_genes // len(largest))
-        for module, genes in enumerate(largest)
-    }, False
+    order = list(dict.fromkeys([*first, *range(len(network.members))]))
+    chosen = order[: min(_MOST_PANELS, max(max_genes // 4, 1))]
+    size = max_genes // max(len(chosen), 1)
+    return {module: _core(network, network.members[module], size) for module in chosen}, False
 
 
 def _core(network: Network, members: np.ndarray, size: int) -> np.ndarray:

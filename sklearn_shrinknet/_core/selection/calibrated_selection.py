@@ -2,7 +2,7 @@
 
 Pairs are tested along the ranking by t-tests of their partial correlation, against
 a Benjamini–Hochberg line. The calibration is measured, not proved: see
-docs/beyond-the-paper.md.
+docs/samples-and-rules.md.
 """
 
 from collections.abc import Iterator

@@ -34,7 +34,7 @@ def place(network: Network, groups: list[np.ndarray]) -> tuple[np.ndarray, np.nd
     )
     points = np.zeros((p, 2))
     for genes, centre, radius in zip(groups, centres, radii, strict=True):
-        points[genes] = centre + (radius - 0.8) * _fill_disc(_layout(lengths[genes][:, genes]))
+        points[genes] = centre + (radius - 0.55) * _fill_disc(_layout(lengths[genes][:, genes]))
     return points, np.column_stack([centres, radii]), links
 
 
@@ -91,9 +91,9 @@ def _fill_disc(points: np.ndarray) -> np.ndarray:
     """Spread points over the unit disc, keeping their directions and order from the centre."""
     reach = np.maximum(np.linalg.norm(points, axis=1), 1e-9)
     even = np.sqrt((np.argsort(np.argsort(reach)) + 1) / len(points))
-    points = points * ((even + reach / reach.max()) / 2 / reach)[:, None]
+    points = points * ((2 * even + reach / reach.max()) / 3 / reach)[:, None]
     return (
-        _separate(points, np.full(len(points), 0.62 / np.sqrt(len(points))), 15)
+        _separate(points, np.full(len(points), 0.72 / np.sqrt(len(points))), 15)
         if len(points) <= _LARGEST_LAYOUT
         else points
     )
@@ -104,6 +104,7 @@ def _pack(centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
     if len(radii) < 2:
         return np.zeros((len(radii), 2))
     spread = np.sqrt(np.sum((radii + 0.5) ** 2)) / 2 * np.array([1.35, 0.9])
+    centres = _fill_disc(centres - np.median(centres, axis=0))  # an unlinked module lies far out
     centres = centres * spread / np.maximum(centres.std(axis=0), 1e-9)
     return _separate(centres, radii + 0.35, 200)
 
