@@ -144,7 +144,7 @@ def main(arguments: list[str] | None = None) -> None:
     found = pd.DataFrame({name: recovery(values, sets) for name, values in labels.items()}).T
     name = options.file.name.split(".")[0]
     sections = {
-        f"{name}, {X.shape[0]}×{X.shape[1]}: pairs": markdown(pairs),
+        f"{name}, {X.shape[0]}×{X.shape[1]}: pairs": markdown(pairs, 4),
         f"Modules, against {len(sets)} distinct sets": markdown(found.rename_axis("method")),
         "Time of the modules over that of the fit": f"{own_time / (middle - start - own_time):.3f}",
     }

@@ -38,8 +38,8 @@ class GeneModules(TransformerMixin, Wrapper):
     estimator : graph estimator, default=None
         None is ``ShrinkNetGraph()``.
     resolution : float or "auto", default="auto"
-        Larger gives more and smaller modules. ``"auto"`` is the cube root of a twentieth of
-        the number of genes: 1.4 for 60 genes, 4.2 for 1,500 and 9.1 for 15,000. It then
+        Larger gives more and smaller modules. ``"auto"`` grows with the number of genes, as
+        (n_genes / 20) ** 0.4: 1.6 for 60 genes, 5.6 for 1,500 and 14 for 15,000. It then
         joins linked modules whose genes correlate about as well between them as within.
     min_size : int, default=4
         The fewest genes of a module.

@@ -157,7 +157,7 @@ def test_the_picture_keeps_each_module_together():
     assert (
         plot.plot_network(FITTED, max_genes=12)
         .get_title("left")
-        .startswith("The hubs of the 3 largest")
+        .startswith("The central genes of the 3 largest")
     )
 
 
@@ -179,6 +179,12 @@ def test_the_command_writes_modules(shrinknet, tmp_path, monkeypatch):
     )
     assert_allclose(eigengenes.loc[X.index], FITTED.transform(X), atol=1e-8)
     assert enrichment["overlap"].tolist() == [7, 2]
+
+    Path("more.gmt").write_text("\t".join(["=second", "", *X.columns[:12]]))
+    both = "--gene-sets sets.gmt --gene-sets more.gmt"
+    shrinknet(f"fit data.csv --genes columns {both} --out out --overwrite")
+    names = pd.read_csv("out/modules.tsv", sep="\t")["gene_set"]
+    assert names[:2].tolist() == ["'=second (more.gmt)", "'=second"]
 
     shrinknet("fit data.csv --genes columns --out out --overwrite --max-edges 0")
     assert not Path("out/enrichment.tsv").exists()  # it would describe other modules

@@ -53,18 +53,25 @@ def run(options: Namespace, journal: Journal) -> None:
 
 
 def _read_gene_sets(
-    path: Path | None, table: Table, encoding: str | None, journal: Journal
+    paths: list[Path] | None, table: Table, encoding: str | None, journal: Journal
 ) -> dict[str, Any] | None:
     """Read the sets and match them to the genes, before the fit: they may not match at all."""
-    if path is None:
+    if paths is None:
         return None
-    with naming(path):
-        gene_sets = io.read_gene_sets(path, encoding=encoding)
-        sets, notes = sets_among(gene_sets, table.genes, table.aliases)
-    for note in notes:
-        journal.say(note)
-    journal.say(f"Gene sets with two or more of these genes: {len(sets):,} of {len(gene_sets):,}.")
-    return {name: table.genes[genes] for name, genes in sets.items()}
+    found: dict[str, Any] = {}
+    for path in dict.fromkeys(paths):
+        with naming(path):
+            gene_sets = io.read_gene_sets(path, encoding=encoding)
+            sets, notes = sets_among(gene_sets, table.genes, table.aliases)
+        for note in notes:
+            journal.say(note)
+        journal.say(
+            f"Gene sets with two or more of these genes: {len(sets):,} of {len(gene_sets):,} in "
+            f"{path.name}."
+        )
+        for name, genes in sets.items():
+            found[f"{name} ({path})" if name in found else name] = table.genes[genes]
+    return found
 
 
 def _show_result(modules: GeneModules, enrichment: Any, journal: Journal) -> None:

@@ -32,7 +32,7 @@ _FILTERS = (
     "merge_replicates",
     "normal_scores",
 )
-_SIDE_FILES = ("gene_list", "covariates", "prior", "gene_sets", "groups")
+_SIDE_FILES = ("gene_list", "covariates", "prior", "groups")
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,11 @@ def load_file(
     options: Namespace, journal: Journal, narrow: Callable[[Table], np.ndarray] | None = None
 ) -> Loaded:
     """Read and filter the expression file. Before any filter, ``narrow`` marks the samples."""
-    side_files = {
+    side_files: dict[str, Any] = {
         name: describe_file(path) for name in _SIDE_FILES if (path := getattr(options, name, None))
     }
+    if paths := getattr(options, "gene_sets", None):
+        side_files["gene_sets"] = list(map(describe_file, paths))
     given = {option.name: getattr(options, option.name) for option in fields(Choices)}
     with naming(options.file):
         table = read_table(

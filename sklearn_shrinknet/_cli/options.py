@@ -151,14 +151,15 @@ def add_selection(add: Add) -> None:
     add(
         "--gene-sets",
         type=Path,
+        action="append",
         metavar="FILE.gmt",
-        help="name the modules by the gene sets that they are enriched in",
+        help="name the modules by the gene sets that they are enriched in (repeatable)",
     )
     add(
         "--resolution",
         type=_positive,
         metavar="R",
-        help="larger gives more and smaller modules (default: from 1.4 for 60 genes to 9 for "
+        help="larger gives more and smaller modules (default: from 1.6 for 60 genes to 14 for "
         "15,000)",
     )
 
@@ -216,7 +217,7 @@ def add_comparison(add: Add) -> None:
         "--group",
         action="append",
         metavar="NAME",
-        help="compare only these groups; changes are from the first (repeatable; default: all, "
+        help="compare only these groups; the first is the reference (repeatable; default: all, "
         "in alphabetical order)",
     )
     add(

@@ -34,7 +34,7 @@ def draw_modules(
     shown = counted(n_modules, "module")
     if not whole:
         which = "most clearly enriched or largest" if titles else "largest"
-        shown = f"The hubs of the {len(panels)} {which} of {shown}"
+        shown = f"The central genes of the {len(panels)} {which} of {shown}"
     faint = "; those between modules are faint" if len(between) else ""
     ax.set_title(
         f"{shown} among {p:,} genes with {counted(len(network.first), 'edge')}{faint}",

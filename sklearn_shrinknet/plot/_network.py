@@ -1,5 +1,6 @@
 """The network as a drawing."""
 
+import textwrap
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,8 @@ from ._style import LITERAL, get_axes, label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_LISTED = 12
 
 
 def plot_network(
@@ -67,15 +70,25 @@ def plot_network(
     elif isinstance(graph, DifferentialGraph):
         groups = [label(name) for name in graph.classes_]
         span = (
-            f" from {groups[0]} to {groups[1]}"
+            f" from group “{groups[0]}” to “{groups[1]}”"
             if len(groups) == 2
             else f" between {', '.join(groups)}"
         )
         kinds = [kind for kind in CHANGES if kind in network.kinds]
         _draw_strongest(ax, network, "changed edge", span, kinds, max_edges, max_genes)
+        _list_rewired(ax, graph.rewired_genes_)
     else:
         _draw_strongest(ax, network, "edge", "", SIGNS, max_edges, max_genes)
     return ax
+
+
+def _list_rewired(ax: Any, genes: np.ndarray) -> None:
+    """Name them under the title, as a gene can be rewired without any single changed edge."""
+    if len(genes):
+        more = f" and {len(genes) - _MOST_LISTED:,} more" * (len(genes) > _MOST_LISTED)
+        line = f"Rewired genes: {', '.join(map(label, genes[:_MOST_LISTED]))}{more}"
+        title = "\n".join([ax.get_title("left"), *textwrap.wrap(line, 110)]).strip()
+        ax.set_title(title, fontsize=11, loc="left", **LITERAL)
 
 
 def _draw_strongest(

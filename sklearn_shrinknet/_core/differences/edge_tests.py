@@ -160,7 +160,9 @@ def _strongest(genes: set[int], scores: np.ndarray, ends: list[int], most: int) 
     listed = sorted(genes)
     if len(listed) <= most:
         return listed
-    return [listed[place] for place in np.argsort(-scores[np.ix_(ends, listed)].max(axis=0))[:most]]
+    others = np.array(listed)
+    best = np.maximum(scores[ends[0], others], scores[ends[-1], others])
+    return others[np.argsort(-best)[:most]].tolist()
 
 
 def _residuals(group: Group, responses: np.ndarray, given: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ _ALIKE = 0.96
 
 def default_resolution(n_genes: int) -> float:
     """Rise slowly with the size, so that a module stays about as large as a pathway."""
-    return (n_genes / 20) ** (1 / 3)
+    return (n_genes / 20) ** 0.4
 
 
 def find_modules(

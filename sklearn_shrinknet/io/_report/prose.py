@@ -77,7 +77,7 @@ def _differences(test: DifferentialGraph) -> list[str]:
         for label, size in zip(test.classes_, test.group_sizes_, strict=True)
     ]
     least = (
-        ", the least that the permutations can give"
+        ", the smallest possible with this many shuffles"
         if test.p_value_ * (test.n_permutations + 1) < 1.5
         else ""
     )
@@ -88,8 +88,8 @@ def _differences(test: DifferentialGraph) -> list[str]:
         f"{test.p_value_:.3g}{least}.",
         f"Found {counted(n_genes, 'rewired gene')} and {counted(n_edges, 'changed edge')}, at a "
         f"false discovery rate of {test.error_level:g}.",
-        "With groups of these sizes, an edge must lose a partial correlation of about "
-        f"{test.detectable_change_:.2f} to be found four times in five.",
+        "Groups of these sizes give an 80% chance of finding an edge whose partial correlation "
+        f"falls by {test.detectable_change_:.2f}.",
     ]
     if not n_edges:
         lines[-1] += (
