@@ -18,3 +18,4 @@ numpydoc_show_class_members = False
 html_theme = "furo"
 html_title = project
 html_show_sourcelink = False
+html_static_path, html_css_files = ["_static"], ["site.css"]

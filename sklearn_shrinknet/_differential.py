@@ -33,8 +33,8 @@ class DifferentialGraph(Wrapper):
 
     Fitting each group and subtracting the graphs finds hundreds of "differences" between random
     halves of one cohort. This gives three answers with known error rates instead: whether the
-    networks differ at all, which genes are rewired, and which edges changed. Each needs more
-    samples than the one before.
+    networks differ at all, which genes are rewired, and which edges changed. The first two
+    add up changes that are too small for the third.
 
     Every gene is standardised within each group, so a difference in its mean or variance alone is
     no rewiring. The samples must be independent: the tests do not allow for paired designs, such
