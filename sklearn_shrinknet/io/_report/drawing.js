@@ -5,6 +5,8 @@
 
 const plot = document.getElementById("plot");
 const FONT_SIZE = 12;
+// A narrower disc, in pixels, is named only on zooming in.
+const NAMED_DISC = 27;
 const CONFIG = {
   responsive: true,
   scrollZoom: true,
@@ -63,7 +65,7 @@ function decorate(xRange, yRange) {
     const half = 0.32 * FONT_SIZE * label.length + 2;
     const outside = x < -half || x > plot.clientWidth + half || y < 0 || y > plot.clientHeight;
     const hits = (other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < FONT_SIZE;
-    if (outside || taken.some(hits)) return "";
+    if (outside || (node.radius && sizes[place] < NAMED_DISC) || taken.some(hits)) return "";
     taken.push({ x, y, half });
     return literal(label);
   });
