@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
+from scipy.linalg.lapack import dpotrf
 
 from ..ranking.variational import VAGUE
 from .evidence import noise_shape, peak, prior_curve
@@ -27,6 +28,8 @@ _INVERSE_JITTER = 1e-9
 
 #: Covariates added to a large model in one update.
 _RUN = 48
+#: Past this size, letting other threads run is worth NumPy's slower call.
+_SMALL_MATRIX = 300
 
 
 def nested_gains(
@@ -86,7 +89,7 @@ def _curves_of_small_models(
         diagonal[-1] *= 2  # not used, and must not stop the factorisation
         for node, shifted in enumerate(diagonal * (1 + _JITTER) + nodes[:, None]):
             diagonal[:] = shifted
-            factor = np.linalg.cholesky(gram.T)
+            factor = _cholesky(gram)
             pivots[gene, node], borders[gene, node] = factor.diagonal(), factor[-1]
 
     residual = np.maximum(totals - _running_sum(borders[:, :, :-1] ** 2), 0)
@@ -153,6 +156,15 @@ def _curves_of_large_models(
     curves = curves - half_log_det.swapaxes(1, 2) @ to_grid
     curves -= noise_shape(n_samples) * np.log(VAGUE + residual / 2)
     return curves
+
+
+def _cholesky(gram: np.ndarray) -> np.ndarray:
+    """Return a matrix whose lower triangle is the factor."""
+    if len(gram) <= _SMALL_MATRIX:
+        factor, failure = dpotrf(gram.T, lower=True, clean=False)
+        if not failure:
+            return factor
+    return np.linalg.cholesky(gram.T)
 
 
 @lru_cache
