@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core.selection.evidence import log_threshold
-from ._core.selection.forward_selection import Thresholds, accepted_edges
+from ._core.selection.evidence import Thresholds, log_threshold
+from ._core.selection.forward_selection import accepted_edges
 from ._core.selection.null_proportion import null_proportions
 from ._core.spectrum import Spectrum
 from ._input.parameters import PROBABILITY, check_parameter

@@ -20,8 +20,8 @@ from ._core.ranking.prior_weight import N_UPDATES, weigh_prior
 from ._core.ranking.scores import coefficients, score_edges
 from ._core.ranking.variational import fit_posterior
 from ._core.selection.calibrated_selection import calibrated_edges
-from ._core.selection.evidence import log_threshold
-from ._core.selection.forward_selection import Thresholds, accepted_edges
+from ._core.selection.evidence import Thresholds, log_threshold
+from ._core.selection.forward_selection import accepted_edges
 from ._core.selection.null_proportion import null_proportions
 from ._core.selection.stops import until_stop
 from ._core.spectrum import Spectrum

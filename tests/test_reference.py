@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from sklearn.exceptions import ConvergenceWarning
 
 from sklearn_shrinknet import ShrinkNetGraph, estimate_null_proportion, select_edges
-from sklearn_shrinknet._core.selection.forward_selection import Thresholds, accepted_edges
+from sklearn_shrinknet._core.selection.evidence import Thresholds
+from sklearn_shrinknet._core.selection.forward_selection import accepted_edges
 from sklearn_shrinknet._core.spectrum import decompose
 from sklearn_shrinknet.baselines import GeneNetGraph
 from sklearn_shrinknet.datasets import load_pbmc

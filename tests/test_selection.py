@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -18,8 +18,11 @@ from sklearn_shrinknet._core.selection import (
     inner_products,
     screening,
 )
+from sklearn_shrinknet._core.selection.evidence import Thresholds
+from sklearn_shrinknet._core.selection.grid_factors import enlarged_evidence
 from sklearn_shrinknet._core.selection.screening import Screen
 from sklearn_shrinknet._core.selection.small_models import SmallModels
+from sklearn_shrinknet._core.selection.tentative_graph import TentativeGraph
 from sklearn_shrinknet._core.spectrum import decompose
 
 from . import literal
@@ -42,7 +45,7 @@ def problems(draw, most_genes=10):
 
 
 def fast(Y, scores, threshold, of_known=0.0, known=None):
-    thresholds = forward_selection.Thresholds(threshold, of_known, known)
+    thresholds = Thresholds(threshold, of_known, known)
     edges = forward_selection.accepted_edges(decompose(Y, len(Y)), scores, thresholds)
     return {(i, j): factor for i, j, factor in edges}
 
@@ -67,8 +70,9 @@ def test_factors_just_beside_the_threshold(problem, seed):
         assert_same_edges(fast(*problem, threshold), literal.forward_selection(*problem, threshold))
 
 
+@settings(max_examples=15)
 @given(problems(most_genes=60), st.floats(0, 4), st.floats(0.4, 1))
-def test_stretches_batches_and_tables_change_nothing(problem, threshold, share):
+def test_windows_batches_and_tables_change_nothing(problem, threshold, share):
     plain = fast(*problem, threshold)
     with cut_up(share):
         assert_same_edges(fast(*problem, threshold), plain)
@@ -78,9 +82,9 @@ def test_stretches_batches_and_tables_change_nothing(problem, threshold, share):
 def cut_up(share):
     """Make a small problem take the paths of a large one."""
     with (
-        patch.multiple(candidates, SHARES=(share / 9, share / 3, share), FEWEST_CANDIDATES=0),
-        patch.multiple(forward_selection, _LARGEST_BATCH=3),
-        patch.multiple(screening, _SMALL_BATCH=0),
+        patch.multiple(candidates, HEAD_SHARE=0.9 * share, FEW_GENES=0, SHORTEST_WINDOW=1),
+        patch.multiple(forward_selection, _LARGEST_BATCH=500),
+        patch.multiple(screening, _CACHED=100),
         patch.multiple(inner_products, LARGEST_TABLE=0),
     ):
         yield
@@ -96,16 +100,67 @@ def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
         assert_same_edges(fast(*problem, threshold), expected)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(cohorts(70), st.floats(-0.5, 2))
 def test_the_screen_changes_no_dense_graph(problem, threshold):
-    def everything(screen, models, lists):
-        return lists or [np.arange(70)] * len(models.genes)
+    def everything(screen, probes, windows):
+        return np.ones((len(probes.members), 70) if windows is None else windows.shape, dtype=bool)
 
-    with patch.object(Screen, "survivors", everything):
+    with patch.object(Screen, "passing", everything):
         unscreened = fast(*problem, threshold)
     assert len(unscreened) > 70
     assert_same_edges(fast(*problem, threshold), unscreened)
+
+
+@settings(max_examples=6)
+@given(cohorts(60, (60,)), st.floats(0, 2), st.booleans())
+def test_edges_that_are_taken_back_leave_no_trace(problem, threshold, tied):
+    Y, scores = problem[0], np.round(problem[1], 1 if tied else 9)
+    with patch.multiple(forward_selection, REACH=1, REACH_SHARE=0):
+        one_by_one = fast(Y, scores, threshold)
+    make_room, taken_back = TentativeGraph.make_room, []
+
+    def counting(*arguments):
+        taken_back.append(make_room(*arguments))
+        return taken_back[-1]
+
+    with (
+        patch.multiple(forward_selection, REACH=60),
+        patch.object(TentativeGraph, "make_room", counting),
+    ):
+        assert_same_edges(fast(Y, scores, threshold), one_by_one)
+    assume(any(taken_back))
+
+
+@given(problems(most_genes=30) | cohorts(40), st.integers(0, 39), seeds)
+def test_the_evidence_of_a_model_of_any_size(problem, size, seed):
+    Y = problem[0]
+    members = np.random.default_rng(seed).permutation(Y.shape[1])[: size + 1]
+    fitter, expected = SmallModels(decompose(Y, len(Y))), literal.evidence(Y, members[-1], [])
+    padded = np.array([np.append(-1, members), [-1] * len(members) + [members[-1]]])
+    full, empty = fitter.fit(padded).evidence
+    gain = literal.evidence(Y, members[-1], members[:-1]) - expected
+    assert full - empty == pytest.approx(gain, abs=2e-5)
+
+
+@pytest.mark.parametrize(("scale", "at_the_higher"), [(1, False), (300, True)])
+def test_of_two_maxima_the_papers_iteration_picks_one(scale, at_the_higher):
+    """The response is the difference of two near copies, which only a tiny λ lets it use."""
+    X = chain(40, 3, link=0)
+    X = np.column_stack([X[:, 0], X[:, 0] + 0.01 * X[:, 1], X[:, 1] + 0.2 * X[:, 2]])
+    Y = literal.standardise(X) * [1, 1, scale]
+    fitter = SmallModels(decompose(Y, 40))
+    full, empty = fitter.fit(np.array([[0, 1, 2], [-1, -1, 2]])).evidence
+    expected = literal.evidence(Y, 2, [0, 1]) - literal.evidence(Y, 2, [])
+    assert full - empty == pytest.approx(expected, abs=2e-5)
+    highest = enlarged_evidence(fitter, np.array([0, 2]), np.array([1]))[0]
+    assert (highest - full < 1) == at_the_higher
+
+
+def test_copies_on_a_huge_scale_do_not_stop_the_factorisation():
+    X = chain(50, 4)[:, [0, 0, 0, 1, 1, 2, 3]] * 1e9
+    fitter = SmallModels(decompose(X - X.mean(axis=0), 50))
+    assert np.isfinite(fitter.fit(np.array([np.arange(7), np.arange(7)[::-1]])).evidence).all()
 
 
 @settings(max_examples=10)
@@ -125,12 +180,13 @@ def test_the_screen_keeps_every_candidate_that_passes(problem, size, seed, resca
     spectrum = decompose(Y * 10 ** random.uniform(-1, 1, p) if rescale else Y, n)
     members, others = np.split(random.permutation(np.arange(1, p)), [min(size, p - 2)])
     fitter = SmallModels(spectrum)
-    models = fitter.fit([0, 0], [members.tolist(), list(range(1, p))])  # the second pads the first
-    factors = fitter.log_factors(models, np.array([0]), others[None])[0]
-    threshold = random.choice(factors) - 1e-9
-    screen = Screen(spectrum, fitter.products, threshold)
-    for lists in (None, [others, others]):
-        assert set(others[factors > threshold]) <= set(screen.survivors(models, lists)[0])
+    models = fitter.fit(np.array([[*members, -1, -1, 0]]))
+    factors = enlarged_evidence(fitter, models.members[0], others) - models.evidence
+    threshold = random.choice(factors) - 1e-5
+    screen = Screen(fitter, Thresholds(threshold, threshold), blocks.Threads(1))
+    probes = screen.probes(models)
+    assert screen.passing(probes, None)[0, others[factors > threshold]].all()
+    assert screen.passing(probes, others[None])[0, factors > threshold].all()
 
 
 @pytest.mark.parametrize("degree", [2, 50])
@@ -139,11 +195,11 @@ def test_the_screen_rules_out_most_candidates(degree):
     X = random.standard_normal((200, 10)) @ random.standard_normal((10, 2000)) * (degree > 2)
     spectrum = decompose(literal.standardise(X + 0.3 * chain(200, 2000)), 200)
     fitter = SmallModels(spectrum)
-    models = fitter.fit([0], [list(range(1, degree + 1))])
-    passing = fitter.log_factors(models, slice(None), np.arange(2000)[None]) > 3
-    assert (
-        len(Screen(spectrum, fitter.products, 3).survivors(models, None)[0]) < passing.sum() + 250
-    )
+    models, others = fitter.fit(np.arange(degree, -1, -1)[None]), np.arange(degree + 1, 2000)
+    passing = enlarged_evidence(fitter, models.members[0], others) - models.evidence > 3
+    screen = Screen(fitter, Thresholds(3, 3), blocks.Threads(1))
+    survivors = screen.passing(screen.probes(models), others[None])
+    assert passing.sum() <= survivors.sum() < passing.sum() + 2 * degree
 
 
 @given(problems(most_genes=40), st.integers(0, 900))

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, Self, TypeVar
 
+import numpy as np
 from joblib import effective_n_jobs
 from sklearn.utils.parallel import Parallel, delayed
 from threadpoolctl import ThreadpoolController  # required by scikit-learn
@@ -40,6 +41,20 @@ def split(count: int, cost: float) -> list[slice]:
         slice(count * block // n_blocks, count * (block + 1) // n_blocks)
         for block in range(n_blocks)
     ]
+
+
+def padded_batches(costs: np.ndarray, most_padding: float, most: float) -> list[slice]:
+    """Cut items of falling ``costs`` into batches, in which each will cost as much as the first.
+
+    ``most_padding`` should be about the cost of the calls for one more batch.
+    """
+    batches, start = [], 0
+    while start < len(costs):
+        first = costs.item(start)
+        padding = (first - costs[start : start + max(1, int(most // first))]).cumsum()
+        batches.append(slice(start, start + int(padding.searchsorted(most_padding, "right"))))
+        start = batches[-1].stop
+    return batches
 
 
 def map_blocks(

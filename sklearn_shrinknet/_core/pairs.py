@@ -48,6 +48,26 @@ def round_scores(scores: np.ndarray) -> np.ndarray:
     return scores
 
 
+def comes_before(
+    scores: np.ndarray, genes: np.ndarray, first: np.ndarray, second: np.ndarray
+) -> np.ndarray:
+    """Tell whether each gene's pair with ``first`` is ranked before that with ``second``."""
+    one, other = scores[genes, first], scores[genes, second]
+    return np.where(one == other, first < second, one > other)
+
+
+def best_partners(scores: np.ndarray, gene: int, count: int) -> np.ndarray:
+    """List a gene's first ``count`` partners in rank order, without sorting the others."""
+    row = scores[gene]
+    partners = np.flatnonzero(row >= np.partition(row, -count - 1)[-count - 1])
+    partners = partners[partners != gene]
+    keys = -row[partners]
+    order = keys.argsort()
+    if not np.diff(keys[order]).all():  # only ties need the slower sort
+        order = keys.argsort(kind="stable")
+    return partners[order[:count]]
+
+
 def order_partners(scores: np.ndarray, genes: np.ndarray) -> np.ndarray:
     """List, for each of ``genes``, all the other genes in rank order."""
     keys = -scores[genes]

@@ -1,85 +1,118 @@
-"""Cut the ranking into stretches, and list a gene's candidates in one of them.
+"""Find each model's next candidates, in rank order, that might pass.
 
-Most edges lie early in the ranking. There a gene has few candidates, so that screening them
-again after each new edge is cheap. Only the last stretch looks at all genes.
+Most edges lie early in the ranking. So a gene's best partners, its head, are sorted, and screened
+a window at a time. The rest, its tail, are screened in one go.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks import split
-from .screening import Screen
-from .small_models import Models
+from ..blocks import Threads, split
+from ..pairs import best_partners, comes_before
+from .evidence import Thresholds
+from .grid_factors import enlarged_evidence
+from .screening import Probes, Screen
+from .small_models import Models, SmallModels
 
-#: The shares of the pairs at which stretches end, if that gives a gene so many candidates.
-SHARES = (1 / 800, 1 / 200, 1 / 50, 1 / 12)
-FEWEST_CANDIDATES = 16
+NO_GENE = -1
+#: So many survivors of the screen are kept for a model.
+OFFERS = 4
+
+#: A head holds this share of the genes. Among a few it is not worth having.
+HEAD_SHARE, FEW_GENES = 1 / 8, 400
+SHORTEST_WINDOW = 25
+#: The grid's error in a log factor is far below this.
+_GRID_ERROR = 1e-3
 
 
-@dataclass(frozen=True)
+class _Survivors(NamedTuple):
+    owners: np.ndarray  # the model of each, rising
+    partners: np.ndarray  # in rank order within a model
+    reached: np.ndarray  # for each model: the last partner screened, or NO_GENE if none is left
+
+
 class Candidates:
-    """For model i of a batch, ``partners[starts[i]:stops[i]]`` in rank order."""
+    def __init__(
+        self, fitter: SmallModels, scores: np.ndarray, thresholds: Thresholds, threads: Threads
+    ) -> None:
+        p = len(scores)
+        self._fitter, self._scores, self._thresholds = fitter, scores, thresholds
+        self._screen = Screen(fitter, thresholds, threads)
+        length = int(HEAD_SHARE * p) if p > FEW_GENES else 0
+        self._heads = np.empty((p, length), np.min_scalar_type(p))
 
-    partners: np.ndarray
-    starts: np.ndarray
-    stops: np.ndarray
+        def sort(genes: slice) -> None:
+            for gene in range(genes.start, genes.stop):
+                self._heads[gene] = best_partners(scores, gene, length)
 
+        list(threads.map(sort, split(p, p) if length else []))
 
-@dataclass(frozen=True)
-class Stretch:
-    """The pairs whose scores are at most ``highest`` and above ``lowest``."""
+    def following(
+        self, models: Models, rows: np.ndarray, latest: np.ndarray, careful: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """List the next few partners of the models in ``rows``, past their ``latest`` ones.
 
-    scores: np.ndarray
-    highest: float
-    lowest: float
-    partners: list[np.ndarray] | None  # each gene's, in no order; None in the last stretch
-
-    def candidates(
-        self, models: Models, screen: Screen, known: np.ndarray | None, *, resuming: bool
-    ) -> Candidates:
-        """List the pairs that might pass: all, or those past each model's latest neighbour.
-
-        The ``known`` pairs have a threshold of their own, and skip the screen.
+        Also return how many of each list might pass. The entry after those marks how far the
+        search has come, or is NO_GENE. For a ``careful`` model the screen has proved too loose.
         """
-        responses = models.genes.tolist()
-        lists = None if self.partners is None else [self.partners[gene] for gene in responses]
-        found = screen.survivors(models, lists)
-        if known is not None:
-            found = [
-                np.union1d(some, np.flatnonzero(known[gene]))
-                for some, gene in zip(found, responses, strict=True)
-            ]
-        partners, rows = np.concatenate(found), np.arange(len(found)).repeat(list(map(len, found)))
-        genes = models.genes[rows]
-        scores = self.scores[genes, partners]
-        keep = (genes != partners) & (scores <= self.highest) & (scores > self.lowest)
-        if resuming:  # among one gene's pairs, equal scores go in the order of the partners
-            latest = self.scores[models.genes, models.latest][rows]
-            keep &= (scores < latest) | ((scores == latest) & (partners > models.latest[rows]))
-        rows, partners = rows[keep], partners[keep]
-        bounds = np.searchsorted(rows, np.arange(len(found) + 1))
-        return Candidates(partners[np.lexsort((-scores[keep], rows))], bounds[:-1], bounds[1:])
+        probes = self._screen.probes(models)
+        starts = self._places_after(models.members[rows, -1], latest)
+        in_head = starts < self._heads.shape[1]
+        offers, n_likely = np.empty((len(rows), OFFERS + 1), int), np.empty(len(rows), int)
+        for search, where, origin in (
+            (self._in_windows, in_head, starts),
+            (self._in_tails, ~in_head, latest),
+        ):
+            if not len(some := where.nonzero()[0]):
+                continue
+            owners, partners, reached = search(probes.take(rows[some]), origin[some])
+            bounds = owners.searchsorted(np.arange(len(some) + 1))
+            firsts, stops = bounds[:-1].copy(), bounds[1:]
+            for owner in careful[some].nonzero()[0]:
+                own = partners[firsts[owner] : stops[owner]]
+                firsts[owner] += self._count_failing(models, rows[some[owner]], own)
+            # A longer list is cut short, and its last offer is also its mark.
+            places = firsts[:, None] + np.minimum(np.arange(OFFERS + 1), OFFERS - 1)
+            offers[some] = np.append(partners, NO_GENE).take(places, mode="clip")
+            counts = stops - firsts
+            n_likely[some], whole = np.minimum(counts, OFFERS), counts <= OFFERS
+            offers[some[whole], counts[whole]] = reached[whole]
+        return offers, n_likely
 
+    def _places_after(self, genes: np.ndarray, latest: np.ndarray) -> np.ndarray:
+        """Return where the genes' heads go on: at their end, after a partner in the tail."""
+        if not self._heads.size:
+            return np.zeros(len(genes), dtype=int)
+        places = (self._heads[genes] == latest[:, None].astype(self._heads.dtype)).argmax(axis=1)
+        places = np.where(self._heads[genes, places] == latest, places + 1, self._heads.shape[1])
+        return places * (latest != NO_GENE)
 
-def stretches(scores: np.ndarray) -> Iterator[Stretch]:
-    """Yield the stretches in rank order. Where they end changes the cost, and never the graph."""
-    p = len(scores)
-    shares = [share for share in SHARES if share * p >= FEWEST_CANDIDATES]
-    cuts = [np.inf]
-    if shares:
-        some_rows = scores[:: 1 + p * p // 500_000]
-        cuts += np.quantile(some_rows, 1 - np.array(shares), method="lower").tolist()
-        lists: list[list[np.ndarray]] = [[] for _ in shares]
-        for genes in split(p, p):
-            places = np.flatnonzero(scores[genes] > cuts[-1])
-            values, starts = scores[genes].take(places), np.arange(genes.stop - genes.start + 1) * p
-            for partners, (highest, lowest) in zip(lists, pairwise(cuts), strict=True):
-                inside = places[(values <= highest) & (values > lowest)]
-                columns, bounds = (inside % p).astype(np.int32), np.searchsorted(inside, starts)
-                partners += [columns[start:stop] for start, stop in pairwise(bounds.tolist())]
-        for highest, lowest in pairwise(cuts):
-            yield Stretch(scores, highest, lowest, lists.pop(0))
-    yield Stretch(scores, cuts[-1], -np.inf, None)
+    def _in_windows(self, probes: Probes, starts: np.ndarray) -> _Survivors:
+        # Edges thin out along the ranking, and lie further apart where a gene has few.
+        length = SHORTEST_WINDOW + int(12 * starts.mean()) // (probes.members.shape[1] + 2)
+        last = self._heads.shape[1] - 1
+        places = starts[:, None] + np.arange(min(length, last + 1 - starts.min()))
+        windows = self._heads[probes.members[:, -1:], np.minimum(places, last)].astype(np.intp)
+        passing = self._screen.passing(probes, windows) & (places <= last)
+        return _Survivors(passing.nonzero()[0], windows[passing], windows[:, -1])
+
+    def _in_tails(self, probes: Probes, latest: np.ndarray) -> _Survivors:
+        passing = self._screen.passing(probes, None)
+        owners, partners = np.divmod(np.flatnonzero(passing), len(self._scores))
+        genes, after = probes.members[owners, -1], latest[owners]
+        later = (after == NO_GENE) | comes_before(self._scores, genes, after, partners)
+        keep = (later & (genes != partners)).nonzero()[0]
+        keep = keep[np.lexsort((-self._scores[genes[keep], partners[keep]], owners[keep]))]
+        return _Survivors(owners[keep], partners[keep], np.full(len(latest), NO_GENE))
+
+    def _count_failing(self, models: Models, row: int, partners: np.ndarray) -> int:
+        """Weigh one model's survivors exactly, in growing numbers, until one passes."""
+        members, start = models.members[row], 0
+        while len(some := partners[start : start + min(32 + 4 * start, 1000)]):
+            factors = enlarged_evidence(self._fitter, members, some) - models.evidence[row]
+            passing = factors > self._thresholds.of(members[-1], some) - _GRID_ERROR
+            if passing.any():
+                return start + int(passing.argmax())
+            start += len(some)
+        return start

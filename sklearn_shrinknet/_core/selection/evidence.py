@@ -4,6 +4,8 @@ The converged lower bound is the maximum of a smooth curve f(λ). Curves are
 tabulated on a grid that is even in log λ, and `peak` finds their maxima.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import gammaln
 
@@ -84,3 +86,17 @@ def log_threshold(null_proportion: float, error_level: float) -> float:
     """Return log γ: a larger factor has a null probability below ``error_level``."""
     odds = null_proportion / (1 - null_proportion)
     return float(np.log(odds) + np.log1p(-error_level) - np.log(error_level))
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """The log Bayes factor that a pair must exceed."""
+
+    ordinary: float
+    of_known: float
+    known: np.ndarray | None = None  # (n_genes, n_genes): the pairs of a prior network
+
+    def of(self, genes: np.ndarray, partners: np.ndarray) -> float | np.ndarray:
+        if self.known is None:
+            return self.ordinary
+        return np.where(self.known[genes, partners], self.of_known, self.ordinary)

@@ -1,128 +1,140 @@
-"""Regressions of genes on their neighbours, many at once, at every λ of a grid."""
+"""Regressions of genes on their neighbours, many at once, each at the λ of its best evidence."""
 
-from dataclasses import dataclass
-from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from ..ranking.variational import VAGUE
 from ..spectrum import Spectrum
-from .evidence import lowest_penalty, noise_shape, peak, penalty_grid, prior_curve, size_terms
-from .inner_products import InnerProducts, padded
+from .evidence import SHAPE, lowest_penalty, noise_shape, size_terms
+from .inner_products import InnerProducts
 
-#: Up to this width, decomposing the padding costs less than a call for each size.
-_NARROW = 8
+#: The error that is left in the evidence.
+_TOLERANCE = 1e-6
+_MOST_STEPS = 100
+#: In log λ. A longer one could pass over a maximum.
+_LONGEST_LEAP = 0.25
+#: Padding is a covariate with so large a penalty that it has no effect.
+_PADDING = 1e30
+#: Added to a Gram matrix's diagonal, relatively, when rounding has made it indefinite.
+_JITTER = 1e-14
 
 
-@dataclass(frozen=True)
-class Models:
-    """A batch of models, each in the eigenbasis of its XᵀX and padded with zeros in front."""
+class Ridges(NamedTuple):
+    """Regressions at one λ each. L is the Cholesky factor of XᵀX + λI, and D is Q + 2d."""
 
-    members: np.ndarray  # (batch, width + 1): the neighbours, latest last, then the response
-    sizes: np.ndarray  # (batch,)
-    penalties: np.ndarray  # (grid,)
-    eigenvalues: np.ndarray  # (batch, width)
-    rotation: np.ndarray  # (batch, width, width): the eigenvectors
-    signal: np.ndarray  # (batch, width): the rotated Xᵀy
-    inverse: np.ndarray  # (batch, width, grid): 1 / (eigenvalue + λ)
-    residual: np.ndarray  # (batch, grid): Q + 2d
-    curve: np.ndarray  # (batch, grid): f without its size term
-    evidence: np.ndarray  # (batch,): the maximum of f
-    next_size_term: np.ndarray  # (batch,): that of a model with one more covariate
+    penalty: np.ndarray
+    whitener: np.ndarray  # the rows (L⁻¹, 0), and last (−β, 1) / √D
+    trace: np.ndarray  # of (XᵀX + λI)⁻¹
+    norm: np.ndarray  # βᵀβ / D
+    fit: np.ndarray  # g(λ), the part of f that depends on the data
+    slope: np.ndarray  # −g′(λ)
 
-    @property
-    def genes(self) -> np.ndarray:
-        return self.members[:, -1]
 
-    @property
-    def latest(self) -> np.ndarray:
-        return self.members[:, -2]
+class Models(NamedTuple):
+    members: np.ndarray  # (batch, width): neighbours, or −1 as padding, and last the response
+    sizes: np.ndarray  # the numbers of neighbours
+    low: Ridges  # at the lowest λ
+    best: Ridges  # at the best λ, or close to it
+    evidence: np.ndarray  # the maximum of f
 
 
 class SmallModels:
-    """Fit models on one data set, and weigh candidates against them."""
+    """Fit models on one data set."""
 
     def __init__(self, spectrum: Spectrum) -> None:
-        n, p = spectrum.n_samples, spectrum.n_genes
-        self.products = InnerProducts(spectrum.profiles)
-        self._n_samples = n
-        self._power = noise_shape(n)
-        self._lowest = lowest_penalty(spectrum.squares, n, 1e-5)
-        self._size_terms = size_terms(p, n)
-        self._squares = spectrum.squares
-        self._grids: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        n = spectrum.n_samples
+        self.products, self.squares = InnerProducts(spectrum.profiles), spectrum.squares
+        self.n_samples, self.power, self.rate = n, noise_shape(n), n / 2
+        self.lowest = lowest_penalty(spectrum.squares, n, 1e-5)
+        self.size_terms = size_terms(spectrum.n_genes, n)
 
-    def fit(self, genes: list[int], neighbours: list[list[int]]) -> Models:
-        """Regress each gene on its neighbours. It is quickest if equal sizes stand together."""
-        members, sizes = padded(neighbours, genes), np.array(list(map(len, neighbours)))
-        gram = self.products.between(members, members)
-        eigenvalues, rotation = _decompose(gram[:, :-1, :-1], sizes)
-        signal = (gram[:, -1:, :-1] @ rotation)[:, 0]
+    def fit(self, members: np.ndarray) -> Models:
+        """Regress the last gene of each row on the others."""
+        real = members[:, :-1] >= 0
+        sizes, gram = real.sum(axis=1), self.products.between(members, members)
+        _diagonals(gram)[:, :-1][~real] = _PADDING
+        gram[:, -1, -1] += 2 * VAGUE
+        low = self._ridges(gram, real, np.full(len(gram), self.lowest))
+        best, height = self._climb(gram, real, sizes / 2 + (SHAPE + 0.5), low)
+        return Models(members, sizes, low, best, height + self.size_terms[sizes])
 
-        penalties, prior = self._grid(members.shape[1])
-        inverse = np.reciprocal(eigenvalues[:, :, None] + penalties)
-        explained = (signal[:, None] ** 2 @ inverse)[:, 0]
-        residual = np.maximum(gram[:, -1, -1:] - explained, 0) + 2 * VAGUE
-        curve = np.full(eigenvalues.shape[1], 0.5) @ np.log(inverse * penalties)
-        curve += prior - self._power * np.log(residual)
-        evidence = peak(curve) + self._size_terms[sizes]
-        return Models(
-            members,
-            sizes,
-            penalties,
-            eigenvalues,
-            rotation,
-            signal,
-            inverse,
-            residual,
-            curve,
-            evidence,
-            self._size_terms[sizes + 1],
-        )
+    def _climb(
+        self, gram: np.ndarray, real: np.ndarray, shape: np.ndarray, low: Ridges
+    ) -> tuple[Ridges, np.ndarray]:
+        """Return the regressions at the best λ, and the maxima of f without its size term.
 
-    def log_factors(
-        self, models: Models, rows: np.ndarray | slice, candidates: np.ndarray
-    ) -> np.ndarray:
-        """Return the log Bayes factor of each candidate of the models in ``rows``.
-
-        Each enlarged model is maximised over a λ of its own; a Schur complement
-        gives its curve from the current model's.
+        g is convex, so that maximising f with a tangent in g's place leads towards the next
+        maximum, and never past it. A g that is everywhere flatter than the prior leaves just one.
+        Otherwise there may be several, and the climb starts as the paper's iteration does.
         """
-        products, inverse = (
-            self.products.between(candidates, models.members[rows]),
-            models.inverse[rows],
-        )
-        overlap = products[:, :, :-1] @ models.rotation[rows]
-        pivot = self._squares[candidates, None] - overlap**2 @ inverse
-        np.maximum(pivot, 0, out=pivot)
-        pivot += models.penalties
-        link = (overlap * models.signal[rows, None]) @ inverse
-        link -= products[:, :, -1:]
+        steep = low.slope > self.rate
+        best = at = self._ridges(gram, real, shape / (self.rate + low.slope * ~steep))
+        peak, height, beyond, error = self._step(shape, at, low.penalty, low.slope)
+        if steep.any():  # that iteration first takes the noise for about 1, whatever the scale
+            noise = 1 + (2 * shape - 1) / self.n_samples
+            slope = (at.trace + noise * at.norm / at.whitener[:, -1, -1] ** 2) / 2
+            beyond[steep] = np.log(np.minimum(shape / (self.rate + slope) / peak, 1))[steep]
+            error[steep] = np.inf
+        rows = np.arange(len(gram))
+        floor, ceiling = np.full(len(gram), self.lowest), shape / self.rate
+        for _ in range(_MOST_STEPS):  # as a rule g is so straight that no second step is needed
+            if not len(far := (error > _TOLERANCE).nonzero()[0]):
+                break
+            rows, peak, last = rows[far], peak[far], (at.penalty[far], at.slope[far])
+            floor = np.where(peak > last[0], peak, floor[far])
+            ceiling = np.where(peak < last[0], peak, ceiling[far])
+            penalty = np.clip(peak * np.exp(beyond[far]), floor, ceiling)
+            at = self._ridges(gram[rows], real[rows], penalty)
+            peak, height[rows], beyond, error = self._step(shape[rows], at, *last)
+            for values, new in zip(best, at, strict=True):
+                values[rows] = new
+        return best, height
 
-        residual = models.residual[rows, None]
-        left = np.maximum(residual - link**2 / pivot, 2 * VAGUE) / residual
-        curves = (models.curve[rows] + np.log(models.penalties) / 2)[:, None]
-        curves = curves - np.log(pivot) / 2 - self._power * np.log(left)
-        return peak(curves) + (models.next_size_term - models.evidence)[rows, None]
+    def _step(
+        self, shape: np.ndarray, at: Ridges, last_penalty: np.ndarray, last_slope: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        """Return the place and height of the maximum under g's tangent.
 
-    def _grid(self, size: int) -> tuple[np.ndarray, np.ndarray]:
-        if size not in self._grids:
-            penalties = penalty_grid(self._lowest, self._n_samples, size)
-            self._grids[size] = penalties, prior_curve(penalties, self._n_samples)
-        return self._grids[size]
+        From the last λ, also guess how much further log λ has to go, and the height's error.
+        """
+        rate = self.rate + at.slope
+        peak = np.maximum(shape / rate, self.lowest)
+        height = at.fit + shape * np.log(peak) - rate * peak + at.slope * at.penalty
+        step, moved = np.log(peak / at.penalty), 1 - last_penalty / at.penalty
+        bend = np.abs(1 - at.slope / last_slope) / (np.abs(moved) + 1e-12)
+        short = np.minimum(bend * at.slope / rate, 0.99)  # the share of the way that a step misses
+        beyond = step * short / (1 - short)
+        error = shape / 2 * step * beyond
+        beyond = np.minimum(np.maximum(beyond, -_LONGEST_LEAP), _LONGEST_LEAP)
+        return peak, height, beyond * (step * moved > 0), error
+
+    def _ridges(self, gram: np.ndarray, real: np.ndarray, penalty: np.ndarray) -> Ridges:
+        whitener = _whiteners(gram, penalty)
+        rows, weights = whitener[:, :-1], whitener[:, -1, :-1]
+        trace, norm = np.einsum("bij,bij->b", rows, rows), np.einsum("bj,bj->b", weights, weights)
+        logs, intercept = np.log(_diagonals(whitener)), penalty + self.n_samples
+        fit = (logs[:, :-1] * real).sum(axis=1) + 2 * self.power * logs[:, -1]
+        slope = (trace + 1 / intercept) / 2 + self.power * norm
+        return Ridges(penalty, whitener, trace, norm, fit - np.log(intercept) / 2, slope)
 
 
-def _decompose(grams: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the eigenpairs of padded matrices, with zeros for the padding."""
-    width = grams.shape[1]
-    if width <= _NARROW:
-        eigenvalues, rotation = np.linalg.eigh(grams)
-        return np.maximum(eigenvalues, 0), rotation
-    eigenvalues, rotation, start = np.zeros(grams.shape[:2]), np.zeros(grams.shape), 0
-    for size, run in groupby(sizes.tolist()):
-        models, real = slice(start, start + len(list(run))), slice(width - size, width)
-        eigenvalues[models, real], rotation[models, real, real] = np.linalg.eigh(
-            grams[models, real, real]
-        )
-        start = models.stop
-    return np.maximum(eigenvalues, 0), rotation
+def _whiteners(gram: np.ndarray, penalty: np.ndarray) -> np.ndarray:
+    """Invert the Cholesky factors of Gram matrices, with λ added for all but the response."""
+    whiteners = gram.copy()
+    _diagonals(whiteners)[:, :-1] += penalty[:, None]
+    # NumPy has no triangular inverse. LAPACK works in place, and by columns.
+    for model, matrix in enumerate(whiteners.swapaxes(1, 2)):
+        jitter = _JITTER
+        while dpotrf(matrix, False, True, True)[1]:
+            shift = np.append(np.full(len(matrix) - 1, penalty[model]), 0)
+            matrix[:] = gram[model] + np.diag(shift + jitter * gram[model].diagonal())
+            jitter *= 10
+        dtrtri(matrix, False, False, True)
+    return whiteners
+
+
+def _diagonals(matrices: np.ndarray) -> np.ndarray:
+    """Return a view that can be written to."""
+    return matrices.reshape(len(matrices), -1)[:, :: matrices.shape[1] + 1]

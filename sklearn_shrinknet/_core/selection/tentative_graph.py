@@ -1,0 +1,92 @@
+"""A graph that grows along the ranking, and whose latest edges can be taken back."""
+
+import numpy as np
+
+from ..pairs import Edge, comes_before
+from .candidates import NO_GENE, OFFERS
+
+#: Sorts in rank order: −score, and the pair.
+_Key = tuple[float, int, int]
+
+
+class TentativeGraph:
+    """Each gene's neighbours in rank order, and its evidence and offers at each degree so far."""
+
+    def __init__(self, scores: np.ndarray) -> None:
+        shape = (len(scores), 16)
+        self.degrees = np.zeros(len(scores), dtype=np.intp)
+        self.neighbours = np.full(shape, NO_GENE)
+        self._scores, self._evidence = scores, np.zeros(shape)
+        self._offers = np.full((*shape, OFFERS + 1), NO_GENE, dtype=np.int32)
+        self._n_likely = np.zeros(shape, dtype=np.int8)
+        self._unsettled: dict[_Key, float] = {}
+
+    def evidence(self, genes: np.ndarray) -> np.ndarray:
+        return self._evidence[genes, self.degrees[genes]]
+
+    def note(
+        self, genes: np.ndarray, evidence: np.ndarray, offers: np.ndarray, n_likely: np.ndarray
+    ) -> None:
+        """Keep what was found for the genes' present models; see `Candidates.following`."""
+        now = genes, self.degrees[genes]
+        self._evidence[now], self._offers[now], self._n_likely[now] = evidence, offers, n_likely
+
+    def earliest_offers(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return genes in the order of their first offers, those, and whether each might pass."""
+        partners = self._offers[np.arange(len(self.degrees)), self.degrees, 0].astype(np.intp)
+        genes = (partners != NO_GENE).nonzero()[0]
+        partners = partners[genes]
+        order = np.lexsort(self._keys(genes, partners)[::-1])[:count]
+        genes = genes[order]
+        return genes, partners[order], self._n_likely[genes, self.degrees[genes]] > 0
+
+    def reject(self, genes: np.ndarray) -> None:
+        """Strike out the genes' first offers."""
+        now = genes, self.degrees[genes]
+        self._offers[*now, :-1] = self._offers[*now, 1:]
+        self._n_likely[now] -= 1
+
+    def link(self, first: np.ndarray, second: np.ndarray, factors: np.ndarray) -> None:
+        """Add edges that share no gene, and come after all that their genes have."""
+        if self.degrees.max() + 2 > self.neighbours.shape[1]:
+            self.neighbours, self._evidence, self._offers, self._n_likely = (
+                np.hstack([values, np.full_like(values, NO_GENE)])
+                for values in (self.neighbours, self._evidence, self._offers, self._n_likely)
+            )
+        genes = np.concatenate([first, second])
+        self.neighbours[genes, self.degrees[genes]] = np.concatenate([second, first])
+        self.degrees[genes] += 1
+        keys = zip(*(part.tolist() for part in self._keys(first, second)), strict=True)
+        self._unsettled.update(zip(keys, factors.tolist(), strict=True))
+
+    def make_room(self, genes: np.ndarray, partners: np.ndarray) -> bool:
+        """Take back the genes' edges that come after their pairs with ``partners``, if any.
+
+        What rested on such an edge goes too: the later edges of its other gene, and so on.
+        """
+        latest = self.neighbours[genes, self.degrees[genes] - 1]
+        late = (latest != NO_GENE) & comes_before(self._scores, genes, partners, latest)
+        pairs = list(zip(genes[late].tolist(), partners[late].tolist(), strict=True))
+        while pairs:
+            gene, partner = pairs.pop()
+            while degree := self.degrees.item(gene):
+                other = self.neighbours.item(gene, degree - 1)
+                if (key := self._key(gene, other)) < self._key(gene, partner):
+                    break
+                self.degrees[gene], self.neighbours[gene, degree - 1] = degree - 1, NO_GENE
+                if self._unsettled.pop(key, None) is not None:
+                    pairs.append((other, gene))
+        return bool(late.any())
+
+    def settle(self, score: float) -> list[Edge]:
+        """Hand over, in rank order, the edges above a score that no offer exceeds."""
+        limit = -float(score)
+        keys = sorted(key for key in self._unsettled if key[0] < limit)
+        return [Edge(key[1], key[2], self._unsettled.pop(key)) for key in keys]
+
+    def _key(self, gene: int, partner: int) -> _Key:
+        return -self._scores.item(gene, partner), min(gene, partner), max(gene, partner)
+
+    def _keys(self, genes: np.ndarray, partners: np.ndarray) -> tuple[np.ndarray, ...]:
+        scores = self._scores[genes, partners]
+        return -scores, np.minimum(genes, partners), np.maximum(genes, partners)
