@@ -59,13 +59,13 @@ def test_stops_at_the_first_iteration_that_meets_the_rule(rule):
 
 
 def test_factors_of_models_far_larger_than_the_sample():
-    n, p = 7, 260  # long enough for two stages in the n×n form
+    n, p = 7, 500  # long enough for two stages in the n×n form
     Y = literal.standardise(chain(n, p))
     scores, decomposed, genes = np.abs(Y.T @ Y), decompose(Y, n), np.array([5])
     order, grid = (order_partners(scores, genes), evidence.penalty_grid(5e-3 / n, n, p - 1))
     factors = nested_models.nested_gains(decomposed.profiles, order, genes, n, grid, 0.0)[0]
     factors += np.diff(evidence.size_terms(p - 1, n))
-    for size in [0, 3, 6, 40, 41, 100, 205]:
+    for size in [0, 3, 6, 40, 41, 42, 137, 138, 205, 426]:
         smaller, larger = (literal.evidence(Y, 5, order[0, :k]) for k in (size, size + 1))
         assert factors[size] == pytest.approx(larger - smaller, rel=5e-3, abs=1e-5)
 
@@ -78,10 +78,11 @@ def test_a_subset_of_genes_gives_the_null_proportion():
     assert ShrinkNetGraph().fit(X[:, ::-1]).null_proportion_ == auto.null_proportion_
 
 
-@pytest.mark.parametrize("kind", ["plain", "factors", "repeated samples"])
+@pytest.mark.parametrize("kind", ["plain", "factors", "repeated samples", "many samples"])
 def test_the_rough_null_proportion_of_large_fits(kind, monkeypatch):
     X = chain(40, 600) + (kind != "plain") * 3 * chain(40, 4, 1) @ chain(4, 600, 2)
     X = np.vstack([X, X]) if kind == "repeated samples" else X
+    X = chain(900, 120) if kind == "many samples" else X
     scores = np.abs(np.corrcoef(X.T))
     precise = estimate_null_proportion(X, scores)
     monkeypatch.setattr(null_proportion, "PRECISE_UP_TO", 0)

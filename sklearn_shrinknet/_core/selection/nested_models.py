@@ -9,27 +9,25 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
 from ..ranking.variational import VAGUE
 from .evidence import noise_shape, peak, prior_curve
 
 #: The error allowed in interpolating, as a rule and with ``rough``.
-_ERROR, _ROUGH_ERROR = 2e-4, 1e-2
+_ERROR, _ROUGH_ERROR = 2e-5, 1e-2
 
-#: With ``rough``, λ is first sought above this many times its prior mean 1/n.
+#: λ is first sought above this many times its prior mean 1/n.
 _LIKELY_LOWEST = 0.7
-#: And single precision serves for updating matrices with a condition number below this.
-_WELL_CONDITIONED = 2e5
+#: With ``rough``, single precision serves while every pivot keeps this share of its diagonal entry.
+_WELL_CONDITIONED = 1e-3
 
 #: Added to a Gram matrix's diagonal, relatively, so that rounding leaves it definite.
 _JITTER = 1e-13
-_INVERSE_JITTER = 1e-9
+_OUTER_JITTER = 1e-9
 
-#: Covariates added to a large model in one update.
-_RUN = 48
-#: Past this size, letting other threads run is worth NumPy's slower call.
-_SMALL_MATRIX = 300
+#: The fewest covariates that are added to a large model in one update.
+_RUN = 96
 
 
 def nested_gains(
@@ -50,22 +48,28 @@ def nested_gains(
     rank = profiles.shape[1]
     head = min(orders.shape[1], rank + rank // (4 if rough else 2) + 32)
     members, error = np.column_stack([orders[:, :head], genes]), _ROUGH_ERROR if rough else _ERROR
+    if rough and floor > _WELL_CONDITIONED * np.einsum("jr,jr->j", profiles, profiles).max():
+        profiles = profiles.astype(np.float32)
     likely = penalties[penalties * n_samples > _LIKELY_LOWEST]
-    for grid in (likely, penalties)[not rough :]:
+    for grid in likely, penalties:
         curves = _curves_of_small_models(profiles, members, n_samples, grid, floor, error)
         if np.all(curves[..., 0] < curves[..., 1]):  # no maximum lies below the grid
             break
-    gains, start = [np.diff(peak(curves))], head
-    while start < orders.shape[1]:
-        # Starting afresh sheds rounding error, and needs fewer nodes each time.
-        stage = slice(start, 5 * start)
-        near = float(np.median(grid[curves[:, -1].argmax(axis=1)])) if grid is likely else None
-        curves = _curves_of_large_models(
-            profiles, orders[:, :start], orders[:, stage], genes, n_samples, grid, near
-        )
-        gains.append(np.diff(peak(curves)))
-        start = stage.stop
-    return np.hstack(gains)
+    gains = np.empty(orders.shape)
+    gains[:, :head] = np.diff(peak(curves))
+    for row in range(len(genes) if head < orders.shape[1] else 0):
+        last, start = curves[row, -1], head
+        outer = (columns := profiles[orders[row, :head]]).T @ columns
+        while start < orders.shape[1]:
+            # Starting afresh sheds rounding error, and needs fewer nodes each time.
+            stage = slice(start, start + max(start, 4 * _RUN))
+            columns = profiles[orders[row, stage]]
+            near = grid.item(last.argmax()) if rough and grid is likely else None
+            larger = _curves_of_large_models(
+                outer, columns, profiles[genes[row]], n_samples, grid, near
+            )
+            gains[row, stage], last, start = np.diff(peak(larger)), larger[-1], stage.stop
+    return gains
 
 
 def _curves_of_small_models(
@@ -83,13 +87,11 @@ def _curves_of_small_models(
     totals = np.empty((n_genes, 1, 1))
     whole = profiles @ profiles.T if width == len(profiles) and n_genes > 1 else None
     for gene, rows in enumerate(members):
-        gram = (columns := profiles[rows]) @ columns.T if whole is None else whole[rows][:, rows]
-        diagonal = np.einsum("ii->i", gram)
-        totals[gene] = diagonal[-1]
-        diagonal[-1] *= 2  # not used, and must not stop the factorisation
-        for node, shifted in enumerate(diagonal * (1 + _JITTER) + nodes[:, None]):
-            diagonal[:] = shifted
-            factor = _cholesky(gram)
+        gram = (columns := profiles[rows]) @ columns.T if whole is None else whole.take(rows, 0).take(rows, 1)
+        totals[gene] = gram[-1, -1]
+        gram[-1, -1] *= 2  # not used, and must not stop the factorisation
+        for node, shift in enumerate(_JITTER * gram.diagonal() + nodes[:, None]):
+            factor = _cholesky(gram, shift)
             pivots[gene, node], borders[gene, node] = factor.diagonal(), factor[-1]
 
     residual = np.maximum(totals - _running_sum(borders[:, :, :-1] ** 2), 0)
@@ -101,75 +103,76 @@ def _curves_of_small_models(
 
 
 def _curves_of_large_models(
-    profiles: np.ndarray,
-    earlier: np.ndarray,
+    outer: np.ndarray,
     added: np.ndarray,
-    genes: np.ndarray,
+    response: np.ndarray,
     n_samples: int,
     penalties: np.ndarray,
     near: float | None,
 ) -> np.ndarray:
-    """Work with the inverse of M = XXᵀ + λI, whose size stays put as X grows.
+    """Work with M = XXᵀ + λI, whose size stays put as X grows. ``outer`` is XXᵀ, and is updated.
 
-    Arrays run over (gene, node, …): few, long calls let threads share the interpreter.
     Where the best λ is known to stay ``near`` a value, the curves are rough, and right only there.
     """
-    rank = profiles.shape[1]
-    outer = np.array([columns.T @ columns for columns in map(profiles.__getitem__, earlier)])
-    outer *= 1 + _INVERSE_JITTER * np.eye(rank)
-    eigenvalues = np.linalg.eigvalsh(outer[:, None])
-    lift = np.maximum(_JITTER * eigenvalues[..., -1:] - eigenvalues[..., :1], 0)
-    floor = (eigenvalues + lift).min()
+    rank, diagonal = len(outer), np.einsum("ii->i", outer)
+    jitter = _OUTER_JITTER * diagonal + _JITTER * diagonal.max()
+    factor = _cholesky(outer, jitter + penalties[0])
+    floor = max(_least_eigenvalue(factor) / 2 - penalties[0], 0)
     if near is None:
         nodes, to_grid = _interpolation(penalties, floor, _ERROR)
     else:
         nodes, to_grid = _interpolation(penalties, floor, _ROUGH_ERROR, (near / 2, 3 * near))
-    shifted = eigenvalues + lift + nodes[:, None]
-    inverse = np.linalg.inv(outer[:, None] + (lift + nodes[:, None])[..., None] * np.eye(rank))
-    total = np.einsum("gr,gnrs,gs->gn", profiles[genes], inverse, profiles[genes])[
-        ..., None
-    ]  # Q / λ
-    if near is not None and shifted.max() < _WELL_CONDITIONED * shifted.min():
-        profiles, inverse = profiles.astype(np.float32), inverse.astype(np.float32)
-    response = profiles[genes, None, :, None]
+        if np.all(factor.diagonal() ** 2 > _WELL_CONDITIONED * diagonal):
+            added = added.astype(np.float32)
+    trsm = get_blas_funcs("trsm", [added])
 
-    pivots, borders = np.empty((2, len(genes), len(nodes), added.shape[1]))
-    length = _RUN if near is None else max(_RUN, min(rank // 4, 128))
-    for start in range(0, added.shape[1], length):
-        run = slice(start, start + length)
-        columns = profiles[added[:, None, run]]
-        solved, size = columns @ inverse, columns.shape[2]
-        # The factor of [[C, I], [I, 2I]] holds that of C, and under it the inverse of that.
-        bordered = np.empty((*solved.shape[:2], 2 * size, 2 * size), inverse.dtype)
-        bordered[:] = _border(size)
-        bordered[..., :size, :size] += solved @ columns.swapaxes(2, 3)
-        factor = np.linalg.cholesky(bordered.swapaxes(2, 3))
-        whitened = solved.swapaxes(2, 3) @ factor[..., size:, :size]
-        inverse -= whitened @ whitened.swapaxes(2, 3).copy()
-        pivots[..., run] = factor.diagonal(0, 2, 3)[..., :size]
-        borders[..., run] = (response.swapaxes(2, 3) @ whitened)[:, :, 0]
+    # With M = LLᵀ and Z = L⁻¹(x₁ … xₘ), the factor of I + ZᵀZ gives the next m models.
+    pivots, borders = np.empty((2, len(nodes), len(added)))
+    half_log_dets, totals = np.empty((2, len(nodes), 1))  # the totals are Q / λ
+    length = max(_RUN, rank // 2)
+    for start in range(0, len(added), length):
+        run, so_far = slice(start, start + length), outer.astype(added.dtype, copy=False)
+        columns = np.vstack([added[run], response], dtype=added.dtype)
+        for node, penalty in enumerate(nodes):
+            factor = _cholesky(so_far, jitter + penalty)
+            whitened = trsm(1, factor, columns, side=True, lower=True, trans_a=True)
+            inner = whitened @ whitened.T
+            if not start:
+                half_log_dets[node] = np.log(factor.diagonal(), dtype=float).sum()
+                totals[node] = inner[-1, -1]
+            inner[-1, -1] *= 2  # not used, and must not stop the factorisation
+            factor = _cholesky(inner, 1)
+            pivots[node, run], borders[node, run] = factor.diagonal()[:-1], factor[-1, :-1]
+        outer += added[run].T @ added[run]
 
-    half_log_det = np.log(shifted).sum(axis=2, keepdims=True) / 2 + _running_sum(np.log(pivots))
-    left = np.maximum(total - _running_sum(borders**2), _JITTER * total)
-    residual = penalties * np.exp(np.log(left).swapaxes(1, 2) @ to_grid)
+    left = np.maximum(totals - _running_sum(borders**2), _JITTER * totals)
+    residual = penalties * np.exp(np.log(left).T @ to_grid)
     curves = prior_curve(penalties, n_samples) + rank / 2 * np.log(penalties)
-    curves = curves - half_log_det.swapaxes(1, 2) @ to_grid
+    curves = curves - (half_log_dets + _running_sum(np.log(pivots))).T @ to_grid
     curves -= noise_shape(n_samples) * np.log(VAGUE + residual / 2)
     return curves
 
 
-def _cholesky(gram: np.ndarray) -> np.ndarray:
-    """Return a matrix whose lower triangle is the factor."""
-    if len(gram) <= _SMALL_MATRIX:
-        factor, failure = dpotrf(gram.T, lower=True, clean=False)
+def _cholesky(matrix: np.ndarray, shift: float | np.ndarray) -> np.ndarray:
+    """Factor a matrix with a ``shift`` of its diagonal. Only the lower triangle is meant."""
+    potrf, lift = get_lapack_funcs("potrf", [matrix]), 0.0
+    while True:
+        shifted = matrix.T.copy("F")
+        diagonal = np.einsum("ii->i", shifted)
+        diagonal += shift + lift * diagonal if lift else shift
+        factor, failure = potrf(shifted, lower=True, clean=False, overwrite_a=True)
         if not failure:
             return factor
-    return np.linalg.cholesky(gram.T)
+        lift = 10 * (lift or float(np.finfo(matrix.dtype).eps))  # rounding made it indefinite
 
 
-@lru_cache
-def _border(size: int) -> np.ndarray:
-    return np.kron([[1, 1], [1, 2]], np.eye(size))
+def _least_eigenvalue(factor: np.ndarray) -> float:
+    """Estimate that of LLᵀ, from above, by inverse iteration."""
+    potrs = get_lapack_funcs("potrs", [factor])
+    vector = np.cos(np.arange(len(factor)) ** 2) / factor.diagonal()
+    for _ in range(6):
+        vector = potrs(factor, vector / np.linalg.norm(vector), lower=True)[0]
+    return 1 / float(np.linalg.norm(vector))
 
 
 def _running_sum(terms: np.ndarray) -> np.ndarray:
