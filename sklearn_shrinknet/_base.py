@@ -16,6 +16,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from ._core.blocks import threads_for
 from ._core.pairs import adjacency, top_pairs
 from ._core.refit.precision import refit, shrinkage_intensity
 from ._core.refit.signs import local_signs
@@ -118,7 +119,7 @@ class BaseGraph(BaseEstimator, ABC):
         self : object
             The fitted estimator. After an error it is left unfitted.
         """
-        with fitting(self):
+        with fitting(self), threads_for(getattr(X, "shape", ())):
             self._fit(X, covariates)
         return self
 

@@ -4,7 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import cache
 from typing import Any, Self, TypeVar
 
@@ -23,6 +23,8 @@ BLOCK_SIZE = 2**20
 
 #: More would only queue for the interpreter.
 _MOST_THREADS = 4
+#: In samples × genes².
+_SMALL_FIT = 3e7
 
 _limiting = threading.Lock()
 
@@ -43,7 +45,9 @@ def split(count: int, cost: float) -> list[slice]:
     ]
 
 
-def padded_batches(costs: np.ndarray, most_padding: float, most: float) -> list[slice]:
+def padded_batches(
+    costs: np.ndarray, most_padding: float, most_cost: float = np.inf, longest: float = np.inf
+) -> list[slice]:
     """Cut items of falling ``costs`` into batches, in which each will cost as much as the first.
 
     ``most_padding`` should be about the cost of the calls for one more batch.
@@ -51,7 +55,8 @@ def padded_batches(costs: np.ndarray, most_padding: float, most: float) -> list[
     batches, start = [], 0
     while start < len(costs):
         first = costs.item(start)
-        padding = (first - costs[start : start + max(1, int(most // first))]).cumsum()
+        length = max(1, int(min(most_cost / first, longest, len(costs))))
+        padding = (first - costs[start : start + length]).cumsum()
         batches.append(slice(start, start + int(padding.searchsorted(most_padding, "right"))))
         start = batches[-1].stop
     return batches
@@ -146,6 +151,12 @@ def one_blas_thread() -> Iterator[None]:
             yield
     finally:
         _limiting.release()
+
+
+def threads_for(shape: tuple[int, ...]) -> AbstractContextManager[None]:
+    """Keep a small fit to one thread. Waking another would take longer than it saves."""
+    small = len(shape) == 2 and shape[0] * shape[1] ** 2 < _SMALL_FIT
+    return one_blas_thread() if small else nullcontext()
 
 
 @cache

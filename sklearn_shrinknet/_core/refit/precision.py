@@ -58,10 +58,16 @@ def refit(
         converged = _iterate(sweeps, _ROUGH_TOLERANCE if rough else _TOLERANCE, advance)
         back, entries = np.argsort(order), sweeps.precision()
         covariance = np.empty((p, p))
-        for genes in split(p, p):
-            covariance[genes] = sweeps.covariance.take(back[genes], axis=0).take(back, axis=1)
+        _reorder(sweeps.covariance, back, covariance, threads)
     del sweeps  # its matrix is as large as the next
     return Refit(entries[back][:, back].toarray(), covariance, converged)
+
+
+def _reorder(matrix: np.ndarray, order: np.ndarray, out: np.ndarray, threads: Threads) -> None:
+    def copy(genes: slice) -> None:
+        out[genes] = matrix.take(order[genes], axis=0).take(order, axis=1)
+
+    list(threads.map(copy, split(len(order), len(order))))
 
 
 def _iterate(sweeps: Sweeps, tolerance: float, advance: Advance) -> bool:

@@ -5,7 +5,6 @@ group of them is updated at once, by one sparse matrix product, with exactly the
 taking them in turn.
 """
 
-from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
@@ -13,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..blocks import Threads, split
+from ..blocks import Threads, padded_batches, split
 
 #: Entries of the rows that one thread updates: they should stay in its cache to be transposed.
 _PIECE = 2**19
@@ -40,10 +39,8 @@ class _Piece:
     """Some genes of one group, with similar degrees. Their neighbours are padded to one width."""
 
     def __init__(self, genes: slice, graph: sparse.csr_array, covariance: np.ndarray) -> None:
-        rows, starts = (
-            np.arange(genes.start, genes.stop)[:, None],
-            graph.indptr[genes.start : genes.stop + 1],
-        )
+        rows = np.arange(genes.start, genes.stop)[:, None]
+        starts = graph.indptr[genes.start : genes.stop + 1]
         self.genes = genes
         self.real = np.arange(np.diff(starts).max()) < np.diff(starts)[:, None]
         self.members = np.zeros(self.real.shape, dtype=np.intp)
@@ -66,10 +63,8 @@ class _Piece:
         gram = covariance.take(self.members[:, :, None] * len(covariance) + self.members[:, None])
         gram = np.multiply(gram, self._both_real, dtype=float)
         gram.reshape(len(gram), -1)[:, :: gram.shape[1] + 1] = 1
-        before, self.coefficients = (
-            self.coefficients,
-            np.linalg.solve(gram, self.targets[:, :, None])[:, :, 0],
-        )
+        before = self.coefficients
+        self.coefficients = np.linalg.solve(gram, self.targets[:, :, None])[:, :, 0]
         self._weights[:, :-1], self._weights[:, -1] = relaxation * self.coefficients, 1 - relaxation
         self.update.data[:] = self._weights[self._stored]
         covariance[self.genes] = self.update @ covariance
@@ -116,18 +111,7 @@ class Sweeps:
         list(threads.map(start, split(p, p)))
         np.fill_diagonal(self.covariance, 1)
         self._map = threads.map if p * p > _PIECE else map
-        self._groups = []
-        for group in groups:
-            pieces = [_Piece(genes, graph, self.covariance) for genes in _cut(graph, group)]
-            self._groups.append(
-                (
-                    group,
-                    pieces,
-                    sparse.vstack([piece.update for piece in pieces], "csr")
-                    if len(pieces) > 1
-                    else pieces[0].update,
-                )
-            )
+        self._groups = [_cut(group, graph, self.covariance) for group in groups]
 
     def sweep(self, relaxation: float) -> float:
         """Update every gene, and return the largest change of a coefficient.
@@ -139,12 +123,8 @@ class Sweeps:
         for group, pieces, update in self._groups:
             change = max(change, *self._map(regress, pieces))
             update.data[:] = np.concatenate([piece.update.data for piece in pieces])
-            list(
-                self._map(
-                    partial(_Piece.mirror, covariance=self.covariance, group=group, update=update),
-                    pieces,
-                )
-            )
+            mirror = partial(_Piece.mirror, covariance=self.covariance, group=group, update=update)
+            list(self._map(mirror, pieces))
         return change
 
     def use_double_precision(self) -> None:
@@ -160,24 +140,21 @@ class Sweeps:
         for piece in (piece for _, pieces, _ in self._groups for piece in pieces):
             diagonal[piece.genes] = 1 / (1 - (piece.coefficients * piece.targets).sum(axis=1))
             halves = -piece.coefficients * diagonal[piece.genes, None] / 2
-            entries.append(
-                (
-                    halves[piece.real],
-                    piece.genes.start + piece.real.nonzero()[0],
-                    piece.members[piece.real],
-                )
-            )
+            rows = piece.genes.start + piece.real.nonzero()[0]
+            entries.append((halves[piece.real], rows, piece.members[piece.real]))
         values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
         half = sparse.csr_array((values, (rows, columns)), shape=(p, p))
         return sparse.csr_array(half + half.T + sparse.diags_array(diagonal))
 
 
-def _cut(graph: sparse.csr_array, group: slice) -> Iterator[slice]:
-    """Cut a group where a piece would be too large, or would be padded too much."""
-    degrees, start, padding = np.diff(graph.indptr).tolist(), group.start, 0
-    for gene in range(group.start, group.stop):
-        padding += degrees[start] ** 2 - degrees[gene] ** 2
-        if gene > start and (padding > _MOST_PADDING or (gene - start) * len(degrees) > _PIECE):
-            yield slice(start, gene)
-            start, padding = gene, 0
-    yield slice(start, group.stop)
+def _cut(
+    group: slice, graph: sparse.csr_array, covariance: np.ndarray
+) -> tuple[slice, list[_Piece], sparse.csr_array]:
+    """Return a group with its pieces, and their updates stacked."""
+    degrees = np.diff(graph.indptr[group.start : group.stop + 1]).astype(int)
+    pieces = [
+        _Piece(slice(group.start + batch.start, group.start + batch.stop), graph, covariance)
+        for batch in padded_batches(degrees**2, _MOST_PADDING, longest=_PIECE // len(covariance))
+    ]
+    updates = [piece.update for piece in pieces]
+    return group, pieces, sparse.vstack(updates, "csr") if len(pieces) > 1 else updates[0]

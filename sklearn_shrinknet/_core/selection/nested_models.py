@@ -87,7 +87,11 @@ def _curves_of_small_models(
     totals = np.empty((n_genes, 1, 1))
     whole = profiles @ profiles.T if width == len(profiles) and n_genes > 1 else None
     for gene, rows in enumerate(members):
-        gram = (columns := profiles[rows]) @ columns.T if whole is None else whole.take(rows, 0).take(rows, 1)
+        gram = (
+            (columns := profiles[rows]) @ columns.T
+            if whole is None
+            else whole.take(rows, 0).take(rows, 1)
+        )
         totals[gene] = gram[-1, -1]
         gram[-1, -1] *= 2  # not used, and must not stop the factorisation
         for node, shift in enumerate(_JITTER * gram.diagonal() + nodes[:, None]):
