@@ -80,7 +80,12 @@ def top_pairs(scores: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     p = len(scores)
     kept, values, floor = np.empty(0, np.intp), np.empty(0), -np.inf
     for genes in split(p, p) if count else []:
-        rows, columns = np.nonzero(scores[genes, genes.start :] > floor)
+        block = scores[genes, genes.start :]
+        if floor == -np.inf and block.size > 4 * count + 2 * p:
+            # So many entries hold ``count`` pairs, even if they hold each twice, and the diagonal.
+            enough = 2 * count + p
+            floor = np.nextafter(np.partition(block, -enough, axis=None)[-enough], -np.inf)
+        rows, columns = np.divmod(np.flatnonzero(block > floor), block.shape[1])
         above = rows < columns
         found = (rows[above] + genes.start) * p + columns[above] + genes.start
         kept = np.concatenate([kept, found])

@@ -1,7 +1,7 @@
 """What the EM needs of each gene's ridge regression on all the others, at any λ."""
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.polynomial.chebyshev import cheb2poly, chebpts1, chebvander
 
 from ..spectrum import Spectrum
 
@@ -10,6 +10,8 @@ from ..spectrum import Spectrum
 _WIDTH, _NODES = 2.0, 20
 _POINTS = chebpts1(_NODES)
 _TO_SERIES = np.linalg.inv(chebvander(_POINTS, _NODES - 1))
+#: The series fall off so quickly that plain powers, which cost less, lose no accuracy.
+_TO_POWERS = np.array([np.pad(cheb2poly(row), (0, _NODES))[:_NODES] for row in np.eye(_NODES)])
 
 
 class RidgeSummaries:
@@ -24,21 +26,26 @@ class RidgeSummaries:
         self._spectrum = spectrum
         self._weights = np.column_stack([spectrum.vectors**2, spectrum.null_weights])
         self._series: dict[int, np.ndarray] = {}
+        self._panels = np.full(spectrum.n_genes, np.nan)  # where each gene was last
+        self._current = np.empty((spectrum.n_genes, 4, _NODES))  # its polynomials there
 
     def at(self, penalty: np.ndarray) -> np.ndarray:
         """Return the four summaries as rows, given each gene's λ."""
         panels, within = np.divmod(np.log(penalty) / _WIDTH, 1)
-        terms = np.cos(np.arccos(2 * within - 1)[:, None] * np.arange(_NODES))
-        found = np.empty((len(penalty), 4))
-        for panel in map(int, np.unique(panels)):
-            if panel not in self._series:
-                self._series[panel] = (
-                    self._exact(np.exp(_WIDTH * (panel + (_POINTS + 1) / 2))) @ _TO_SERIES.T
-                )
-            genes = panels == panel
-            inside = slice(None) if genes.all() else genes
-            found[inside] = np.einsum("jsk,jk->js", self._series[panel][inside], terms[inside])
-        return found.T
+        terms = np.vander(2 * within - 1, _NODES, increasing=True)[:, :, None]
+        if len(moved := np.flatnonzero(panels != self._panels)):
+            for panel in np.unique(panels[moved]):
+                genes = moved[panels[moved] == panel]
+                self._current[genes] = self._panel(int(panel))[genes]
+            self._panels = panels
+        return (self._current @ terms)[:, :, 0].T
+
+    def _panel(self, panel: int) -> np.ndarray:
+        """Return the coefficients of each gene's four polynomials."""
+        if panel not in self._series:
+            values = self._exact(np.exp(_WIDTH * (panel + (_POINTS + 1) / 2))).reshape(-1, _NODES)
+            self._series[panel] = (values @ _TO_SERIES.T @ _TO_POWERS).reshape(-1, 4, _NODES)
+        return self._series[panel]
 
     def _exact(self, penalties: np.ndarray) -> np.ndarray:
         """Return an array of shape (n_genes, 4, n_penalties)."""

@@ -18,18 +18,18 @@ def local_signs(
     grouped = group_ends(first, second, len(support))
     effects = np.empty(2 * len(first))
     profiles = spectrum.unit_profiles
-    kept = 1 - intensity
     for gene in np.flatnonzero(np.diff(grouped.bounds)).tolist():
-        partners = grouped.partners[grouped.of(gene)]
-        members = np.flatnonzero(support[gene])
-        columns, residual, coefficients = profiles[members], profiles[gene], np.empty(0)
+        partners, members = grouped.partners[grouped.of(gene)], np.flatnonzero(support[gene])
+        columns, coefficients = profiles.take(members, axis=0), np.empty(0)
         if len(members):
-            gram = columns @ columns.T
-            np.fill_diagonal(gram, 1 / kept)
-            coefficients = dposv(gram, columns @ residual)[1]
-            residual = residual - coefficients @ columns
-        effect = profiles[partners] @ residual
-        # On a neighbour that product is the coefficient times the ridge.
-        effect[support[gene, partners]] *= kept / (1 - kept)
+            gram = columns.dot(columns.T)
+            gram.flat[:: len(gram) + 1] = 1 / (1 - intensity)
+            coefficients = dposv(gram, columns.dot(profiles[gene]))[1]
+        linked, effect = support[gene, partners], np.empty(len(partners))
+        effect[linked] = coefficients[members.searchsorted(partners[linked])]
+        if not linked.all():
+            effect[~linked] = profiles[partners[~linked]] @ (
+                profiles[gene] - coefficients @ columns
+            )
         effects[grouped.ends[grouped.of(gene)]] = effect
     return np.where(effects[::2] + effects[1::2] < 0, -1, 1)

@@ -6,19 +6,18 @@ docs/samples-and-rules.md.
 """
 
 from collections.abc import Iterator
-from itertools import permutations
 
 import numpy as np
-from scipy.special import cython_special, ndtr, stdtr
+from scipy.special import cython_special, ndtr
 
-from ..blocks import Advance, one_blas_thread, silent
+from ..blocks import Advance, one_blas_thread, padded_batches, silent
 from ..pairs import Edge, count_pairs, group_ends, top_pairs
 from ..spectrum import Spectrum
-from .inner_products import padded
 from .pair_tests import PairTests
 
 _PAIRS_PER_GENE = 20
 _PASSES = 4
+_UNKNOWN = -1.0
 
 #: Pairs that cost about as much as the calls for one more batch, and the most in one.
 _MOST_PADDING, _MOST_PAIRS = 1000, 10_000
@@ -60,53 +59,60 @@ class _Graph:
         self._pairs = list(zip(first.tolist(), second.tolist(), strict=True))
         self._ends = group_ends(first, second, n_genes)
         self._linked = np.zeros(len(first), dtype=bool)
-        self._neighbours: list[list[int]] = [[] for _ in range(n_genes)]
-        # For each end: t, its degrees of freedom, and the p-value that a normal t would have.
-        self._t, self._freedom, self._least = np.ones((3, 2 * len(first)))
         self._stale = set(np.flatnonzero(np.diff(self._ends.bounds)).tolist())
+        # For each end: t, its degrees of freedom, the p-value that a normal t would have, which
+        # is smaller than its own, and its own once that is known.
+        self._t, self._freedom, self._least, self._p_values = np.ones((4, 2 * len(first)))
         self.n_edges = 0
 
     def add_passing(self, step: float) -> bool:
         """Walk down the ranking; tell whether an edge was added."""
-        before = self.n_edges
-        for pair in np.flatnonzero(~self._linked).tolist():
-            if self._passes(pair, step * (self.n_edges + 1)):
+        before, least = self.n_edges, self._least.data
+        for pair in self._walk(np.flatnonzero(~self._linked)):
+            line = (step * (self.n_edges + 1)) ** 2
+            if least[2 * pair] * least[2 * pair + 1] <= line and self._product(pair) <= line:
                 self._link(pair, True)
         return self.n_edges > before
 
     def drop_failing(self, step: float) -> bool:
         """Walk back up; tell whether an edge was dropped."""
         before = self.n_edges
-        for pair in np.flatnonzero(self._linked)[::-1].tolist():
-            if not self._passes(pair, step * self.n_edges):
+        for pair in self._walk(np.flatnonzero(self._linked)[::-1]):
+            if self._product(pair) > (step * self.n_edges) ** 2:
                 self._link(pair, False)
         return self.n_edges < before
 
     def edges(self) -> list[Edge]:
         chosen = np.flatnonzero(self._linked)
         ends = np.add.outer(2 * chosen, [0, 1])
-        p_values = np.sqrt(2 * stdtr(self._freedom[ends], -self._t[ends])).prod(axis=1)
+        p_values = np.sqrt(self._p_values[ends]).prod(axis=1)
         return [
             Edge(*self._pairs[pair], p)
             for pair, p in zip(chosen.tolist(), p_values.tolist(), strict=True)
         ]
 
+    def _walk(self, pairs: np.ndarray) -> Iterator[int]:
+        """Yield each pair once its tests are fresh."""
+        is_fresh, genes = self._stale.isdisjoint, self._pairs
+        for pair in pairs.tolist():
+            if not is_fresh(genes[pair]):
+                self._refresh()
+            yield pair
+
     def _link(self, pair: int, linked: bool) -> None:
         self._linked[pair] = linked
         self.n_edges += 1 if linked else -1
-        for gene, partner in permutations(self._pairs[pair]):
-            (self._neighbours[gene].append if linked else self._neighbours[gene].remove)(partner)
-            self._stale.add(gene)
+        self._stale.update(self._pairs[pair])
 
-    def _passes(self, pair: int, line: float) -> bool:
-        """Tell whether the geometric mean of the two ends' p-values is at most ``line``."""
-        if not self._stale.isdisjoint(self._pairs[pair]):
-            self._refresh()
-        one, other = 2 * pair, 2 * pair + 1
-        if self._least.item(one) * self._least.item(other) > line * line:
-            return False
-        t, freedom, tail = self._t.item, self._freedom.item, cython_special.stdtr
-        return 4 * tail(freedom(one), -t(one)) * tail(freedom(other), -t(other)) <= line * line
+    def _product(self, pair: int) -> float:
+        """Multiply the p-values of a pair's two ends."""
+        known, product = self._p_values, 1.0
+        for end in 2 * pair, 2 * pair + 1:
+            if (p_value := known.item(end)) == _UNKNOWN:
+                p_value = 2 * cython_special.stdtr(self._freedom.item(end), -self._t.item(end))
+                known[end] = p_value
+            product *= p_value
+        return product
 
     def _refresh(self) -> None:
         bounds, stale = self._ends.bounds, np.array(list(self._stale))
@@ -114,26 +120,11 @@ class _Graph:
         counts = bounds[stale + 1] - bounds[stale]
         order = np.argsort(-counts)
         stale, counts = stale[order], counts[order]
-        for batch in _batches(counts.tolist()):
+        for batch in padded_batches(counts, _MOST_PADDING, _MOST_PAIRS):
             genes, real = stale[batch], np.arange(counts[batch.start]) < counts[batch, None]
             places = (bounds[genes, None] + np.arange(real.shape[1])) * real
-            members = padded([self._neighbours[gene] for gene in genes.tolist()], genes.tolist())
-            ends = self._ends.ends[places]
-            t, freedom = self._tests.t_values(
-                members, self._ends.partners[places], self._linked[ends >> 1] & real
-            )
+            ends, partners = self._ends.ends[places], self._ends.partners[places]
+            t, freedom = self._tests.t_values(genes, partners, self._linked[ends >> 1] & real)
             ends, t = ends[real], t[real]
             self._t[ends], self._freedom[ends], self._least[ends] = t, freedom[real], 2 * ndtr(-t)
-
-
-def _batches(counts: list[int]) -> Iterator[slice]:
-    """Cut genes, with falling numbers of pairs, into batches with little padding."""
-    start = padding = 0
-    for place, count in enumerate(counts):
-        padding += counts[start] - count
-        if place > start and (
-            padding > _MOST_PADDING or (place - start) * counts[start] > _MOST_PAIRS
-        ):
-            yield slice(start, place)
-            start, padding = place, 0
-    yield slice(start, len(counts))
+            self._p_values[ends] = _UNKNOWN

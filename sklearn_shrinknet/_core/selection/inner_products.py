@@ -28,14 +28,3 @@ class InnerProducts:
         if self._table is not None:
             return self._table[genes, :-1]
         return self._profiles[genes] @ self._profiles[:-1].T
-
-
-def padded(neighbours: list[list[int]], genes: list[int]) -> np.ndarray:
-    """Return a row for each gene: −1 as often as needed, its neighbours, and itself."""
-    width = max(1, *map(len, neighbours))
-    return np.array(
-        [
-            [-1] * (width - len(row)) + row + [gene]
-            for row, gene in zip(neighbours, genes, strict=True)
-        ]
-    )

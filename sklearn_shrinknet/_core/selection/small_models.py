@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri
 
 from ..ranking.variational import VAGUE
 from ..spectrum import Spectrum
 from .evidence import SHAPE, lowest_penalty, noise_shape, size_terms
 from .inner_products import InnerProducts
+from .whitening import diagonals, whiteners
 
 #: The error that is left in the evidence.
 _TOLERANCE = 1e-6
@@ -17,15 +17,13 @@ _MOST_STEPS = 100
 _LONGEST_LEAP = 0.25
 #: Padding is a covariate with so large a penalty that it has no effect.
 _PADDING = 1e30
-#: Added to a Gram matrix's diagonal, relatively, when rounding has made it indefinite.
-_JITTER = 1e-14
 
 
 class Ridges(NamedTuple):
-    """Regressions at one λ each. L is the Cholesky factor of XᵀX + λI, and D is Q + 2d."""
+    """Regressions at one λ each. D is Q + 2d."""
 
     penalty: np.ndarray
-    whitener: np.ndarray  # the rows (L⁻¹, 0), and last (−β, 1) / √D
+    whitener: np.ndarray  # see `whiteners`, with D for Q
     trace: np.ndarray  # of (XᵀX + λI)⁻¹
     norm: np.ndarray  # βᵀβ / D
     fit: np.ndarray  # g(λ), the part of f that depends on the data
@@ -54,7 +52,7 @@ class SmallModels:
         """Regress the last gene of each row on the others."""
         real = members[:, :-1] >= 0
         sizes, gram = real.sum(axis=1), self.products.between(members, members)
-        _diagonals(gram)[:, :-1][~real] = _PADDING
+        diagonals(gram)[:, :-1][~real] = _PADDING
         gram[:, -1, -1] += 2 * VAGUE
         low = self._ridges(gram, real, np.full(len(gram), self.lowest))
         best, height = self._climb(gram, real, sizes / 2 + (SHAPE + 0.5), low)
@@ -111,30 +109,10 @@ class SmallModels:
         return peak, height, beyond * (step * moved > 0), error
 
     def _ridges(self, gram: np.ndarray, real: np.ndarray, penalty: np.ndarray) -> Ridges:
-        whitener = _whiteners(gram, penalty)
+        whitener = whiteners(gram, penalty)
         rows, weights = whitener[:, :-1], whitener[:, -1, :-1]
         trace, norm = np.einsum("bij,bij->b", rows, rows), np.einsum("bj,bj->b", weights, weights)
-        logs, intercept = np.log(_diagonals(whitener)), penalty + self.n_samples
+        logs, intercept = np.log(diagonals(whitener)), penalty + self.n_samples
         fit = (logs[:, :-1] * real).sum(axis=1) + 2 * self.power * logs[:, -1]
         slope = (trace + 1 / intercept) / 2 + self.power * norm
         return Ridges(penalty, whitener, trace, norm, fit - np.log(intercept) / 2, slope)
-
-
-def _whiteners(gram: np.ndarray, penalty: np.ndarray) -> np.ndarray:
-    """Invert the Cholesky factors of Gram matrices, with λ added for all but the response."""
-    whiteners = gram.copy()
-    _diagonals(whiteners)[:, :-1] += penalty[:, None]
-    # NumPy has no triangular inverse. LAPACK works in place, and by columns.
-    for model, matrix in enumerate(whiteners.swapaxes(1, 2)):
-        jitter = _JITTER
-        while dpotrf(matrix, False, True, True)[1]:
-            shift = np.append(np.full(len(matrix) - 1, penalty[model]), 0)
-            matrix[:] = gram[model] + np.diag(shift + jitter * gram[model].diagonal())
-            jitter *= 10
-        dtrtri(matrix, False, False, True)
-    return whiteners
-
-
-def _diagonals(matrices: np.ndarray) -> np.ndarray:
-    """Return a view that can be written to."""
-    return matrices.reshape(len(matrices), -1)[:, :: matrices.shape[1] + 1]
