@@ -212,7 +212,7 @@ class ShrinkNetGraph(BaseGraph):
 
         if self.selection == "fdr":
             with stage("selection", self.verbose, "passes") as advance:
-                edges = calibrated_edges(spectrum, scores, self.error_level, advance)
+                edges = calibrated_edges(spectrum, scores, self.error_level, self.n_jobs, advance)
                 edges = list(self._within_limits(edges, scores))
         else:
             ordinary, of_known = (log_threshold(p0, self.error_level) for p0 in (null, prior_null))

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, metrics
-from sklearn_shrinknet._core.selection import calibrated_selection, inner_products
+from sklearn_shrinknet._core.blocks import Threads
+from sklearn_shrinknet._core.selection import calibrated_selection, inner_products, pair_tests
 from sklearn_shrinknet._core.spectrum import decompose
 from sklearn_shrinknet.datasets import make_graph_data
 
@@ -25,6 +26,18 @@ def test_matches_the_literal_rule(n, p, seed, level):
     expected = literal.calibrated_selection(literal.standardise(X), graph.edge_scores_, level)
     assert pairs_of(graph) == list(expected)
     assert_allclose(graph.edges_["p_value"], list(expected.values()), rtol=1e-4)
+
+
+@given(st.sampled_from([4, 9, 30, 500]), st.integers(0, 999), st.booleans())
+def test_the_quick_bounds_hold_the_p_values(n, seed, linked):
+    tests = pair_tests.PairTests(decompose(literal.standardise(chain(n, 12, seed, link=2)), n))
+    neighbours = pair_tests.Lists(np.arange(1, 6), np.array([0, 5]))
+    partners = neighbours._replace(genes=np.arange(1, 6) + (0 if linked else 5))
+    questions = pair_tests.Questions(np.array([0]), neighbours, partners, np.arange(1, 6), linked)
+    lower, upper = tests.bounds(questions, Threads(1))
+    exact = tests.p_values(questions, Threads(1))
+    assert np.all((lower <= exact) & (exact <= upper))
+    assert n < 500 or np.all(upper < 2 * lower)
 
 
 def test_few_of_its_edges_are_false():
@@ -70,14 +83,15 @@ def test_limits_cut_the_graph():
 
 
 @settings(max_examples=5)
-@given(cohorts(14))
-def test_collinear_genes_and_repeated_samples_in_small_batches(problem):
+@given(cohorts(14), st.sampled_from([0.1, 10]))
+def test_collinear_genes_and_repeated_samples_in_small_batches(problem, changes):
     Y = literal.standardise(problem[0] + 0.01 * chain(*problem[0].shape))
     with (
-        patch.multiple(calibrated_selection, _MOST_PAIRS=20),
-        patch.multiple(inner_products, LARGEST_TABLE=0),
+        patch.multiple(pair_tests, _LARGEST_BATCH=200),
+        patch.multiple(calibrated_selection, CHANGES_PER_GENE=changes),
+        patch.multiple(inner_products, LARGEST_TABLE=0, _CACHED=100),
     ):
-        edges = calibrated_selection.calibrated_edges(decompose(Y, len(Y)), problem[1], 0.3)
+        edges = calibrated_selection.calibrated_edges(decompose(Y, len(Y)), problem[1], 0.3, 2)
     assert (
         [edge[:2] for edge in edges] == list(literal.calibrated_selection(Y, problem[1], 0.3)) != []
     )

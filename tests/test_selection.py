@@ -44,9 +44,9 @@ def problems(draw, most_genes=10):
     return Y, np.round(scores + scores.T, draw(st.sampled_from([0, 8])))
 
 
-def fast(Y, scores, threshold, of_known=0.0, known=None):
+def fast(Y, scores, threshold, of_known=0.0, known=None, n_jobs=1):
     thresholds = Thresholds(threshold, of_known, known)
-    edges = forward_selection.accepted_edges(decompose(Y, len(Y)), scores, thresholds)
+    edges = forward_selection.accepted_edges(decompose(Y, len(Y)), scores, thresholds, n_jobs)
     return {(i, j): factor for i, j, factor in edges}
 
 
@@ -85,7 +85,7 @@ def cut_up(share):
         patch.multiple(candidates, HEAD_SHARE=0.9 * share, FEW_GENES=0, SHORTEST_WINDOW=1),
         patch.multiple(forward_selection, _LARGEST_BATCH=500),
         patch.multiple(screening, _CACHED=100),
-        patch.multiple(inner_products, LARGEST_TABLE=0),
+        patch.multiple(inner_products, LARGEST_TABLE=0, _CACHED=100),
     ):
         yield
 
@@ -97,7 +97,7 @@ def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
     assert np.bincount(np.ravel(list(expected))).max() > 8
     assert_same_edges(fast(*problem, threshold), expected)
     with cut_up(0.5):
-        assert_same_edges(fast(*problem, threshold), expected)
+        assert_same_edges(fast(*problem, threshold, n_jobs=2), expected)
 
 
 @settings(max_examples=5)

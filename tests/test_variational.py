@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from sklearn_shrinknet import ShrinkNetGraph, estimate_null_proportion
 from sklearn_shrinknet._core import spectrum
 from sklearn_shrinknet._core.pairs import order_partners
+from sklearn_shrinknet._core.ranking import posterior_rows
 from sklearn_shrinknet._core.selection import evidence, nested_models, null_proportion
 from sklearn_shrinknet._core.spectrum import decompose
 
@@ -56,6 +57,16 @@ def test_stops_at_the_first_iteration_that_meets_the_rule(rule):
         axis=1
     )
     assert change[-1] < 1e-3 <= change[2:-1].min()
+
+
+@pytest.mark.parametrize("shape", [(15, 40), (60, 12)])
+@pytest.mark.parametrize("shrinkage", ["exact", None])
+def test_interpolated_variances_give_the_same_scores(shape, shrinkage, monkeypatch):
+    graph = ShrinkNetGraph(global_shrinkage=shrinkage)
+    expected = graph.fit(chain(*shape)).edge_scores_
+    monkeypatch.setattr(posterior_rows, "_LARGE_RANK", 0)
+    monkeypatch.setattr(posterior_rows, "_WIDEST_SPAN", 1e4)
+    assert_allclose(graph.fit(chain(*shape)).edge_scores_, expected, rtol=1e-9)
 
 
 def test_factors_of_models_far_larger_than_the_sample():

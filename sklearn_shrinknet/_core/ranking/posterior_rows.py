@@ -7,9 +7,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..blocks import map_blocks, split
+from ..interpolation import interpolation
 from ..spectrum import Spectrum
 
 T = TypeVar("T")
+
+#: From this rank on, interpolating in λ is quicker; and up to this ratio of λs, as exact.
+_LARGE_RANK, _WIDEST_SPAN = 100, 300
 
 
 @dataclass(frozen=True)
@@ -37,17 +41,28 @@ def map_posterior(
     p = spectrum.n_genes
     n_known = 0 if penalties.known is None else int(np.count_nonzero(penalties.known))
     blocks = split(p, p + n_known)
-    weights = np.column_stack([spectrum.vectors**2, spectrum.null_weights])
-    shared = (summary, spectrum.eigenvalues, spectrum.vectors, weights)
-    tasks = [(*shared, genes, penalties.of(genes)) for genes in blocks]
+    mixtures, diagonals = _factor_diagonals(spectrum, penalties.penalty)
+    shared = (summary, spectrum.eigenvalues, spectrum.vectors, diagonals)
+    tasks = [(*shared, mixtures[genes], genes, penalties.of(genes)) for genes in blocks]
     return zip(blocks, map_blocks(_summarise, tasks, n_jobs), strict=True)
+
+
+def _factor_diagonals(spectrum: Spectrum, penalty: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return two matrices, whose product has the diagonal of (S + λI)⁻¹ for each gene's λ."""
+    weights = np.vstack([spectrum.vectors.T**2, spectrum.null_weights])
+    eigenvalues, span = np.append(spectrum.eigenvalues, 0), (penalty.min() / 1.1, penalty.max())
+    if spectrum.rank < _LARGE_RANK or span[1] > _WIDEST_SPAN * span[0]:
+        return 1 / (eigenvalues + penalty[:, None]), weights
+    nodes, mixtures = interpolation(penalty, 0.0, 1e-16, span)
+    return mixtures.T, 1 / (eigenvalues + nodes[:, None]) @ weights
 
 
 def _summarise(
     summary: Summary[Any],
     eigenvalues: np.ndarray,
     vectors: np.ndarray,
-    weights: np.ndarray,
+    diagonals: np.ndarray,
+    mixtures: np.ndarray,
     genes: slice,
     penalties: Penalties,
 ) -> Any:
@@ -55,7 +70,7 @@ def _summarise(
     own = (np.arange(len(penalty)), np.arange(genes.start, genes.stop))
     # Gene j has a Θ = (S + λI)⁻¹ of its own, written V diag(inverse) Vᵀ + floor · I.
     inverse, floor = 1 / (eigenvalues + penalty), np.zeros(len(penalty))
-    diagonal = np.hstack([inverse, 1 / penalty]) @ weights.T
+    diagonal = mixtures @ diagonals
     if len(eigenvalues) < len(vectors):
         inverse, floor = -inverse * eigenvalues / penalty, 1 / penalties.penalty
     row = (vectors[genes] * inverse) @ vectors.T  # row j of Θ, off the diagonal

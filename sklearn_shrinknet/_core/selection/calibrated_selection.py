@@ -5,126 +5,152 @@ a Benjamini–Hochberg line. The calibration is measured, not proved: see
 docs/samples-and-rules.md.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
-from scipy.special import cython_special, ndtr
 
-from ..blocks import Advance, one_blas_thread, padded_batches, silent
+from ..blocks import Advance, Threads, silent
 from ..pairs import Edge, count_pairs, group_ends, top_pairs
 from ..spectrum import Spectrum
-from .pair_tests import PairTests
+from .pair_tests import Lists, PairTests, Questions
 
 _PAIRS_PER_GENE = 20
 _PASSES = 4
-_UNKNOWN = -1.0
 
-#: Pairs that cost about as much as the calls for one more batch, and the most in one.
-_MOST_PADDING, _MOST_PAIRS = 1000, 10_000
+#: A stretch of the walk is cut to hold about so many changes for each gene.
+CHANGES_PER_GENE = 0.75
 
 
 def calibrated_edges(
-    spectrum: Spectrum, scores: np.ndarray, level: float, advance: Advance = silent
+    spectrum: Spectrum,
+    scores: np.ndarray,
+    level: float,
+    n_jobs: int | None = None,
+    advance: Advance = silent,
 ) -> list[Edge]:
     """Return the edges in rank order, each with its p-value."""
     n_pairs, tests = count_pairs(spectrum.n_genes), PairTests(spectrum)
-    depth = _PAIRS_PER_GENE * spectrum.n_genes
+    depth, step = _PAIRS_PER_GENE * spectrum.n_genes, level / n_pairs
     while True:
-        with one_blas_thread():
-            graph = _Graph(tests, *top_pairs(scores, depth), spectrum.n_genes)
+        with Threads(n_jobs) as threads:
+            graph = _Graph(tests, *top_pairs(scores, depth), spectrum.n_genes, threads)
             for _ in range(_PASSES):
-                if not graph.add_passing(level / n_pairs):
+                if not graph.walk(step, adding=True):
                     break
-                graph.drop_failing(level / n_pairs)
+                graph.walk(step, adding=False)
                 advance(1)
-            while graph.drop_failing(level / n_pairs):
+            while graph.walk(step, adding=False):
                 pass
-        # A graph that fills much of its stretch of the ranking may reach past it.
-        if depth >= n_pairs or 2 * graph.n_edges <= depth:
-            return graph.edges()
+            # A graph that fills much of its stretch of the ranking may reach past it.
+            if depth >= n_pairs or 2 * graph.n_edges <= depth:
+                return graph.edges()
         depth *= 2
 
 
 class _Graph:
     """A graph among some pairs, and each pair's test at both of its ends.
 
-    A new edge makes the tests of its genes stale. When the walk meets one, all the stale genes
-    are tested again in one batch; each would have been before it could change once more.
+    A stretch of a walk is decided all at once. Its pairs are tested under a guess of which of them
+    change, and the verdicts are the next guess. The first wrong guess is always put right, so
+    this ends with the changes of a walk that takes one pair at a time.
     """
 
     def __init__(
-        self, tests: PairTests, first: np.ndarray, second: np.ndarray, n_genes: int
+        self,
+        tests: PairTests,
+        first: np.ndarray,
+        second: np.ndarray,
+        n_genes: int,
+        threads: Threads,
     ) -> None:
-        self._tests = tests
-        self._pairs = list(zip(first.tolist(), second.tolist(), strict=True))
-        self._ends = group_ends(first, second, n_genes)
-        self._linked = np.zeros(len(first), dtype=bool)
-        self._stale = set(np.flatnonzero(np.diff(self._ends.bounds)).tolist())
-        # For each end: t, its degrees of freedom, the p-value that a normal t would have, which
-        # is smaller than its own, and its own once that is known.
-        self._t, self._freedom, self._least, self._p_values = np.ones((4, 2 * len(first)))
+        self._tests, self._threads = tests, threads
+        self._pairs, self._grouped = (
+            np.column_stack([first, second]),
+            group_ends(first, second, n_genes),
+        )
+        self._genes = self._pairs.ravel()  # of each end
+        self._linked, self._changing = np.zeros((2, len(first)), dtype=bool)
+        self._bounds = np.ones((2, len(self._genes)))  # on each end's p-value, lower and upper
+        self._fresh = np.zeros(len(self._genes), dtype=bool)
+        self._rate = 1.0  # of changes among the pairs of the last stretch
         self.n_edges = 0
 
-    def add_passing(self, step: float) -> bool:
-        """Walk down the ranking; tell whether an edge was added."""
-        before, least = self.n_edges, self._least.data
-        for pair in self._walk(np.flatnonzero(~self._linked)):
-            line = (step * (self.n_edges + 1)) ** 2
-            if least[2 * pair] * least[2 * pair + 1] <= line and self._product(pair) <= line:
-                self._link(pair, True)
-        return self.n_edges > before
-
-    def drop_failing(self, step: float) -> bool:
-        """Walk back up; tell whether an edge was dropped."""
-        before = self.n_edges
-        for pair in self._walk(np.flatnonzero(self._linked)[::-1]):
-            if self._product(pair) > (step * self.n_edges) ** 2:
-                self._link(pair, False)
-        return self.n_edges < before
+    def walk(self, step: float, *, adding: bool) -> bool:
+        """Add edges down the ranking, or drop them on the way up; tell whether there were any."""
+        before, n_genes = self.n_edges, len(self._grouped.bounds) - 1
+        ahead = np.flatnonzero(self._linked != adding)[:: 1 if adding else -1]
+        while len(ahead):
+            stretch, ahead = np.split(ahead, [1 + int(CHANGES_PER_GENE * n_genes / self._rate)])
+            changed = self._decide(stretch, step, adding)
+            self._linked[changed], self._changing[changed] = adding, False
+            self._fresh[self._ends_of(np.unique(self._pairs[changed]))] = False
+            self.n_edges += len(changed) if adding else -len(changed)
+            self._rate = (len(changed) + 1) / (len(stretch) + 1)
+        return self.n_edges != before
 
     def edges(self) -> list[Edge]:
-        chosen = np.flatnonzero(self._linked)
-        ends = np.add.outer(2 * chosen, [0, 1])
-        p_values = np.sqrt(self._p_values[ends]).prod(axis=1)
-        return [
-            Edge(*self._pairs[pair], p)
-            for pair, p in zip(chosen.tolist(), p_values.tolist(), strict=True)
-        ]
+        ends = np.flatnonzero(self._linked.repeat(2))
+        self._test(ends, adding=False, exact=True)
+        p_values = np.sqrt(self._bounds[0, ends]).reshape(-1, 2).prod(axis=1)
+        return list(map(Edge, *self._pairs[self._linked].T.tolist(), p_values.tolist()))
 
-    def _walk(self, pairs: np.ndarray) -> Iterator[int]:
-        """Yield each pair once its tests are fresh."""
-        is_fresh, genes = self._stale.isdisjoint, self._pairs
-        for pair in pairs.tolist():
-            if not is_fresh(genes[pair]):
-                self._refresh()
-            yield pair
+    def _decide(self, stretch: np.ndarray, step: float, adding: bool) -> np.ndarray:
+        """Return the pairs of a stretch that change."""
+        ends = (2 * stretch[:, None] + np.arange(2)).ravel()
+        genes, turns = self._genes[ends], np.arange(len(ends)) // 2
+        guess = np.zeros(len(stretch), dtype=bool)
+        while True:
+            self._test(ends[~self._fresh[ends]], adding, exact=False)
+            earlier = guess.cumsum() - guess
+            lines = step * (self.n_edges + earlier + 1 if adding else self.n_edges - earlier)
+            verdicts = self._passing(ends, lines, adding) == adding
+            if not len(wrong := np.flatnonzero((verdicts != guess).repeat(2))):
+                return stretch[guess]
+            self._changing[stretch] = guess = verdicts
+            first_wrong = np.full(len(self._grouped.bounds), len(stretch))
+            np.minimum.at(first_wrong, genes[wrong], turns[wrong])
+            self._fresh[ends] = turns <= first_wrong[genes]
 
-    def _link(self, pair: int, linked: bool) -> None:
-        self._linked[pair] = linked
-        self.n_edges += 1 if linked else -1
-        self._stale.update(self._pairs[pair])
+    def _passing(self, ends: np.ndarray, lines: np.ndarray, adding: bool) -> np.ndarray:
+        """Tell whether the geometric mean of each pair's two p-values is at most its line."""
 
-    def _product(self, pair: int) -> float:
-        """Multiply the p-values of a pair's two ends."""
-        known, product = self._p_values, 1.0
-        for end in 2 * pair, 2 * pair + 1:
-            if (p_value := known.item(end)) == _UNKNOWN:
-                p_value = 2 * cython_special.stdtr(self._freedom.item(end), -self._t.item(end))
-                known[end] = p_value
-            product *= p_value
-        return product
+        def below() -> np.ndarray:
+            return self._bounds[:, ends[::2]] * self._bounds[:, ends[1::2]] <= lines * lines
 
-    def _refresh(self) -> None:
-        bounds, stale = self._ends.bounds, np.array(list(self._stale))
-        self._stale.clear()
-        counts = bounds[stale + 1] - bounds[stale]
-        order = np.argsort(-counts)
-        stale, counts = stale[order], counts[order]
-        for batch in padded_batches(counts, _MOST_PADDING, _MOST_PAIRS):
-            genes, real = stale[batch], np.arange(counts[batch.start]) < counts[batch, None]
-            places = (bounds[genes, None] + np.arange(real.shape[1])) * real
-            ends, partners = self._ends.ends[places], self._ends.partners[places]
-            t, freedom = self._tests.t_values(genes, partners, self._linked[ends >> 1] & real)
-            ends, t = ends[real], t[real]
-            self._t[ends], self._freedom[ends], self._least[ends] = t, freedom[real], 2 * ndtr(-t)
-            self._p_values[ends] = _UNKNOWN
+        perhaps, surely = below()
+        self._test(ends[(perhaps != surely).repeat(2)], adding, exact=True)
+        return below()[0]
+
+    def _test(self, ends: np.ndarray, adding: bool, exact: bool) -> None:
+        """Test ends, each given the neighbours that its gene has when the walk gets there.
+
+        With those that change listed last, in rank order, these are the first so many.
+        """
+        if not len(ends):
+            return
+        ends = ends[np.argsort(self._genes[ends] * len(self._genes) + ends)]
+        genes, owners = np.unique(self._genes[ends], return_inverse=True)
+        members = self._ends_of(genes)
+        members = members[(self._linked | self._changing)[members >> 1]]
+
+        def keys(ends: np.ndarray, changing: np.ndarray | bool) -> np.ndarray:
+            return (2 * self._genes[ends] + changing) * len(self._genes) + ends
+
+        listed = keys(members, self._changing[members >> 1])
+        order = np.argsort(listed)
+        members, listed = members[order], listed[order]
+        bounds = np.append(self._genes[members].searchsorted(genes), len(members))
+        stops = listed.searchsorted(keys(ends, True), "left" if adding else "right")
+        questions = Questions(
+            genes,
+            Lists(self._genes[members ^ 1], bounds),
+            Lists(self._genes[ends ^ 1], owners.searchsorted(np.arange(len(genes) + 1))),
+            stops - bounds[owners],
+            linked=not adding,
+        )
+        answer = self._tests.p_values if exact else self._tests.bounds
+        self._bounds[:, ends], self._fresh[ends] = answer(questions, self._threads), True
+
+    def _ends_of(self, genes: np.ndarray) -> np.ndarray:
+        starts = self._grouped.bounds[genes]
+        counts = self._grouped.bounds[genes + 1] - starts
+        places = np.arange(counts.sum()) + (starts - counts.cumsum() + counts).repeat(counts)
+        return self._grouped.ends[places]

@@ -5,12 +5,10 @@ models as running sums. Both are smooth in λ, so a few factors at Chebyshev nod
 give them on the whole grid.
 """
 
-from functools import lru_cache
-
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
+from ..interpolation import interpolation
 from ..ranking.variational import VAGUE
 from .evidence import noise_shape, peak, prior_curve
 
@@ -81,7 +79,7 @@ def _curves_of_small_models(
     error: float,
 ) -> np.ndarray:
     """Factor XᵀX + λI, bordered by y, the last of each row of ``members``."""
-    nodes, to_grid = _interpolation(penalties, floor, error)
+    nodes, to_grid = interpolation(penalties, floor, error)
     n_genes, width = members.shape
     pivots, borders = np.empty((2, n_genes, len(nodes), width))
     totals = np.empty((n_genes, 1, 1))
@@ -123,9 +121,9 @@ def _curves_of_large_models(
     factor = _cholesky(outer, jitter + penalties[0])
     floor = max(_least_eigenvalue(factor) / 2 - penalties[0], 0)
     if near is None:
-        nodes, to_grid = _interpolation(penalties, floor, _ERROR)
+        nodes, to_grid = interpolation(penalties, floor, _ERROR)
     else:
-        nodes, to_grid = _interpolation(penalties, floor, _ROUGH_ERROR, (near / 2, 3 * near))
+        nodes, to_grid = interpolation(penalties, floor, _ROUGH_ERROR, (near / 2, 3 * near))
         if np.all(factor.diagonal() ** 2 > _WELL_CONDITIONED * diagonal):
             added = added.astype(np.float32)
     trsm = get_blas_funcs("trsm", [added])
@@ -184,28 +182,3 @@ def _running_sum(terms: np.ndarray) -> np.ndarray:
     sums = np.zeros((*terms.shape[:-1], terms.shape[-1] + 1))
     np.cumsum(terms, axis=-1, out=sums[..., 1:])
     return sums
-
-
-def _interpolation(
-    penalties: np.ndarray, floor: float, error: float, span: tuple[float, float] | None = None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return nodes in λ, and the matrix that takes values there to the grid.
-
-    In log(λ + floor) the functions are analytic within π of the real axis, which
-    fixes the number of nodes: over a dozen near singularity, two far from it.
-    """
-    low, high = span or (penalties[0], penalties[-1])
-    half = np.log1p((high - low) / (low + floor)) / 2
-    count = max(1 if span else 2, int(np.ceil(-np.log(error) / np.arcsinh(np.pi / half))))
-    # Outside the span a high power would run wild. A straight line does no harm.
-    reach = 1 if count > 2 else np.inf
-    positions = np.clip(np.log1p((penalties - low) / (low + floor)) / half - 1, -reach, reach)
-    points, to_coefficients = _chebyshev(count)
-    to_grid = chebvander(positions, count - 1) @ to_coefficients
-    return low + (low + floor) * np.expm1(half * (points + 1)), to_grid.T
-
-
-@lru_cache
-def _chebyshev(count: int) -> tuple[np.ndarray, np.ndarray]:
-    points = chebpts1(count)
-    return points, np.linalg.inv(chebvander(points, count - 1))
