@@ -1,4 +1,5 @@
 import json
+import os
 import pickle
 from pathlib import Path
 
@@ -159,6 +160,27 @@ def folder(tmp_path, monkeypatch):
     )
     sheet[::-1].to_csv("sheet.csv")
     return sheet
+
+
+@pytest.mark.skipif(not Path("/dev/fd").exists(), reason="needs pipes with names")
+def test_a_sheet_through_a_pipe_and_samples_left_out(folder, shrinknet):
+    folder.iloc[::7, 0] = "other"
+    folder.to_csv("sheet.csv")
+    options = "--group a --group b --adjust-for age --permutations 99"
+    shrinknet(f"{COMPARE} {options}")
+    reading, writing = os.pipe()
+    with open(writing, "wb") as pipe:
+        pipe.write(Path("sheet.csv").read_bytes())
+    with open(reading):
+        shrinknet(f"{COMPARE.replace('sheet.csv', f'/dev/fd/{reading}')}2 {options}")
+    kept = folder["tissue"] != "other"
+    expected = DifferentialGraph(n_permutations=99).fit(
+        X[kept], folder["tissue"][kept], covariates=folder[["age"]][kept].astype(float)
+    )
+    for name in ("out", "out2"):
+        edges = pd.read_csv(f"{name}/edges.tsv", sep="\t")
+        assert len(edges) == 2
+        assert edges["q_value"].tolist() == pytest.approx(expected.edges_["q_value"], rel=1e-4)
 
 
 def test_the_command(folder, shrinknet):

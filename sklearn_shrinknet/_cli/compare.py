@@ -12,25 +12,20 @@ from .._input.table import Table
 from .._messages import as_flag, counted, first_few
 from .._results import partial_columns
 from ..io._report.prose import what_was_found
-from ..io._side_files.sample_sheets import typed_column
+from ..io._side_files.sample_sheets import Sheet, typed_column
 from .covariates import complete_column, require_columns
 from .estimators import make_estimator
 from .journal import Journal, naming
-from .loading import describe, load_covariates, load_file, load_sheet, span
+from .loading import Loaded, describe, load_covariates, load_file, load_sheet, span
 from .output_folder import files_of, staged
-from .outputs import show_table, show_written, write_common
-
-_ROWS_SHOWN = 10
+from .outputs import ROWS_SHOWN, show_table, show_written, write_common
 
 
 def run(options: Namespace, journal: Journal) -> None:
     files = files_of(options.command, has_gene_sets=False)
     with staged(options.out, files, overwrite=options.overwrite) as scratch:
-        loaded = load_file(
-            options, journal, narrow=lambda table: _in_the_groups(table, options, journal)
-        )
+        loaded, sheet = _load(options, journal)
         table = loaded.table
-        sheet = load_sheet(options.groups, table, options, Journal(quiet=True))
         with naming(options.groups or options.file):
             groups = complete_column(sheet, options.by, table, options.decimal, categorical=True)
         if options.group:
@@ -51,9 +46,25 @@ def run(options: Namespace, journal: Journal) -> None:
     show_written(files, options.out, journal)
 
 
-def _in_the_groups(table: Table, options: Namespace, journal: Journal) -> np.ndarray:
+def _load(options: Namespace, journal: Journal) -> tuple[Loaded, Sheet]:
+    """Load the samples to compare, and their lines of a sheet, which may come through a pipe."""
+    whole: list[tuple[Sheet, np.ndarray]] = []
+
+    def narrow(table: Table) -> np.ndarray:
+        sheet = load_sheet(options.groups, table, options, journal)
+        whole.append((sheet, table.samples))
+        return _in_the_groups(sheet, table, options)
+
+    loaded = load_file(options, journal, narrow)
+    if options.groups is None:
+        return loaded, load_sheet(None, loaded.table, options, journal)
+    (sheet, samples), left = whole[0], set(loaded.table.samples)
+    kept = np.array([sample in left for sample in samples])
+    return loaded, sheet._replace(columns={k: cells[kept] for k, cells in sheet.columns.items()})
+
+
+def _in_the_groups(sheet: Sheet, table: Table, options: Namespace) -> np.ndarray:
     """Mark the samples of the groups that are asked for; without ``--group``, all of them."""
-    sheet = load_sheet(options.groups, table, options, journal)
     with naming(options.groups or options.file):
         require_columns(sheet, [options.by], "--groups")
         labels = typed_column(
@@ -90,8 +101,8 @@ def _show_result(test: DifferentialGraph, journal: Journal) -> None:
     for line in what_was_found(test):
         journal.show(line)
     if len(test.rewired_genes_):
-        journal.show(f"Rewired genes: {first_few(test.rewired_genes_, _ROWS_SHOWN)}.")
-    edges = {name: values[:_ROWS_SHOWN] for name, values in test.edges_.items()}
+        journal.show(f"Rewired genes: {first_few(test.rewired_genes_, ROWS_SHOWN)}.")
+    edges = {name: values[:ROWS_SHOWN] for name, values in test.edges_.items()}
     if len(edges["source"]):
         journal.show("Changed edges, with their partial correlation in each group:")
     partial = {

@@ -16,9 +16,7 @@ from .estimators import make_estimator
 from .journal import Journal, naming
 from .loading import describe, load_covariates, load_demo, load_file, span
 from .output_folder import files_of, staged
-from .outputs import show_table, show_written, write_common
-
-_ROWS_SHOWN = 10
+from .outputs import ROWS_SHOWN, show_table, show_written, write_common
 
 
 def run(options: Namespace, journal: Journal) -> None:
@@ -81,7 +79,7 @@ def _show_result(modules: GeneModules, enrichment: Any, journal: Journal) -> Non
             f"The prior's precision ratio is {ratio:.2f} (1 is no information, 8 the most)."
         )
     journal.show(about_edges + " The strongest:" * bool(about_modules))
-    best = {name: values[:_ROWS_SHOWN] for name, values in edges.items()}
+    best = {name: values[:ROWS_SHOWN] for name, values in edges.items()}
     signs = ["+" if sign > 0 else "-" for sign in best["sign"]]
     show_table(
         {"source": best["source"], "target": best["target"], "sign": signs, "score": best["score"]},
@@ -90,7 +88,7 @@ def _show_result(modules: GeneModules, enrichment: Any, journal: Journal) -> Non
     if not about_modules:
         return
     titles = best_sets(enrichment)
-    listed = (list(titles) or list(range(modules.n_modules_)))[:_ROWS_SHOWN]
+    listed = (list(titles) or list(range(modules.n_modules_)))[:ROWS_SHOWN]
     journal.show(
         about_modules[0]
         + (" The most clearly enriched:" if titles else " The largest:" * bool(listed))

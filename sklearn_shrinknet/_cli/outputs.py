@@ -16,6 +16,8 @@ from .journal import Journal
 from .loading import Loaded
 from .record import write_record
 
+ROWS_SHOWN = 10
+
 
 def write_common(
     result: Result,

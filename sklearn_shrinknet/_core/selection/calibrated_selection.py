@@ -62,10 +62,8 @@ class _Graph:
         threads: Threads,
     ) -> None:
         self._tests, self._threads = tests, threads
-        self._pairs, self._grouped = (
-            np.column_stack([first, second]),
-            group_ends(first, second, n_genes),
-        )
+        self._pairs = np.column_stack([first, second])
+        self._grouped = group_ends(first, second, n_genes)
         self._genes = self._pairs.ravel()  # of each end
         self._linked, self._changing = np.zeros((2, len(first)), dtype=bool)
         self._bounds = np.ones((2, len(self._genes)))  # on each end's p-value, lower and upper

@@ -63,8 +63,8 @@ class PairTests:
     def bounds(self, questions: Questions, threads: Threads) -> np.ndarray:
         """Return lower and upper bounds on the p-values, which cost half as much as those.
 
-        They span all inflations. The normal deviates are those of Wallace (1959), Annals of
-        Mathematical Statistics 30(4).
+        They span all inflations. With f degrees of freedom, the normal deviate that has the same
+        tail as t has a square between f − ½ and f times log(1 + t²/f).
         """
         ratios, freedom = self._answer(questions, False, threads)
         squares = (
