@@ -76,8 +76,8 @@ class ShrinkNetGraph(BaseGraph):
     max_iter : int, default=1000
         The most iterations of the variational EM.
     n_jobs : int, default=None
-        Workers for the variational updates, the scores and p₀; -1 is all cores. The
-        result does not depend on it.
+        Workers for the steps of a fit; -1 is all cores. By default a large fit uses as many
+        threads as NumPy's linear algebra may, four at most. The result does not depend on it.
     verbose : int, default=0
         If positive, show progress by stage on standard error.
 

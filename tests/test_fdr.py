@@ -40,6 +40,17 @@ def test_the_quick_bounds_hold_the_p_values(n, seed, linked):
     assert n < 500 or np.all(upper < 2 * lower)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_genes_that_two_factors_all_but_explain(seed):
+    random = np.random.default_rng(seed)
+    X = random.standard_normal((30, 2)) @ random.standard_normal((2, 12))
+    X += 1e-3 * random.standard_normal((30, 12))
+    graph = ShrinkNetGraph(selection="fdr").fit(X)
+    expected = literal.calibrated_selection(literal.standardise(X), graph.edge_scores_, 0.1)
+    assert pairs_of(graph) == list(expected) != []
+    assert_allclose(graph.edges_["p_value"], list(expected.values()), rtol=1e-3)
+
+
 def test_few_of_its_edges_are_false():
     shares = []
     for seed in range(10):

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, select_edges
 from sklearn_shrinknet._core import blocks
-from sklearn_shrinknet._core.pairs import top_pairs
+from sklearn_shrinknet._core.pairs import best_partners, top_pairs
 from sklearn_shrinknet._core.selection import (
     candidates,
     forward_selection,
@@ -200,6 +200,14 @@ def test_the_screen_rules_out_most_candidates(degree):
     screen = Screen(fitter, Thresholds(3, 3), blocks.Threads(1))
     survivors = screen.passing(screen.probes(models), others[None])
     assert passing.sum() <= survivors.sum() < passing.sum() + 2 * degree
+
+
+@given(problems(most_genes=40), seeds, st.sampled_from([1, 1e307]))
+def test_best_partners(problem, seed, scale):
+    scores, p = np.clip(problem[1], -17, 17) * scale, len(problem[1])
+    gene, count = seed % p, 1 + seed % (p - 1)
+    expected = [sum(pair) - gene for pair in literal.ranking(scores) if gene in pair]
+    assert best_partners(scores, gene, count).tolist() == expected[:count]
 
 
 @given(problems(most_genes=40), st.integers(0, 900))

@@ -63,7 +63,7 @@ def best_partners(scores: np.ndarray, gene: int, count: int) -> np.ndarray:
     partners = partners[partners != gene]
     keys = -row[partners]
     order = keys.argsort()
-    if not np.diff(keys[order]).all():  # only ties need the slower sort
+    if np.any(keys[order[1:]] == keys[order[:-1]]):  # only ties need the slower sort
         order = keys.argsort(kind="stable")
     return partners[order[:count]]
 

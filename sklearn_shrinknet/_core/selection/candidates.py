@@ -11,7 +11,7 @@ import numpy as np
 from ..blocks import Threads, split
 from ..pairs import best_partners, comes_before
 from .evidence import Thresholds
-from .grid_factors import enlarged_evidence
+from .grid_factors import enlarged_evidence, grid_error
 from .screening import Probes, Screen
 from .small_models import Models, SmallModels
 
@@ -22,8 +22,6 @@ OFFERS = 4
 #: A head holds this share of the genes. Among a few it is not worth having.
 HEAD_SHARE, FEW_GENES = 1 / 8, 400
 SHORTEST_WINDOW = 25
-#: The grid's error in a log factor is far below this.
-_GRID_ERROR = 1e-3
 
 
 class _Survivors(NamedTuple):
@@ -33,12 +31,15 @@ class _Survivors(NamedTuple):
 
 
 class Candidates:
+    """Each gene's head, and the screen that its models apply to their candidates."""
+
     def __init__(
         self, fitter: SmallModels, scores: np.ndarray, thresholds: Thresholds, threads: Threads
     ) -> None:
         p = len(scores)
         self._fitter, self._scores, self._thresholds = fitter, scores, thresholds
         self._screen = Screen(fitter, thresholds, threads)
+        self._slack = grid_error(fitter)
         length = int(HEAD_SHARE * p) if p > FEW_GENES else 0
         self._heads = np.empty((p, length), np.min_scalar_type(p))
 
@@ -111,7 +112,7 @@ class Candidates:
         members, start = models.members[row], 0
         while len(some := partners[start : start + min(32 + 4 * start, 1000)]):
             factors = enlarged_evidence(self._fitter, members, some) - models.evidence[row]
-            passing = factors > self._thresholds.of(members[-1], some) - _GRID_ERROR
+            passing = factors > self._thresholds.of(members[-1], some) - self._slack
             if passing.any():
                 return start + int(passing.argmax())
             start += len(some)

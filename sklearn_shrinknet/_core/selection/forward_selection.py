@@ -30,7 +30,7 @@ def accepted_edges(
 ) -> Generator[Edge, None, None]:
     """Yield, in rank order, the edges whose larger log factor passes, with it."""
     p, fitter, graph = len(scores), SmallModels(spectrum), TentativeGraph(scores)
-    reach, nobody = REACH + int(REACH_SHARE * p), np.arange(0)
+    reach, nobody = REACH + int(REACH_SHARE * p), np.arange(0, dtype=np.intp)
     with Threads(n_jobs) as threads:
         candidates = Candidates(fitter, scores, thresholds, threads)
         rounds = _Rounds(graph, fitter, candidates, thresholds, threads)

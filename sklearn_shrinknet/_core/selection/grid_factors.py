@@ -31,3 +31,9 @@ def enlarged_evidence(
     shared = prior_curve(penalties, n) + (size * np.log(penalties) + np.log(inverse).sum(0)) / 2
     curves = shared - np.log(pivot) / 2 - fitter.power * np.log(left)
     return peak(curves) + fitter.size_terms[size]
+
+
+def grid_error(fitter: SmallModels) -> float:
+    """Bound the error of `enlarged_evidence`: the grid's, and rounding where Q is nearly 0."""
+    rounding = 100 * np.finfo(float).eps * fitter.squares.max()
+    return 1e-3 + float(fitter.power * rounding / (2 * VAGUE))

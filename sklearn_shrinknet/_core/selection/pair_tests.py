@@ -16,8 +16,10 @@ from .whitening import diagonals, whiteners
 _INFLATION_POWER = 0.7
 _FEW_SAMPLES = 40
 
-#: Keeps regressions on identical genes defined.
-_RIDGE = 1e-10
+#: Keeps regressions on identical genes defined. With less, rounding would decide them.
+_RIDGE = 1e-12
+#: Added to a diagonal, relatively, so that rounding leaves the matrix definite.
+_JITTER = 1e-10
 
 #: Array entries that cost about as much as the calls for one more batch, and the most in one.
 _MOST_PADDING, _LARGEST_BATCH = 15_000, 100_000
@@ -52,7 +54,7 @@ class PairTests:
         self._n_samples, self._n_genes = spectrum.n_samples, spectrum.n_genes
         self._correlations = InnerProducts(unit)
         # Entries of the squared correlation matrix: sums over all genes.
-        spread = unit.T @ unit * (1 + _RIDGE * np.eye(spectrum.rank))
+        spread = unit.T @ unit * (1 + _JITTER * np.eye(spectrum.rank))
         self._sums = InnerProducts(unit @ np.linalg.cholesky(spread), tabulate=False)
         self._most_inflation = 1 + (_FEW_SAMPLES / spectrum.n_samples) ** 3
 

@@ -17,8 +17,8 @@ _ROUNDING = float(np.finfo(np.float32).eps) / 2
 _MARGIN = 1e-3
 #: So many products stay in a core's cache while they are screened.
 _CACHED = 80_000
-#: Places between a model's best log λ and the highest possible. The first is for the lowest λ.
-_NODES = np.array([0, 0, 0.15, 0.4, 1])[:, None]
+#: Where g is bounded, between a model's best log λ and the highest possible.
+_NODES = np.array([0, 0.15, 0.4, 1])[:, None]
 
 
 class Probes(NamedTuple):
@@ -26,7 +26,7 @@ class Probes(NamedTuple):
 
     members: np.ndarray
     matrices: np.ndarray  # the whitener at the lowest λ, and the last row of that at the best
-    head_start: np.ndarray  # a column: the most that a log factor exceeds the candidate's gain
+    excess: np.ndarray  # a column: the most by which a log factor exceeds the candidate's Δ
     length: np.ndarray  # a column: a candidate's squared length of 1, less what rounding can hide
 
     def take(self, rows: np.ndarray | slice) -> "Probes":
@@ -55,19 +55,23 @@ class Screen:
         matrices = np.concatenate(
             [low.whitener, models.best.whitener[:, -1:]], axis=1, dtype=np.float32
         )
-        head_start = self._ceiling(models) - models.evidence - self._log_shortest
-        # The squared error of a product with a row of length 1.
-        error = self._rounding * (width + 2 * width**0.5) ** 2
-        weights = low.norm + low.whitener[:, -1, -1] ** 2
-        hidden = np.sqrt(9 * error * low.trace) + 2 * self._fitter.power * error / _MARGIN * weights
-        length = (1 - hidden).astype(np.float32)
-        return Probes(models.members, matrices, head_start[:, None], length[:, None])
+        excess = self._ceiling(models) - models.evidence - self._log_shortest
+        error = self._rounding * (width + 2 * width**0.5) ** 2  # squared, for a row of length 1
+        # An error e in a vector no longer than 1 changes its square by under 3e.
+        in_h = 3 * np.sqrt(error * low.trace)
+        # One in c adds e² / margin to c². Taking 2m times that from h makes up for it.
+        in_c = error * (low.norm + low.whitener[:, -1, -1] ** 2) / _MARGIN
+        length = (1 - in_h - 2 * self._fitter.power * in_c).astype(np.float32)
+        return Probes(models.members, matrices, excess[:, None], length[:, None])
 
     def passing(self, probes: Probes, candidates: np.ndarray | None) -> np.ndarray:
-        """Mark, for each model, those of its ``candidates`` that might pass; None is all genes."""
+        """Mark, for each model, those of its ``candidates`` that might pass; None is all genes.
+
+        With candidates of length 1, Δ + excess > log γ reads h − c²/D < share · h^(1 − 1/2m).
+        """
         p, (batch, width) = len(self._table), probes.members.shape
         count = p if candidates is None else candidates.shape[1]
-        rest, link = np.empty((2, batch, count), np.float32)
+        h, links = np.empty((2, batch, count), np.float32)
         ones, step = np.ones(width - 1, np.float32), max(1, _CACHED // (width * count))
         for start in range(0, batch, step):
             some = slice(start, start + step)
@@ -79,17 +83,18 @@ class Screen:
                 )
             images = probes.matrices[some] @ products
             images *= images
-            np.matmul(ones, images[:, :-2], out=rest[some])
-            np.maximum(images[:, -2], images[:, -1], out=link[some])
-        np.subtract(probes.length, rest, out=rest)
+            np.matmul(ones, images[:, :-2], out=h[some])
+            np.maximum(images[:, -2], images[:, -1], out=links[some])  # c²/D
+        np.subtract(probes.length, h, out=h)
 
         power, genes = self._fitter.power, probes.members[:, -1:]
         thresholds = self._thresholds.of(genes, np.arange(p) if candidates is None else candidates)
-        share = np.exp(np.minimum((probes.head_start - thresholds) / power, 20))
-        most = np.abs(rest) ** (1 - 0.5 / power)
-        most *= (share * (1 - _MARGIN) + (_MARGIN + 8 * _ROUNDING)).astype(np.float32)
-        most += link
-        return rest <= most
+        share = np.exp(np.minimum((probes.excess - thresholds) / power, 1))  # above 1, all pass
+        share = share * (1 - _MARGIN) + _MARGIN + 8 * _ROUNDING  # the last for the lines below
+        limit = np.abs(h) ** (1 - 0.5 / power)
+        limit *= share.astype(np.float32)
+        limit += links
+        return h <= limit
 
     def _ceiling(self, models: Models) -> np.ndarray:
         """Bound the evidence with one more covariate, if that one gained nothing.
@@ -98,16 +103,20 @@ class Screen:
         """
         fitter, best = self._fitter, models.best
         shape = models.sizes / 2 + (SHAPE + 1)
+        # Above the best λ (step 3 of the proof), bounds on log det and on D.
         logs = _NODES * np.log(shape / (fitter.rate * best.penalty))
-        nodes = best.penalty * np.exp(logs)
+        nodes, lifted = best.penalty * np.exp(logs), best.penalty - fitter.lowest
+        growth = lifted * (nodes - best.penalty) / np.maximum(nodes - fitter.lowest, 1e-300)
         fits = best.fit - best.penalty * best.trace / 2 * logs
-        fits -= fitter.power * np.log1p(best.penalty * best.norm * (1 - best.penalty / nodes))
-        nodes[0], fits[0] = fitter.lowest, models.low.fit
+        fits -= fitter.power * np.log1p(best.norm * growth)
+        # Below it (step 2), g itself at the lowest λ.
+        nodes = np.concatenate([models.low.penalty[None], nodes])
+        fits = np.concatenate([models.low.fit[None], fits])
 
+        # The maximum of f under each chord (step 4).
         starts, stops = nodes[:-1], nodes[1:]
         slopes = np.abs(fits[:-1] - fits[1:]) / np.maximum(stops - starts, 1e-9 * starts)
         peaks = np.minimum(np.maximum(shape / (fitter.rate + slopes), starts), stops)
-        heights = (
-            shape * np.log(peaks) - fitter.rate * peaks + fits[:-1] - slopes * (peaks - starts)
-        )
+        heights = fits[:-1] - slopes * (peaks - starts)
+        heights += shape * np.log(peaks) - fitter.rate * peaks
         return heights.max(axis=0) + fitter.size_terms[models.sizes + 1]

@@ -30,6 +30,13 @@ class Ridges(NamedTuple):
     slope: np.ndarray  # −g′(λ)
 
 
+class _Step(NamedTuple):
+    peak: np.ndarray  # the λ of f's maximum, with a tangent in g's place
+    height: np.ndarray  # that maximum
+    beyond: np.ndarray  # a guess of how much further log λ has to go
+    error: np.ndarray  # and of the height's error
+
+
 class Models(NamedTuple):
     members: np.ndarray  # (batch, width): neighbours, or −1 as padding, and last the response
     sizes: np.ndarray  # the numbers of neighbours
@@ -92,11 +99,8 @@ class SmallModels:
 
     def _step(
         self, shape: np.ndarray, at: Ridges, last_penalty: np.ndarray, last_slope: np.ndarray
-    ) -> tuple[np.ndarray, ...]:
-        """Return the place and height of the maximum under g's tangent.
-
-        From the last λ, also guess how much further log λ has to go, and the height's error.
-        """
+    ) -> _Step:
+        """Step from one λ. The slope at the last one shows how much g bends."""
         rate = self.rate + at.slope
         peak = np.maximum(shape / rate, self.lowest)
         height = at.fit + shape * np.log(peak) - rate * peak + at.slope * at.penalty
@@ -106,7 +110,7 @@ class SmallModels:
         beyond = step * short / (1 - short)
         error = shape / 2 * step * beyond
         beyond = np.minimum(np.maximum(beyond, -_LONGEST_LEAP), _LONGEST_LEAP)
-        return peak, height, beyond * (step * moved > 0), error
+        return _Step(peak, height, beyond * (step * moved > 0), error)
 
     def _ridges(self, gram: np.ndarray, real: np.ndarray, penalty: np.ndarray) -> Ridges:
         whitener = whiteners(gram, penalty)

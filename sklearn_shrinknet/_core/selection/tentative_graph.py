@@ -15,7 +15,7 @@ class TentativeGraph:
     def __init__(self, scores: np.ndarray) -> None:
         shape = (len(scores), 16)
         self.degrees = np.zeros(len(scores), dtype=np.intp)
-        self.neighbours = np.full(shape, NO_GENE)
+        self.neighbours = np.full(shape, NO_GENE, dtype=np.intp)
         self._scores, self._evidence = scores, np.zeros(shape)
         self._offers = np.full((*shape, OFFERS + 1), NO_GENE, dtype=np.int32)
         self._n_likely = np.zeros(shape, dtype=np.int8)
@@ -49,10 +49,8 @@ class TentativeGraph:
     def link(self, first: np.ndarray, second: np.ndarray, factors: np.ndarray) -> None:
         """Add edges that share no gene, and come after all that their genes have."""
         if self.degrees.max() + 2 > self.neighbours.shape[1]:
-            self.neighbours, self._evidence, self._offers, self._n_likely = (
-                np.hstack([values, np.full_like(values, NO_GENE)])
-                for values in (self.neighbours, self._evidence, self._offers, self._n_likely)
-            )
+            self.neighbours, self._evidence = _doubled(self.neighbours), _doubled(self._evidence)
+            self._offers, self._n_likely = _doubled(self._offers), _doubled(self._n_likely)
         genes = np.concatenate([first, second])
         self.neighbours[genes, self.degrees[genes]] = np.concatenate([second, first])
         self.degrees[genes] += 1
@@ -60,9 +58,10 @@ class TentativeGraph:
         self._unsettled.update(zip(keys, factors.tolist(), strict=True))
 
     def make_room(self, genes: np.ndarray, partners: np.ndarray) -> bool:
-        """Take back the genes' edges that come after their pairs with ``partners``, if any.
+        """Take back the genes' edges that come after their pairs with ``partners``.
 
         What rested on such an edge goes too: the later edges of its other gene, and so on.
+        Tell whether there were any.
         """
         latest = self.neighbours[genes, self.degrees[genes] - 1]
         late = (latest != NO_GENE) & comes_before(self._scores, genes, partners, latest)
@@ -90,3 +89,8 @@ class TentativeGraph:
     def _keys(self, genes: np.ndarray, partners: np.ndarray) -> tuple[np.ndarray, ...]:
         scores = self._scores[genes, partners]
         return -scores, np.minimum(genes, partners), np.maximum(genes, partners)
+
+
+def _doubled(values: np.ndarray) -> np.ndarray:
+    """Make room for twice the degree."""
+    return np.hstack([values, np.full_like(values, NO_GENE)])

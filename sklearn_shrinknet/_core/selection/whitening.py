@@ -17,7 +17,8 @@ def whiteners(gram: np.ndarray, penalty: np.ndarray) -> np.ndarray:
     # NumPy has no triangular inverse. LAPACK works in place, and by columns.
     for model, matrix in enumerate(factors.swapaxes(1, 2)):
         jitter = _JITTER
-        while dpotrf(matrix, False, True, True)[1]:  # upper, cleaned, overwritten
+        # The flags (upper, cleaned, overwritten) go by position: keywords double the call's cost.
+        while dpotrf(matrix, False, True, True)[1]:  # ends, as the diagonal comes to dominate
             shift = np.append(np.full(len(matrix) - 1, penalty[model]), 0)
             matrix[:] = gram[model] + np.diag(shift + jitter * gram[model].diagonal())
             jitter *= 10
