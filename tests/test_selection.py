@@ -82,7 +82,7 @@ def test_windows_batches_and_tables_change_nothing(problem, threshold, share):
 def cut_up(share):
     """Make a small problem take the paths of a large one."""
     with (
-        patch.multiple(candidates, HEAD_SHARE=0.9 * share, FEW_GENES=0, SHORTEST_WINDOW=1),
+        patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2, FEW_GENES=0, SHORTEST_WINDOW=1),
         patch.multiple(forward_selection, _LARGEST_BATCH=500),
         patch.multiple(screening, _CACHED=100),
         patch.multiple(inner_products, LARGEST_TABLE=0, _CACHED=100),

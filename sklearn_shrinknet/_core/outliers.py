@@ -71,6 +71,8 @@ def twin_groups(standardised: np.ndarray) -> np.ndarray:
                     break
             close = np.nonzero(correlation > limit)
             first, second = np.append(first, close[0]), np.append(second, close[1])
+    if not len(first):
+        return np.arange(n)
     links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(n, n))
     return connected_components(links, directed=False)[1]
 

@@ -13,7 +13,7 @@ _MAX_SWEEPS = 2000
 
 #: The error that is left in the partial correlations; and that past so many genes, where
 #: the sweeps are in single precision.
-_TOLERANCE, _ROUGH_TOLERANCE = 2e-8, 1e-4
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-7, 1e-4
 PRECISE_UP_TO = 1000
 
 
@@ -56,11 +56,15 @@ def refit(
     with Threads(n_jobs) as threads:
         sweeps = Sweeps(profiles, graph, groups, np.float32 if rough else np.float64, threads)
         converged = _iterate(sweeps, _ROUGH_TOLERANCE if rough else _TOLERANCE, advance)
-        back, entries = np.argsort(order), sweeps.precision()
+        back, entries = np.argsort(order), sweeps.precision_terms()
         covariance = np.empty((p, p))
         _reorder(sweeps.covariance, back, covariance, threads)
     del sweeps  # its matrix is as large as the next
-    return Refit(entries[back][:, back].toarray(), covariance, converged)
+    precision = np.zeros((p, p))
+    first, second = order[entries.row], order[entries.col]
+    precision[first, second] = entries.data
+    precision[second, first] += entries.data
+    return Refit(precision, covariance, converged)
 
 
 def _reorder(matrix: np.ndarray, order: np.ndarray, out: np.ndarray, threads: Threads) -> None:

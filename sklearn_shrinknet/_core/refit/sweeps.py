@@ -122,7 +122,8 @@ class Sweeps:
         regress = partial(_Piece.regress, covariance=self.covariance, relaxation=relaxation)
         for group, pieces, update in self._groups:
             change = max(change, *self._map(regress, pieces))
-            update.data[:] = np.concatenate([piece.update.data for piece in pieces])
+            if len(pieces) > 1:
+                update.data[:] = np.concatenate([piece.update.data for piece in pieces])
             mirror = partial(_Piece.mirror, covariance=self.covariance, group=group, update=update)
             list(self._map(mirror, pieces))
         return change
@@ -133,18 +134,18 @@ class Sweeps:
             for matrix in (update, *(piece.update for piece in pieces)):
                 matrix.data = matrix.data.astype(float)
 
-    def precision(self) -> sparse.csr_array:
-        """Return the precision matrix of the latest regressions: the mean of each edge's two."""
+    def precision_terms(self) -> sparse.coo_array:
+        """Return the matrix that, with its transpose, adds up to the latest precision."""
         p = len(self.covariance)
-        diagonal, entries = np.ones(p), [(np.empty(0), np.empty(0, int), np.empty(0, int))]
+        diagonal, entries = np.ones(p), []
         for piece in (piece for _, pieces, _ in self._groups for piece in pieces):
             diagonal[piece.genes] = 1 / (1 - (piece.coefficients * piece.targets).sum(axis=1))
             halves = -piece.coefficients * diagonal[piece.genes, None] / 2
             rows = piece.genes.start + piece.real.nonzero()[0]
             entries.append((halves[piece.real], rows, piece.members[piece.real]))
+        entries.append((diagonal / 2, np.arange(p), np.arange(p)))
         values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
-        half = sparse.csr_array((values, (rows, columns)), shape=(p, p))
-        return sparse.csr_array(half + half.T + sparse.diags_array(diagonal))
+        return sparse.coo_array((values, (rows, columns)), shape=(p, p))
 
 
 def _cut(

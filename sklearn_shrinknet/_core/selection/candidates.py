@@ -19,8 +19,9 @@ NO_GENE = -1
 #: So many survivors of the screen are kept for a model.
 OFFERS = 4
 
-#: A head holds this share of the genes. Among a few it is not worth having.
-HEAD_SHARE, FEW_GENES = 1 / 8, 400
+#: A head holds between these shares of the genes: the more, the more neighbours they may get,
+#: as each new one means screening the tail again. Among a few genes it is not worth having.
+HEAD_SHARES, FEW_GENES = (1 / 8, 2 / 5), 400
 SHORTEST_WINDOW = 25
 
 
@@ -40,7 +41,10 @@ class Candidates:
         self._fitter, self._scores, self._thresholds = fitter, scores, thresholds
         self._screen = Screen(fitter, thresholds, threads)
         self._slack = grid_error(fitter)
-        length = int(HEAD_SHARE * p) if p > FEW_GENES else 0
+        # How much of its head a model of each size uses. Few have more than n / 6 neighbours.
+        sizes = np.minimum(np.arange(p), fitter.n_samples // 6)
+        self._depths = (np.clip(sizes / 120, *HEAD_SHARES) * p * (p > FEW_GENES)).astype(int)
+        length = self._depths.item(-1)
         self._heads = np.empty((p, length), np.min_scalar_type(p))
 
         def sort(genes: slice) -> None:
@@ -59,7 +63,7 @@ class Candidates:
         """
         probes = self._screen.probes(models)
         starts = self._places_after(models.members[rows, -1], latest)
-        in_head = starts < self._heads.shape[1]
+        in_head = starts < self._depths[models.sizes[rows]]
         offers, n_likely = np.empty((len(rows), OFFERS + 1), int), np.empty(len(rows), int)
         for search, where, origin in (
             (self._in_windows, in_head, starts),

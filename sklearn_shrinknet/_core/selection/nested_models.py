@@ -6,7 +6,8 @@ give them on the whole grid.
 """
 
 import numpy as np
-from scipy.linalg import get_blas_funcs, get_lapack_funcs
+from scipy.linalg import get_blas_funcs
+from scipy.linalg.lapack import dpotrf, dpotrs, spotrf
 
 from ..interpolation import interpolation
 from ..ranking.variational import VAGUE
@@ -157,12 +158,12 @@ def _curves_of_large_models(
 
 def _cholesky(matrix: np.ndarray, shift: float | np.ndarray) -> np.ndarray:
     """Factor a matrix with a ``shift`` of its diagonal. Only the lower triangle is meant."""
-    potrf, lift = get_lapack_funcs("potrf", [matrix]), 0.0
+    potrf, lift = spotrf if matrix.dtype == np.float32 else dpotrf, 0.0
     while True:
-        shifted = matrix.T.copy("F")
-        diagonal = np.einsum("ii->i", shifted)
+        shifted = matrix.copy()
+        diagonal = shifted.ravel()[:: len(matrix) + 1]
         diagonal += shift + lift * diagonal if lift else shift
-        factor, failure = potrf(shifted, lower=True, clean=False, overwrite_a=True)
+        factor, failure = potrf(shifted.T, lower=True, clean=False, overwrite_a=True)
         if not failure:
             return factor
         lift = 10 * (lift or float(np.finfo(matrix.dtype).eps))  # rounding made it indefinite
@@ -170,10 +171,9 @@ def _cholesky(matrix: np.ndarray, shift: float | np.ndarray) -> np.ndarray:
 
 def _least_eigenvalue(factor: np.ndarray) -> float:
     """Estimate that of LLᵀ, from above, by inverse iteration."""
-    potrs = get_lapack_funcs("potrs", [factor])
     vector = np.cos(np.arange(len(factor)) ** 2) / factor.diagonal()
     for _ in range(6):
-        vector = potrs(factor, vector / np.linalg.norm(vector), lower=True)[0]
+        vector = dpotrs(factor, vector / np.linalg.norm(vector), lower=True)[0]
     return 1 / float(np.linalg.norm(vector))
 
 

@@ -73,7 +73,7 @@ def _null_votes(
     floor = float(spectrum.eigenvalues[-1]) if rank == p else 0.0
     # A block has two genes or more, which share each call, and few enough for every thread to
     # get some.
-    blocks = split(len(genes), min(7 * min(p, 1500) * (rank + len(penalties)), 2**19))
+    blocks = split(len(genes), min(4 * min(p, 1500) * (rank + len(penalties)), 2**19))
     orders = np.empty((len(genes), p - 1), dtype=np.min_scalar_type(p))
     for block in blocks:
         orders[block] = order_partners(scores, genes[block])
