@@ -21,12 +21,13 @@ def interpolation(
     # Outside the span a high power would run wild. A straight line does no harm.
     reach = 1 if count > 2 else np.inf
     positions = np.clip(np.log1p((penalties - low) / (low + floor)) / half - 1, -reach, reach)
-    points, to_coefficients = _chebyshev(count)
+    points, to_coefficients = chebyshev(count)
     to_grid = chebvander(positions, count - 1) @ to_coefficients
     return low + (low + floor) * np.expm1(half * (points + 1)), to_grid.T
 
 
 @lru_cache
-def _chebyshev(count: int) -> tuple[np.ndarray, np.ndarray]:
+def chebyshev(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the nodes in (−1, 1), and the matrix that takes values there to a series."""
     points = chebpts1(count)
     return points, np.linalg.inv(chebvander(points, count - 1))

@@ -24,6 +24,11 @@ def common_scores(centred: list[np.ndarray]) -> list[np.ndarray]:
     return np.split(scores, np.cumsum([len(values) for values in centred])[:-1])
 
 
+def pooled_values(groups: list[Group]) -> np.ndarray:
+    """Stack the groups, each with unit variances."""
+    return np.vstack([group.values * np.sqrt(len(group.values)) for group in groups])
+
+
 def unit_columns(values: np.ndarray) -> np.ndarray:
     return values / np.maximum(np.linalg.norm(values, axis=0), 1e-150)
 

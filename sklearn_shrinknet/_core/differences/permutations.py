@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..blocks import Advance, map_blocks, silent, split
-from .groups import Group, fisher_z, heterogeneity, unit_columns
+from .groups import Group, fisher_z, heterogeneity, pooled_values, unit_columns
 
 
 def permutation_tests(
@@ -22,9 +22,7 @@ def permutation_tests(
     advance: Advance = silent,
 ) -> tuple[np.ndarray, float]:
     """Return a p-value for each gene and one for the whole, given the pooled graph."""
-    residuals = (
-        np.vstack([group.values * np.sqrt(len(group.values)) for group in groups]) @ precision
-    )
+    residuals = pooled_values(groups) @ precision
     residuals /= residuals.std(axis=0)
     pairs = _pairs_to_test(residuals, support, scores)
     labels = np.arange(len(groups)).repeat([len(group.values) for group in groups])

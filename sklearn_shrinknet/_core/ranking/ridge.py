@@ -1,15 +1,15 @@
 """What the EM needs of each gene's ridge regression on all the others, at any λ."""
 
 import numpy as np
-from numpy.polynomial.chebyshev import cheb2poly, chebpts1, chebvander
+from numpy.polynomial.chebyshev import cheb2poly
 
+from ..interpolation import chebyshev
 from ..spectrum import Spectrum
 
 #: A panel spans this much of log λ. The summaries are analytic within π of the real axis, so
 #: that so many Chebyshev nodes give them to rounding error.
 _WIDTH, _NODES = 2.0, 20
-_POINTS = chebpts1(_NODES)
-_TO_SERIES = np.linalg.inv(chebvander(_POINTS, _NODES - 1))
+_POINTS, _TO_SERIES = chebyshev(_NODES)
 #: The series fall off so quickly that plain powers, which cost less, lose no accuracy.
 _TO_POWERS = np.array([np.pad(cheb2poly(row), (0, _NODES))[:_NODES] for row in np.eye(_NODES)])
 
