@@ -10,7 +10,7 @@ from sklearn.utils import Tags, check_random_state
 
 from ._base import BaseGraph, fitting
 from ._core.differences.edge_tests import PairTests, changed_pairs
-from ._core.differences.groups import Group, common_scores, fisher_z, unit_columns
+from ._core.differences.groups import Group, common_scores, fisher_z, pooled_values, unit_columns
 from ._core.differences.permutations import permutation_tests
 from ._core.differences.power import detectable_change
 from ._core.pairs import adjacency
@@ -174,9 +174,8 @@ class DifferentialGraph(Wrapper):
         scores = zip(common_scores(centred), own, self.classes_, strict=True)
         rescored = [within_group(part, z, label, X) for part, z, label in scores]
         groups = [Group(np.asfortranarray(unit_columns(part)), size) for part, size in rescored]
-        joined = np.vstack([group.values * np.sqrt(len(group.values)) for group in groups])
         with unchecked():
-            pooled = estimator.fit(like(X, joined))
+            pooled = estimator.fit(like(X, pooled_values(groups)))
             with (
                 warnings.catch_warnings()
             ):  # the pooled fit has said what there is to say of a prior

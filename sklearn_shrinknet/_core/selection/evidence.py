@@ -1,7 +1,7 @@
 """The evidence of a regression under the selection prior τ⁻² ~ G(1/2, n/2).
 
-The converged lower bound is the maximum of a smooth curve f(λ). Curves are
-tabulated on a grid that is even in log λ, and `peak` finds their maxima.
+The converged lower bound is a maximum of a smooth curve f(λ). Where many curves are needed at
+once, they are tabulated on a grid that is even in log λ, and `peak` finds their maxima.
 """
 
 from dataclasses import dataclass
