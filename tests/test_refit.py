@@ -50,6 +50,16 @@ def test_single_precision_gives_way_where_it_cannot_converge(monkeypatch):
     assert_allclose(partial(fit.precision), partial(expected.precision), atol=5e-3)
 
 
+def test_single_precision_gives_way_where_it_cannot_tell_genes_apart(monkeypatch):
+    X = chain(200, 3).repeat(4, axis=1)
+    spectrum, support = decompose(literal.standardise(X), len(X)), ~np.eye(12, dtype=bool)
+    monkeypatch.setattr(precision, "PRECISE_UP_TO", 0)
+    fit = precision.refit(spectrum, 1e-8, support)
+    expected = np.linalg.inv((1 - 1e-8) * np.corrcoef(X.T) + 1e-8 * np.eye(12))
+    assert fit.converged
+    assert_allclose(partial(fit.precision), partial(expected), atol=1e-4)
+
+
 def test_the_refit_keeps_the_shrunk_covariances_on_the_graph():
     X = chain(25, 40) * np.arange(1, 41)
     graph = ShrinkNetGraph(null_proportion=0.2).fit(X)

@@ -1,5 +1,6 @@
 """The Gaussian maximum-likelihood fit under a given graph (covariance selection)."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,8 +55,14 @@ def refit(
     graph = graph[order][:, order]
     profiles = spectrum.unit_profiles[order] * np.sqrt(1 - intensity)
     with Threads(n_jobs) as threads:
-        sweeps = Sweeps(profiles, graph, groups, np.float32 if rough else np.float64, threads)
-        converged = _iterate(sweeps, _ROUGH_TOLERANCE if rough else _TOLERANCE, advance)
+        tolerance, converged = _ROUGH_TOLERANCE if rough else _TOLERANCE, False
+        if rough:
+            sweeps = Sweeps(profiles, graph, groups, np.float32, threads)
+            with suppress(np.linalg.LinAlgError):
+                converged = _iterate(sweeps, tolerance, advance)
+        if not converged:  # nearly identical genes need double precision
+            sweeps = Sweeps(profiles, graph, groups, np.float64, threads)
+            converged = _iterate(sweeps, tolerance, advance)
         back, entries = np.argsort(order), sweeps.precision_terms()
         covariance = np.empty((p, p))
         _reorder(sweeps.covariance, back, covariance, threads)
@@ -90,5 +97,5 @@ def _iterate(sweeps: Sweeps, tolerance: float, advance: Advance) -> bool:
         if changes[-1] * rate / (1 - rate) < tolerance:
             return True
         if sweeps.covariance.dtype == np.float32 and min(changes[-8:]) > min(changes):
-            sweeps.use_double_precision()  # nearly identical genes need it
+            break  # rounding keeps them from falling further
     return False

@@ -9,7 +9,9 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
+from scipy.linalg.lapack import dpbsv
 from scipy.sparse.csgraph import connected_components
 
 from ..blocks import Threads, padded_batches, split
@@ -36,37 +38,44 @@ def independent_groups(graph: sparse.csr_array) -> tuple[np.ndarray, list[slice]
 
 
 class _Piece:
-    """Some genes of one group, with similar degrees. Their neighbours are padded to one width."""
+    """Some genes of one group, with similar degrees.
+
+    Their Gram matrices lie along the diagonal of one band matrix, which one call solves.
+    """
 
     def __init__(self, genes: slice, graph: sparse.csr_array, covariance: np.ndarray) -> None:
-        rows = np.arange(genes.start, genes.stop)[:, None]
+        rows = np.arange(genes.start, genes.stop)
         starts = graph.indptr[genes.start : genes.stop + 1]
-        self.genes = genes
-        self.real = np.arange(np.diff(starts).max()) < np.diff(starts)[:, None]
-        self.members = np.zeros(self.real.shape, dtype=np.intp)
-        self.members[self.real] = graph.indices[starts[0] : starts[-1]]
-        self.targets = np.where(self.real, covariance[rows, self.members], 0).astype(float)
-        self.coefficients = np.zeros(self.real.shape)
-        self._both_real = self.real[:, :, None] & self.real[:, None]
+        bounds, degrees = starts - starts[0], np.diff(starts)
+        self.genes, self.owners = genes, rows.repeat(degrees)
+        self.members = graph.indices[starts[0] : starts[-1]].astype(np.intp)
+        self.targets = covariance[self.owners, self.members].astype(float)
+        self.coefficients = np.zeros(len(self.members))
+
+        # A column of the band pairs a neighbour with itself and its gene's next ones.
+        places, offsets = np.arange(len(self.members)), np.arange(degrees.max())
+        self._row_starts = self.members[:, None] * len(covariance)
+        self._next = sliding_window_view(np.pad(self.members, (0, offsets[-1])), len(offsets))
+        self._same_gene = offsets < (bounds[1:].repeat(degrees) - places)[:, None]
 
         # Each row of the update has a gene's neighbours, and then the gene itself.
-        self._stored = np.hstack([self.real, rows >= 0])
-        self._weights = np.zeros(self._stored.shape)
-        columns = np.hstack([self.members, rows])[self._stored]
-        bounds = starts - starts[0] + np.arange(len(starts))
+        self._slots = places + self.owners - genes.start
+        columns = rows.repeat(degrees + 1)
+        columns[self._slots] = self.members
         self.update = sparse.csr_array(
-            (np.ones(len(columns), covariance.dtype), columns, bounds), (len(rows), len(covariance))
+            (np.ones(len(columns), covariance.dtype), columns, bounds + np.arange(len(bounds))),
+            (len(rows), len(covariance)),
         )
 
     def regress(self, covariance: np.ndarray, relaxation: float) -> float:
         """Move the genes' rows towards their regressions; return a coefficient's largest change."""
-        gram = covariance.take(self.members[:, :, None] * len(covariance) + self.members[:, None])
-        gram = np.multiply(gram, self._both_real, dtype=float)
-        gram.reshape(len(gram), -1)[:, :: gram.shape[1] + 1] = 1
-        before = self.coefficients
-        self.coefficients = np.linalg.solve(gram, self.targets[:, :, None])[:, :, 0]
-        self._weights[:, :-1], self._weights[:, -1] = relaxation * self.coefficients, 1 - relaxation
-        self.update.data[:] = self._weights[self._stored]
+        band = covariance.take(self._row_starts + self._next)
+        band, before = np.multiply(band, self._same_gene, dtype=float), self.coefficients
+        _, self.coefficients, failure = dpbsv(band.T, self.targets, lower=True, overwrite_ab=True)
+        if failure:
+            raise np.linalg.LinAlgError("Rounding has made the covariance matrix indefinite.")
+        self.update.data.fill(1 - relaxation)
+        self.update.data[self._slots] = relaxation * self.coefficients
         covariance[self.genes] = self.update @ covariance
         return float(np.abs(self.coefficients - before).max())
 
@@ -128,24 +137,21 @@ class Sweeps:
             list(self._map(mirror, pieces))
         return change
 
-    def use_double_precision(self) -> None:
-        self.covariance = self.covariance.astype(float)
-        for _, pieces, update in self._groups:
-            for matrix in (update, *(piece.update for piece in pieces)):
-                matrix.data = matrix.data.astype(float)
-
     def precision_terms(self) -> sparse.coo_array:
         """Return the matrix that, with its transpose, adds up to the latest precision."""
         p = len(self.covariance)
         diagonal, entries = np.ones(p), []
         for piece in (piece for _, pieces, _ in self._groups for piece in pieces):
-            diagonal[piece.genes] = 1 / (1 - (piece.coefficients * piece.targets).sum(axis=1))
-            halves = -piece.coefficients * diagonal[piece.genes, None] / 2
-            rows = piece.genes.start + piece.real.nonzero()[0]
-            entries.append((halves[piece.real], rows, piece.members[piece.real]))
-        entries.append((diagonal / 2, np.arange(p), np.arange(p)))
+            explained = np.bincount(
+                piece.owners - piece.genes.start, piece.coefficients * piece.targets
+            )
+            diagonal[piece.genes] = 1 / (1 - explained)
+            entries.append(
+                (-piece.coefficients * diagonal[piece.owners], piece.owners, piece.members)
+            )
+        entries.append((diagonal, np.arange(p), np.arange(p)))
         values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
-        return sparse.coo_array((values, (rows, columns)), shape=(p, p))
+        return sparse.coo_array((values / 2, (rows, columns)), shape=(p, p))
 
 
 def _cut(
