@@ -5,6 +5,7 @@ The thresholds were set on real data sets; docs/method.md lists them.
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import ssyrk
 from scipy.sparse.csgraph import connected_components
 from scipy.special import betaincinv
 
@@ -60,9 +61,10 @@ def twin_groups(standardised: np.ndarray) -> np.ndarray:
         unit = (standardised - standardised.mean(axis=1, keepdims=True)).astype(np.float32)
         unit /= np.maximum(np.linalg.norm(unit, axis=1, keepdims=True), 1e-30)
         with one_blas_thread():
-            correlation = unit @ unit.T
+            correlation = ssyrk(1, unit.T, trans=True)  # the upper triangle
         np.fill_diagonal(correlation, 0)
         if correlation.max() > _TWIN_CORRELATION:
+            correlation = correlation + correlation.T
             # Where a few factors explain everything, a sample is close to many: those are no
             # repeats.
             for limit in (_TWIN_CORRELATION, 0.98, 0.998):

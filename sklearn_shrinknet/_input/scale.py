@@ -21,11 +21,10 @@ def some_values(matrix: Any) -> np.ndarray:
 def raw_scale(matrix: Any) -> str | None:
     """Say what the values are if they are on no log scale: ``raw counts (up to 1,200)``."""
     values = some_values(matrix)
-    if not values.size:
+    if (largest := values.max(initial=0)) <= 20:
         return None
-    largest, whole = values.max(), np.array_equal(values, np.rint(values))
     middle = np.median(np.abs(values)) if largest > 100 else 0
-    if values.min() >= 0 and largest > 20 and whole:
+    if values.min() >= 0 and np.array_equal(values, np.rint(values)):
         what = "raw counts"
     elif values.min() < 0 and np.quantile(values, 0.8) < 100:  # logarithms, with an outlier at most
         return None

@@ -5,6 +5,7 @@ once, they are tabulated on a grid that is even in log λ, and `peak` finds thei
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import gammaln
@@ -73,9 +74,14 @@ def peak(curves: np.ndarray) -> np.ndarray:
     left, top, right = curves.take(_STENCIL[3:6, None] + (starts + middle))
     offset = (left - right) / np.minimum(2 * (left + right) - 4 * top, -1e-12)
     position = np.minimum(np.maximum(offset, -1), 1) + (middle - centre)
-    powers = np.vander(position, len(_STENCIL), increasing=True).T
+    powers = np.ones(values.shape)
+    for lower, higher in pairwise(powers):  # np.vander is several times slower
+        np.multiply(lower, position, out=higher)
 
-    height, slope, bend, twist = (_TO_DERIVATIVES @ (values - top) * powers).sum(axis=1)
+    values -= top
+    height, slope, bend, twist = (
+        np.einsum("kc,kc->c", matrix @ values, powers) for matrix in _TO_DERIVATIVES
+    )
     step = np.minimum(slope / np.maximum(-bend, 1e-12), 0.5)
     step = np.maximum(step, np.maximum(-4 - position, -0.5))  # λ stays on the grid
     height += step * (slope + step * (bend / 2 + step * twist / 6))

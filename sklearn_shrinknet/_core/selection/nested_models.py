@@ -83,7 +83,9 @@ def _curves_of_small_models(
     nodes, to_grid = interpolation(penalties, floor, error)
     n_genes, width = members.shape
     pivots, borders = np.empty((2, n_genes, len(nodes), width))
-    totals = np.empty((n_genes, 1, 1))
+    squares = np.einsum("jr,jr->j", profiles, profiles)[members]
+    shifts = _JITTER * squares[:, None] + nodes[:, None]
+    shifts[:, :, -1] = squares[:, -1:]  # y's pivot is not used, and must not stop the factorisation
     whole = profiles @ profiles.T if width == len(profiles) and n_genes > 1 else None
     for gene, rows in enumerate(members):
         gram = (
@@ -91,13 +93,11 @@ def _curves_of_small_models(
             if whole is None
             else whole.take(rows, 0).take(rows, 1)
         )
-        totals[gene] = gram[-1, -1]
-        gram[-1, -1] *= 2  # not used, and must not stop the factorisation
-        for node, shift in enumerate(_JITTER * gram.diagonal() + nodes[:, None]):
+        for node, shift in enumerate(shifts[gene]):
             factor = _cholesky(gram, shift)
             pivots[gene, node], borders[gene, node] = factor.diagonal(), factor[-1]
 
-    residual = np.maximum(totals - _running_sum(borders[:, :, :-1] ** 2), 0)
+    residual = np.maximum(squares[:, -1:, None] - _running_sum(borders[:, :, :-1] ** 2), 0)
     at_nodes = -_running_sum(np.log(pivots[:, :, :-1]))
     at_nodes -= noise_shape(n_samples) * np.log(VAGUE + residual / 2)
     curves = at_nodes.swapaxes(1, 2) @ to_grid
@@ -163,7 +163,7 @@ def _cholesky(matrix: np.ndarray, shift: float | np.ndarray) -> np.ndarray:
         shifted = matrix.copy()
         diagonal = shifted.ravel()[:: len(matrix) + 1]
         diagonal += shift + lift * diagonal if lift else shift
-        factor, failure = potrf(shifted.T, lower=True, clean=False, overwrite_a=True)
+        factor, failure = potrf(shifted.T, True, False, True)  # lower, not cleaned, overwritten
         if not failure:
             return factor
         lift = 10 * (lift or float(np.finfo(matrix.dtype).eps))  # rounding made it indefinite
