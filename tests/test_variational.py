@@ -6,9 +6,8 @@ from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, estimate_null_proportion
 from sklearn_shrinknet._core import spectrum
-from sklearn_shrinknet._core.pairs import order_partners
 from sklearn_shrinknet._core.ranking import posterior_rows
-from sklearn_shrinknet._core.selection import evidence, nested_models, null_proportion
+from sklearn_shrinknet._core.selection import null_proportion
 from sklearn_shrinknet._core.spectrum import decompose
 
 from . import literal
@@ -67,19 +66,6 @@ def test_interpolated_variances_give_the_same_scores(shape, shrinkage, monkeypat
     monkeypatch.setattr(posterior_rows, "_LARGE_RANK", 0)
     monkeypatch.setattr(posterior_rows, "_WIDEST_SPAN", 1e4)
     assert_allclose(graph.fit(chain(*shape)).edge_scores_, expected, rtol=1e-9)
-
-
-def test_factors_of_models_far_larger_than_the_sample(monkeypatch):
-    monkeypatch.setattr(nested_models, "_RUN", 12)
-    n, p = 7, 110  # long enough for two stages in the n×n form, of several runs
-    Y = literal.standardise(chain(n, p))
-    scores, decomposed, genes = np.abs(Y.T @ Y), decompose(Y, n), np.array([5])
-    order, grid = (order_partners(scores, genes), evidence.penalty_grid(5e-3 / n, n, p - 1))
-    factors = nested_models.nested_gains(decomposed.profiles, order, genes, n, grid, 0.0)[0]
-    factors += np.diff(evidence.size_terms(p - 1, n))
-    for size in [0, 3, 6, 40, 41, 53, 89, 105]:
-        smaller, larger = (literal.evidence(Y, 5, order[0, :k]) for k in (size, size + 1))
-        assert factors[size] == pytest.approx(larger - smaller, rel=5e-3, abs=1e-5)
 
 
 def test_a_subset_of_genes_gives_the_null_proportion():

@@ -4,18 +4,24 @@ The converged lower bound is a maximum of a smooth curve f(λ). Where many curve
 once, they are tabulated on a grid that is even in log λ, and `peak` finds their maxima.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from scipy.special import gammaln
 
+from ..interpolation import interpolation
 from ..ranking.variational import VAGUE
 
 SHAPE = 0.5
 
 #: Spacing of the grid in log λ.
 STEP = 1 / 3
+#: The error allowed in interpolating g onto the grid.
+ERROR = 2e-5
+#: λ is first sought above this many times its prior mean 1/n.
+_LIKELY_LOWEST = 0.7
 
 _STENCIL = np.arange(-4, 5)
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_STENCIL, increasing=True).astype(float))
@@ -59,8 +65,49 @@ def size_terms(largest: int, n_samples: int) -> np.ndarray:
     return (gammaln(shapes) - shapes * np.log(shapes) + shapes).sum(axis=0)
 
 
+def tabulate(
+    fits: Callable[[np.ndarray], np.ndarray],
+    n_samples: int,
+    penalties: np.ndarray,
+    floor: float,
+    error: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return f, size terms aside, by gene, size and λ; and the part of the grid that it needs.
+
+    ``fits`` gives g at some λs, by gene, λ and size. It has no singularity above −``floor``.
+    """
+    n_likely = int(np.count_nonzero(penalties * n_samples > _LIKELY_LOWEST))
+    for grid in penalties[-max(n_likely, len(_STENCIL)) :], penalties:
+        nodes, to_grid = interpolation(grid, floor, error)
+        curves = fits(nodes).swapaxes(1, 2) @ to_grid
+        half_sizes = np.arange(curves.shape[1]) / 2
+        curves += prior_curve(grid, n_samples) + np.outer(half_sizes, np.log(grid))
+        if np.all(curves[..., 0] < curves[..., 1]):  # no maximum lies below the grid
+            break
+    return curves, grid
+
+
+def straight_peaks(
+    fits: np.ndarray, nodes: np.ndarray, n_samples: int, lowest: float, floor: float
+) -> np.ndarray:
+    """Maximise f without a grid, given g at two ``nodes``, as in `tabulate`.
+
+    If g is straight in log(λ + floor), then f′ = 0 is a quadratic equation.
+    """
+    first, half_sizes = fits[:, 0], np.arange(fits.shape[-1]) / 2
+    fall = (first - fits[:, 1]) / np.log1p((nodes[1] - nodes[0]) / (nodes[0] + floor))
+    shape = half_sizes + SHAPE + 0.5
+    # The intercept's small slope is taken at the λ that the prior alone would give.
+    rate = (n_samples + 1 / (n_samples + 2 * shape / n_samples)) / 2
+    linear = rate * floor - shape + fall
+    best = 2 * shape * floor / (linear + np.sqrt(linear**2 + 4 * rate * shape * floor))
+    best = np.maximum(best, lowest)
+    fits = first - fall * np.log1p((best - nodes[0]) / (nodes[0] + floor))
+    return fits + prior_curve(best, n_samples) + half_sizes * np.log(best)
+
+
 def peak(curves: np.ndarray) -> np.ndarray:
-    """Maximise curves given on the grid (last axis), to about 1e-7.
+    """Maximise curves given on the grid (last axis, of nine points or more), to about 1e-7.
 
     A parabola through the best three values comes close; a cubic step on the
     polynomial through the best nine does the rest.

@@ -5,19 +5,18 @@ models as running sums. Both are smooth in λ, so a few factors at Chebyshev nod
 give them on the whole grid.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.linalg import get_blas_funcs
 from scipy.linalg.lapack import dpotrf, dpotrs, spotrf
 
 from ..interpolation import interpolation
 from ..ranking.variational import VAGUE
-from .evidence import noise_shape, peak, prior_curve
+from .evidence import ERROR, noise_shape, peak, prior_curve, tabulate
 
-#: The error allowed in interpolating, as a rule and with ``rough``.
-_ERROR, _ROUGH_ERROR = 2e-5, 1e-2
-
-#: λ is first sought above this many times its prior mean 1/n.
-_LIKELY_LOWEST = 0.7
+#: The error allowed in interpolating with ``rough``.
+_ROUGH_ERROR = 1e-2
 #: With ``rough``, single precision serves while every pivot keeps this share of its diagonal entry.
 _WELL_CONDITIONED = 1e-3
 
@@ -46,14 +45,11 @@ def nested_gains(
     """
     rank = profiles.shape[1]
     head = min(orders.shape[1], rank + rank // (4 if rough else 2) + 32)
-    members, error = np.column_stack([orders[:, :head], genes]), _ROUGH_ERROR if rough else _ERROR
+    members, error = np.column_stack([orders[:, :head], genes]), _ROUGH_ERROR if rough else ERROR
     if rough and floor > _WELL_CONDITIONED * np.einsum("jr,jr->j", profiles, profiles).max():
         profiles = profiles.astype(np.float32)
-    likely = penalties[penalties * n_samples > _LIKELY_LOWEST]
-    for grid in likely, penalties:
-        curves = _curves_of_small_models(profiles, members, n_samples, grid, floor, error)
-        if np.all(curves[..., 0] < curves[..., 1]):  # no maximum lies below the grid
-            break
+    fits = partial(_fits_of_small_models, profiles, members, n_samples)
+    curves, grid = tabulate(fits, n_samples, penalties, floor, error)
     gains = np.empty(orders.shape)
     gains[:, :head] = np.diff(peak(curves))
     for row in range(len(genes) if head < orders.shape[1] else 0):
@@ -63,7 +59,7 @@ def nested_gains(
             # Starting afresh sheds rounding error, and needs fewer nodes each time.
             stage = slice(start, start + max(start, 4 * _RUN))
             columns = profiles[orders[row, stage]]
-            near = grid.item(last.argmax()) if rough and grid is likely else None
+            near = grid.item(last.argmax()) if rough and grid is not penalties else None
             larger = _curves_of_large_models(
                 outer, columns, profiles[genes[row]], n_samples, grid, near
             )
@@ -71,16 +67,10 @@ def nested_gains(
     return gains
 
 
-def _curves_of_small_models(
-    profiles: np.ndarray,
-    members: np.ndarray,
-    n_samples: int,
-    penalties: np.ndarray,
-    floor: float,
-    error: float,
+def _fits_of_small_models(
+    profiles: np.ndarray, members: np.ndarray, n_samples: int, nodes: np.ndarray
 ) -> np.ndarray:
-    """Factor XᵀX + λI, bordered by y, the last of each row of ``members``."""
-    nodes, to_grid = interpolation(penalties, floor, error)
+    """Return g from factors of XᵀX + λI, bordered by y, the last of each row of ``members``."""
     n_genes, width = members.shape
     pivots, borders = np.empty((2, n_genes, len(nodes), width))
     squares = np.einsum("jr,jr->j", profiles, profiles)[members]
@@ -98,11 +88,8 @@ def _curves_of_small_models(
             pivots[gene, node], borders[gene, node] = factor.diagonal(), factor[-1]
 
     residual = np.maximum(squares[:, -1:, None] - _running_sum(borders[:, :, :-1] ** 2), 0)
-    at_nodes = -_running_sum(np.log(pivots[:, :, :-1]))
-    at_nodes -= noise_shape(n_samples) * np.log(VAGUE + residual / 2)
-    curves = at_nodes.swapaxes(1, 2) @ to_grid
-    curves += prior_curve(penalties, n_samples) + np.outer(np.arange(width) / 2, np.log(penalties))
-    return curves
+    half_log_dets = _running_sum(np.log(pivots[:, :, :-1]))
+    return -half_log_dets - noise_shape(n_samples) * np.log(VAGUE + residual / 2)
 
 
 def _curves_of_large_models(
@@ -122,7 +109,7 @@ def _curves_of_large_models(
     factor = _cholesky(outer, jitter + penalties[0])
     floor = max(_least_eigenvalue(factor) / 2 - penalties[0], 0)
     if near is None:
-        nodes, to_grid = interpolation(penalties, floor, _ERROR)
+        nodes, to_grid = interpolation(penalties, floor, ERROR)
     else:
         nodes, to_grid = interpolation(penalties, floor, _ROUGH_ERROR, (near / 2, 3 * near))
         if np.all(factor.diagonal() ** 2 > _WELL_CONDITIONED * diagonal):

@@ -1,5 +1,8 @@
 """The estimate of p₀, the share of coefficients that are zero."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.special import expit, logit
 
@@ -8,6 +11,7 @@ from ..pairs import order_partners
 from ..ranking.prior_weight import PSEUDO_COUNT, trust
 from ..spectrum import Spectrum
 from .evidence import lowest_penalty, penalty_grid, size_terms
+from .few_genes import are_few, gains_among_few
 from .nested_models import nested_gains
 
 EXACT_UP_TO = 100
@@ -71,19 +75,21 @@ def _null_votes(
     n, p, rank = spectrum.n_samples, spectrum.n_genes, spectrum.rank
     penalties = penalty_grid(lowest_penalty(spectrum.squares, n, 5e-3), n, p - 1)
     floor = float(spectrum.eigenvalues[-1]) if rank == p else 0.0
+    gains_of: Callable[..., np.ndarray] = partial(nested_gains, rough=rough)
     # A block has two genes or more, which share each call, and few enough for every thread to
     # get some.
     blocks = split(len(genes), min(4 * min(p, 1500) * (rank + len(penalties)), 2**19))
+    if not rough and are_few(spectrum, floor + penalties[0]):
+        gains_of, blocks = gains_among_few, [slice(None)]
     orders = np.empty((len(genes), p - 1), dtype=np.min_scalar_type(p))
     for block in blocks:
         orders[block] = order_partners(scores, genes[block])
     tasks = [
-        (spectrum.profiles, orders[block], genes[block], n, penalties, floor, rough)
-        for block in blocks
+        (spectrum.profiles, orders[block], genes[block], n, penalties, floor) for block in blocks
     ]
     size_gains = np.diff(size_terms(p - 1, n))
     votes = np.zeros((len(genes), p), dtype=bool)
-    for block, gains in zip(blocks, map_blocks(nested_gains, tasks, n_jobs), strict=True):
+    for block, gains in zip(blocks, map_blocks(gains_of, tasks, n_jobs), strict=True):
         np.put_along_axis(votes[block], orders[block], gains + size_gains <= 0, axis=1)
         advance(len(gains))
     return votes
