@@ -21,14 +21,16 @@ def partial(K):
     return -K / np.sqrt(np.outer(K.diagonal(), K.diagonal()))
 
 
-@given(cohorts(30), st.floats(0.02, 0.7), st.booleans(), st.sampled_from([60, 2**19]))
-def test_matches_regressions_taken_one_by_one(problem, density, rough, piece):
+@pytest.mark.parametrize(("dense_up_to", "piece"), [(30, 2**19), (0, 2**19), (0, 60)])
+@given(cohorts(30), st.floats(0.02, 0.7), st.booleans())
+def test_matches_regressions_taken_one_by_one(dense_up_to, piece, problem, density, rough):
     Y, scores = problem
     support = (scores > np.quantile(scores, 1 - density)) & ~np.eye(30, dtype=bool)
     spectrum = decompose(Y, len(Y))
     intensity = precision.shrinkage_intensity(spectrum, support.sum() // 2)
     expected = literal.covariance_selection(Y, support)
     with (
+        patch.object(sweeps, "_FEW_GENES", dense_up_to),
         patch.object(sweeps, "_PIECE", piece),
         patch.object(precision, "PRECISE_UP_TO", 0 if rough else 99),
     ):

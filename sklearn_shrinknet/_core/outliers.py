@@ -58,8 +58,8 @@ def twin_groups(standardised: np.ndarray) -> np.ndarray:
         return np.arange(n)
     first, second = _identical_rows(standardised)
     if p >= 20 and n <= _MOST_COMPARED:
-        unit = (standardised - standardised.mean(axis=1, keepdims=True)).astype(np.float32)
-        unit /= np.maximum(np.linalg.norm(unit, axis=1, keepdims=True), 1e-30)
+        unit = np.subtract(standardised, standardised.mean(axis=1, keepdims=True), dtype=np.float32)
+        unit /= np.maximum(np.sqrt(np.einsum("ij,ij->i", unit, unit)), 1e-30)[:, None]
         with one_blas_thread():
             correlation = ssyrk(1, unit.T, trans=True)  # the upper triangle
         np.fill_diagonal(correlation, 0)

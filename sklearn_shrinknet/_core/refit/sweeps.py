@@ -7,6 +7,7 @@ taking them in turn.
 
 from functools import partial
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,6 +21,10 @@ from ..blocks import Threads, padded_batches, split
 _PIECE = 2**19
 #: Entries of Gram matrices that cost about as much as the calls for one more piece.
 _MOST_PADDING = 8000
+#: Among so few genes, a dense product costs less than the call for a sparse one.
+_FEW_GENES = 128
+
+_Update: TypeAlias = np.ndarray | sparse.csr_array
 
 
 def independent_groups(graph: sparse.csr_array) -> tuple[np.ndarray, list[slice]]:
@@ -53,19 +58,26 @@ class _Piece:
         self.coefficients = np.zeros(len(self.members))
 
         # A column of the band pairs a neighbour with itself and its gene's next ones.
+        # What lies past those, or past the end, is masked.
         places, offsets = np.arange(len(self.members)), np.arange(degrees.max())
         self._row_starts = self.members[:, None] * len(covariance)
-        self._next = sliding_window_view(np.pad(self.members, (0, offsets[-1])), len(offsets))
+        self._next = sliding_window_view(np.append(self.members, offsets[1:]), len(offsets))
         self._same_gene = offsets < (bounds[1:].repeat(degrees) - places)[:, None]
 
-        # Each row of the update has a gene's neighbours, and then the gene itself.
-        self._slots = places + self.owners - genes.start
-        columns = rows.repeat(degrees + 1)
-        columns[self._slots] = self.members
-        self.update = sparse.csr_array(
-            (np.ones(len(columns), covariance.dtype), columns, bounds + np.arange(len(bounds))),
-            (len(rows), len(covariance)),
-        )
+        # A row of the update weighs a gene's neighbours, in their slots, and the gene itself.
+        shape, owners = (len(rows), len(covariance)), self.owners - genes.start
+        if len(covariance) <= _FEW_GENES:
+            self.update: _Update = np.zeros(shape, covariance.dtype)
+            self._weights, self._slots = self.update.ravel(), owners * shape[1] + self.members
+            self._own = (rows - genes.start) * shape[1] + rows
+        else:
+            columns, bounds = rows.repeat(degrees + 1), bounds + np.arange(len(bounds))
+            self._slots, self._own = places + owners, bounds[1:] - 1
+            columns[self._slots] = self.members
+            self.update = sparse.csr_array(
+                (np.ones(len(columns), covariance.dtype), columns, bounds), shape
+            )
+            self._weights = self.update.data
 
     def regress(self, covariance: np.ndarray, relaxation: float) -> float:
         """Move the genes' rows towards their regressions; return a coefficient's largest change."""
@@ -74,12 +86,12 @@ class _Piece:
         _, self.coefficients, failure = dpbsv(band.T, self.targets, lower=True, overwrite_ab=True)
         if failure:
             raise np.linalg.LinAlgError("Rounding has made the covariance matrix indefinite.")
-        self.update.data.fill(1 - relaxation)
-        self.update.data[self._slots] = relaxation * self.coefficients
+        self._weights[self._own] = 1 - relaxation
+        self._weights[self._slots] = relaxation * self.coefficients
         covariance[self.genes] = self.update @ covariance
         return float(np.abs(self.coefficients - before).max())
 
-    def mirror(self, covariance: np.ndarray, group: slice, update: sparse.csr_array) -> None:
+    def mirror(self, covariance: np.ndarray, group: slice, update: _Update) -> None:
         """Copy the new rows to the columns. Inside the group, ``update`` applies on both sides."""
         columns = covariance[self.genes].T.copy()
         covariance[: group.start, self.genes] = columns[: group.start]
@@ -131,7 +143,7 @@ class Sweeps:
         regress = partial(_Piece.regress, covariance=self.covariance, relaxation=relaxation)
         for group, pieces, update in self._groups:
             change = max(change, *self._map(regress, pieces))
-            if len(pieces) > 1:
+            if len(pieces) > 1 and not isinstance(update, np.ndarray):
                 update.data[:] = np.concatenate([piece.update.data for piece in pieces])
             mirror = partial(_Piece.mirror, covariance=self.covariance, group=group, update=update)
             list(self._map(mirror, pieces))
@@ -156,8 +168,11 @@ class Sweeps:
 
 def _cut(
     group: slice, graph: sparse.csr_array, covariance: np.ndarray
-) -> tuple[slice, list[_Piece], sparse.csr_array]:
+) -> tuple[slice, list[_Piece], _Update]:
     """Return a group with its pieces, and their updates stacked."""
+    if len(covariance) <= _FEW_GENES:
+        piece = _Piece(group, graph, covariance)
+        return group, [piece], piece.update
     degrees = np.diff(graph.indptr[group.start : group.stop + 1]).astype(int)
     pieces = [
         _Piece(slice(group.start + batch.start, group.start + batch.stop), graph, covariance)
