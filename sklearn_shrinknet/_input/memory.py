@@ -8,16 +8,14 @@ from pathlib import Path
 _DATA_COPIES = 7
 #: The interpreter, its libraries and the blocks in progress.
 _BASE_BYTES = 300e6
-#: Less than that figure's own error: fewer genes would be no remedy.
-_NEGLIGIBLE_BYTES = 10e6
 
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def check_memory(n_samples: int, n_genes: int, bytes_per_entry: int, advice: str = "") -> None:
     """Raise if a peak of so many bytes per entry of a p×p matrix would not fit."""
-    arrays = bytes_per_entry * n_genes**2 + _DATA_COPIES * 8 * n_samples * n_genes
-    if arrays > _NEGLIGIBLE_BYTES and (needed := arrays + _BASE_BYTES) > (limit := memory_limit()):
+    needed = bytes_per_entry * n_genes**2 + _DATA_COPIES * 8 * n_samples * n_genes + _BASE_BYTES
+    if needed > (limit := memory_limit()):
         raise TooLargeError(
             f"A network of {n_genes:,} genes from {n_samples:,} samples needs about "
             f"{needed / 1e9:,.1f} GB of memory, and this process may use "
