@@ -45,7 +45,7 @@ def run(options: Namespace, journal: Journal) -> None:
         write_eigengenes(modules, X, covariates, scratch / "eigengenes.tsv")
         if enrichment is not None:
             write_table(scratch / "enrichment.tsv", enrichment[enrichment["overlap"] > 1])
-        write_common(modules, scratch, options, loaded, journal, gene_sets, enrichment)
+        write_common(modules, scratch, options, loaded, journal, enrichment)
     _show_result(modules, enrichment, journal)
     show_written(files, options.out, journal)
 

@@ -11,7 +11,7 @@ from .._extras import require
 from .._messages import printable
 from .._results import Result
 from ..io._report.page import write_page
-from ..plot import plot_network
+from ..plot._network import draw_network
 from .journal import Journal
 from .loading import Loaded
 from .record import write_record
@@ -25,12 +25,11 @@ def write_common(
     options: Namespace,
     loaded: Loaded,
     journal: Journal,
-    gene_sets: Any = None,
     enrichment: Any = None,
 ) -> None:
     io.write_edges(result, folder / "edges.tsv")
     io.write_graphml(result, folder / "network.graphml")
-    _write_picture(result, gene_sets, folder / "network.png")
+    _write_picture(result, enrichment, folder / "network.png")
     subject = "blood cells" if options.command == "demo" else options.file.name
     title = (
         f"Networks of {subject} by {options.by}"
@@ -59,10 +58,10 @@ def show_written(files: Iterable[str], folder: Path, journal: Journal) -> None:
     journal.show(f"To explore the result, open {folder / 'report.html'}")
 
 
-def _write_picture(result: Result, gene_sets: Any, path: Path) -> None:
+def _write_picture(result: Result, enrichment: Any, path: Path) -> None:
     figure = require("matplotlib.figure", "cli").Figure((11, 8.5), layout="constrained")
     with warnings.catch_warnings(record=True) as caught:
-        plot_network(result, gene_sets=gene_sets, ax=figure.subplots())
+        draw_network(figure.subplots(), result, enrichment)
         figure.savefig(path, dpi=180)
     for warning in caught:
         if str(warning.message).startswith("Glyph"):  # one for each letter

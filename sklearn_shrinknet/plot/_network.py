@@ -18,14 +18,15 @@ from ._style import LITERAL, get_axes, label
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_EDGES, _MOST_GENES = 300, 120
 _MOST_LISTED = 12
 
 
 def plot_network(
     graph: Result,
     *,
-    max_edges: int = 300,
-    max_genes: int = 120,
+    max_edges: int = _MOST_EDGES,
+    max_genes: int = _MOST_GENES,
     gene_sets: Mapping[str, Collection[Any]] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -57,16 +58,29 @@ def plot_network(
     >>> ax = plot.plot_network(GeneModules().fit(load_pbmc(as_frame=True).data))
     >>> ax.figure.savefig("modules.png")
     """
-    network = network_of(graph)
+    network_of(graph)  # refuses what is not fitted
     check_parameter("max_edges", max_edges, POSITIVE_INTEGER)
     check_parameter("max_genes", max_genes, Range(2, integer=True))
     if gene_sets is not None and not isinstance(graph, GeneModules):
         raise ValueError("gene_sets name modules. Pass a fitted GeneModules, or leave them out.")
     ax = get_axes(ax, (10, 8))
+    enrichment = None if gene_sets is None or not graph.n_modules_ else graph.enrichment(gene_sets)
+    draw_network(ax, graph, enrichment, max_edges, max_genes)
+    return ax
+
+
+def draw_network(
+    ax: Any,
+    graph: Result,
+    enrichment: Any,
+    max_edges: int = _MOST_EDGES,
+    max_genes: int = _MOST_GENES,
+) -> None:
+    """Draw as `plot_network` does, given any ``enrichment`` of the modules."""
+    network = network_of(graph)
     ax.set_axis_off()
-    if isinstance(graph, GeneModules) and graph.n_modules_:
-        titles = best_sets(None if gene_sets is None else graph.enrichment(gene_sets))
-        draw_modules(ax, network, titles, max_edges, max_genes)
+    if network.members:
+        draw_modules(ax, network, best_sets(enrichment), max_edges, max_genes)
     elif isinstance(graph, DifferentialGraph):
         groups = [label(name) for name in graph.classes_]
         span = (
@@ -79,7 +93,6 @@ def plot_network(
         _list_rewired(ax, graph.rewired_genes_)
     else:
         _draw_strongest(ax, network, "edge", "", SIGNS, max_edges, max_genes)
-    return ax
 
 
 def _list_rewired(ax: Any, genes: np.ndarray) -> None:
