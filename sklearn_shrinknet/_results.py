@@ -38,6 +38,11 @@ class Network:
         return np.minimum(self.weights / min(self.weights.max(), 6 * np.median(self.weights)), 1)
 
     @property
+    def lengths(self) -> np.ndarray:
+        """Strong edges are short, so that they and not the many weak ones shape a layout."""
+        return 1 / np.sqrt(np.maximum(self.strengths, 0.05))
+
+    @property
     def degrees(self) -> np.ndarray:
         return np.bincount(np.append(self.first, self.second), minlength=len(self.names))
 

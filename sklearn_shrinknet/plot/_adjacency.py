@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from sklearn.utils.validation import check_is_fitted
 
-from .._base import BaseGraph
+from .._base import BaseGraph, edge_ends
 from .._input.parameters import BOOLEAN, check_parameter
 from .._results import SIGNS
 from ._drawing import legend_lines
@@ -46,10 +46,11 @@ def plot_adjacency(graph: BaseGraph, *, reorder: bool = True, ax: "Axes | None" 
     ax = get_axes(ax, (8, 8))
     names, edges = graph.gene_names_, graph.edges_
     p = len(names)
+    ends = np.array(edge_ends(graph))
     if reorder:
-        names = names[reverse_cuthill_mckee(sparse.csr_array(graph.precision_support_), True)]
-    place = {name: index for index, name in enumerate(names)}
-    first, second = ([place[name] for name in edges[end]] for end in ("source", "target"))
+        order = reverse_cuthill_mckee(sparse.csr_array(graph.precision_support_), True)
+        names, ends = names[order], np.argsort(order)[ends]
+    first, second = ends.tolist()
     # Markers, not an image: in a large matrix an edge would be smaller than a pixel.
     cell = min(ax.bbox.size) * 72 / ax.figure.dpi / p
     colours = np.tile(np.where(edges["sign"] > 0, POSITIVE, NEGATIVE), 2)

@@ -63,10 +63,8 @@ def draw_genes(
     graph, local = require("networkx", "plot").Graph(), np.zeros(len(network.names), dtype=int)
     graph.add_nodes_from(range(len(genes)))
     local[genes] = range(len(genes))
-    # Strong edges are short, so that they and not the many weak ones shape the picture.
-    lengths = 1 / np.sqrt(np.maximum(network.strengths[edges], 0.05))
     ends = (local[end[edges]].tolist() for end in (network.first, network.second))
-    graph.add_weighted_edges_from(zip(*ends, lengths, strict=True), weight="length")
+    graph.add_weighted_edges_from(zip(*ends, network.lengths[edges], strict=True), weight="length")
     centres = place_genes(graph, sizes, box[2:]) + box[:2]
     for text, centre in zip(texts, centres, strict=True):
         text.set_position(centre)

@@ -55,6 +55,11 @@ def prior_curve(penalties: np.ndarray, n_samples: int) -> np.ndarray:
     )
 
 
+def data_term(half_log_dets: np.ndarray, residuals: np.ndarray, n_samples: int) -> np.ndarray:
+    """g, the part of f that depends on the data. Rounding may have left a residual Q below 0."""
+    return -half_log_dets - noise_shape(n_samples) * np.log(VAGUE + np.maximum(residuals, 0) / 2)
+
+
 def size_terms(largest: int, n_samples: int) -> np.ndarray:
     """The part of f that depends on the number of genes alone, for 0 to ``largest``.
 

@@ -14,9 +14,8 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri
 
 from ..interpolation import interpolation
-from ..ranking.variational import VAGUE
 from ..spectrum import Spectrum
-from .evidence import ERROR, noise_shape, peak, straight_peaks, tabulate
+from .evidence import ERROR, data_term, peak, straight_peaks, tabulate
 from .whitening import diagonals
 
 #: With more, the matrices for all λ fall out of the cache.
@@ -64,7 +63,7 @@ def _fits(gram: np.ndarray, members: np.ndarray, n_samples: int, nodes: np.ndarr
 
     half_log_dets = np.concatenate([early, late[..., ::-1]], axis=-1)
     residuals = np.concatenate([residuals, 1 / left[..., ::-1]], axis=-1) - nodes[:, None]
-    return -half_log_dets - noise_shape(n_samples) * np.log(VAGUE + np.maximum(residuals, 0) / 2)
+    return data_term(half_log_dets, residuals, n_samples)
 
 
 def _eliminate(matrices: np.ndarray, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dpotrf, dpotrs, spotrf
 
 from ..interpolation import interpolation
 from ..ranking.variational import VAGUE
-from .evidence import ERROR, noise_shape, peak, prior_curve, tabulate
+from .evidence import ERROR, data_term, noise_shape, peak, prior_curve, tabulate
 
 #: The error allowed in interpolating with ``rough``.
 _ROUGH_ERROR = 1e-2
@@ -87,9 +87,8 @@ def _fits_of_small_models(
             factor = _cholesky(gram, shift)
             pivots[gene, node], borders[gene, node] = factor.diagonal(), factor[-1]
 
-    residual = np.maximum(squares[:, -1:, None] - _running_sum(borders[:, :, :-1] ** 2), 0)
-    half_log_dets = _running_sum(np.log(pivots[:, :, :-1]))
-    return -half_log_dets - noise_shape(n_samples) * np.log(VAGUE + residual / 2)
+    residuals = squares[:, -1:, None] - _running_sum(borders[:, :, :-1] ** 2)
+    return data_term(_running_sum(np.log(pivots[:, :, :-1])), residuals, n_samples)
 
 
 def _curves_of_large_models(

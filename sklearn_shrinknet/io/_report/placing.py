@@ -18,10 +18,7 @@ LINKS_PER_MODULE = 3
 def place(network: Network, groups: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each gene's point, each group's (x, y, radius), and the groups' closest links."""
     p = len(network.names)
-    lengths = sparse.csr_array(
-        (1 / np.sqrt(np.maximum(network.strengths, 0.05)), (network.first, network.second)),
-        shape=(p, p),
-    )
+    lengths = sparse.csr_array((network.lengths, (network.first, network.second)), shape=(p, p))
     links = _links(network, groups)
     radii = np.sqrt(np.array(list(map(len, groups)), dtype=float)) + 0.4
     centres = _pack(
