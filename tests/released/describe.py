@@ -1,4 +1,4 @@
-"""Describe the installed package's public interface, and store fits made with it.
+"""Describe the installed package's public interface, and store fits and folders made with it.
 
 After a release, run this file with that release installed and commit what it writes::
 
@@ -12,6 +12,7 @@ import inspect
 import io
 import json
 import pickle
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -22,14 +23,30 @@ import numpy as np
 import pandas as pd
 
 PACKAGE = "sklearn_shrinknet"
-MODULES = ("", ".baselines", ".datasets", ".io", ".metrics", ".model_selection", ".plot")
+MODULES = (
+    "",
+    ".baselines",
+    ".datasets",
+    ".io",
+    ".metrics",
+    ".model_selection",
+    ".plot",
+    ".preprocessing",
+)
 RUNS = {
     "demo": "demo",
-    "fit": "fit {0}/data.csv --genes columns --top 7 --gene-list {0}/genes.txt "
-    "--covariates {0}/batches.csv --prior {0}/prior.tsv",
-    "fdr": "fit {0}/data.csv --genes columns --selection fdr --no-precision",
-    "genenet": "fit {0}/data.csv --genes columns --method genenet",
+    "fit": "fit data.csv --genes columns --top 7 --gene-list genes.txt "
+    "--covariates batches.csv --prior prior.tsv",
+    "fdr": "fit data.csv --genes columns --selection fdr --no-precision",
+    "genenet": "fit data.csv --genes columns --method genenet",
+    "modules": "fit blocks.csv --genes columns --gene-sets sets.gmt",
+    "counts": "fit counts.csv --genes columns --counts --merge-replicates --normal-scores",
+    "compare": "compare blocks.csv --genes columns --groups groups.csv --by group",
+    "compare three": "compare blocks.csv --genes columns --groups groups.csv --by third",
 }
+#: The runs whose tables are stored, to be read back by later releases.
+STORED_RUNS = ("fit", "fdr", "modules", "compare")
+GENE_SETS = {"first": ["g0", "g1", "g2", "g3", "g4"], "second": ["g6", "g7", "g8", "g13"]}
 
 
 def data():
@@ -39,6 +56,21 @@ def data():
         X[:, gene] += 0.9 * (-1) ** gene * X[:, gene - 1]
     frame = pd.DataFrame(X.round(4), [f"s{i}" for i in range(60)], [f"g{j}" for j in range(14)])
     return frame, ["a", "b"] * 30
+
+
+def blocks():
+    """Return 120 samples of 14 genes with two modules, and groups that differ in one link."""
+    X = np.sin(np.arange(1.0, 1921).reshape(120, 16) ** 2)
+    X[:, :5] += 1.5 * X[:, [14]]
+    X[:, 5:10] += 1.5 * X[:, [15]]
+    X[:60, 11] += 2 * X[:60, 10]
+    samples = [f"s{i}" for i in range(120)]
+    genes = [f"g{j}" for j in range(14)]
+    return pd.DataFrame(X[:, :14].round(4), samples, genes), ["a"] * 60 + ["b"] * 60
+
+
+def counts():
+    return (40 * 2 ** blocks()[0]).round()
 
 
 def signatures():
@@ -57,6 +89,8 @@ def signatures():
 
 def _parameters(function):
     described = {}
+    if inspect.isclass(function) and issubclass(function, Warning):
+        return described
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
         position = "keyword" if parameter.kind == parameter.KEYWORD_ONLY else place
         default = "required" if parameter.default is parameter.empty else repr(parameter.default)
@@ -87,21 +121,50 @@ def flags():
     }
 
 
+def write_inputs():
+    """Write the files that `RUNS` read, into the current folder."""
+    X, batches = data()
+    X.assign(tissue="liver", flat=1.5).to_csv("data.csv")
+    pd.Series(batches, X.index, name="batch").to_csv("batches.csv")
+    Path("genes.txt").write_text("\n".join([*X.columns, "flat"]))
+    Path("prior.tsv").write_text("g0\tg1\ng2\tg3\n")
+
+    X, groups = blocks()
+    X.to_csv("blocks.csv")
+    counts().to_csv("counts.csv")
+    thirds = np.repeat(["x", "y", "z"], 40)
+    pd.DataFrame({"group": groups, "third": thirds}, X.index).to_csv("groups.csv")
+    lines = ["\t".join([name, "na", *genes]) for name, genes in GENE_SETS.items()]
+    Path("sets.gmt").write_text("\n".join(lines))
+
+
+@contextlib.contextmanager
+def finished(runs):
+    """Yield a folder that holds a folder of results for each of these runs."""
+    main = importlib.import_module(f"{PACKAGE}._cli").main
+    with tempfile.TemporaryDirectory() as name:
+        with contextlib.chdir(name), contextlib.redirect_stderr(io.StringIO()):
+            write_inputs()
+            for run in runs:
+                assert main([*RUNS[run].split(), "--quiet", "--out", run]) == 0
+        yield Path(name)
+
+
 def outputs():
     """Map each of `RUNS` to its files, with their columns and keys."""
-    main, (X, batches) = importlib.import_module(f"{PACKAGE}._cli").main, data()
     found = {}
-    with tempfile.TemporaryDirectory() as name, contextlib.redirect_stderr(io.StringIO()):
-        folder = Path(name)
-        X.assign(tissue="liver", flat=1.5).to_csv(folder / "data.csv")
-        pd.Series(batches, X.index, name="batch").to_csv(folder / "batches.csv")
-        (folder / "genes.txt").write_text("\n".join([*X.columns, "flat"]))
-        (folder / "prior.tsv").write_text("g0\tg1\ng2\tg3\n")
-        for run, line in RUNS.items():
-            words = [word.format(folder) for word in line.split()]
-            assert main([*words, "--quiet", "--out", str(folder / run)]) == 0
+    with finished(RUNS) as folder:
+        for run in RUNS:
             found[run] = {path.name: _contents(path) for path in sorted((folder / run).iterdir())}
     return found
+
+
+def store_folders(target, runs=STORED_RUNS):
+    """Keep the folders of some runs, without the large page and picture."""
+    large = shutil.ignore_patterns("*.html", "*.png")
+    with finished(runs) as folder:
+        for run in runs:
+            shutil.copytree(folder / run, target / run, ignore=large)
 
 
 def _contents(path):
@@ -110,8 +173,14 @@ def _contents(path):
         return {column: f"column {place}" for place, column in enumerate(header)}
     if path.suffix == ".graphml":
         keys = ElementTree.parse(path).findall("{*}key")
-        return {f"{key.get('for')} {key.get('id')}": key.get("attr.type") for key in keys}
+        return {f"{key.get('for')} {_key_name(key)}": key.get("attr.type") for key in keys}
     return _types(json.loads(path.read_text())) if path.suffix == ".json" else {}
+
+
+def _key_name(key):
+    """Name a GraphML key by its id, unless that is a mere number such as ``d3``."""
+    is_numbered = key.get("id")[1:].isdecimal()
+    return key.get("attr.name") if is_numbered else key.get("id")
 
 
 def _types(value):
@@ -141,8 +210,7 @@ def fits():
 def attributes():
     """Map each of the `fits` to its public attributes, and to the columns of its edges."""
     return {
-        name: {key: type(value).__name__ for key, value in vars(fit).items() if key[0] != "_"}
-        | {"edges_": dict.fromkeys(fit.edges_, "column")}
+        name: _attribute_types(fit) | {"edges_": dict.fromkeys(fit.edges_, "column")}
         for name, fit in fits().items()
     }
 
@@ -155,17 +223,95 @@ def numbers(fit, X, covariates):
     found |= {f"edges_ {name}": column for name, column in fit.edges_.items()}
     found |= {f"top_edges {name}": column for name, column in fit.top_edges(12).items()}
     found |= {"get_precision": fit.get_precision(), "score": fit.score(X, covariates=covariates)}
-    return {name: np.asarray(value).tolist() for name, value in found.items()}
+    return _as_lists(found)
 
 
-PARTS = {"signatures": signatures, "flags": flags, "outputs": outputs, "attributes": attributes}
+def composite_fits():
+    """Fit the estimators that are built on a graph, and a pipeline of all the transformers."""
+    from sklearn.pipeline import make_pipeline
+
+    from sklearn_shrinknet import DifferentialGraph, GeneModules, ShrinkNetGraph, preprocessing
+
+    X, groups = blocks()
+    pipeline = make_pipeline(
+        preprocessing.CountNormalizer(),
+        preprocessing.GeneFilter(top=12),
+        preprocessing.NormalScores(),
+        GeneModules(ShrinkNetGraph(store_precision=False)),
+    )
+    return {
+        "modules": GeneModules().fit(X, covariates=groups),
+        "comparison": DifferentialGraph(n_permutations=99).fit(X, groups),
+        "pipeline": pipeline.fit(counts()),
+    }
+
+
+def composite_attributes():
+    """Map each estimator of `composite_fits` to its public attributes."""
+    fitted = composite_fits()
+    fitted |= fitted.pop("pipeline").named_steps
+    return {name: _attribute_types(fit) for name, fit in fitted.items()}
+
+
+def _attribute_types(fit):
+    return {key: type(value).__name__ for key, value in vars(fit).items() if key[0] != "_"}
+
+
+def composite_numbers(fitted):
+    """Return all that the `composite_fits` hold, and what their methods compute."""
+    X, groups = blocks()
+    modules, comparison, pipeline = fitted["modules"], fitted["comparison"], fitted["pipeline"]
+
+    of_modules = _fitted_values(modules, without=("graph_", "members_"))
+    of_modules["members_"] = np.concatenate(modules.members_)
+    of_modules["transform"] = modules.transform(X, covariates=groups)
+    for name, column in modules.enrichment(GENE_SETS).items():
+        of_modules[f"enrichment {name}"] = column.tolist()
+    of_modules |= numbers(modules.graph_, X, groups)
+
+    of_comparison = _fitted_values(comparison, without=("graphs_", "edges_"))
+    for name, column in comparison.edges_.items():
+        of_comparison[f"edges_ {name}"] = column
+    of_comparison["first graph"] = comparison.graphs_[0].edges_["score"]
+
+    of_pipeline = {
+        "prepared": pipeline[:-1].transform(counts()[:5]),
+        "transform": pipeline.transform(counts()),
+    }
+    found = {"modules": of_modules, "comparison": of_comparison, "pipeline": of_pipeline}
+    return {fit: _as_lists(values) for fit, values in found.items()}
+
+
+def _fitted_values(fit, without):
+    names = [name for name in vars(fit) if name.endswith("_") and not name.startswith("_")]
+    return {name: getattr(fit, name) for name in names if name not in without}
+
+
+def _as_lists(values):
+    return {name: np.asarray(value).tolist() for name, value in values.items()}
+
+
+PARTS = {
+    "signatures": signatures,
+    "flags": flags,
+    "outputs": outputs,
+    "attributes": attributes,
+    "composite attributes": composite_attributes,
+}
 
 if __name__ == "__main__":
     release = Path(__file__).parent / sys.argv[1]
     release.mkdir()
     interface = {name: describe() for name, describe in PARTS.items()}
     (release / "interface.json").write_text(json.dumps(interface, indent=1) + "\n")
+
     fitted = fits()
     (release / "fits.pickle").write_bytes(pickle.dumps(fitted))
     recorded = {name: numbers(fit, *data()) for name, fit in fitted.items()}
     (release / "fits.json").write_text(json.dumps(recorded) + "\n")
+
+    fitted = composite_fits()
+    (release / "composites.pickle").write_bytes(pickle.dumps(fitted))
+    (release / "composites.json").write_text(json.dumps(composite_numbers(fitted)) + "\n")
+
+    store_folders(release / "folders")

@@ -1,6 +1,7 @@
 """Whatever a release offered is still there, unchanged. Additions must be optional."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,11 @@ from sklearn_shrinknet import ShrinkNetGraph, metrics
 from . import describe
 
 RELEASES = sorted(Path(__file__).parent.glob("*/interface.json"))
+PROMISES = [
+    pytest.param(release, part, id=f"{release.parent.name} {part}")
+    for release in RELEASES
+    for part in json.loads(release.read_text())
+]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
@@ -26,10 +32,14 @@ def breaks(released, current, path=""):
     return sorted(found)
 
 
-@pytest.mark.parametrize("part", describe.PARTS)
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.parent.name)
+@cache
+def current(part):
+    return describe.PARTS[part]()
+
+
+@pytest.mark.parametrize(("release", "part"), PROMISES)
 def test_the_released_interface_stands(release, part):
-    assert breaks(json.loads(release.read_text())[part], describe.PARTS[part]()) == []
+    assert breaks(json.loads(release.read_text())[part], current(part)) == []
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,9 @@ STORED = [
     for path in sorted(HERE.glob("*/fits.json"))
     for name in json.loads(path.read_text())
 ]
+COMPOSITES = [
+    pytest.param(path, id=path.parent.name) for path in sorted(HERE.glob("*/composites.json"))
+]
 
 
 def load(path):
@@ -27,7 +30,7 @@ def load(path):
 
 
 def assert_recorded(found, recorded):
-    assert recorded["edges_ score"]
+    assert any(recorded.values())
     for name, values in recorded.items():
         if np.asarray(values).dtype.kind == "f":
             assert_allclose(found[name], values, rtol=1e-6, atol=1e-7, err_msg=name)
@@ -38,6 +41,7 @@ def assert_recorded(found, recorded):
 @pytest.mark.parametrize(("path", "name"), STORED)
 def test_a_stored_fit_keeps_its_numbers(path, name):
     fit, recorded = load(path)[name], json.loads(path.read_text())[name]
+    assert recorded["edges_ score"]
     assert_recorded(describe.numbers(fit, *describe.data()), recorded)
     assert_recorded(describe.numbers(pickle.loads(pickle.dumps(fit)), *describe.data()), recorded)
 
@@ -56,3 +60,23 @@ def test_the_first_stored_fit():
     path = HERE / "0.1.0" / "first-fit.json"
     found = describe.numbers(load(path), named(chain(40, 5)), ["a", "b"] * 20)
     assert_recorded(found, json.loads(path.read_text()))
+
+
+@pytest.mark.parametrize("path", COMPOSITES)
+def test_stored_modules_comparisons_and_pipelines_keep_their_numbers(path):
+    fitted = load(path)
+    for copy in (fitted, pickle.loads(pickle.dumps(fitted))):
+        found = describe.composite_numbers(copy)
+        for name, recorded in json.loads(path.read_text()).items():
+            assert_recorded(found[name], recorded)
+
+
+@pytest.mark.parametrize("path", COMPOSITES)
+@pytest.mark.parametrize("name", ["modules", "comparison"])
+def test_stored_modules_and_comparisons_are_written_and_drawn(path, name, tmp_path):
+    fit = load(path)[name]
+    io.write_nodes(fit, tmp_path / "nodes.tsv")
+    assert len((tmp_path / "nodes.tsv").read_text().splitlines()) == 15
+    io.write_report(fit, tmp_path / "report.html")
+    assert "Fitted 120 samples and 14 genes" in (tmp_path / "report.html").read_text("utf-8")
+    assert {"g10", "g11"} <= {text.get_text() for text in plot.plot_network(fit).texts}
