@@ -134,7 +134,7 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings(action="ignore"):
         X, start = prepared(options.file, options.counts, options.top), time.perf_counter()
         modules, middle = GeneModules().fit(X), time.perf_counter()
-        GeneModules()._adopt(modules.graph_)
+        GeneModules.from_graph(modules.graph_)
         own_time = time.perf_counter() - middle
         complexes = members(options.gmt[0], X.columns, LARGEST_COMPLEX).astype(np.float32)
         pairs = pair_table(X, complexes.T @ complexes > 0, modules.graph_, options.baselines)

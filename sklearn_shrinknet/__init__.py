@@ -3,11 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._moved import register_old_modules
+
 if TYPE_CHECKING:
-    from ._any_ranking import estimate_null_proportion, select_edges
-    from ._differential import DifferentialGraph
-    from ._gene_modules import GeneModules
-    from ._shrinknet import ShrinkNetGraph
+    from ._estimators.any_ranking import estimate_null_proportion, select_edges
+    from ._estimators.differential import DifferentialGraph
+    from ._estimators.gene_modules import GeneModules
+    from ._estimators.shrinknet import ShrinkNetGraph
 
 __version__ = "0.2.0"
 __all__ = [
@@ -19,12 +21,14 @@ __all__ = [
 ]
 
 _MODULES = {
-    "DifferentialGraph": "._differential",
-    "GeneModules": "._gene_modules",
-    "ShrinkNetGraph": "._shrinknet",
-    "estimate_null_proportion": "._any_ranking",
-    "select_edges": "._any_ranking",
+    "DifferentialGraph": "._estimators.differential",
+    "GeneModules": "._estimators.gene_modules",
+    "ShrinkNetGraph": "._estimators.shrinknet",
+    "estimate_null_proportion": "._estimators.any_ranking",
+    "select_edges": "._estimators.any_ranking",
 }
+
+register_old_modules()
 
 
 def __getattr__(name: str) -> Any:

@@ -5,13 +5,13 @@ from argparse import Namespace
 import numpy as np
 
 from .. import io
-from .._differential import DifferentialGraph
+from .._estimators.differential import DifferentialGraph
 from .._input.covariates import warn_of_spellings
 from .._input.groups import MIN_GROUP_SIZE
 from .._input.table import Table
 from .._messages import as_flag, counted, first_few
-from .._results import partial_columns
-from ..io._report.prose import what_was_found
+from .._results.network import partial_columns
+from .._results.summary import what_was_found
 from ..io._side_files.sample_sheets import Sheet, typed_column
 from .covariates import complete_column, require_columns
 from .estimators import make_estimator
@@ -98,7 +98,7 @@ def _in_the_groups(sheet: Sheet, table: Table, options: Namespace) -> np.ndarray
 
 
 def _show_result(test: DifferentialGraph, journal: Journal) -> None:
-    for line in what_was_found(test):
+    for line in what_was_found(test)["comparison"]:
         journal.show(line)
     if len(test.rewired_genes_):
         journal.show(f"Rewired genes: {first_few(test.rewired_genes_, ROWS_SHOWN)}.")

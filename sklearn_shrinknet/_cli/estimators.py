@@ -6,11 +6,11 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from .._base import BaseGraph
+from .._estimators.base import BaseGraph
+from .._estimators.shrinknet import ShrinkNetGraph
 from .._input.names import match_names
 from .._input.table import Table
 from .._messages import counted
-from .._shrinknet import ShrinkNetGraph
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 from ..io._side_files.pairs import read_pairs
 from .arguments import METHOD_OPTIONS

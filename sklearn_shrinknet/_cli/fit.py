@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import io
-from .._gene_modules import GeneModules
+from .._estimators.gene_modules import GeneModules
 from .._input.gene_sets import sets_among
 from .._input.table import Table
-from .._results import best_sets
-from ..io._report.prose import what_was_found
+from .._results.network import best_sets
+from .._results.summary import what_was_found
 from ..io._writers.modules import write_eigengenes, write_modules
 from ..io._writers.tables import write_table
 from .estimators import make_estimator
@@ -73,7 +73,8 @@ def _read_gene_sets(
 
 
 def _show_result(modules: GeneModules, enrichment: Any, journal: Journal) -> None:
-    edges, (about_edges, *about_modules) = modules.graph_.edges_, what_was_found(modules)
+    edges, found = modules.graph_.edges_, what_was_found(modules)
+    about_edges, about_modules = found["edges"][0], found.get("modules", [])
     if ratio := getattr(modules.graph_, "prior_precision_ratio_", None):
         journal.show(
             f"The prior's precision ratio is {ratio:.2f} (1 is no information, 8 the most)."

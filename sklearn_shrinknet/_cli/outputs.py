@@ -9,8 +9,8 @@ from typing import Any
 from .. import io
 from .._extras import require
 from .._messages import printable
-from .._results import Result
-from ..io._report.page import write_page
+from .._report.page import Contents, render_page
+from .._results.network import Result
 from ..plot._network import draw_network
 from .journal import Journal
 from .loading import Loaded
@@ -36,15 +36,8 @@ def write_common(
         if options.command == "compare"
         else f"Gene network of {subject}"
     )
-    write_page(
-        result,
-        folder / "report.html",
-        enrichment,
-        title,
-        journal.steps,
-        journal.warnings,
-        journal.command,
-    )
+    contents = Contents(result, enrichment, title, journal.steps, journal.warnings, journal.command)
+    (folder / "report.html").write_text(render_page(contents), encoding="utf-8")
     write_record(
         folder / "run.json",
         options,

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._differential import DifferentialGraph
-from .._gene_modules import GeneModules
-from .._results import Result
+from .._estimators.differential import DifferentialGraph
+from .._estimators.gene_modules import GeneModules
+from .._results.network import Result
 
 #: Raise it when a key or a column of any output file changes its meaning or goes.
 FORMAT_VERSION = 1

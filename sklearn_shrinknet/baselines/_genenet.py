@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._base import BaseGraph, Graph
+from .._estimators.base import BaseGraph, Graph
 from .._input.parameters import PROBABILITY
 from .._input.preparation import Prepared
 from ._local_fdr import FEWEST_VALUES, local_fdr

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from .._base import BaseGraph, Graph
+from .._estimators.base import BaseGraph, Graph
 from .._input.parameters import PROBABILITY, Range
 from .._input.preparation import Prepared
 from .._progress import stage

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._base import BaseGraph, Graph
+from .._estimators.base import BaseGraph, Graph
 from .._input.parameters import N_JOBS, Range
 from .._input.preparation import Prepared
 from .._progress import run_tasks

@@ -11,13 +11,13 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing  # public, despite its name
 
-from .._base import BaseGraph
+from .._estimators.base import BaseGraph
+from .._estimators.shrinknet import ShrinkNetGraph
 from .._input.artefacts import Finding, announce, unchecked
 from .._input.covariates import check_rows
 from .._input.prior_network import known_pairs, small_overlap
 from .._input.table import unwrap
 from .._input.validation import as_floats, constant_columns, gene_names
-from .._shrinknet import ShrinkNetGraph
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 from ..preprocessing import check_expression
 

@@ -10,14 +10,14 @@ from sklearn.base import BaseEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils import check_random_state
 
-from .._base import BaseGraph, Graph
 from .._core.pairs import count_pairs
+from .._estimators.base import BaseGraph, Graph
+from .._estimators.shrinknet import ShrinkNetGraph
 from .._input.artefacts import Finding
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from .._input.preparation import Prepared
 from .._input.validation import MIN_SAMPLES
 from .._progress import run_tasks
-from .._shrinknet import ShrinkNetGraph
 from ._fitting import findings_of, for_subsets, graph_of_subset, indexable
 
 

@@ -7,9 +7,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from sklearn.utils.validation import check_is_fitted
 
-from .._base import BaseGraph, edge_ends
+from .._estimators.base import BaseGraph, edge_ends
 from .._input.parameters import BOOLEAN, check_parameter
-from .._results import SIGNS
+from .._results.network import SIGNS
 from ._drawing import legend_lines
 from ._style import LITERAL, NEGATIVE, POSITIVE, get_axes, label
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.stats import gamma
 from sklearn.utils.validation import check_is_fitted
 
+from .._estimators.shrinknet import ShrinkNetGraph
 from .._messages import printable
-from .._shrinknet import ShrinkNetGraph
 from ._style import LITERAL, POSITIVE, SERIES, get_axes
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._extras import require
-from .._results import Network
+from .._results.network import Network
 from ._layout import place_genes
 from ._style import EDGE_COLOURS, LITERAL, label
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._extras import require
 from .._messages import counted, printable
-from .._results import SIGNS, Network
+from .._results.network import SIGNS, Network
 from ._drawing import draw_edges, draw_genes, font_size, open_canvas
 from ._style import LITERAL, module_colour
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._differential import DifferentialGraph
-from .._gene_modules import GeneModules
+from .._estimators.differential import DifferentialGraph
+from .._estimators.gene_modules import GeneModules
 from .._input.parameters import POSITIVE_INTEGER, Range, check_parameter
 from .._messages import counted
-from .._results import CHANGES, SIGNS, Network, Result, best_sets, network_of
+from .._results.network import CHANGES, SIGNS, Network, Result, best_sets, network_of
 from ._drawing import draw_edges, draw_genes, font_size, open_canvas
 from ._modules import draw_modules
 from ._style import LITERAL, get_axes, label

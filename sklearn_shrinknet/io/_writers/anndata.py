@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ... import __version__
-from ..._differential import DifferentialGraph
-from ..._gene_modules import GeneModules
+from ..._estimators.differential import DifferentialGraph
+from ..._estimators.gene_modules import GeneModules
 from ..._input.table import is_anndata, spelt
 from ..._messages import counted, first_few
-from ..._results import Result, network_of, partial_columns
+from ..._results.network import Result, network_of, partial_columns
 from .network import node_columns
 
 #: The columns of ``var``, with what a gene gets that was not fitted.

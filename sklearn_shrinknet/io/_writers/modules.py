@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._gene_modules import GeneModules
-from ..._results import best_sets
-from .tables import PathLike, write_table
+from ..._estimators.gene_modules import GeneModules
+from ..._results.network import best_sets
+from .replacing import PathLike
+from .tables import write_table
 
 
 def write_modules(modules: GeneModules, path: PathLike, enrichment: Any = None) -> None:

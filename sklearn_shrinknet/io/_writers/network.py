@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..._differential import DifferentialGraph
+from ..._estimators.differential import DifferentialGraph
 from ..._extras import require
 from ..._messages import distinct_labels, printable
-from ..._results import SIGNS, Result, network_of
-from .tables import PathLike, write_table
+from ..._results.network import SIGNS, Result, network_of
+from .replacing import PathLike, replacing
+from .tables import write_table
 
 
 def write_edges(graph: Result, path: PathLike) -> None:
@@ -100,7 +101,8 @@ def write_graphml(graph: Result, path: PathLike) -> None:
             zip(network.first.tolist(), network.second.tolist(), strict=True)
         )
     )
-    nx.write_graphml_xml(written, path, named_key_ids=not isinstance(graph, DifferentialGraph))
+    with replacing(path) as file:
+        nx.write_graphml_xml(written, file, named_key_ids=not isinstance(graph, DifferentialGraph))
 
 
 def node_columns(graph: Result) -> dict[str, np.ndarray]:

@@ -1,23 +1,24 @@
 """Write tab-separated text that a spreadsheet takes as it stands."""
 
 import csv
-import os
+import io
 from collections.abc import Mapping
 from typing import Any
 
 from ..._messages import printable
-
-PathLike = str | os.PathLike[str]
+from .replacing import PathLike, write_text
 
 
 def write_table(path: PathLike, columns: Mapping[str, Any]) -> None:
-    with open(path, "w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(map(_cell, columns))
-        values = (
-            column if isinstance(column, list) else column.tolist() for _, column in columns.items()
-        )
-        writer.writerows(map(_cell, row) for row in zip(*values, strict=True))
+    cells = []
+    for _, column in columns.items():
+        cells.append(column if isinstance(column, list) else column.tolist())
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    for row in zip(*cells, strict=True):
+        writer.writerow(map(_cell, row))
+    write_text(path, text.getvalue())
 
 
 def _cell(value: Any) -> Any:

@@ -1,0 +1,1 @@
+"""The estimators that the package itself offers, and what all graph estimators share."""

@@ -1,0 +1,89 @@
+"""The paper's selection, for a ranking from any method."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.selection.evidence import Thresholds, log_threshold
+from .._core.selection.forward_selection import accepted_edges
+from .._core.selection.null_proportion import null_proportions
+from .._core.spectrum import Spectrum
+from .._input.parameters import PROBABILITY, check_parameter
+from .._input.preparation import prepare
+from .._input.table import unwrap
+from .._input.validation import as_floats, as_symmetric, column_labels
+
+
+def estimate_null_proportion(X: ArrayLike, edge_scores: ArrayLike) -> float:
+    """Estimate p₀, the share of pairs that are no edge, along a ranking.
+
+    Parameters
+    ----------
+    X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
+        Expression values. They are standardised.
+    edge_scores : array-like of shape (n_genes, n_genes)
+        Symmetric; larger is stronger. The diagonal is ignored.
+
+    Returns
+    -------
+    null_proportion : float
+        Inside (0, 1). From all genes up to 100, and from 32 of them beyond.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_shrinknet import estimate_null_proportion
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> X = load_pbmc().data
+    >>> round(estimate_null_proportion(X, np.abs(np.corrcoef(X.T))), 2)
+    0.87
+    """
+    return null_proportions(*_read(X, edge_scores))[0]
+
+
+def select_edges(
+    X: ArrayLike, edge_scores: ArrayLike, *, null_proportion: float, error_level: float = 0.1
+) -> np.ndarray:
+    """Select edges along a ranking, by the paper's forward selection.
+
+    Parameters
+    ----------
+    X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
+        Expression values. They are standardised.
+    edge_scores : array-like of shape (n_genes, n_genes)
+        Symmetric; larger is stronger. Equal scores go in the order of the columns.
+    null_proportion : float in (0, 1)
+        The prior probability that a pair is no edge (p₀).
+    error_level : float in (0, 1), default=0.1
+        The largest posterior null probability of an edge (α).
+
+    Returns
+    -------
+    support : ndarray of bool of shape (n_genes, n_genes)
+        The adjacency matrix.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_shrinknet import select_edges
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> X = load_pbmc().data
+    >>> select_edges(X, np.abs(np.corrcoef(X.T)), null_proportion=0.9).shape
+    (60, 60)
+    """
+    check_parameter("null_proportion", null_proportion, PROBABILITY)
+    check_parameter("error_level", error_level, PROBABILITY)
+    spectrum, scores = _read(X, edge_scores)
+    threshold = log_threshold(null_proportion, error_level)
+    support = np.zeros(scores.shape, dtype=bool)
+    for i, j, _ in accepted_edges(spectrum, scores, Thresholds(threshold, threshold)):
+        support[i, j] = support[j, i] = True
+    return support
+
+
+def _read(X: Any, edge_scores: Any) -> tuple[Spectrum, np.ndarray]:
+    X = unwrap(X)
+    values = as_floats(X)
+    scores = as_symmetric(edge_scores, "edge_scores", values.shape[1], column_labels(X))
+    return prepare(X, values).spectrum, scores

@@ -1,0 +1,291 @@
+"""The ShrinkNet estimator."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from functools import cached_property
+from itertools import islice
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy.special import expit, logit
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.pairs import Edge, count_pairs
+from .._core.ranking.posterior_rows import Penalties
+from .._core.ranking.prior_weight import N_UPDATES, weigh_prior
+from .._core.ranking.scores import coefficients, score_edges
+from .._core.ranking.variational import fit_posterior
+from .._core.selection.calibrated_selection import calibrated_edges
+from .._core.selection.evidence import Thresholds, log_threshold
+from .._core.selection.forward_selection import accepted_edges
+from .._core.selection.null_proportion import null_proportions
+from .._core.selection.stops import until_stop
+from .._core.spectrum import Spectrum
+from .._input.artefacts import Finding, announce, too_dense, too_few_samples
+from .._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
+from .._input.preparation import Prepared
+from .._input.prior_network import known_pairs, small_overlap
+from .._progress import stage
+from .base import BaseGraph, Graph
+
+
+class ShrinkNetGraph(BaseGraph):
+    """Gene network reconstruction with global-local shrinkage priors.
+
+    Every gene is regressed on all the others, under a ridge prior whose strength is
+    learnt across genes. The pairs are ranked by their posterior coefficients, and
+    edges are selected along that ranking. Nothing needs tuning, no random numbers
+    are used, and genes may far outnumber samples.
+
+    Parameters
+    ----------
+    error_level : float in (0, 1), default=0.1
+        The largest posterior null probability of an edge (α), which is no false
+        discovery rate; or, with ``selection="fdr"``, the target rate.
+    selection : {"bayes_factor", "fdr"}, default="bayes_factor"
+        The paper's forward selection, or a rule that keeps the share of
+        false edges near ``error_level`` in simulations.
+    global_shrinkage : {"exact", "approximate"} or None, default="exact"
+        How the prior that the genes share is updated: by its maximiser, by the
+        paper's closed form, or not at all (the paper's NoShrink).
+    null_proportion : {"auto", "exact"} or float in (0, 1), default="auto"
+        The prior probability that a pair is no edge (p₀). ``"exact"`` estimates it
+        from all genes; ``"auto"`` does so up to 100 genes, and then from 32.
+    prior_network : matrix, pairs of gene names or networkx graph, default=None
+        Known interactions, which get their own shrinkage and null proportion. Any
+        non-zero entry counts; directions and weights are ignored.
+    max_edges : int, default=None
+        Keep at most this many edges, the best ranked.
+    max_rank : int or "auto", default=None
+        Select no pair ranked lower than this; ``"auto"`` is (1 − p₀) of the pairs.
+    patience : int, default=None
+        Stop after this many rejections in a row.
+    standardize : bool, default=True
+        Scale the genes to unit variance. They are centred either way.
+    store_precision : bool, default=True
+        Fit the precision matrix under the graph. If False, `get_precision` and
+        `score` compute it when called.
+    stop_rule : {"relative", "absolute"}, default="relative"
+        Stop when every gene's lower bound changes by less than ``tol``, relatively
+        or (as in the paper, and rarely reached) absolutely.
+    tol : float, default=1e-3
+        See ``stop_rule``. A smaller value does not rank better.
+    max_iter : int, default=1000
+        The most iterations of the variational EM.
+    n_jobs : int, default=None
+        Workers for the steps of a fit; -1 is all cores. By default a large fit uses as many
+        threads as NumPy's linear algebra may, four at most. The result does not depend on it.
+    verbose : int, default=0
+        If positive, show progress by stage on standard error.
+
+    Attributes
+    ----------
+    edges_ : dict of ndarray
+        The edges, best first: ``source``, ``target``, ``score``, ``sign`` and, with
+        the precision, ``partial_correlation``; then ``log_bayes_factor`` and
+        ``null_probability``, or ``p_value``; and ``in_prior`` with a prior network.
+    precision_support_ : ndarray of bool of shape (n_genes, n_genes)
+        The adjacency matrix.
+    edge_scores_ : ndarray of shape (n_genes, n_genes)
+        The ranking (κ̄): a pair's mean of \\|posterior mean\\| / posterior sd.
+    precision_, covariance_, partial_correlation_ : ndarray of shape (n_genes, n_genes)
+        The Gaussian fit under the graph, in the data's units, if ``store_precision``.
+    location_ : ndarray of shape (n_genes,)
+        The genes' means.
+    coef_ : ndarray of shape (n_genes, n_genes)
+        Posterior means (β) on the scale that was fitted; row j is gene j's equation.
+    global_prior_ : tuple of float
+        Shape and rate (a, b) of the shared gamma prior in the last E-step.
+    local_precision_, noise_precision_ : ndarray of shape (n_genes,)
+        Each gene's E[τ⁻²] and E[σ⁻²].
+    lower_bounds_ : ndarray of shape (n_iterations, n_genes)
+        Each gene's variational lower bound at each iteration.
+    null_proportion_ : float
+        The p₀ that was used (outside any prior network); NaN if none was needed.
+    prior_precision_ratio_ : float
+        With a prior network: the precision of the other pairs over that of the known
+        ones, from 1/8 to 8. Near 1 the prior told nothing, or had too few pairs to tell.
+    prior_null_proportion_ : float
+        With a prior network: the p₀ of its pairs.
+    n_iter_ : int
+        The number of iterations.
+    gene_names_ : ndarray of shape (n_genes,)
+        The genes as ``edges_`` names them: the column labels, or the column numbers.
+    n_features_in_ : int
+        The number of genes.
+    feature_names_in_ : ndarray of shape (n_genes,)
+        The gene names, if they are all strings.
+
+    References
+    ----------
+    Leday, de Gunst, Kpogbezan, van der Vaart, van Wieringen and van de Wiel (2017).
+    Gene network reconstruction using global-local shrinkage priors. Annals of Applied
+    Statistics 11(1).
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> edges = ShrinkNetGraph().fit(load_pbmc(as_frame=True).data).edges_
+    >>> len(edges["score"]), edges["source"][0], edges["target"][0]
+    (205, 'HLA-DRB1', 'HLA-DRB5')
+    """
+
+    _allowed: ClassVar = {
+        "error_level": (PROBABILITY,),
+        "selection": ("bayes_factor", "fdr"),
+        "global_shrinkage": ("exact", "approximate", None),
+        "null_proportion": ("auto", "exact", PROBABILITY),
+        "max_edges": (None, Range(0, integer=True)),
+        "max_rank": (None, "auto", POSITIVE_INTEGER),
+        "patience": (None, POSITIVE_INTEGER),
+        "standardize": BOOLEAN,
+        "stop_rule": ("relative", "absolute"),
+        "tol": (Range(0),),
+        "max_iter": (POSITIVE_INTEGER,),
+        "n_jobs": N_JOBS,
+    }
+    # The scores, the screen's single-precision state, the graph and a prior network.
+    _bytes_per_entry = 8 + 4 + 1 + 1
+
+    def __init__(
+        self,
+        *,
+        error_level: float = 0.1,
+        selection: str = "bayes_factor",
+        global_shrinkage: str | None = "exact",
+        null_proportion: str | float = "auto",
+        prior_network: Any = None,
+        max_edges: int | None = None,
+        max_rank: int | str | None = None,
+        patience: int | None = None,
+        standardize: bool = True,
+        store_precision: bool = True,
+        stop_rule: str = "relative",
+        tol: float = 1e-3,
+        max_iter: int = 1000,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.error_level = error_level
+        self.selection = selection
+        self.global_shrinkage = global_shrinkage
+        self.null_proportion = null_proportion
+        self.prior_network = prior_network
+        self.max_edges = max_edges
+        self.max_rank = max_rank
+        self.patience = patience
+        self.standardize = standardize
+        self.store_precision = store_precision
+        self.stop_rule = stop_rule
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    @cached_property
+    def coef_(self) -> np.ndarray:
+        """Posterior means of the coefficients; made on first use, to save memory."""
+        check_is_fitted(self)
+        return coefficients(self._training_.spectrum, self._penalties_)
+
+    def _findings(self, data: Prepared) -> Iterator[Finding]:
+        yield from super()._findings(data)
+        if self.selection != "fdr":
+            yield from too_few_samples(data.spectrum.n_samples, data.spectrum.n_genes)
+
+    def _find_graph(self, data: Prepared) -> Graph:
+        spectrum = data.spectrum
+        known = known_pairs(self.prior_network, data.names, data.aliases)
+        self._findings_ += announce(small_overlap(known, data.names), stacklevel=4)
+        self._penalties_ = self._learn_shrinkage(spectrum, known)
+        with stage("edge scores", self.verbose, "genes", spectrum.n_genes) as advance:
+            scores = score_edges(spectrum, self._penalties_, n_jobs=self.n_jobs, advance=advance)
+        null, prior_null = self._null_proportions(spectrum, scores, known)
+        self.null_proportion_ = null
+        if self.prior_network is not None:
+            self.prior_precision_ratio_ = self._penalties_.ratio
+            self.prior_null_proportion_ = prior_null
+
+        if self.selection == "fdr":
+            with stage("selection", self.verbose, "passes") as advance:
+                edges = calibrated_edges(spectrum, scores, self.error_level, self.n_jobs, advance)
+                edges = list(self._within_limits(edges, scores))
+        else:
+            ordinary, of_known = (log_threshold(p0, self.error_level) for p0 in (null, prior_null))
+            walk = accepted_edges(
+                spectrum, scores, Thresholds(ordinary, of_known, known), self.n_jobs
+            )
+            with stage("selection", self.verbose, "edges") as advance, closing(walk):
+                edges = []
+                for edge in self._within_limits(walk, scores):
+                    edges.append(edge)
+                    advance(1)
+
+        first, second = np.array([edge[:2] for edge in edges], dtype=np.intp).reshape(-1, 2).T
+        values = np.array([edge.evidence for edge in edges])
+        in_prior = np.zeros(len(edges), dtype=bool) if known is None else known[first, second]
+        if self.selection == "fdr":
+            evidence = {"p_value": values}
+        else:
+            null_odds = logit(np.where(in_prior, prior_null, null))
+            evidence = {"log_bayes_factor": values, "null_probability": expit(null_odds - values)}
+            degrees = np.bincount(np.append(first, second), minlength=spectrum.n_genes)
+            self._findings_ += announce(
+                too_dense(spectrum.n_samples, degrees, data.names), stacklevel=4
+            )
+        if known is not None:
+            evidence["in_prior"] = in_prior
+        return Graph(scores, first, second, evidence)
+
+    def _learn_shrinkage(self, spectrum: Spectrum, known: np.ndarray | None) -> Penalties:
+        with stage("variational EM", self.verbose, "iterations") as advance:
+            posterior = fit_posterior(
+                spectrum,
+                m_step=self.global_shrinkage,
+                stop_rule=self.stop_rule,
+                tol=self.tol,
+                max_iter=self.max_iter,
+                advance=advance,
+            )
+        if not posterior.converged:
+            warnings.warn(
+                f"The variational EM did not meet the {self.stop_rule} stopping rule with "
+                f"tol={self.tol} in max_iter={self.max_iter} iterations. The result is that "
+                "of the last one. Raise max_iter or tol to meet it.",
+                ConvergenceWarning,
+                stacklevel=5,
+            )
+        self.global_prior_ = posterior.prior
+        self.local_precision_ = posterior.local_precision
+        self.noise_precision_ = posterior.noise_precision
+        self.lower_bounds_ = posterior.lower_bounds
+        self.n_iter_ = len(posterior.lower_bounds)
+        penalties = Penalties(posterior.penalty, posterior.noise)
+        if known is None:
+            return penalties
+        with stage("prior network", self.verbose, "updates", N_UPDATES) as advance:
+            return weigh_prior(spectrum, penalties, known, n_jobs=self.n_jobs, advance=advance)
+
+    def _null_proportions(
+        self, spectrum: Spectrum, scores: np.ndarray, known: np.ndarray | None
+    ) -> tuple[float, float]:
+        """Return p₀ outside the prior network, and inside it."""
+        if self.selection == "fdr" and self.max_rank != "auto":
+            return math.nan, math.nan
+        if not isinstance(self.null_proportion, str):
+            return float(self.null_proportion), float(self.null_proportion)
+        exact = self.null_proportion == "exact"
+        with stage("null proportion", self.verbose, "genes") as advance:
+            return null_proportions(
+                spectrum, scores, known, exact=exact, n_jobs=self.n_jobs, advance=advance
+            )
+
+    def _within_limits(self, edges: Iterable[Edge], scores: np.ndarray) -> Iterable[Edge]:
+        max_rank = self.max_rank
+        if isinstance(max_rank, str):
+            max_rank = max(1, round((1 - self.null_proportion_) * count_pairs(len(scores))))
+        return islice(until_stop(edges, scores, max_rank, self.patience), self.max_edges)

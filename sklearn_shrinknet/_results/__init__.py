@@ -1,0 +1,1 @@
+"""Views of a fitted result, in arrays and in sentences, for all that shows or writes one."""

@@ -1,0 +1,55 @@
+"""Say in sentences what was fitted, and what was found."""
+
+from .._estimators.differential import DifferentialGraph
+from .._estimators.gene_modules import GeneModules
+from .._messages import counted, first_few
+from .comparison import describe_comparison
+from .network import Network, Result, graph_of, network_of
+
+
+def what_was_fitted(result: Result) -> str:
+    training = graph_of(result).training_
+    n_samples = training.n_rows
+    if isinstance(result, DifferentialGraph):
+        n_samples = int(result.group_sizes_.sum())
+    sentence = f"Fitted {counted(n_samples, 'sample')} and {counted(len(training.names), 'gene')}"
+    if training.adjustment is not None:
+        sentence += f", adjusted for {first_few(training.adjustment.categories)}"
+    return f"{sentence}."
+
+
+def what_was_found(result: Result) -> dict[str, list[str]]:
+    """Return sentences by their topic: ``edges`` and ``modules``, or ``comparison``."""
+    if isinstance(result, DifferentialGraph):
+        return {"comparison": describe_comparison(result)}
+    network = network_of(result)
+    if not len(network.first):
+        return {"edges": ["Found no edges. More samples or fewer genes give more power."]}
+    found = {"edges": _describe_edges(network)}
+    if isinstance(result, GeneModules):
+        found["modules"] = _describe_modules(result)
+    return found
+
+
+def _describe_edges(network: Network) -> list[str]:
+    n_negative = int((network.edges["sign"] < 0).sum())
+    n_linked = int((network.degrees > 0).sum())
+    return [
+        f"Found {counted(len(network.first), 'edge')} ({n_negative:,} negative) among "
+        f"{counted(n_linked, 'gene')}."
+    ]
+
+
+def _describe_modules(modules: GeneModules) -> list[str]:
+    sizes = [len(genes) for genes in modules.members_]
+    if not sizes:
+        return [
+            f"Found no module: no {modules.min_size} genes are joined closely by positive edges."
+        ]
+    span = f"{min(sizes):,}"
+    if max(sizes) > min(sizes):
+        span += f" to {max(sizes):,}"
+    return [
+        f"Found {counted(len(sizes), 'module')} of {span} genes, which hold {sum(sizes):,} of "
+        f"the {len(modules.labels_):,}."
+    ]

@@ -1,0 +1,1 @@
+"""The benchmark commands run, at a tiny size. No time is asserted."""

@@ -1,0 +1,254 @@
+"""The tuned selection returns the literal version's graph."""
+
+from contextlib import contextmanager
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from sklearn_shrinknet import ShrinkNetGraph, select_edges
+from sklearn_shrinknet._core import blocks
+from sklearn_shrinknet._core.pairs import best_partners, top_pairs
+from sklearn_shrinknet._core.selection import (
+    candidates,
+    forward_selection,
+    inner_products,
+    screening,
+)
+from sklearn_shrinknet._core.selection.evidence import Thresholds
+from sklearn_shrinknet._core.selection.grid_factors import enlarged_evidence
+from sklearn_shrinknet._core.selection.screening import Screen
+from sklearn_shrinknet._core.selection.small_models import SmallModels
+from sklearn_shrinknet._core.selection.tentative_graph import TentativeGraph
+from sklearn_shrinknet._core.spectrum import decompose
+from tests import literal
+from tests.samples import chain, cohorts, pairs_of
+
+seeds = st.integers(0, 10_000)
+
+
+@st.composite
+def problems(draw, most_genes=10):
+    """Standardised data, some nearly collinear, and a ranking, some full of ties."""
+    n, p = draw(st.sampled_from([5, 8, 15, 60])), draw(st.integers(3, most_genes))
+    random = np.random.default_rng(draw(seeds))
+    X = chain(n, p, draw(seeds), draw(st.sampled_from([0.3, 1, 2])))
+    if draw(st.booleans()):
+        X[:, -1] = X[:, 0] + draw(st.sampled_from([0, 0.02])) * random.standard_normal(n)
+    Y = literal.standardise(X)
+    scores = np.abs(Y.T @ Y) / n if draw(st.booleans()) else random.standard_normal((p, p))
+    return Y, np.round(scores + scores.T, draw(st.sampled_from([0, 8])))
+
+
+def fast(Y, scores, threshold, of_known=0.0, known=None, n_jobs=1):
+    thresholds = Thresholds(threshold, of_known, known)
+    edges = forward_selection.accepted_edges(decompose(Y, len(Y)), scores, thresholds, n_jobs)
+    return {(i, j): factor for i, j, factor in edges}
+
+
+def assert_same_edges(found, expected):
+    assert list(found) == list(expected)
+    assert_allclose(list(found.values()), list(expected.values()), atol=2e-5)
+
+
+@given(problems(), st.floats(-1, 4))
+def test_same_edges_in_the_same_order(problem, threshold):
+    assert_same_edges(fast(*problem, threshold), literal.forward_selection(*problem, threshold))
+
+
+@settings(max_examples=12)
+@given(problems(), seeds)
+def test_factors_just_beside_the_threshold(problem, seed):
+    factors = list(literal.forward_selection(*problem, -1).values()) or [0]
+    # The least factor so far: raising the threshold to it changes no earlier decision.
+    factor = min(factors[: 1 + seed % len(factors)])
+    for threshold in (factor - 5e-5, factor + 5e-5):
+        assert_same_edges(fast(*problem, threshold), literal.forward_selection(*problem, threshold))
+
+
+@settings(max_examples=15)
+@given(problems(most_genes=60), st.floats(0, 4), st.floats(0.4, 1))
+def test_windows_batches_and_tables_change_nothing(problem, threshold, share):
+    plain = fast(*problem, threshold)
+    with cut_up(share):
+        assert_same_edges(fast(*problem, threshold), plain)
+
+
+@contextmanager
+def cut_up(share):
+    """Make a small problem take the paths of a large one."""
+    with (
+        patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2, FEW_GENES=0, SHORTEST_WINDOW=1),
+        patch.multiple(forward_selection, _LARGEST_BATCH=500),
+        patch.multiple(screening, _CACHED=100),
+        patch.multiple(inner_products, LARGEST_TABLE=0, _CACHED=100),
+    ):
+        yield
+
+
+@settings(max_examples=6)
+@given(cohorts(13, (30, 60)), st.floats(-2.5, -1.5))
+def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
+    expected = literal.forward_selection(*problem, threshold)
+    assert np.bincount(np.ravel(list(expected))).max() > 8
+    assert_same_edges(fast(*problem, threshold), expected)
+    with cut_up(0.5):
+        assert_same_edges(fast(*problem, threshold, n_jobs=2), expected)
+
+
+@settings(max_examples=5)
+@given(cohorts(70), st.floats(-0.5, 2))
+def test_the_screen_changes_no_dense_graph(problem, threshold):
+    def everything(screen, probes, windows):
+        return np.ones((len(probes.members), 70) if windows is None else windows.shape, dtype=bool)
+
+    with patch.object(Screen, "passing", everything):
+        unscreened = fast(*problem, threshold)
+    assert len(unscreened) > 70
+    assert_same_edges(fast(*problem, threshold), unscreened)
+
+
+@settings(max_examples=6)
+@given(cohorts(60, (60,)), st.floats(0, 2), st.booleans())
+def test_edges_that_are_taken_back_leave_no_trace(problem, threshold, tied):
+    Y, scores = problem[0], np.round(problem[1], 1 if tied else 9)
+    with patch.multiple(forward_selection, REACH=1, REACH_SHARE=0):
+        one_by_one = fast(Y, scores, threshold)
+    make_room, taken_back = TentativeGraph.make_room, []
+
+    def counting(*arguments):
+        taken_back.append(make_room(*arguments))
+        return taken_back[-1]
+
+    with (
+        patch.multiple(forward_selection, REACH=60),
+        patch.object(TentativeGraph, "make_room", counting),
+    ):
+        assert_same_edges(fast(Y, scores, threshold), one_by_one)
+    assume(any(taken_back))
+
+
+@given(problems(most_genes=30) | cohorts(40), st.integers(0, 39), seeds)
+def test_the_evidence_of_a_model_of_any_size(problem, size, seed):
+    Y = problem[0]
+    members = np.random.default_rng(seed).permutation(Y.shape[1])[: size + 1]
+    fitter, expected = SmallModels(decompose(Y, len(Y))), literal.evidence(Y, members[-1], [])
+    padded = np.array([np.append(-1, members), [-1] * len(members) + [members[-1]]])
+    full, empty = fitter.fit(padded).evidence
+    gain = literal.evidence(Y, members[-1], members[:-1]) - expected
+    assert full - empty == pytest.approx(gain, abs=2e-5)
+
+
+@pytest.mark.parametrize(("scale", "at_the_higher"), [(1, False), (300, True)])
+def test_of_two_maxima_the_papers_iteration_picks_one(scale, at_the_higher):
+    """The response is the difference of two near copies, which only a tiny λ lets it use."""
+    X = chain(40, 3, link=0)
+    X = np.column_stack([X[:, 0], X[:, 0] + 0.01 * X[:, 1], X[:, 1] + 0.2 * X[:, 2]])
+    Y = literal.standardise(X) * [1, 1, scale]
+    fitter = SmallModels(decompose(Y, 40))
+    full, empty = fitter.fit(np.array([[0, 1, 2], [-1, -1, 2]])).evidence
+    expected = literal.evidence(Y, 2, [0, 1]) - literal.evidence(Y, 2, [])
+    assert full - empty == pytest.approx(expected, abs=2e-5)
+    highest = enlarged_evidence(fitter, np.array([0, 2]), np.array([1]))[0]
+    assert (highest - full < 1) == at_the_higher
+
+
+def test_copies_on_a_huge_scale_do_not_stop_the_factorisation():
+    X = chain(50, 4)[:, [0, 0, 0, 1, 1, 2, 3]] * 1e9
+    fitter = SmallModels(decompose(X - X.mean(axis=0), 50))
+    assert np.isfinite(fitter.fit(np.array([np.arange(7), np.arange(7)[::-1]])).evidence).all()
+
+
+@settings(max_examples=10)
+@given(problems(), seeds, st.floats(-2, 5))
+def test_known_pairs_have_their_own_threshold(problem, seed, of_known):
+    known = np.triu(np.random.default_rng(seed).random(problem[1].shape) < 0.3, 1)
+    known |= known.T
+    expected = literal.forward_selection(*problem, np.where(known, of_known, 2))
+    assert_same_edges(fast(*problem, 2, of_known, known), expected)
+
+
+@settings(max_examples=150)
+@given(problems(most_genes=80) | cohorts(90), st.integers(0, 70), seeds, st.booleans())
+def test_the_screen_keeps_every_candidate_that_passes(problem, size, seed, rescale):
+    Y, random = problem[0], np.random.default_rng(seed)
+    n, p = Y.shape
+    spectrum = decompose(Y * 10 ** random.uniform(-1, 1, p) if rescale else Y, n)
+    members, others = np.split(random.permutation(np.arange(1, p)), [min(size, p - 2)])
+    fitter = SmallModels(spectrum)
+    models = fitter.fit(np.array([[*members, -1, -1, 0]]))
+    factors = enlarged_evidence(fitter, models.members[0], others) - models.evidence
+    threshold = random.choice(factors) - 1e-5
+    screen = Screen(fitter, Thresholds(threshold, threshold), blocks.Threads(1))
+    probes = screen.probes(models)
+    assert screen.passing(probes, None)[0, others[factors > threshold]].all()
+    assert screen.passing(probes, others[None])[0, factors > threshold].all()
+
+
+@pytest.mark.parametrize("degree", [2, 50])
+def test_the_screen_rules_out_most_candidates(degree):
+    random = np.random.default_rng(0)
+    X = random.standard_normal((200, 10)) @ random.standard_normal((10, 2000)) * (degree > 2)
+    spectrum = decompose(literal.standardise(X + 0.3 * chain(200, 2000)), 200)
+    fitter = SmallModels(spectrum)
+    models, others = fitter.fit(np.arange(degree, -1, -1)[None]), np.arange(degree + 1, 2000)
+    passing = enlarged_evidence(fitter, models.members[0], others) - models.evidence > 3
+    screen = Screen(fitter, Thresholds(3, 3), blocks.Threads(1))
+    survivors = screen.passing(screen.probes(models), others[None])
+    assert passing.sum() <= survivors.sum() < passing.sum() + 2 * degree
+
+
+@given(problems(most_genes=40), seeds, st.sampled_from([1, 1e307]))
+def test_best_partners(problem, seed, scale):
+    scores, p = np.clip(problem[1], -17, 17) * scale, len(problem[1])
+    gene, count = seed % p, 1 + seed % (p - 1)
+    expected = [sum(pair) - gene for pair in literal.ranking(scores) if gene in pair]
+    assert best_partners(scores, gene, count).tolist() == expected[:count]
+
+
+@given(problems(most_genes=40), st.integers(0, 900))
+def test_top_pairs(problem, count):
+    with patch.object(blocks, "BLOCK_SIZE", 100):
+        first, second = top_pairs(problem[1], count)
+    assert list(zip(first, second, strict=True)) == literal.ranking(problem[1])[:count]
+
+
+@pytest.mark.parametrize(
+    "stops",
+    [
+        {"max_rank": 6},
+        {"max_rank": 999},
+        {"patience": 1},
+        {"patience": 3},
+        {"patience": 4, "max_rank": 9},
+    ],
+)
+def test_optional_stops(stops):
+    X = chain(20, 12, seed=3)
+    graph = ShrinkNetGraph(null_proportion=0.3, **stops).fit(X)
+    threshold = literal.log_threshold(0.3)
+    expected = literal.forward_selection(
+        literal.standardise(X), graph.edge_scores_, threshold, **stops
+    )
+    assert pairs_of(graph) == list(expected) != []
+
+
+def test_automatic_rank_and_max_edges():
+    X = chain(200, 20)
+    everything = pairs_of(ShrinkNetGraph(null_proportion=0.95).fit(X))
+    assert pairs_of(ShrinkNetGraph(null_proportion=0.95, max_edges=4).fit(X)) == everything[:4]
+    assert len(everything) > 6
+    limited = ShrinkNetGraph(null_proportion=0.97, max_rank="auto").fit(X)
+    assert pairs_of(limited) == everything[:6]  # 3% of 190 pairs
+
+
+@pytest.mark.parametrize(
+    ("scores", "message"),
+    [(np.ones((3, 3)), "shape"), (np.tri(4), "symmetric"), (np.full((4, 4), np.nan), "NaN")],
+)
+def test_bad_scores(scores, message):
+    with pytest.raises(ValueError, match=message):
+        select_edges(chain(10, 4), scores, null_proportion=0.9)

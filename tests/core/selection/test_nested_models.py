@@ -1,0 +1,60 @@
+"""The Bayes factors behind p₀, by each way of computing them."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from sklearn_shrinknet import ShrinkNetGraph
+from sklearn_shrinknet._core.pairs import order_partners
+from sklearn_shrinknet._core.selection import evidence, nested_models
+from sklearn_shrinknet._core.selection.few_genes import gains_among_few
+from sklearn_shrinknet._core.selection.nested_models import nested_gains
+from sklearn_shrinknet._core.spectrum import decompose
+from tests import literal
+from tests.samples import chain, cohorts
+
+
+def factors(gains_of, Y, scores, genes):
+    (n, p), spectrum = Y.shape, decompose(Y, len(Y))
+    grid = evidence.penalty_grid(evidence.lowest_penalty(spectrum.squares, n, 5e-3), n, p - 1)
+    floor = spectrum.eigenvalues[-1] if spectrum.rank == p else 0.0
+    gains = gains_of(spectrum.profiles, order_partners(scores, genes), genes, n, grid, floor)
+    return gains + np.diff(evidence.size_terms(p - 1, n))
+
+
+@pytest.mark.parametrize("gains_of", [nested_gains, gains_among_few])
+@pytest.mark.parametrize("scale", [1, 0.9, 30])
+@pytest.mark.parametrize("shape", [(10, 2), (700, 2), (100, 3), (5, 8), (20, 7), (400, 8)])
+def test_the_factors_are_the_literal_ones(gains_of, shape, scale):
+    Y = scale * literal.standardise(chain(*shape))
+    scores, genes = np.abs(Y.T @ Y), np.arange(shape[1])
+    expected = [literal.nested_factors(Y, scores, gene) for gene in genes]
+    # A factor is the difference of two evidences, each interpolated to 2e-5.
+    assert_allclose(factors(gains_of, Y, scores, genes), expected, rtol=1e-4, atol=4e-5)
+
+
+@given(st.sampled_from([7, 30]).flatmap(lambda genes: cohorts(genes, (12, 60, 500))))
+def test_both_ways_agree_on_collinear_genes_and_repeated_samples(problem):
+    genes = np.arange(len(problem[1]))
+    found, expected = (factors(way, *problem, genes) for way in (gains_among_few, nested_gains))
+    assert_allclose(found, expected, rtol=1e-5, atol=5e-4)
+
+
+@pytest.mark.parametrize("scale", [1e5, 9e5])
+def test_few_genes_that_are_too_ill_conditioned_to_invert(scale):
+    X = scale * literal.standardise(chain(20, 40))
+    graph = ShrinkNetGraph(standardize=False).fit(X)
+    votes = factors(nested_gains, X, graph.edge_scores_, np.arange(40)) <= 0
+    assert graph.null_proportion_ == pytest.approx(votes.mean(), abs=1e-3)  # one vote
+
+
+def test_factors_of_models_far_larger_than_the_sample(monkeypatch):
+    monkeypatch.setattr(nested_models, "_RUN", 12)
+    Y = literal.standardise(chain(7, 110))  # two stages in the n×n form, of several runs
+    scores, genes = np.abs(Y.T @ Y), np.array([5])
+    found, order = factors(nested_gains, Y, scores, genes)[0], order_partners(scores, genes)[0]
+    for size in [0, 3, 6, 40, 41, 53, 89, 105]:
+        smaller, larger = (literal.evidence(Y, 5, order[:k]) for k in (size, size + 1))
+        assert found[size] == pytest.approx(larger - smaller, rel=5e-3, abs=1e-5)
