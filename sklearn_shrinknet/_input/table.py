@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._extras import require
+from .loading import in_memory
 from .memory import check_dense
 
 
@@ -45,9 +46,9 @@ class Table:
         return replace(self, values=np.asarray(values, dtype=float))
 
     def to_frame(self) -> Any:
-        frame = require("pandas", "io").DataFrame(
-            self.dense().values, list(self.samples), list(self.genes), copy=False
-        )
+        pd = require("pandas", "io")
+        values = self.dense().values
+        frame = pd.DataFrame(values, index=list(self.samples), columns=list(self.genes), copy=False)
         frame.attrs = self.notes
         return frame
 
@@ -58,39 +59,60 @@ def as_names(names: Any) -> np.ndarray:
 
 
 def is_anndata(X: Any) -> bool:
+    """Tell whether ``X`` is an AnnData, or the ``raw`` of one."""
     return all(hasattr(type(X), name) for name in ("X", "obs_names", "var_names"))
 
 
 def anndata_matrix(data: Any) -> Any:
-    """Return an AnnData's ``X``, in memory."""
-    matrix = data.to_memory().X if data.isbacked else data.X
+    """Return an AnnData's ``X``, in memory. Nothing else of a backed file is read."""
+    matrix = _stored_matrix(data)
     if matrix is None:
         raise ValueError(
             "This AnnData has no X. Assign it the layer to use: data.X = data.layers[…]."
         )
-    return matrix if sparse.issparse(matrix) else np.asarray(matrix)
+    if matrix.shape != data.shape:  # anndata slices the names of a backed raw, but not its X
+        raise ValueError(
+            f"This AnnData names {data.shape[1]:,} genes, but its X has the shape "
+            f"{matrix.shape}. If it is a slice of a backed file's raw, load the file first: "
+            "data.to_memory().raw[:, genes]."
+        )
+    matrix = in_memory(matrix)
+    if sparse.issparse(matrix):
+        return matrix
+    return np.asarray(matrix)
+
+
+def _stored_matrix(data: Any) -> Any:
+    try:
+        return data.X
+    except KeyError:  # a backed file that has none
+        return None
 
 
 def unwrap(X: Any) -> Any:
-    """Turn an AnnData into a frame with its names, and leave anything else as it is."""
+    """Turn an AnnData into a frame with its names, and load what is not in memory yet."""
     if not is_anndata(X):
-        return X
-    return Table(anndata_matrix(X), as_names(X.obs_names), as_names(X.var_names)).to_frame()
+        return in_memory(X)
+    check_dense(*X.shape)
+    table = Table(anndata_matrix(X), as_names(X.obs_names), as_names(X.var_names))
+    return table.to_frame()
 
 
 def aliases_of(X: Any) -> dict[str, np.ndarray]:
     """Return the other names that an AnnData has for its genes."""
-    return name_columns(X.var) if is_anndata(X) else {}
+    if not is_anndata(X):
+        return {}
+    return name_columns(in_memory(X.var))
 
 
 def name_columns(var: Any) -> dict[str, np.ndarray]:
     """Return, as text, the columns of a frame that tell most of its rows apart."""
-    columns = {
-        str(header): as_text(column)
-        for header, column in var.items()
-        if column.dtype.kind == "O"
-        or any(word in str(header).lower() for word in ("entrez", "_id"))
-    }
+    columns = {}
+    for label, column in var.items():
+        header = str(label)
+        holds_ids = "entrez" in header.lower() or "_id" in header.lower()
+        if column.dtype.kind == "O" or holds_ids:
+            columns[header] = as_text(column)
     return {header: names for header, names in columns.items() if tells_apart(names)}
 
 
@@ -102,7 +124,9 @@ def as_text(column: Any) -> np.ndarray:
 
 def spelt(name: Any) -> str:
     """Write a name as text. One empty cell turns a column of ids into floats: 7157.0 is 7157."""
-    return str(int(name) if isinstance(name, float) and name.is_integer() else name)
+    if isinstance(name, float) and name.is_integer():
+        return str(int(name))
+    return str(name)
 
 
 def tells_apart(cells: Any) -> bool:

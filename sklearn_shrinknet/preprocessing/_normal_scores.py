@@ -52,7 +52,8 @@ class NormalScores(GeneTransformer):
         -------
         self : object
         """
-        self.sorted_values_ = np.sort(self._read(X, reset=True).dense().values, axis=0)
+        table = self._read(X, reset=True).dense()
+        self.sorted_values_ = np.sort(table.values, axis=0)
         return self
 
     def transform(self, X: ArrayLike) -> Any:
@@ -70,10 +71,12 @@ class NormalScores(GeneTransformer):
         """
         table = self._read(X, reset=False).dense()
         scores = np.full(table.values.shape, np.nan)
-        for gene, known in enumerate(self.sorted_values_.T):
-            if len(known := known[~np.isnan(known)]):
-                levels, counts = np.unique(known, return_counts=True)
-                quantiles = ndtri((counts.cumsum() - counts / 2) / len(known))
-                scores[:, gene] = np.interp(table.values[:, gene], levels, quantiles)
+        for gene, training_values in enumerate(self.sorted_values_.T):
+            known = training_values[~np.isnan(training_values)]
+            if len(known) == 0:
+                continue
+            levels, counts = np.unique(known, return_counts=True)
+            shares_below = (counts.cumsum() - counts / 2) / len(known)
+            scores[:, gene] = np.interp(table.values[:, gene], levels, ndtri(shares_below))
         scores[np.isnan(table.values)] = np.nan
         return self._like(X, replace(table, values=scores))
