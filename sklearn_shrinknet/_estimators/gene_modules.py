@@ -1,24 +1,27 @@
 """Modules of a gene network, as a transformer."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from sklearn import get_config
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin, clone
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.modules.communities import default_resolution, find_modules, inner_strengths
-from .._core.modules.eigengenes import first_components
+from .._core.modules.eigengenes import find_families, first_components, memberships, module_weights
 from .._core.modules.enrichment import find_overlaps
 from .._extras import require
 from .._input.gene_sets import sets_among
 from .._input.parameters import Range, check_parameter
-from .._input.table import as_names
+from .._input.table import as_names, is_anndata, unwrap
 from .base import BaseGraph, edge_ends, fitting
+from .trait_table import trait_table
 from .wrapping import Wrapper
 
 if TYPE_CHECKING:
@@ -56,6 +59,12 @@ class GeneModules(TransformerMixin, Wrapper):
         For each module, the gene with the greatest weight of edges within it.
     members_ : list of ndarray
         For each module its genes, in falling order of that weight.
+    membership_ : ndarray of shape (n_genes,)
+        Each gene's correlation with its own module's eigengene (WGCNA's kME); NaN outside
+        modules.
+    families_ : ndarray of shape (n_modules,)
+        Each module's family: modules whose eigengenes correlate at 0.5 or more, on average.
+        Family 0 has the most genes, and a module without relatives is a family of its own.
     graph_ : graph estimator
         The fitted network.
     loadings_ : ndarray of shape (n_genes,)
@@ -82,7 +91,8 @@ class GeneModules(TransformerMixin, Wrapper):
     True
     """
 
-    __metadata_request__fit: ClassVar = {"covariates": True}
+    __metadata_request__fit: ClassVar = {"covariates": True, "subjects": True}
+    __metadata_request__transform: ClassVar = {"covariates": True}
 
     def __init__(
         self,
@@ -97,7 +107,9 @@ class GeneModules(TransformerMixin, Wrapper):
         self.min_size = min_size
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: Any = None, *, covariates: Any = None) -> Self:
+    def fit(
+        self, X: ArrayLike, y: Any = None, *, covariates: Any = None, subjects: Any = None
+    ) -> Self:
         """Fit the network, and find its modules.
 
         Parameters
@@ -108,6 +120,8 @@ class GeneModules(TransformerMixin, Wrapper):
             Ignored.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene first.
+        subjects : array-like of shape (n_samples,), default=None
+            The patient, animal or culture of each sample, for the graph estimator's ``fit``.
 
         Returns
         -------
@@ -117,9 +131,35 @@ class GeneModules(TransformerMixin, Wrapper):
             check_parameter("resolution", self.resolution, "auto", Range(0, ends="()"))
             check_parameter("min_size", self.min_size, Range(2, integer=True))
             require("networkx", "graph")
-            graph = self._new_graph().fit(X, covariates=covariates)
-            self._find_modules(graph)
+            metadata = {"covariates": covariates}
+            if subjects is not None:
+                metadata["subjects"] = subjects
+            self._find_modules(self._new_graph().fit(X, **metadata))
         return self
+
+    def fit_transform(
+        self, X: ArrayLike, y: Any = None, *, covariates: Any = None, subjects: Any = None
+    ) -> Any:
+        """Fit, and return the eigengenes of the same samples, less any covariates' effects.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
+            Expression values on a log scale.
+        y : None
+            Ignored.
+        covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
+            Batch, age and the like, to be taken out of every gene first.
+        subjects : array-like of shape (n_samples,), default=None
+            The patient, animal or culture of each sample, for the graph estimator's ``fit``.
+
+        Returns
+        -------
+        eigengenes : ndarray of shape (n_samples, n_modules)
+        """
+        self.fit(X, y, covariates=covariates, subjects=subjects)
+        self._gave_adjusted_ = covariates is not None
+        return self.transform(X, covariates=covariates)
 
     @classmethod
     def from_graph(cls, graph: BaseGraph) -> Self:
@@ -177,6 +217,12 @@ class GeneModules(TransformerMixin, Wrapper):
         self.loadings_, self.explained_variance_ratio_ = first_components(profiles, members)
         self.graph_ = graph
         self._take_names(graph)
+        self._relate_eigengenes()
+
+    def _relate_eigengenes(self) -> None:
+        profiles = self.graph_.training_.spectrum.unit_profiles
+        self.membership_ = memberships(profiles, self.labels_, self.loadings_)
+        self.families_ = find_families(profiles, self.labels_, self.loadings_)
 
     def transform(self, X: ArrayLike, *, covariates: Any = None) -> Any:
         """Return each module's eigengene: its first principal component.
@@ -202,13 +248,65 @@ class GeneModules(TransformerMixin, Wrapper):
                 "edges; a lower min_size or resolution gives modules of fewer.",
                 stacklevel=3,
             )
-        genes = np.flatnonzero(self.labels_ >= 0)
-        entries = (
-            (self.loadings_ / self.graph_.training_.scale)[genes],
-            (genes, self.labels_[genes]),
-        )
-        projection = sparse.csr_array(entries, shape=(len(self.labels_), self.n_modules_))
-        return self.graph_.training_.centre(X, covariates, self.graph_) @ projection
+        if covariates is None and getattr(self, "_gave_adjusted_", False):
+            warnings.warn(
+                "fit_transform took covariates out of the eigengenes, but transform got none, so "
+                "their effects stay in. Pass them here too. A pipeline passes them on after "
+                "sklearn.set_config(enable_metadata_routing=True); a named scorer does not.",
+                stacklevel=3,
+            )
+        eigengenes = self._eigengenes(X, covariates)
+        if is_anndata(X) and self._output() == "pandas":
+            # scikit-learn takes the index from a frame alone, and keeps that of one it is handed.
+            return require("pandas", "tables").DataFrame(eigengenes, X.obs_names)  # type: ignore[union-attr]
+        return eigengenes
+
+    def _eigengenes(self, X: Any, covariates: Any) -> np.ndarray:
+        training = self.graph_.training_
+        weights = module_weights(self.labels_, self.loadings_ / training.scale)
+        return training.centre(X, covariates, self.graph_) @ weights.T
+
+    def _output(self) -> str:
+        chosen = getattr(self, "_sklearn_output_config", {})
+        return chosen.get("transform", get_config()["transform_output"])
+
+    def associate(
+        self, X: ArrayLike, traits: Any, *, covariates: Any = None, subjects: Any = None
+    ) -> "pandas.DataFrame":
+        """Test which modules follow which traits of the samples.
+
+        Each trait is tested on the samples that have a value for it. Columns that only name the
+        samples, or never change, are skipped with a warning.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
+            Samples of the genes that were fitted, in the same order: those of the fit, or others.
+        traits : data frame, Series or array-like
+            A column for each trait. Numbers are quantities; text and categorical columns are
+            levels. If ``X`` names its samples, a pandas table is matched to them by its index,
+            and may hold other samples too.
+        covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
+            Batch, age and the like, to be taken out of the eigengenes and of the traits. They
+            need not be those of the fit, which are taken out only if they are passed here too.
+        subjects : array-like of shape (n_samples,), default=None
+            The patient, animal or culture of each sample. Each then counts once, however many
+            samples it has.
+
+        Returns
+        -------
+        table : DataFrame
+            A row for each ``module`` and ``trait``. The ``effect`` is the correlation of the
+            eigengene with a quantity, or with the second of two levels. For more levels it is
+            the root of the share of variance that lies between them, from 0 to 1. Then come
+            ``n_samples``, ``p_value``, and ``q_value``: the false discovery rate over the whole
+            table. ``kind`` is "numeric", "two-level" or "many-level"; ``highest_in`` is the level
+            in which the module is highest; ``compared`` is "samples", "between subjects" or
+            "within subjects".
+        """
+        check_is_fitted(self)
+        X = unwrap(X)
+        return trait_table(self._eigengenes(X, None), X, traits, covariates, subjects)
 
     def enrichment(self, gene_sets: Mapping[str, Collection[Any]]) -> "pandas.DataFrame":
         """Test which gene sets are over-represented in each module.
@@ -236,16 +334,13 @@ class GeneModules(TransformerMixin, Wrapper):
             warnings.warn(note, stacklevel=2)
         members = list(sets.values())
         found = find_overlaps(self.labels_, members)
-        module_sizes = np.array(list(map(len, self.members_)), dtype=int)[found.module]
-        set_sizes, shared = (
-            np.array(list(map(len, members)))[found.gene_set],
-            dict[tuple[int, int], list[str]](),
-        )
+        module_sizes = np.array([len(genes) for genes in self.members_], dtype=int)[found.module]
+        set_sizes = np.array([len(genes) for genes in members])[found.gene_set]
+        shared = defaultdict(list)
         for place, genes in enumerate(members):
-            for module, name in zip(
-                self.labels_[genes].tolist(), names[genes].tolist(), strict=True
-            ):
-                shared.setdefault((module, place), []).append(str(name))
+            for gene in genes:
+                shared[self.labels_[gene], place].append(str(names[gene]))
+        pairs = zip(found.module, found.gene_set, strict=True)
         columns = {
             "module": found.module.astype(int),
             "gene_set": as_names(sets)[found.gene_set],
@@ -255,10 +350,7 @@ class GeneModules(TransformerMixin, Wrapper):
             "fold_enrichment": found.overlap * len(names) / (module_sizes * set_sizes),
             "p_value": found.p_value,
             "q_value": found.q_value,
-            "genes": as_names(
-                ", ".join(shared[pair])
-                for pair in zip(found.module.tolist(), found.gene_set.tolist(), strict=True)
-            ),
+            "genes": as_names(", ".join(shared[pair]) for pair in pairs),
         }
         table = require("pandas", "tables").DataFrame(columns)
         return table.sort_values("p_value", kind="stable", ignore_index=True)
@@ -283,3 +375,5 @@ class GeneModules(TransformerMixin, Wrapper):
         if "_aliases_" in state:  # 0.2.0 kept the genes' other names here, and not in the graph
             state["graph_"].training_.aliases.update(state.pop("_aliases_"))
         super().__setstate__(state)
+        if "labels_" in state and "families_" not in state:  # a fit of 0.2.0
+            self._relate_eigengenes()

@@ -1,154 +1,177 @@
-"""The largest modules of a network, each in a panel of its own."""
+"""The overview of families and modules, as tiles."""
 
-import math
-import textwrap
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from sklearn.utils.validation import check_is_fitted
 
+from .._estimators.gene_modules import GeneModules
 from .._extras import require
-from .._messages import counted, printable
-from .._results.network import SIGNS, Network
-from ._drawing import draw_edges, draw_genes, font_size, open_canvas
-from ._style import LITERAL, module_colour
+from .._messages import counted
+from .._results.modules import Family, families_of, module_titles
+from ._style import INK, LITERAL, NO_MODULE_COLOUR, get_axes, module_colour
+from ._text import clipped, readable, settled_size, text_width, wrapped
+from ._treemap import Box, tiles
 
-_MOST_PANELS = 12
-_GAP, _LINE_HEIGHT = 8, 11
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-
-def draw_modules(
-    ax: Any, network: Network, titles: Mapping[int, str], max_edges: int, max_genes: int
-) -> None:
-    panels, whole = _choose_genes(network, max_genes, titles)
-    panel_of = np.full(len(network.names), -2)
-    for module, genes in panels.items():
-        panel_of[genes] = module
-    one, other = panel_of[network.first], panel_of[network.second]
-    inside = np.flatnonzero((one == other) & (one > -2))[:max_edges]
-    between = np.flatnonzero((one != other) & (np.minimum(one, other) > -2))[
-        : (max_edges - len(inside)) * whole
-    ]
-
-    n_modules, p = len(network.members), len(network.names)
-    shown = counted(n_modules, "module")
-    if not whole:
-        which = "most clearly enriched or largest" if titles else "largest"
-        shown = f"The central genes of the {len(panels)} {which} of {shown}"
-    faint = "; those between modules are faint" if len(between) else ""
-    ax.set_title(
-        f"{shown} among {p:,} genes with {counted(len(network.first), 'edge')}{faint}",
-        fontsize=11,
-        loc="left",
-    )
-    canvas, centres = open_canvas(ax, SIGNS, "wider is stronger"), np.zeros((p, 2))
-    font = font_size(network.names[panel_of > -2], 0.8 * canvas.prod())
-    boxes = _boxes([len(genes) + 3 for genes in panels.values()], canvas)
-    for (module, genes), box in zip(panels.items(), boxes, strict=True):
-        heading = (
-            f"Module {module}: {counted(len(network.members[module]), 'gene')}"
-            if module >= 0
-            else "No module"
-        )
-        room = _draw_panel(
-            ax, box, module_colour(module), heading, titles.get(module, ""), bool(titles)
-        )
-        centres[genes] = draw_genes(
-            ax, network, genes, inside[one[inside] == module], room, font, module_colour(module)
-        )
-    draw_edges(ax, network, between, centres, opacity=0.22)
-    draw_edges(ax, network, inside, centres)
+#: A tile is drawn as if it had so many more genes, so that the smallest can hold a name.
+_EXTRA_GENES = 4
+_HEADING_FONT = 9
+_TILE_FONTS = (10, 9, 8, 7, 6)
+_LINE_SPACING = 1.25
 
 
-def _choose_genes(
-    network: Network, max_genes: int, first: Iterable[int]
-) -> tuple[dict[int, np.ndarray], bool]:
-    """Return the genes of each panel, and whether those are all the genes with an edge.
+def plot_modules(
+    modules: GeneModules,
+    *,
+    gene_sets: Mapping[str, Collection[Any]] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the overview: a tile for each module, and the modules of a family in one colour.
 
-    If not all modules fit, those that are ``first`` go before the largest.
+    A tile grows with the module's genes. It has the module's number and size, and its gene set
+    or its best connected genes. Modules that have no relative are grey.
+
+    Parameters
+    ----------
+    modules : fitted GeneModules
+    gene_sets : dict, default=None
+        Name each module and family by the set in which it is most enriched.
+    ax : matplotlib Axes, default=None
+        Where to draw. None makes a figure that is large enough for the modules.
+
+    Returns
+    -------
+    ax : matplotlib Axes
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import GeneModules, plot
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> ax = plot.plot_modules(GeneModules().fit(load_pbmc(as_frame=True).data))
+    >>> ax.figure.savefig("modules.png")
     """
-    loose = np.flatnonzero((np.asarray(network.labels) < 0) & (network.degrees > 0))
-    if (
-        len(network.members) <= _MOST_PANELS
-        and sum(map(len, network.members)) + len(loose) <= max_genes
-    ):
-        return dict(enumerate(network.members)) | ({-1: loose} if len(loose) else {}), True
-    order = list(dict.fromkeys([*first, *range(len(network.members))]))
-    chosen = order[: min(_MOST_PANELS, max(max_genes // 4, 1))]
-    size = max_genes // max(len(chosen), 1)
-    return {module: _core(network, network.members[module], size) for module in chosen}, False
+    check_modules(modules)
+    enrichment = enrichment_of(modules, gene_sets)
+    ax = get_axes(ax, modules_figure_size(modules))
+    draw_modules(ax, modules, enrichment)
+    return ax
 
 
-def _core(network: Network, members: np.ndarray, size: int) -> np.ndarray:
-    """Start at the hub, and keep adding the gene that is most strongly linked to those so far."""
-    own = (
-        np.isin(network.first, members)
-        & np.isin(network.second, members)
-        & (network.kinds == SIGNS[0])
+def check_modules(modules: Any) -> None:
+    if not isinstance(modules, GeneModules):
+        raise TypeError(
+            f"Expected a fitted GeneModules; got {type(modules).__name__}. Of a pipeline, pass the "
+            "step itself; of a fitted graph, pass GeneModules.from_graph(graph)."
+        )
+    check_is_fitted(modules)
+
+
+def enrichment_of(modules: GeneModules, gene_sets: Any) -> Any:
+    if gene_sets is None or not modules.n_modules_:
+        return None
+    return modules.enrichment(gene_sets)
+
+
+def modules_figure_size(modules: GeneModules) -> tuple[float, float]:
+    """Return inches that leave room for each module's name."""
+    width = float(np.clip(1.5 * np.sqrt(modules.n_modules_), 7, 20))
+    return width, 0.7 * width
+
+
+def draw_modules(ax: Any, modules: GeneModules, enrichment: Any = None) -> None:
+    """Draw as `plot_modules` does, given any ``enrichment`` of the modules."""
+    ax.set_axis_off()
+    n_genes = len(modules.labels_)
+    if not modules.n_modules_:
+        ax.text(
+            0.5, 0.5, f"No modules among {n_genes:,} genes", ha="center", transform=ax.transAxes
+        )
+        return
+    families = families_of(modules, enrichment)
+    large = [family for family in families if len(family.modules) > 1]
+    lone = [family.modules[0] for family in families if len(family.modules) == 1]
+    title = (
+        f"{counted(modules.n_modules_, 'module')}, with "
+        f"{np.count_nonzero(modules.labels_ >= 0):,} of the {n_genes:,} genes"
     )
-    first, second, weights = network.first[own], network.second[own], network.weights[own] ** 2
-    chosen, pull = [members[0]], np.zeros(len(network.names))
-    for _ in range(min(size, len(members)) - 1):
-        for near, far in ((first, second), (second, first)):
-            pull[far[near == chosen[-1]]] += weights[near == chosen[-1]]
-        pull[chosen] = -1
-        chosen.append(pull.argmax())
-    return np.array(chosen)
+    if large:
+        title += "\nThe modules of a family rise and fall together"
+    ax.set_title(title, fontsize=11, loc="left")
+    width, height = settled_size(ax)
+    ax.set(xlim=(0, width), ylim=(0, height))
+
+    groups = [family.modules for family in large]
+    if lone:
+        groups.append(lone)
+    sizes = np.array([len(genes) for genes in modules.members_])
+    areas = sizes + _EXTRA_GENES
+    heading_area = 0.01 * areas.sum()
+    group_areas = [areas[group].sum() + heading_area for group in groups]
+    titles = module_titles(modules, enrichment)
+    for place, box in enumerate(tiles(group_areas, Box(0, 0, width, height))):
+        group = groups[place]
+        if place < len(large):
+            colour = module_colour(large[place].number)
+            room = _draw_frame(ax, box, colour, *_headings(large[place]))
+        else:
+            colour = NO_MODULE_COLOUR
+            room = _draw_frame(ax, box, colour, "On their own", "") if large else box
+        for module, tile in zip(group, tiles(areas[group].tolist(), room), strict=True):
+            tile_colour = colour if large else module_colour(module)
+            _draw_tile(ax, tile.inset(1), tile_colour, module, sizes[module], titles[module])
 
 
-def _boxes(sizes: list[int], canvas: np.ndarray) -> list[np.ndarray]:
-    """Fill the canvas with rows of (left, bottom, width, height), with areas as the ``sizes``."""
-    n_rows = max(1, round(math.sqrt(len(sizes) * canvas[1] / canvas[0])))
-    boxes, top = [], canvas[1]
-    for row in np.array_split(np.array(sizes), min(n_rows, len(sizes))):
-        height, edges = (
-            canvas[1] * row.sum() / sum(sizes),
-            canvas[0] * np.append(0, row.cumsum()) / row.sum(),
-        )
-        boxes += [
-            np.array([left, top - height, width, height])
-            for left, width in zip(edges, np.diff(edges), strict=False)
-        ]
-        top -= height
-    return [box + np.array([0.5, 0.5, -1, -1]) * _GAP for box in boxes]
+def _headings(family: Family) -> tuple[str, str]:
+    return f"Family {family.number}", readable(family.title)
 
 
-def _draw_panel(
-    ax: Any, box: np.ndarray, colour: str, heading: str, title: str, any_titles: bool
-) -> np.ndarray:
-    """Draw a panel's ground and headings, and return the box that is left for its genes."""
-    left, bottom, width, height = box
-    patches = require("matplotlib.patches", "plot")
-    style = "round,pad=0,rounding_size=6"
-    ax.add_patch(
-        patches.FancyBboxPatch(
-            (left, bottom),
-            width,
-            height,
-            style,
-            facecolor=colour,
-            alpha=0.16,
-            linewidth=0,
-            zorder=0,
-        )
+def _draw_frame(ax: Any, box: Box, colour: str, heading: str, title: str) -> Box:
+    """Draw a family's ground and name, and return the box that is left for its modules."""
+    box = box.inset(3)
+    _fill(ax, box, colour, opacity=0.3)
+    width = box.width - 8
+    lines = [f"{heading}: {title}" if title else heading]
+    if title and text_width(lines[0], _HEADING_FONT, "bold") > width:
+        lines = [heading, title]
+    line_height = _LINE_SPACING * _HEADING_FONT
+    lines = lines[: int(0.45 * box.height / line_height)]
+    text = "\n".join(clipped(line, width, _HEADING_FONT, "bold") for line in lines)
+    _write(ax, box.left + 4, box.top - 4, text, _HEADING_FONT, "bold")
+    return box.inset(2, heading=len(lines) * line_height + min(3, box.height / 10))
+
+
+def _draw_tile(ax: Any, box: Box, colour: str, module: int, n_genes: int, title: str) -> None:
+    _fill(ax, box, colour, opacity=0.85)
+    width = box.width - 5
+    title = readable(title)
+    for font in _TILE_FONTS:
+        n_lines = int((box.height - 4) / (_LINE_SPACING * font))
+        lines = wrapped(title, width, font, max(n_lines - 1, 0))
+        if " ".join(lines) == " ".join(title.split()):
+            break
+    headings = (
+        f"Module {module} ({n_genes:,} genes)",
+        f"{module} ({n_genes:,} genes)",
+        f"{module}",
     )
-    short = (
-        textwrap.shorten(
-            printable(title).replace("_", " "), max(int(width / 4.4), 8), placeholder="…"
-        )
-        if title
-        else ""
+    fitting = [text for text in headings if text_width(text, font, "bold") <= width]
+    if n_lines < 1 or not fitting:
+        return
+    _write(ax, box.left + 3, box.top - 3, fitting[0], font, "bold")
+    _write(ax, box.left + 3, box.top - 3 - _LINE_SPACING * font, "\n".join(lines), font, "normal")
+
+
+def _fill(ax: Any, box: Box, colour: str, opacity: float) -> None:
+    rectangle = require("matplotlib.patches", "plot").Rectangle(
+        (box.left, box.bottom), box.width, box.height, facecolor=colour, alpha=opacity, linewidth=0
     )
-    for line, (text, weight, size) in enumerate([(heading, "bold", 8.5), (short, "normal", 7.5)]):
-        top = bottom + height - 5 - line * _LINE_HEIGHT
-        ax.annotate(
-            text,
-            (left + 6, top),
-            va="top",
-            fontsize=size,
-            fontweight=weight,
-            color="#333333",
-            in_layout=False,
-            **LITERAL,
-        )
-    return box + np.array([6, 6, -12, -14 - _LINE_HEIGHT * (1 + any_titles)])
+    ax.add_patch(rectangle)
+
+
+def _write(ax: Any, left: float, top: float, text: str, font: float, weight: str) -> None:
+    style = {"fontsize": font, "fontweight": weight, "color": INK, "in_layout": False}
+    ax.text(left, top, text, va="top", linespacing=1.15, **style, **LITERAL)

@@ -12,7 +12,7 @@ from .._input.parameters import POSITIVE_INTEGER, Range, check_parameter
 from .._messages import counted
 from .._results.network import CHANGES, SIGNS, Network, Result, best_sets, network_of
 from ._drawing import draw_edges, draw_genes, font_size, open_canvas
-from ._modules import draw_modules
+from ._panels import draw_panels
 from ._style import LITERAL, get_axes, label
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def draw_network(
     network = network_of(graph)
     ax.set_axis_off()
     if network.members:
-        draw_modules(ax, network, best_sets(enrichment), max_edges, max_genes)
+        draw_panels(ax, network, best_sets(enrichment), max_edges, max_genes)
     elif isinstance(graph, DifferentialGraph):
         groups = [label(name) for name in graph.classes_]
         span = (

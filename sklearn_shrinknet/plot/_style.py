@@ -26,6 +26,7 @@ MODULE_COLOURS = (
     *("#8ED4DE", "#E89C9C", "#B8CF7E", "#D1B394", "#A3AEDB", "#F0C9E8"),
 )
 NO_MODULE_COLOUR = "#D5D8DC"
+INK = "#222222"
 
 #: Text properties under which ``$`` and ``_`` in a name are no formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}

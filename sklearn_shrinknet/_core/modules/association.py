@@ -1,0 +1,148 @@
+"""Test one trait against every eigengene.
+
+A trait and the covariates come as columns of numbers: a quantity is one column, and a
+category is an indicator for each level.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse, stats
+
+#: Directions this much weaker than the columns that they came from are rounding error.
+_NEGLIGIBLE = 1e-7
+#: With this share of its variance within subjects, a trait is compared within them.
+_WITHIN_SHARE = 0.25
+
+
+class Association(NamedTuple):
+    """For each eigengene."""
+
+    effect: np.ndarray  # a correlation; for several columns the multiple one, which has no sign
+    p_value: np.ndarray
+    slopes: np.ndarray  # (n_terms, n_eigengenes)
+    compared: str  # "samples", "within subjects" or "between subjects"
+
+
+class UntestableError(ValueError):
+    """The message says why, in words that follow the trait's name."""
+
+
+def associate(
+    eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray, subjects: np.ndarray
+) -> Association:
+    """Compare samples; or, where subjects repeat, their means or the changes within them."""
+    subjects = np.unique(subjects, return_inverse=True)[1]
+    n_samples = len(subjects)
+    eigengenes = eigengenes - eigengenes.mean(axis=0)
+    spread = trait.std(axis=0)
+    trait = (trait - trait.mean(axis=0)) / spread
+    totals = sparse.csr_array((np.ones(n_samples), (subjects, np.arange(n_samples))))
+    if totals.shape[0] == n_samples:
+        found = _among_independent(eigengenes, trait, covariates, "samples")
+        return found._replace(slopes=found.slopes / spread[:, None])
+
+    averaging = sparse.diags_array(1 / np.bincount(subjects)) @ totals
+    tables = (eigengenes, trait, covariates)
+    means = [averaging @ table for table in tables]
+    changes = [table - mean[subjects] for table, mean in zip(tables, means, strict=True)]
+    if np.mean(changes[1] ** 2) >= _WITHIN_SHARE:
+        found = _within_subjects(changes[0], changes[1], changes[2], totals)
+    else:
+        found = _among_independent(means[0], means[1], means[2], "between subjects")
+    return found._replace(slopes=found.slopes / spread[:, None])
+
+
+def _among_independent(
+    eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray, compared: str
+) -> Association:
+    """Take the F test of a linear model, which for one column is the t test of a correlation."""
+    n_rows = len(trait)
+    nuisance = _basis(np.column_stack([np.ones(n_rows), covariates]))
+    trait = _residuals(trait, nuisance)
+    basis = _trait_basis(trait)
+    freedom = n_rows - nuisance.shape[1] - basis.shape[1]
+    if freedom < 1:
+        unit = "samples" if compared == "samples" else "subjects"
+        raise UntestableError(f"too few {unit} have a value")
+    eigengenes = _residuals(eigengenes, nuisance)
+    explained = _explained(eigengenes, basis)
+    p_value = stats.beta.sf(explained, basis.shape[1] / 2, freedom / 2)
+    return _describe(eigengenes, trait, basis, p_value, compared)
+
+
+def _within_subjects(
+    eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray, totals: sparse.csr_array
+) -> Association:
+    """Ask whether the subjects agree on the trait's effect, given each sample less its subject.
+
+    Each subject gives one score for each column, so its samples may depend on each other in
+    any way. For pairs this is the paired t test; for a full table of subjects × levels it is
+    the analysis of repeated measures with Greenhouse and Geisser's correction.
+    """
+    nuisance = _basis(covariates)
+    trait = _residuals(trait, nuisance)
+    basis = _trait_basis(trait)
+    informative = totals @ np.sum(basis**2, axis=1) > _NEGLIGIBLE**2
+    n_subjects = np.count_nonzero(informative)
+    n_changes = totals.shape[1] - totals.shape[0]
+    freedom = n_subjects * (1 - nuisance.shape[1] / n_changes) - 1
+    if freedom < 1:
+        raise UntestableError("too few subjects have a value")
+
+    eigengenes = _residuals(eigengenes, nuisance)
+    p_value = np.ones(eigengenes.shape[1])
+    for module, eigengene in enumerate(eigengenes.T):
+        scores = (totals @ (basis * eigengene[:, None]))[informative]
+        p_value[module] = _test_mean_score(scores, freedom)
+    return _describe(eigengenes, trait, basis, p_value, "within subjects")
+
+
+def _test_mean_score(scores: np.ndarray, freedom: float) -> float:
+    """Test whether independent rows have a mean of zero, by Box's approximation."""
+    total = np.sum(scores**2)
+    if total <= _NEGLIGIBLE**2:
+        return 1.0
+    mean = scores.mean(axis=0)
+    scatter = (scores - mean).T @ (scores - mean)
+    if np.trace(scatter) <= _NEGLIGIBLE**2 * total:
+        return 0.0
+    dimensions = np.trace(scatter) ** 2 / np.sum(scatter**2)
+    explained = len(scores) * (mean @ mean) / total
+    return float(stats.beta.sf(explained, dimensions / 2, dimensions * freedom / 2))
+
+
+def _describe(
+    eigengenes: np.ndarray, trait: np.ndarray, basis: np.ndarray, p_value: np.ndarray, compared: str
+) -> Association:
+    slopes = np.linalg.lstsq(trait, eigengenes, rcond=_NEGLIGIBLE)[0]
+    effect = np.sqrt(_explained(eigengenes, basis))
+    if trait.shape[1] == 1:
+        effect *= np.sign(slopes[0])
+    return Association(effect, p_value, slopes, compared)
+
+
+def _explained(columns: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Return the share of each column's sum of squares that lies in the span of ``basis``."""
+    squares = np.sum(columns**2, axis=0)
+    inside = np.sum((basis.T @ columns) ** 2, axis=0)
+    shares = np.zeros(len(squares))
+    np.divide(inside, squares, out=shares, where=squares > _NEGLIGIBLE**2)
+    return np.minimum(shares, 1)
+
+
+def _trait_basis(residuals: np.ndarray) -> np.ndarray:
+    basis = _basis(residuals)
+    if not basis.shape[1]:
+        raise UntestableError("wholly explained by the covariates")
+    return basis
+
+
+def _basis(columns: np.ndarray) -> np.ndarray:
+    """Return orthonormal columns with the span of these, whose values were about 1 in size."""
+    vectors, strengths, _ = np.linalg.svd(columns, full_matrices=False)
+    return vectors[:, strengths > _NEGLIGIBLE * np.sqrt(len(columns))]
+
+
+def _residuals(columns: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    return columns - basis @ (basis.T @ columns)
