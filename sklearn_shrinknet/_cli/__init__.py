@@ -1,4 +1,7 @@
-"""The ``shrinknet`` command. Heavy libraries load only once the arguments are sound."""
+"""The ``shrinknet`` command. It parses, calls the package's public functions, and prints.
+
+Heavy libraries load only once the arguments are sound.
+"""
 
 import os
 import shlex
@@ -8,52 +11,67 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
-from .._extras import require
 from .arguments import parse_arguments
-from .journal import Journal, in_flags
+from .journal import Journal
+from .wording import in_flags
+
+_MODULES = {"demo": ".fit", "fit": ".fit", "compare": ".compare"}
 
 
 def main(arguments: list[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    if arguments is None:
+        arguments = sys.argv[1:]
     options = parse_arguments(arguments)
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):  # names must print in any locale
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    journal = Journal(
-        options.quiet,
-        shlex.join(["shrinknet", *(sys.argv[1:] if arguments is None else arguments)]),
-    )
+    journal = Journal(shlex.join(["shrinknet", *arguments]), quiet=options.quiet)
     try:
-        with journal.catching_warnings(), _interruptible():
-            for module in (
-                "pandas",
-                "networkx",
-                "matplotlib",
-                "plotly",
-            ):  # before the fit, not after
-                require(module, "cli")
-            command = ".compare" if options.command == "compare" else ".fit"
-            import_module(command, __name__).run(options, journal)
+        with journal.listening(), _interruptible():
+            command = import_module(_MODULES[options.command], __name__)
+            command.run(options, journal)
     except KeyboardInterrupt:
-        print("shrinknet: interrupted.", file=sys.stderr)
+        _complain("interrupted.")
         return 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, ImportError, MemoryError, OSError) as error:
-        message = str(error) or "Out of memory. Keep fewer genes, with --top."
-        if isinstance(error, OSError) and error.filename:
-            message = f"{error.filename}: {error.strerror}."
-        print(f"shrinknet: error: {in_flags(message)}", file=sys.stderr)
+        _complain(f"error: {in_flags(_message_of(error))}")
         return 1
     return 0
 
 
+def _message_of(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}."
+    return str(error) or "Out of memory. Keep fewer genes, with --top."
+
+
+def _complain(message: str) -> None:
+    with suppress(OSError):  # the terminal may be gone
+        print(f"shrinknet: {message}", file=sys.stderr)
+
+
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Treat a scheduler's SIGTERM like Ctrl-C, so that unfinished files are removed."""
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Treat a scheduler's SIGTERM and a closed terminal like Ctrl-C, which removes drafts."""
+    previous = {}
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)  # Windows has no SIGHUP
+        if number is not None and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            previous[number] = signal.getsignal(number)
+
+    def interrupt(*_: object) -> None:
+        for number in previous:  # a hang-up comes twice, and must not stop the cleaning
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    for number in previous:
+        signal.signal(number, interrupt)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)

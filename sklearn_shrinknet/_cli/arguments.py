@@ -1,12 +1,13 @@
 """The commands, and which of their options go together."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from . import options as groups
-from .options import SHRINKNET
+from .options import comparison, knowledge, network, preparing, reading
+from .options.values import Add
 
 _EXAMPLES = {
     "demo": ["demo"],
@@ -22,20 +23,6 @@ _EXAMPLES = {
     ],
 }
 
-#: The options that become the estimator's parameters, and the methods that have them.
-METHOD_OPTIONS = {
-    "error_level": (*SHRINKNET, "genenet"),
-    "selection": SHRINKNET,
-    "null_proportion": SHRINKNET,
-    "max_edges": SHRINKNET,
-    "max_iter": SHRINKNET,
-    "standardize": SHRINKNET,
-    "prior": SHRINKNET,
-    "gamma": ("glasso", "sem-lasso"),
-    "rule": ("sem-lasso",),
-    "n_jobs": (*SHRINKNET, "sem-lasso"),
-}
-
 
 def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
@@ -45,50 +32,10 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"shrinknet {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-
-    demo = commands.add_parser("demo", help="fit the bundled blood cells", **_style("demo"))
-    demo.add_argument(
-        "--out",
-        type=Path,
-        default=Path("shrinknet-demo"),
-        metavar="DIR",
-        help="the folder for the results (default: %(default)s)",
-    )
-    usage = "shrinknet fit FILE --out DIR [--genes {rows,columns}] [options]"
-    fit = commands.add_parser(
-        "fit",
-        help="find the network and the modules of an expression file",
-        usage=usage,
-        **_style("fit"),
-    )
-    usage = "shrinknet compare FILE --groups SHEET --by COLUMN --out DIR [options]"
-    about = (
-        "Test which links differ between groups of at least 15 independent (not paired) samples."
-    )
-    compare = commands.add_parser(
-        "compare",
-        help="test which links differ between groups of samples",
-        usage=usage,
-        description=about,
-        **_style("compare"),
-    )
-
-    groups.add_comparison(compare.add_argument_group("the comparison").add_argument)
-    for command in (fit, compare):
-        formats = (
-            "a table (CSV, TSV, xlsx, Parquet), h5ad, a 10x folder or .h5 file, a GEO series "
-            "matrix, GCT, cBioPortal, featureCounts or MaxQuant"
-        )
-        command.add_argument("file", type=Path, metavar="FILE", help=formats)
-        command.add_argument(
-            "--out", type=Path, required=True, metavar="DIR", help="the folder for the results"
-        )
-        groups.add_reading(command.add_argument_group("reading the file").add_argument)
-        groups.add_preparing(command.add_argument_group("preparing the values").add_argument)
-        groups.add_knowledge(command.add_argument_group("batches and prior knowledge").add_argument)
-    groups.add_selection(fit.add_argument_group("edges and modules").add_argument)
-    groups.add_method(fit.add_argument_group("the method, rarely needed").add_argument)
-    for command in (demo, fit, compare):
+    _add_demo(commands)
+    _add_fit(commands)
+    _add_compare(commands)
+    for command in commands.choices.values():
         command.add_argument("--overwrite", action="store_true", help="replace an earlier result")
         command.add_argument("--quiet", action="store_true", help="print only warnings and errors")
 
@@ -98,10 +45,64 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     return options
 
 
+def _add_demo(commands: Any) -> None:
+    demo = commands.add_parser("demo", help="fit the bundled blood cells", **_style("demo"))
+    demo.add_argument(
+        "--out",
+        type=Path,
+        default=Path("shrinknet-demo"),
+        metavar="DIR",
+        help="the folder for the results (default: %(default)s)",
+    )
+
+
+def _add_fit(commands: Any) -> None:
+    fit = commands.add_parser(
+        "fit",
+        help="find the network and the modules of an expression file",
+        usage="shrinknet fit FILE --out DIR [--genes {rows,columns}] [options]",
+        **_style("fit"),
+    )
+    _add_input(fit)
+    _add_group(fit, "batches and prior knowledge", knowledge.add_design, knowledge.add_prior)
+    _add_group(fit, "edges and modules", network.add_selection)
+    _add_group(fit, "the method, rarely needed", network.add_method)
+
+
+def _add_compare(commands: Any) -> None:
+    compare = commands.add_parser(
+        "compare",
+        help="test which links differ between groups of samples",
+        usage="shrinknet compare FILE --groups SHEET --by COLUMN --out DIR [options]",
+        description=comparison.DESCRIPTION,
+        **_style("compare"),
+    )
+    _add_group(compare, "the comparison", comparison.add_comparison)
+    _add_input(compare)
+    _add_group(compare, "batches and prior knowledge", knowledge.add_design, knowledge.add_prior)
+
+
+def _add_input(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", type=Path, metavar="FILE", help=reading.FORMATS)
+    command.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the folder for the results"
+    )
+    _add_group(command, "reading the file", reading.add_reading)
+    _add_group(command, "preparing the values", preparing.add_preparing)
+
+
+def _add_group(command: argparse.ArgumentParser, title: str, *parts: Callable[[Add], None]) -> None:
+    group = command.add_argument_group(title)
+    for add_part in parts:
+        add_part(group.add_argument)
+
+
 def _style(*commands: str) -> dict[str, Any]:
-    lines = [f"  shrinknet {example}" for command in commands for example in _EXAMPLES[command]]
+    lines = ["examples:"]
+    for command in commands:
+        lines += [f"  shrinknet {example}" for example in _EXAMPLES[command]]
     return {
-        "epilog": "\n".join(["examples:", *lines]),
+        "epilog": "\n".join(lines),
         "formatter_class": argparse.RawDescriptionHelpFormatter,
         "allow_abbrev": False,  # a later option must not break a script
     }
@@ -109,7 +110,7 @@ def _style(*commands: str) -> dict[str, Any]:
 
 def _check_together(options: argparse.Namespace, command: argparse.ArgumentParser) -> None:
     if options.command == "fit":
-        for name, methods in METHOD_OPTIONS.items():
+        for name, methods in network.METHOD_OPTIONS.items():
             if getattr(options, name) is not None and options.method not in methods:
                 flag = "no-standardize" if name == "standardize" else name.replace("_", "-")
                 command.error(f"--{flag} does not apply to --method {options.method}")

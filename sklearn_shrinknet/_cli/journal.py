@@ -1,81 +1,54 @@
-"""Print what a run does and warns of, in the command's own terms, and keep it for the report."""
+"""Print what a run does and warns of, and keep it for the report and ``run.json``."""
 
-import ast
-import re
+import logging
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-from .._messages import as_flag
-
-_TEXT = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-_PARAMETER = re.compile(
-    r"\b(genes|samples|exclude|names|annotations|keep|layer|sheet|encoding|decimal|categorical)"
-    rf"=({_TEXT}|\[{_TEXT}(?:, {_TEXT})*\])"
-)
-_SWITCHES = {
-    "store_precision=False": "--no-precision",
-    "use standardize=True": "leave out --no-standardize",
-    "Raise max_iter or tol": "Raise --max-iter",
-    "Lower alpha_min_ratio to go further.": "A larger --gamma gives a sparser graph.",
-    "of prior_network": "of the prior network",
-    "X has": "The data have",
-}
+from .wording import in_flags
 
 
-def in_flags(message: str) -> str:
-    """Reword the library's advice for the command line."""
-
-    def flags(match: re.Match[str]) -> str:
-        given = ast.literal_eval(match[2])
-        return " ".join(
-            as_flag(match[1], value) for value in ([given] if isinstance(given, str) else given)
-        )
-
-    for python, switch in _SWITCHES.items():
-        message = message.replace(python, switch)
-    return _PARAMETER.sub(flags, message)
-
-
-@dataclass
-class Journal:
-    quiet: bool
-    command: str = ""  # as it was typed
-    steps: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+class Journal(logging.Handler):
+    def __init__(self, command: str, *, quiet: bool) -> None:
+        super().__init__(logging.INFO)
+        self.command = command  # as it was typed
+        self.quiet = quiet
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
 
     def say(self, line: str) -> None:
         """Print a line that belongs in the report too."""
-        self.steps.append(line)
+        self.notes.append(line)
         self.show(line)
 
     def show(self, line: str) -> None:
         if not self.quiet:
             print(line, flush=True)
 
+    def emit(self, record: logging.LogRecord) -> None:
+        self.say(record.getMessage())
+
+    def warn(self, message: Warning | str, *where: Any, **more: Any) -> None:
+        """Print a warning at once, and once, even when quiet."""
+        text = in_flags(str(message))
+        if text not in self.warnings:
+            self.warnings.append(text)
+            print(f"shrinknet: warning: {text}", file=sys.stderr, flush=True)
+
     @contextmanager
-    def catching_warnings(self) -> Iterator[None]:
-        """Print each warning at once, and once, even when quiet."""
-
-        def show(message: Warning | str, *where: Any, **more: Any) -> None:
-            if (text := in_flags(str(message))) not in self.warnings:
-                self.warnings.append(text)
-                print(f"shrinknet: warning: {text}", file=sys.stderr, flush=True)
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", UserWarning)
-            warnings.showwarning = show
-            yield
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Say which of the files an error is about."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
+    def listening(self) -> Iterator[None]:
+        """Take over what the library logs and warns of."""
+        logger = logging.getLogger("sklearn_shrinknet")
+        level = logger.level
+        logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
+        logger.addHandler(self)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", UserWarning)
+                warnings.showwarning = self.warn
+                yield
+        finally:
+            logger.removeHandler(self)
+            logger.setLevel(level)

@@ -1,71 +1,55 @@
-"""``run.json``: what was run, on what, with which versions."""
+"""What the command adds to ``run.json``: its options, and the files that they name."""
 
 import hashlib
-import json
-import math
-import platform
 from argparse import Namespace
-from datetime import UTC, datetime
-from importlib.metadata import version
+from importlib.resources import as_file, files
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from .._estimators.differential import DifferentialGraph
-from .._estimators.gene_modules import GeneModules
-from .._results.network import Result
+from .journal import Journal
 
-#: Raise it when a key or a column of any output file changes its meaning or goes.
-FORMAT_VERSION = 1
-
-_LIBRARIES = ("numpy", "scipy", "scikit-learn", "joblib", "pandas")
-_FINDINGS = (
-    "n_iter",
-    "null_proportion",
-    "prior_precision_ratio",
-    "prior_null_proportion",
-    "p_value",
-    "detectable_change",
-)
+_SIDE_FILES = ("gene_list", "covariates", "prior", "groups", "traits")
 
 
-def describe_file(path: Path) -> dict[str, Any]:
-    if path.is_dir():  # a 10x folder
-        parts = sorted(
-            part for part in path.iterdir() if ".mtx" in part.name or ".tsv" in part.name
-        )
-        return {"path": str(path), "sha256": None, "files": [describe_file(part) for part in parts]}
+def start_record(options: Namespace, journal: Journal) -> dict[str, Any]:
+    """Describe a run before it reads its files. The journal's lists go on growing."""
+    record: dict[str, Any] = {
+        "options": vars(options),
+        "command": journal.command,
+        "notes": journal.notes,
+        "warnings": journal.warnings,
+        "input": _describe_input(options),
+    }
+    for name in _SIDE_FILES:
+        path = getattr(options, name, None)
+        if path is not None:
+            record[name] = _describe_file(path)
+    if getattr(options, "gene_sets", None):
+        record["gene_sets"] = [_describe_file(path) for path in options.gene_sets]
+    return record
+
+
+def _describe_input(options: Namespace) -> dict[str, Any]:
+    if options.command != "demo":
+        return _describe_file(options.file)
+    with as_file(files("sklearn_shrinknet.datasets") / "pbmc.csv.gz") as path:
+        return _describe_file(path) | {"path": path.name}
+
+
+def _describe_file(path: Path) -> dict[str, Any]:
+    if path.is_dir():
+        return {"path": str(path), "sha256": None, "files": _describe_parts(path)}
     if path.exists() and not path.is_file():  # a pipe, which can be read only once
         return {"path": str(path), "sha256": None}
     with path.open("rb") as file:
         return {"path": str(path), "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
 
 
-def write_record(path: Path, options: Namespace, inputs: dict[str, Any], result: Result) -> None:
-    graph = result.graph_ if isinstance(result, GeneModules) else result
-    findings = {name: getattr(graph, f"{name}_", math.nan) for name in _FINDINGS}
-    findings = {name: value for name, value in findings.items() if not math.isnan(value)}
-    if isinstance(result, GeneModules):
-        findings |= {"n_modules": result.n_modules_, "resolution": result.resolution_}
-    if isinstance(result, DifferentialGraph):
-        groups = dict(zip(map(str, result.classes_), result.group_sizes_.tolist(), strict=True))
-        findings |= {"n_rewired_genes": len(result.rewired_genes_), "groups": groups}
-    record = {
-        "format_version": FORMAT_VERSION,
-        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": {
-            "sklearn-shrinknet": __version__,
-            "python": platform.python_version(),
-            **{name: version(name) for name in _LIBRARIES},
-        },
-        "options": vars(options),
-        "estimator": type(graph).__name__,
-        "parameters": {
-            k: v
-            for k, v in graph.get_params().items()
-            if not k.endswith(("prior_network", "estimator"))
-        },
-        "result": {"n_edges": len(graph.edges_["source"]), **findings},
-        **inputs,
-    }
-    path.write_text(json.dumps(record, indent=2, default=str) + "\n", encoding="utf-8")
+def _describe_parts(folder: Path) -> list[dict[str, Any]]:
+    """Describe the tables in a folder. The reads that may lie beside them are far too large."""
+    endings = {".mtx", ".tsv", ".txt", ".tab", ".counts", ".results", ".sf"}
+    parts = []
+    for path in sorted([*folder.glob("*"), *folder.glob("*/*")]):
+        if path.is_file() and endings.intersection(path.suffixes):
+            parts.append(_describe_file(path))
+    return parts

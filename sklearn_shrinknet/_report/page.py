@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 from itertools import chain
@@ -14,6 +13,7 @@ from .._estimators.differential import DifferentialGraph
 from .._estimators.gene_modules import GeneModules
 from .._extras import require
 from .._messages import printable
+from .._results.analysis import Analysis
 from .._results.summary import what_was_found
 from .data import page_data
 from .prose import CITATION, methods
@@ -21,29 +21,17 @@ from .prose import CITATION, methods
 _SCRIPTS = ("drawing.js", "explorer.js")
 
 
-@dataclass(frozen=True)
-class Contents:
-    """All that a page tells."""
-
-    result: GeneModules | DifferentialGraph
-    enrichment: Any  # the table of `GeneModules.enrichment`, or None
-    title: str | None
-    steps: list[str]  # what was done to the data
-    warnings: list[str]
-    command: str  # what repeats the run
-
-
-def render_page(contents: Contents) -> str:
-    result = contents.result
+def render_page(analysis: Analysis) -> str:
+    result = analysis.result
     parts = {
-        "title": _text(contents.title or _default_title(result)),
-        "steps": _items(contents.steps),
-        "warnings": _warnings(contents.warnings),
+        "title": _text(analysis.title or _default_title(result)),
+        "steps": _items(analysis.steps),
+        "warnings": _warnings(analysis.warnings),
         "found": _items(chain(*what_was_found(result).values())),
-        "methods": _text(methods(result, contents.enrichment is not None)),
+        "methods": _text(methods(result, analysis.enrichment is not None)),
         "citation": _text(CITATION),
-        "command": _text(contents.command),
-        "data": _json(page_data(result, contents.enrichment)),
+        "command": _text(analysis.command),
+        "data": _json(page_data(result, analysis.enrichment)),
         "renderer": _plotly(),
         "style": _own_file("page.css"),
         "script": "\n".join(map(_own_file, _SCRIPTS)),

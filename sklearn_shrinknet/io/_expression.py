@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._extras import require
+from .._input.containers import new_anndata
 from .._input.parameters import BOOLEAN, check_parameter
 from .._input.scale import raw_scale
-from .._input.table import Table
 from ._choices import Choices
 from ._reading import read_table
+from ._telling import tell_reading
 
 
 class ScaleWarning(UserWarning):
@@ -32,6 +32,7 @@ def read_expression(
     encoding: str | None = None,
     decimal: str | None = None,
     as_anndata: bool = False,
+    check_scale: bool = True,
 ) -> Any:
     """Read an expression file into a samples × genes frame.
 
@@ -69,6 +70,8 @@ def read_expression(
     as_anndata : bool, default=False
         Return an AnnData. Sparse values then stay sparse, ``var`` has the file's other
         names for the genes, and ``obs`` what it says of the samples.
+    check_scale : bool, default=True
+        Warn if the values look like raw counts. Turn it off if you will prepare them.
 
     Returns
     -------
@@ -94,6 +97,7 @@ def read_expression(
     check_parameter("genes", genes, "rows", "columns", None)
     check_parameter("decimal", decimal, ".", ",", None)
     check_parameter("as_anndata", as_anndata, *BOOLEAN)
+    check_parameter("check_scale", check_scale, *BOOLEAN)
     choices = Choices(
         genes=genes,
         annotations=_as_list(annotations),
@@ -107,8 +111,10 @@ def read_expression(
         decimal=decimal,
     )
     table = read_table(Path(path).expanduser(), choices)
-    result = _to_anndata(table) if as_anndata else table.to_frame()
-    if what := raw_scale(table.values):
+    result = new_anndata(table) if as_anndata else table.to_frame()
+    tell_reading(table, path).attach(result)
+    what = raw_scale(table.values) if check_scale else None
+    if what:
         warnings.warn(
             f"The values look like {what}, and the method expects a log scale. Put counts through "
             "preprocessing.CountNormalizer; of normalised values take log2(x + 1).",
@@ -119,16 +125,8 @@ def read_expression(
 
 
 def _as_list(given: str | Sequence[str] | None) -> list[str]:
-    return [given] if isinstance(given, str) else [] if given is None else list(map(str, given))
-
-
-def _to_anndata(table: Table) -> Any:
-    pd = require("pandas", "io")
-    info = {
-        header: getattr(column, "array", column) for header, column in table.sample_info.items()
-    }
-    obs, var = (
-        pd.DataFrame(info, list(table.samples)),
-        pd.DataFrame(table.aliases, list(table.genes)),
-    )
-    return require("anndata", "io").AnnData(table.values, obs, var)
+    if given is None:
+        return []
+    if isinstance(given, str):
+        return [given]
+    return [str(name) for name in given]

@@ -5,5 +5,13 @@ from ._check import check_expression
 from ._counts import CountNormalizer
 from ._gene_filter import GeneFilter
 from ._normal_scores import NormalScores
+from ._prepare import prepare_expression
 
-__all__ = ["ArtefactWarning", "CountNormalizer", "GeneFilter", "NormalScores", "check_expression"]
+__all__ = [
+    "ArtefactWarning",
+    "CountNormalizer",
+    "GeneFilter",
+    "NormalScores",
+    "check_expression",
+    "prepare_expression",
+]

@@ -15,18 +15,13 @@ from .._messages import first_few
 def merge_genes(table: Table, how: str) -> tuple[Table, dict[str, list[str]]]:
     """Return a table whose genes have distinct names, and the names that were dropped."""
     groups = _numbered(table.genes)
-    if (kept := _first_of(groups)).all():
+    kept = _first_of(groups)
+    if kept.all():
         return table, {}
     if how == "error":
-        other = "".join(
-            f", or name the genes by another column: names={header!r}"
-            for header in [
-                h for h, names in table.aliases.items() if len(set(names)) == len(names)
-            ][:1]
-        )
         raise ValueError(
             f"Some gene names are repeated: {first_few(dict.fromkeys(table.genes[~kept]))}. Use "
-            f"--duplicates mean or --duplicates most-variable{other}."
+            f"--duplicates mean or --duplicates most-variable{_other_names(table)}."
         )
     if how == "mean":
         merged = replace(table.with_genes(kept), values=_means(table.values, groups))
@@ -36,19 +31,40 @@ def merge_genes(table: Table, how: str) -> tuple[Table, dict[str, list[str]]]:
     return table.with_genes(kept), {"less variable repeats of genes": table.genes[~kept].tolist()}
 
 
-def merge_samples(table: Table) -> tuple[Table, dict[str, list[str]]]:
-    """Average the samples that have one name or nearly the same values, under the first's name."""
-    groups = _numbered(table.samples)
+def _other_names(table: Table) -> str:
+    for header, names in table.aliases.items():
+        if len(set(names)) == len(names):
+            return f", or name the genes by another column: names={header!r}"
+    return ""
+
+
+def merge_samples(
+    table: Table, groups: np.ndarray | None = None
+) -> tuple[Table, dict[str, list[str]]]:
+    """Average the samples that have one name or nearly the same values, under the first's name.
+
+    Samples of different ``groups`` are never merged.
+    """
+    if groups is None:
+        groups = np.zeros(len(table.samples))
+    replicates = _within(groups, table.samples)
     while True:  # averages can be twins in their turn
-        means = _means(table.values.T, groups).T
+        means = _means(table.values.T, replicates).T
         spread = means.std(axis=0)
-        twins = twin_groups((means - means.mean(axis=0))[:, spread > 0] / spread[spread > 0])
-        if twins.max() == groups.max():
+        varying = spread > 0
+        standardised = (means - means.mean(axis=0))[:, varying] / spread[varying]
+        joined = _within(groups, twin_groups(standardised)[replicates])
+        if joined.max() == replicates.max():
             break
-        groups = _numbered(twins[groups])
-    kept = _first_of(groups)
+        replicates = joined
+    kept = _first_of(replicates)
     merged = replace(table.with_samples(kept), values=means)
     return merged, {"replicate samples, averaged in": table.samples[~kept].tolist()}
+
+
+def _within(groups: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Number the samples alike where both their group and their label agree."""
+    return _numbered(_numbered(groups) * len(labels) + _numbered(labels))
 
 
 def _numbered(labels: np.ndarray) -> np.ndarray:

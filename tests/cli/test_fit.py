@@ -1,6 +1,7 @@
 import hashlib
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,10 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sklearn_shrinknet import ShrinkNetGraph, __version__
-from sklearn_shrinknet._cli import outputs
-from sklearn_shrinknet._cli.output_folder import files_of
+from sklearn_shrinknet import ShrinkNetGraph, __version__, io
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
+from sklearn_shrinknet.io._folder import writing
 from tests.samples import chain, named
 
 X = named(chain(48, 12).round(4) + 8)
@@ -39,7 +39,9 @@ def test_demo(shrinknet):
     printed = shrinknet("demo")
     assert "205 edges" in printed
     assert "HLA-DRB1  HLA-DRB5" in printed
-    assert sorted(os.listdir("shrinknet-demo")) == sorted(files_of("demo", False))
+    assert sorted(os.listdir("shrinknet-demo")) == sorted(
+        io.read_results("shrinknet-demo").run["files"]
+    )
 
 
 def test_fit_says_and_records_what_it_did(shrinknet):
@@ -141,23 +143,60 @@ def test_mistakes(saved, command, status, message, shrinknet):
     assert not Path("out").exists()
 
 
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_no_draft_and_a_second_does_not_stop_that(name, shrinknet, monkeypatch):
+    number = getattr(signal, name)
+    shrinknet(FIT)
+    before = contents()
+    remove = shutil.rmtree
+
+    def signal_and_remove(path, **options):
+        if (path / "edges.tsv").exists():
+            signal.raise_signal(number)
+        remove(path, **options)
+
+    monkeypatch.setattr(writing, "write_record", lambda *_: signal.raise_signal(number))
+    monkeypatch.setattr(shutil, "rmtree", signal_and_remove)
+    handler = signal.signal(number, signal.SIG_DFL)
+    try:
+        assert "interrupted" in shrinknet(f"{FIT} --max-edges 1 --overwrite", 130)
+        assert signal.getsignal(number) == signal.SIG_DFL
+    finally:
+        signal.signal(number, handler)
+    assert contents() == before
+
+
+def test_under_nohup_a_closed_terminal_stops_nothing(shrinknet, monkeypatch):
+    write_record = writing.write_record
+
+    def hang_up(*arguments):
+        signal.raise_signal(signal.SIGHUP)
+        write_record(*arguments)
+
+    monkeypatch.setattr(writing, "write_record", hang_up)
+    handler = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        shrinknet(FIT)
+    finally:
+        signal.signal(signal.SIGHUP, handler)
+    assert "run.json" in contents()
+
+
 def test_an_earlier_result_stays_whole(shrinknet, monkeypatch):
     shrinknet(FIT)
     Path("out/notes.txt").write_text("mine")
     before, again = contents(), f"{FIT} --max-edges 1 --overwrite"
-    assert "--overwrite" in shrinknet(FIT, 1)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(outputs, "write_record", lambda *_: signal.raise_signal(signal.SIGTERM))
-        shrinknet(again, 130)
-    assert contents() == before
+    refusal = shrinknet(FIT, 1)
+    assert "--overwrite" in refusal
+    assert "Fitting" not in refusal
 
     replace = Path.replace
     for failing in (2, 11):  # while the old files go, and while the new ones come
         calls = iter(range(99))
 
         def full_disk(source, target, calls=calls, failing=failing):
-            if next(calls) == failing:
+            is_swap = Path("out") in (source.parent, target.parent)
+            if is_swap and next(calls) == failing:
                 raise OSError(28, "No space left on device")
             return replace(source, target)
 

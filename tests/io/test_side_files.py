@@ -12,7 +12,7 @@ from sklearn_shrinknet._input.table import Table, as_names
 from sklearn_shrinknet.io import read_gene_sets
 from sklearn_shrinknet.io._side_files.gene_sets import read_gene_list
 from sklearn_shrinknet.io._side_files.pairs import read_pairs
-from sklearn_shrinknet.io._side_files.sample_sheets import read_sample_sheet
+from sklearn_shrinknet.io._side_files.sample_sheets import match_sheet
 from tests.samples import planted
 
 EXPECTED = planted(3, 10).set_axis(list("abc")).T
@@ -23,7 +23,7 @@ def table(samples=(), genes=(), **aliases):
 
 
 def read_covariates(path, samples):
-    sheet = read_sample_sheet(path, table(sorted(samples)))
+    sheet = match_sheet(path, table(sorted(samples)))
     return pd.DataFrame(sheet.columns, sorted(samples))
 
 
@@ -235,5 +235,5 @@ def test_lists_and_priors_match_through_any_name_column(folder, shrinknet):
 
 
 def test_a_sheet_names_the_samples_without_their_measure(save):
-    sheet = read_sample_sheet(save("id,batch\nb,y\na,x\n"), table(["a_count", "b_count"]))
+    sheet = match_sheet(save("id,batch\nb,y\na,x\n"), table(["a_count", "b_count"]))
     assert list(sheet.columns["batch"]) == ["x", "y"]

@@ -4,7 +4,11 @@ import os
 import re
 from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
+from ..._input.containers import names_of
+from ..._input.gene_sets import sets_among
+from ..._input.history import logger
 from ..._input.names import match_names
 from ..._input.table import Table
 from ..._messages import first_few
@@ -16,7 +20,7 @@ _LIST_HEADER = re.compile(r"x|genes?|(gene[ _.]?)?(symbol|name|id)s?", re.IGNORE
 
 
 def read_gene_sets(
-    path: str | os.PathLike[str], *, encoding: str | None = None
+    path: str | os.PathLike[str], X: Any = None, *, encoding: str | None = None
 ) -> dict[str, list[str]]:
     """Read a GMT file, as MSigDB, Enrichr and Reactome offer them.
 
@@ -26,6 +30,9 @@ def read_gene_sets(
     ----------
     path : str or path-like
         A local file, compressed or not.
+    X : data frame or AnnData, default=None
+        The expression values. If given, only the sets with two or more of their genes are
+        returned, with those genes as ``X`` names them. It is an error if there is none.
     encoding : str, default=None
         The code page of text that is neither UTF-8 nor UTF-16.
 
@@ -57,7 +64,18 @@ def read_gene_sets(
             raise ValueError(
                 f"Line {line} ({first_few([name[:40]])}) {fault}. Correct or remove it."
             )
-    return sets
+    return sets if X is None else _among_genes(sets, names_of(X), Path(path).name)
+
+
+def _among_genes(sets: dict[str, list[str]], data: Table, source: str) -> dict[str, list[str]]:
+    columns_by_set, notes = sets_among(sets, data.genes, data.aliases)
+    for note in notes:
+        logger.info(note)
+    logger.info(
+        f"Gene sets with two or more of these genes: {len(columns_by_set):,} of {len(sets):,} in "
+        f"{source}."
+    )
+    return {name: data.genes[columns].tolist() for name, columns in columns_by_set.items()}
 
 
 def read_gene_list(path: Path, encoding: str | None = None, data: Table | None = None) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._extras import require
 from ..._input.names import Matches, match_names
-from ..._input.table import Table, as_names, as_text
+from ..._input.table import Table, as_names, as_text, spelt
 from ..._messages import counted, first_few
 from .._formats.workbook import UNCALCULATED, UNCALCULATED_ADVICE
 from .._text.comments import is_marked, is_prose
@@ -32,7 +32,7 @@ class Sheet(NamedTuple):
     notes: list[str]  # how their names were matched
 
 
-def read_sample_sheet(path: Path, data: Table, encoding: str | None = None) -> Sheet:
+def match_sheet(path: Path, data: Table, encoding: str | None = None) -> Sheet:
     """Return a line for each sample of the ``data``, by the column that names most of them."""
     _refuse_repeats(data.samples.tolist(), "the data")
     others = {
@@ -98,6 +98,17 @@ def read_sample_sheet(path: Path, data: Table, encoding: str | None = None) -> S
     return Sheet(
         {header[c]: columns[c, lines] for c in kept}, header[key], tries[key].describe(str(path))
     )
+
+
+def match_frame(frame: Any, data: Table) -> Sheet:
+    """Return a line for each sample of the ``data``, from a frame whose index names them."""
+    names = as_names(map(spelt, frame.index.tolist()))
+    if np.array_equal(names, data.samples):
+        return Sheet(dict(frame.items()), frame.attrs.get("matched_by"), [])
+    matches = match_names(names, data.samples, one_to_one=True)
+    lines = _lines_of_samples(names, matches, data.samples)
+    columns = dict(frame.iloc[lines].items())
+    return Sheet(columns, frame.attrs.get("matched_by"), matches.describe("the sheet"))
 
 
 def _without_common_words(names: np.ndarray) -> np.ndarray:

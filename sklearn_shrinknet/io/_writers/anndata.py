@@ -10,11 +10,12 @@ from ..._estimators.differential import DifferentialGraph
 from ..._estimators.gene_modules import GeneModules
 from ..._input.table import is_anndata, spelt
 from ..._messages import counted, first_few
-from ..._results.network import Result, network_of, partial_columns
+from ..._results.network import Network, Result, network_of, partial_columns
 from .network import node_columns
 
 #: The columns of ``var``, with what a gene gets that was not fitted.
 _ABSENT = {"fitted": False, "degree": 0, "module": -1, "p_value": np.nan, "q_value": np.nan}
+_EDGE_COLUMNS = ["sign", "partial_correlation"]
 
 
 def to_anndata(graph: Result, adata: Any, *, key: str = "shrinknet") -> Any:
@@ -54,20 +55,12 @@ def to_anndata(graph: Result, adata: Any, *, key: str = "shrinknet") -> Any:
             f"Pass the fitted estimator first, and then an AnnData; got {type(adata).__name__}."
         )
     network = network_of(graph)
-    places, edges = _places(network.names, adata), network.edges
+    places = _places(network.names, adata)
     _remove(adata, key)
 
-    names = (
-        partial_columns(graph)
-        if isinstance(graph, DifferentialGraph)
-        else ["sign", "partial_correlation"]
-    )
-    matrices = {"connectivities": network.weights} | {
-        name: edges[name] for name in names if name in edges
-    }
-    ends = places[network.first], places[network.second]
-    for name, values in matrices.items():
-        half = sparse.csr_matrix((values, ends), shape=(adata.n_vars,) * 2)
+    ends = (places[network.first], places[network.second])
+    for name, values in _matrices(graph, network).items():
+        half = sparse.csr_matrix((values, ends), shape=(adata.n_vars, adata.n_vars))
         adata.varp[f"{key}_{name}".replace("/", "_")] = half + half.T
 
     columns = {"fitted": np.ones(len(places), dtype=bool)} | node_columns(graph)
@@ -77,22 +70,31 @@ def to_anndata(graph: Result, adata: Any, *, key: str = "shrinknet") -> Any:
             filled[places] = columns[name]
             adata.var[f"{key}_{name}"] = filled
 
-    plain = (bool, int, float, str)
-    parameters = {
-        name: value for name, value in graph.get_params().items() if isinstance(value, plain)
-    }
-    adata.uns[key] = {
-        "estimator": type(graph).__name__,
-        "version": __version__,
-        "params": parameters,
-    }
+    about = {"estimator": type(graph).__name__, "version": __version__, "params": _params(graph)}
     if isinstance(graph, GeneModules):
-        adata.uns[key]["hubs"] = adata.var_names[
-            places[[genes[0] for genes in network.members]]
-        ].to_numpy(object)
+        hubs = [genes[0] for genes in network.members]
+        about["hubs"] = adata.var_names[places[hubs]].to_numpy(object)
     if isinstance(graph, DifferentialGraph):
-        adata.uns[key] |= {"p_value": graph.p_value_, "groups": list(map(str, graph.classes_))}
+        about["p_value"] = graph.p_value_
+        about["groups"] = [str(label) for label in graph.classes_]
+    adata.uns[key] = about
     return adata
+
+
+def _matrices(graph: Result, network: Network) -> dict[str, np.ndarray]:
+    """Name the matrices of ``varp``, each with its values at the edges."""
+    names = partial_columns(graph) if isinstance(graph, DifferentialGraph) else _EDGE_COLUMNS
+    matrices = {"connectivities": network.weights}
+    for name in names:
+        if name in network.edges:
+            matrices[name] = network.edges[name]
+    return matrices
+
+
+def _params(graph: Result) -> Any:
+    """Return the parameters that an h5ad file can hold."""
+    plain = (bool, int, float, str)
+    return {name: value for name, value in graph.get_params().items() if isinstance(value, plain)}
 
 
 def _places(names: np.ndarray, adata: Any) -> np.ndarray:
@@ -115,10 +117,8 @@ def _places(names: np.ndarray, adata: Any) -> np.ndarray:
 
 def _remove(adata: Any, key: str) -> None:
     """Remove an earlier result, which may have had columns and matrices that this one lacks."""
-    for name in [
-        name
-        for name in adata.varp
-        if name == f"{key}_sign" or name.startswith(f"{key}_partial_correlation")
-    ]:
-        del adata.varp[name]
+    own = [f"{key}_{name}" for name in _EDGE_COLUMNS]
+    for name in list(adata.varp):
+        if name in own or name.startswith(f"{key}_partial_correlation"):
+            del adata.varp[name]
     adata.var = adata.var.drop(columns=[f"{key}_{name}" for name in _ABSENT], errors="ignore")

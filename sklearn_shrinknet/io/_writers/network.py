@@ -1,5 +1,7 @@
 """Write a fitted network for spreadsheets and for Cytoscape."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._estimators.differential import DifferentialGraph
@@ -8,6 +10,8 @@ from ..._messages import distinct_labels, printable
 from ..._results.network import SIGNS, Result, network_of
 from .replacing import PathLike, replacing
 from .tables import write_table
+
+_IN_GRAPHML = ("module", "p_value", "q_value")
 
 
 def write_edges(graph: Result, path: PathLike) -> None:
@@ -28,7 +32,7 @@ def write_edges(graph: Result, path: PathLike) -> None:
     >>> from sklearn_shrinknet.datasets import load_pbmc
     >>> io.write_edges(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "edges.tsv")
     """
-    write_table(path, network_of(graph).edges)
+    write_table(path, edge_columns(graph))
 
 
 def write_nodes(graph: Result, path: PathLike) -> None:
@@ -50,11 +54,7 @@ def write_nodes(graph: Result, path: PathLike) -> None:
     >>> from sklearn_shrinknet.datasets import load_pbmc
     >>> io.write_nodes(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "nodes.tsv")
     """
-    columns = node_columns(graph)
-    order = np.argsort(
-        columns["p_value"] if "p_value" in columns else -columns["degree"], kind="stable"
-    )
-    write_table(path, {name: values[order] for name, values in columns.items()})
+    write_table(path, ranked_node_columns(graph))
 
 
 def write_graphml(graph: Result, path: PathLike) -> None:
@@ -77,44 +77,64 @@ def write_graphml(graph: Result, path: PathLike) -> None:
     >>> from sklearn_shrinknet.datasets import load_pbmc
     >>> io.write_graphml(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "network.graphml")
     """
-    nx, network = require("networkx", "graph"), network_of(graph)
-    labels, columns = distinct_labels(network.names.tolist()), node_columns(graph)
-    nodes = {"name": labels, "degree": network.degrees.tolist()}
-    nodes |= {
-        name: columns[name].tolist() for name in ("module", "p_value", "q_value") if name in columns
-    }
-    edges = {"weight": network.weights.tolist()} | {
-        printable(name): [
-            printable(value) if isinstance(value, str) else value for value in values.tolist()
-        ]
-        for name, values in network.edges.items()
-        if name not in ("source", "target")
-    }
+    nx = require("networkx", "graph")
+    network = network_of(graph)
+    labels = distinct_labels(network.names.tolist())
     written = nx.Graph()
-    written.add_nodes_from(
-        (label, {key: values[gene] for key, values in nodes.items()})
-        for gene, label in enumerate(labels)
-    )
-    written.add_edges_from(
-        (labels[i], labels[j], {key: values[edge] for key, values in edges.items()})
-        for edge, (i, j) in enumerate(
-            zip(network.first.tolist(), network.second.tolist(), strict=True)
-        )
-    )
+
+    of_nodes = {"name": labels, "degree": network.degrees.tolist()}
+    for name, values in node_columns(graph).items():
+        if name in _IN_GRAPHML:
+            of_nodes[name] = values.tolist()
+    for gene, label in enumerate(labels):
+        written.add_node(label)
+        written.nodes[label].update({name: values[gene] for name, values in of_nodes.items()})
+
+    of_edges = {"weight": network.weights.tolist()}
+    for name, values in network.edges.items():
+        if name not in ("source", "target"):
+            of_edges[printable(name)] = _xml_values(values)
+    for edge, (first, second) in enumerate(zip(network.first, network.second, strict=True)):
+        attributes = {name: values[edge] for name, values in of_edges.items()}
+        written.add_edges_from([(labels[first], labels[second], attributes)])
+
+    # A comparison has a p_value for both nodes and edges, and two keys cannot share an id.
+    named_key_ids = not isinstance(graph, DifferentialGraph)
     with replacing(path) as file:
-        nx.write_graphml_xml(written, file, named_key_ids=not isinstance(graph, DifferentialGraph))
+        nx.write_graphml_xml(written, file, named_key_ids=named_key_ids)
+
+
+def _xml_values(values: np.ndarray) -> list[Any]:
+    return [printable(value) if isinstance(value, str) else value for value in values.tolist()]
+
+
+def edge_columns(graph: Result) -> dict[str, np.ndarray]:
+    return network_of(graph).edges
 
 
 def node_columns(graph: Result) -> dict[str, np.ndarray]:
     """Describe each gene, in the order of the data."""
     network = network_of(graph)
     if isinstance(graph, DifferentialGraph):
-        tests = {"p_value": graph.gene_p_values_, "q_value": graph.gene_q_values_}
-        return {"gene": network.names, **tests, "changed_edges": network.degrees}
+        return {
+            "gene": network.names,
+            "p_value": graph.gene_p_values_,
+            "q_value": graph.gene_q_values_,
+            "changed_edges": network.degrees,
+        }
     columns = {"gene": network.names, "degree": network.degrees}
     ends = np.column_stack([network.first, network.second])
     for sign in SIGNS:
-        columns[sign] = np.bincount(
-            ends[network.kinds == sign].ravel(), minlength=len(network.names)
-        )
-    return columns if network.labels is None else columns | {"module": network.labels}
+        genes = ends[network.kinds == sign].ravel()
+        columns[sign] = np.bincount(genes, minlength=len(network.names))
+    if network.labels is not None:
+        columns["module"] = network.labels
+    return columns
+
+
+def ranked_node_columns(graph: Result) -> dict[str, np.ndarray]:
+    """Describe each gene: hubs first or, in a comparison, the most rewired first."""
+    columns = node_columns(graph)
+    key = columns["p_value"] if isinstance(graph, DifferentialGraph) else -columns["degree"]
+    order = np.argsort(key, kind="stable")
+    return {name: values[order] for name, values in columns.items()}

@@ -3,12 +3,9 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..._estimators.base import BaseGraph
-from ..._estimators.differential import DifferentialGraph
-from ..._estimators.gene_modules import GeneModules
-from ..._report.page import Contents, render_page
-from ..._results.network import Result, graph_of, network_of
-from ..._results.summary import what_was_fitted
+from ..._report.page import render_page
+from ..._results.analysis import analyse
+from ..._results.network import Result
 from .replacing import PathLike, write_text
 
 
@@ -42,45 +39,4 @@ def write_report(
     >>> graph = ShrinkNetGraph().fit(load_pbmc(as_frame=True).data)
     >>> io.write_report(graph, "report.html", title="Blood cells")
     """
-    network_of(graph)  # refuses what is not fitted
-    result = with_modules(graph)
-    contents = Contents(
-        result=result,
-        enrichment=enrichment_of(result, gene_sets),
-        title=title,
-        steps=[what_was_fitted(result)],
-        warnings=findings_of(result),
-        command=python_call(graph),
-    )
-    write_text(path, render_page(contents))
-
-
-def with_modules(result: Result) -> GeneModules | DifferentialGraph:
-    return GeneModules.from_graph(result) if isinstance(result, BaseGraph) else result
-
-
-def enrichment_of(
-    result: GeneModules | DifferentialGraph, gene_sets: Mapping[str, Collection[Any]] | None
-) -> Any:
-    if gene_sets is None:
-        return None
-    if not isinstance(result, GeneModules):
-        raise ValueError(
-            "gene_sets name the modules of one network, not a comparison of groups. Leave them out."
-        )
-    return result.enrichment(gene_sets)
-
-
-def findings_of(result: GeneModules | DifferentialGraph) -> list[str]:
-    return result.graph_.findings_ if isinstance(result, GeneModules) else result.findings_
-
-
-def python_call(result: Result) -> str:
-    """Write out the line of Python that repeats a fit."""
-    arguments = ["X"]
-    if isinstance(result, DifferentialGraph):
-        arguments.append("y")
-    if graph_of(result).training_.adjustment is not None:
-        arguments.append("covariates=covariates")
-    estimator = " ".join(repr(result).split())
-    return f"{estimator}.fit({', '.join(arguments)})"
+    write_text(path, render_page(analyse(graph, gene_sets=gene_sets, title=title)))

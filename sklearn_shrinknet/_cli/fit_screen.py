@@ -1,0 +1,54 @@
+"""Print what a fit found, from its folder of results."""
+
+from typing import Any
+
+from .journal import Journal
+from .screen import ROWS_SHOWN, show_table
+
+
+def show_fit(results: Any, journal: Journal) -> None:
+    summary = results.run["summary"]
+    ratio = results.run["result"].get("prior_precision_ratio")
+    if ratio is not None:
+        journal.show(
+            f"The prior's precision ratio is {ratio:.2f} (1 is no information, 8 the most)."
+        )
+    for line in summary["edges"]:
+        journal.show(line)
+    if len(results.edges):
+        _show_strongest_edges(results.edges, journal)
+    for line in summary.get("modules", []):
+        journal.show(line)
+    if len(results.modules):
+        _show_modules(results.modules, results.enrichment, journal)
+
+
+def _show_strongest_edges(edges: Any, journal: Journal) -> None:
+    best = edges.head(ROWS_SHOWN)
+    columns = {
+        "source": best["source"],
+        "target": best["target"],
+        "sign": best["sign"].map({1: "+", -1: "-"}),
+        "score": best["score"],
+    }
+    journal.show("The strongest edges:")
+    show_table(columns, journal)
+
+
+def _show_modules(modules: Any, enrichment: Any, journal: Journal) -> None:
+    named = modules[modules["gene_set"] != ""]
+    if len(named):
+        journal.show("The most clearly enriched modules:")
+        best_p_values = enrichment.groupby("module")["p_value"].min()
+        shown = named.assign(p_value=named["module"].map(best_p_values))
+        shown = shown.sort_values("p_value", kind="stable").head(ROWS_SHOWN)
+    else:
+        journal.show("The largest modules:")
+        shown = modules.head(ROWS_SHOWN)
+
+    columns = {"module": shown["module"], "genes": shown["size"], "hub": shown["hub"]}
+    if len(named):
+        columns["gene set"] = shown["gene_set"]
+    show_table(columns, journal)
+    if enrichment is not None and not len(named):
+        journal.show("No module is enriched in a gene set at a q-value of 0.05.")

@@ -1,0 +1,1 @@
+"""The groups of options, with their help."""

@@ -1,0 +1,149 @@
+"""Take the covariates and the subjects from the sample sheets, or from the expression file."""
+
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import io
+from .journal import Journal
+from .wording import listed, naming
+
+
+class Sheets:
+    """The sheets that the options name. Each is read once, as it may come through a pipe.
+
+    A path of None stands for what the expression file itself says of its samples.
+    """
+
+    def __init__(self, options: Namespace, journal: Journal) -> None:
+        self._options = options
+        self._journal = journal
+        self._texts: dict[Path, Any] = {}
+
+    def headers(self, path: Path | None, data: Any) -> list[str]:
+        return list(data.obs if path is None else self._text(path, data))
+
+    def read(
+        self,
+        path: Path | None,
+        data: Any,
+        columns: Sequence[str],
+        *,
+        flag: str,
+        categorical: Sequence[str] = (),
+        complete: bool = True,
+    ) -> Any:
+        """Return typed columns, for the samples of ``data``. ``flag`` is the sheet's option."""
+        if not self.headers(path, data):
+            raise ValueError(
+                f"{self._options.file}: This file does not describe its samples. Give a sample "
+                f"sheet: {flag} FILE."
+            )
+        with naming(path or self._options.file):
+            return io.read_sample_sheet(
+                None if path is None else self._text(path, data),
+                data,
+                columns=columns,
+                categorical=categorical,
+                complete=complete,
+                decimal=self._options.decimal,
+            )
+
+    def covariates(self, data: Any) -> Any:
+        options = self._options
+        names = options.adjust_for
+        path = options.covariates
+        if names is None and path is None:
+            return None
+        if names is None:
+            taken = (getattr(options, "by", None), options.subjects)
+            names = [name for name in self.headers(path, data) if name not in taken]
+        elif path is None:
+            path = self._holder(names, data)
+        if not names and options.subjects:
+            return None  # the sheet was given for its subjects alone
+
+        categorical = self._categorical(path, data)
+        covariates = self.read(path, data, names, flag="--covariates", categorical=categorical)
+        for _, column in covariates.items():
+            _check_covariate(column)
+        self._journal.say(_describe_covariates(covariates))
+        return covariates
+
+    def subjects(self, data: Any) -> Any:
+        name = self._options.subjects
+        if name is None:
+            return None
+        path = self._holder([name], data)
+        if name not in self.headers(path, data) and self._paths():
+            raise ValueError(
+                f"No sample sheet has the column {name!r} of --subjects; they have "
+                f"{listed(self._all_headers(data), 20)}."
+            )
+        flag = "--groups" if self._options.command == "compare" else "--covariates"
+        subjects = self.read(path, data, [name], flag=flag, categorical=[name])[name]
+        self._journal.say(f"The samples come from {subjects.nunique():,} subjects, by {name!r}.")
+        return subjects
+
+    def _paths(self) -> list[Path]:
+        paths = [getattr(self._options, name, None) for name in ("covariates", "groups", "traits")]
+        return [path for path in paths if path is not None]
+
+    def _categorical(self, path: Path | None, data: Any) -> list[str]:
+        """Take the columns of ``--categorical``, bar those that only another sheet has."""
+        own = self.headers(path, data)
+        elsewhere = self._all_headers(data)
+        names = self._options.categorical or []
+        return [name for name in names if name in own or name not in elsewhere]
+
+    def _all_headers(self, data: Any) -> list[str]:
+        headers = []
+        for path in self._paths():
+            headers += self.headers(path, data)
+        return list(dict.fromkeys(headers))
+
+    def _holder(self, names: Sequence[str], data: Any) -> Path | None:
+        """Find the first sheet that has all these columns."""
+        for path in self._paths():
+            if set(names) <= set(self.headers(path, data)):
+                return path
+        return None
+
+    def _text(self, path: Path, data: Any) -> Any:
+        if path not in self._texts:
+            encoding = self._options.encoding
+            with naming(path):
+                self._texts[path] = io.read_sample_sheet(
+                    path, data, as_text=True, encoding=encoding
+                )
+        return self._texts[path]
+
+
+def _check_covariate(column: Any) -> None:
+    n_values = column.nunique()
+    are_whole_numbers = column.dtype == float and not (column % 1).any()
+    if n_values == 1:
+        warnings.warn(
+            f"Covariate {column.name!r} is the same in every sample, and adjusts nothing.",
+            stacklevel=1,
+        )
+    elif are_whole_numbers and 2 < n_values <= min(12, len(column) / 3):
+        warnings.warn(
+            f"Taking covariate {column.name!r} as a quantity. If its numbers are labels, say "
+            f"categorical={column.name!r}.",
+            stacklevel=1,
+        )
+
+
+def _describe_covariates(covariates: Any) -> str:
+    described = []
+    for name, dtype in covariates.dtypes.items():
+        kind = "numeric" if dtype.kind == "f" else "categorical"
+        described.append(f"{name!r} ({kind})")
+    sentence = f"Adjusting for {', '.join(described)}"
+    key = covariates.attrs["matched_by"]
+    if key is not None:
+        sentence += f", matched by {key or 'the row names'!r}"
+    return f"{sentence}."

@@ -1,0 +1,1 @@
+"""The folder of results that the command writes: its files, and reading them back."""

@@ -1,0 +1,46 @@
+"""Read a folder of results back."""
+
+from pathlib import Path
+
+from sklearn.utils import Bunch
+
+from .._writers.replacing import PathLike
+from .._writers.tables import read_table
+from .record import read_record, recorded_files
+
+_TABLES = ("edges", "nodes", "modules", "eigengenes", "enrichment", "traits", "genes")
+
+
+def read_results(folder: PathLike) -> Bunch:
+    """Read a folder that the ``shrinknet`` command or `write_results` wrote, in any release.
+
+    Names come back as they were fitted: ``007`` and ``NA`` stay text, and the apostrophes that
+    guard against spreadsheets are taken off.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        The folder that holds ``run.json``.
+
+    Returns
+    -------
+    results : Bunch
+        A data frame for each table: ``edges``, ``nodes``, ``modules``, ``eigengenes``,
+        ``enrichment``, ``traits`` and, of a comparison, ``genes``. One that the run did not write
+        is None. ``run`` is the content of ``run.json``.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, io
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> _ = io.write_results(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "network")
+    >>> io.read_results("network").edges.loc[0, ["source", "target"]].tolist()
+    ['HLA-DRB1', 'HLA-DRB5']
+    """
+    folder = Path(folder).expanduser()
+    record = read_record(folder)
+    results = Bunch(**dict.fromkeys(_TABLES), run=record)
+    for name in recorded_files(record):
+        if name.endswith(".tsv"):
+            results[name.removesuffix(".tsv")] = read_table(folder / name)
+    return results

@@ -1,0 +1,131 @@
+"""``run.json``: what was run, on what, with which versions."""
+
+import json
+import math
+import platform
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ..._estimators.differential import DifferentialGraph
+from ..._estimators.gene_modules import GeneModules
+from ..._input.history import history_of
+from ..._results.analysis import Analysis
+from ..._results.summary import what_was_found
+from . import comparison
+
+RECORD = "run.json"
+#: Raise it when a key or a column of any output file changes its meaning or goes.
+FORMAT_VERSION = 1
+
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "joblib", "pandas")
+#: Recorded if the graph estimator has them.
+_FINDINGS = ("n_iter", "null_proportion", "prior_precision_ratio", "prior_null_proportion")
+
+
+def write_record(
+    path: Path, analysis: Analysis, files: list[str], extra: Mapping[str, Any]
+) -> None:
+    result = analysis.result
+    if isinstance(result, DifferentialGraph):
+        estimator = result
+        findings = comparison.findings(result)
+    else:
+        estimator = result.graph_
+        findings = _network_findings(result)
+    record = {
+        "format_version": FORMAT_VERSION,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": _versions(),
+        "estimator": type(estimator).__name__,
+        "parameters": _parameters(estimator),
+        "result": findings,
+        "summary": what_was_found(result),
+        **_about_the_data(analysis),
+        "command": analysis.command,
+        "notes": analysis.steps,
+        "warnings": analysis.warnings,
+        "files": files,
+    }
+    for key, value in extra.items():
+        if key == "input":  # the command knows the file, and the data know how it was read
+            value = record.get(key, {}) | value
+        record[key] = value
+    path.write_text(json.dumps(record, indent=2, default=str) + "\n", encoding="utf-8")
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    path = folder / RECORD
+    if not path.is_file():
+        raise ValueError(
+            f"{folder} holds no {RECORD}, so it is no folder of results. Give the folder that "
+            "--out named."
+        )
+    try:
+        record = json.loads(path.read_text(encoding="utf-8"))
+        is_newer = record["format_version"] > FORMAT_VERSION
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(f"{path} is damaged, or another program's. Run the fit again.") from error
+    if is_newer:
+        raise ValueError(
+            f"{folder} has format version {record['format_version']}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade sklearn-shrinknet."
+        )
+    return record
+
+
+def recorded_files(record: Mapping[str, Any]) -> list[str]:
+    """List the files that a run wrote. Any others in its folder are the user's own."""
+    if "files" in record:
+        return [name for name in record["files"] if Path(name).name == name]
+
+    # 0.1.0 and 0.2.0 did not list them, and 0.1.0 recorded no command.
+    files = ["edges.tsv", "network.graphml", "network.png", RECORD]
+    if "command" not in record:
+        return [*files, "nodes.tsv"]
+    files.append("report.html")
+    if record["options"]["command"] == "compare":
+        return [*files, "genes.tsv"]
+    files += ["nodes.tsv", "modules.tsv", "eigengenes.tsv"]
+    if record["options"].get("gene_sets"):
+        files.append("enrichment.tsv")
+    return files
+
+
+def _versions() -> dict[str, str]:
+    versions = {"sklearn-shrinknet": __version__, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        versions[library] = version(library)
+    return versions
+
+
+def _parameters(estimator: Any) -> dict[str, Any]:
+    too_large = ("prior_network", "estimator")
+    parameters = estimator.get_params()
+    return {name: value for name, value in parameters.items() if not name.endswith(too_large)}
+
+
+def _network_findings(modules: GeneModules) -> dict[str, Any]:
+    findings: dict[str, Any] = {"n_edges": len(modules.graph_.edges_["source"])}
+    for name in _FINDINGS:
+        value = getattr(modules.graph_, f"{name}_", math.nan)
+        if not math.isnan(value):
+            findings[name] = value
+    return findings | {"n_modules": modules.n_modules_, "resolution": modules.resolution_}
+
+
+def _about_the_data(analysis: Analysis) -> dict[str, Any]:
+    if analysis.X is None:
+        return {}
+    history = history_of(analysis.X)
+    samples = analysis.sample_names.tolist()
+    n_genes = analysis.result.n_features_in_
+    return {
+        "input": history.input,
+        "preprocessing": history.preprocessing,
+        "fitted": {"n_samples": len(samples), "n_genes": n_genes, "samples": samples},
+        "dropped": history.dropped,
+    }

@@ -1,0 +1,22 @@
+"""A table on its way to a fit, with an account of all that is done to it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._input.history import History
+from .._input.table import Table
+
+
+@dataclass
+class Account:
+    table: Table
+    history: History
+
+    def apply(self, table: Table, dropped: dict[str, list[Any]]) -> None:
+        """Go on with ``table``, which has lost these names for these reasons."""
+        self.table = table
+        self.history.drop(dropped)
+
+    def record(self, step: str, **settings: Any) -> None:
+        """Note a step for ``run.json``."""
+        self.history.preprocessing.append({"step": step, **settings})
