@@ -36,6 +36,12 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     _add_fit(commands)
     _add_compare(commands)
     for command in commands.choices.values():
+        command.add_argument(
+            "--figure-format",
+            action="append",
+            choices=["png", "svg", "pdf"],
+            help="the format of the pictures (repeatable; default: png)",
+        )
         command.add_argument("--overwrite", action="store_true", help="replace an earlier result")
         command.add_argument("--quiet", action="store_true", help="print only warnings and errors")
 
@@ -65,7 +71,7 @@ def _add_fit(commands: Any) -> None:
     )
     _add_input(fit)
     _add_group(fit, "batches and prior knowledge", knowledge.add_design, knowledge.add_prior)
-    _add_group(fit, "edges and modules", network.add_selection)
+    _add_group(fit, "edges and modules", network.add_selection, network.add_traits)
     _add_group(fit, "the method, rarely needed", network.add_method)
 
 
@@ -114,7 +120,8 @@ def _check_together(options: argparse.Namespace, command: argparse.ArgumentParse
             if getattr(options, name) is not None and options.method not in methods:
                 flag = "no-standardize" if name == "standardize" else name.replace("_", "-")
                 command.error(f"--{flag} does not apply to --method {options.method}")
-    if options.categorical and not (options.covariates or options.adjust_for):
+    sources = ("covariates", "adjust_for", "traits", "trait")
+    if options.categorical and not any(getattr(options, name, None) for name in sources):
         command.error("--categorical needs --covariates or --adjust-for")
     if options.counts and options.log2:
         command.error("--counts takes logarithms itself: leave out --log2")

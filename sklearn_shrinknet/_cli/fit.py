@@ -17,29 +17,58 @@ from .wording import naming
 
 
 def run(options: Namespace, journal: Journal) -> None:
-    record = start_record(options, journal)
     if options.command == "demo":
-        data = load_pbmc(as_frame=True).data
-        journal.say(f"Read {size_of(data)}: blood cells from 10x Genomics (Zheng et al. 2017).")
-        modules = GeneModules(ShrinkNetGraph(verbose=verbosity(options)))
-        design = {}
-        extras: dict[str, Any] = {"title": "Gene network of blood cells"}
-    else:
-        data = prepare_data(read_data(options), options)
-        sheets = Sheets(options, journal)
-        design = {"covariates": sheets.covariates(data)}
-        extras = {
-            "title": f"Gene network of {options.file.name}",
-            "gene_sets": _read_gene_sets(options, data),
-        }
-        modules = GeneModules(chosen_graph(options, data), resolution=options.resolution or "auto")
+        _run_demo(options, journal)
+        return
+    record = start_record(options, journal)
+    data = prepare_data(read_data(options), options)
+    sheets = Sheets(options, journal)
+    covariates = sheets.covariates(data)
+    design = {"covariates": covariates, "subjects": sheets.subjects(data)}
+    extras = {
+        "title": f"Gene network of {options.file.name}",
+        "gene_sets": _read_gene_sets(options, data),
+        "traits": sheets.traits(data, covariates),
+        "record": record,
+    }
+    modules = GeneModules(chosen_graph(options, data), resolution=options.resolution or "auto")
+    _fit_and_write(modules, data, design, extras, options, journal)
 
-    write = partial(io.write_results, modules, options.out, data, overwrite=options.overwrite)
-    write(dry_run=True, **extras)
+
+def _run_demo(options: Namespace, journal: Journal) -> None:
+    cells = load_pbmc(as_frame=True)
+    journal.say(f"Read {size_of(cells.data)}: blood cells from 10x Genomics (Zheng et al. 2017).")
+    extras = {
+        "title": "Gene network of blood cells",
+        "traits": cells.cell_type,
+        "record": start_record(options, journal),
+    }
+    modules = GeneModules(ShrinkNetGraph(verbose=verbosity(options)))
+    _fit_and_write(modules, cells.data, {}, extras, options, journal)
+
+
+def _fit_and_write(
+    modules: GeneModules,
+    data: Any,
+    design: dict[str, Any],
+    extras: dict[str, Any],
+    options: Namespace,
+    journal: Journal,
+) -> None:
+    write = partial(
+        io.write_results,
+        modules,
+        options.out,
+        data,
+        figure_formats=options.figure_format or "png",
+        overwrite=options.overwrite,
+        **design,
+        **extras,
+    )
+    write(dry_run=True)
     journal.say(f"Fitting a network to {size_of(data)}. {span_of(data)}")
     modules.fit(data, **design)
-    files = write(record=record, **design, **extras)
-
+    files = write()
     show_fit(io.read_results(options.out), journal)
     show_written(files, options.out, journal)
 

@@ -21,6 +21,8 @@ def show_fit(results: Any, journal: Journal) -> None:
         journal.show(line)
     if len(results.modules):
         _show_modules(results.modules, results.enrichment, journal)
+    if results.traits is not None and len(results.traits):
+        _show_traits(results.traits, results.modules, journal)
 
 
 def _show_strongest_edges(edges: Any, journal: Journal) -> None:
@@ -52,3 +54,20 @@ def _show_modules(modules: Any, enrichment: Any, journal: Journal) -> None:
     show_table(columns, journal)
     if enrichment is not None and not len(named):
         journal.show("No module is enriched in a gene set at a q-value of 0.05.")
+
+
+def _show_traits(traits: Any, modules: Any, journal: Journal) -> None:
+    clear = traits[traits["q_value"] <= 0.05]
+    if not len(clear):
+        journal.show("No module follows a trait at a q-value of 0.05.")
+        return
+    best = clear.sort_values("p_value", kind="stable").drop_duplicates("trait").head(ROWS_SHOWN)
+    columns = {
+        "trait": best["trait"],
+        "module": best["module"],
+        "hub": modules["hub"][best["module"]],
+        "effect": best["effect"].round(2),
+        "q-value": best["q_value"],
+    }
+    journal.show("The module that follows each trait most clearly:")
+    show_table(columns, journal)

@@ -1,4 +1,4 @@
-"""Take the covariates and the subjects from the sample sheets, or from the expression file."""
+"""Take covariates, subjects and traits from the sample sheets, or from the expression file."""
 
 import warnings
 from argparse import Namespace
@@ -86,6 +86,41 @@ class Sheets:
         subjects = self.read(path, data, [name], flag=flag, categorical=[name])[name]
         self._journal.say(f"The samples come from {subjects.nunique():,} subjects, by {name!r}.")
         return subjects
+
+    def traits(self, data: Any, covariates: Any) -> Any:
+        options = self._options
+        path = options.traits
+        if options.trait:
+            path = path or self._holder(options.trait, data)
+            return self._read_traits(path, data, options.trait)
+        if path is None:
+            return None
+
+        taken = [options.subjects]
+        if covariates is not None:
+            taken += list(covariates)
+        readable = []
+        for name in self.headers(path, data):
+            if name in taken:
+                continue
+            try:
+                self._read_traits(path, data, [name])
+            except ValueError as error:
+                warnings.warn(f"Skipping the trait {name!r}. {error}", stacklevel=1)
+            else:
+                readable.append(name)
+        if not readable:
+            raise ValueError(
+                f"{path} has no column left to be a trait, beside the covariates and the subjects. "
+                "Name the covariates with --adjust-for."
+            )
+        return self._read_traits(path, data, readable)
+
+    def _read_traits(self, path: Path | None, data: Any, names: Sequence[str]) -> Any:
+        categorical = self._categorical(path, data)
+        return self.read(
+            path, data, names, flag="--traits", categorical=categorical, complete=False
+        )
 
     def _paths(self) -> list[Path]:
         paths = [getattr(self._options, name, None) for name in ("covariates", "groups", "traits")]

@@ -4,29 +4,19 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from .._core.outliers import dominant_samples, spiky_genes, twin_groups
+from .._core.outliers import dominant_samples, spiky_genes
 from .._messages import counted, first_few, leaving_out
+from .dependence import dependent_samples
+from .finding import Finding
 from .scale import are_logged_counts, disguised_gaps, raw_scale
 
 _FDR = 'use --selection fdr, or ShrinkNetGraph(selection="fdr") in Python'
 
 _checking = ContextVar("checking", default=True)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """Something in the data that would distort a network."""
-
-    kind: str
-    names: list[Any]  # the samples or genes concerned
-    message: str
-    #: For repeated samples: a number for each sample, which its repeats share.
-    groups: np.ndarray | None = field(default=None, repr=False, compare=False)
 
 
 class ArtefactWarning(UserWarning):
@@ -62,7 +52,11 @@ def unchecked() -> Iterator[None]:
 
 
 def find_artefacts(
-    values: np.ndarray, standardised: np.ndarray, samples: np.ndarray, genes: np.ndarray
+    values: np.ndarray,
+    standardised: np.ndarray,
+    samples: np.ndarray,
+    genes: np.ndarray,
+    subjects: np.ndarray | None = None,
 ) -> Iterator[Finding]:
     """Check ``values``, and ``standardised``, which any covariates have been taken out of."""
     gaps, empty = disguised_gaps(values), _empty_samples(values)
@@ -83,7 +77,7 @@ def find_artefacts(
     if len(spiky := spiky[~explained & ~gaps[spiky]]):
         yield _spiky(genes[spiky].tolist(), np.mean(values[:, spiky] == 0) > 0.5, len(values))
     if not len(dominant) and not empty.any():
-        yield from _repeats(standardised, samples)
+        yield from dependent_samples(standardised, samples, subjects)
         yield from _depth(values, standardised, samples)
 
 
@@ -194,25 +188,6 @@ def _spiky(names: list[Any], are_rare: bool, n_samples: int) -> Finding:
         f"{first_few(names)}. Genes that peak in the same sample get strong edges that rest on it "
         f"alone. {remedy}",
     )
-
-
-def _repeats(standardised: np.ndarray, samples: np.ndarray) -> Iterator[Finding]:
-    groups = twin_groups(standardised)
-    repeated = np.bincount(groups)[groups] > 1
-    if repeated.any() and repeated.mean() >= 0.02:
-        example = samples[groups == groups[repeated.argmax()]][:2]
-        yield Finding(
-            "repeated_samples",
-            samples[repeated].tolist(),
-            f"{repeated.sum():,} of the {len(samples):,} samples are nearly identical to another, "
-            f"as {' and '.join(first_few([name]) for name in example)} are; only "
-            f"{groups.max() + 1:,} are distinct. Repeats count as new evidence, so chance "
-            "correlations become edges. Average them, and use the stricter rule: "
-            "--merge-replicates --selection fdr. In Python, take this finding from "
-            "check_expression(X), and fit "
-            'X.groupby(finding.groups).mean() with selection="fdr".',
-            groups,
-        )
 
 
 def _depth(values: np.ndarray, standardised: np.ndarray, samples: np.ndarray) -> Iterator[Finding]:

@@ -191,7 +191,7 @@ def test_an_earlier_result_stays_whole(shrinknet, monkeypatch):
     assert "Fitting" not in refusal
 
     replace = Path.replace
-    for failing in (2, 11):  # while the old files go, and while the new ones come
+    for failing in (2, len(before) + 2):  # while the old files go, and while the new ones come
         calls = iter(range(99))
 
         def full_disk(source, target, calls=calls, failing=failing):

@@ -24,7 +24,7 @@ def add_design(add: Add) -> None:
         "--categorical",
         action="append",
         metavar="COLUMN",
-        help="a covariate whose numbers are labels, such as batch 1, 2, 3 (repeatable)",
+        help="a covariate or trait whose numbers are labels, such as batch 1, 2, 3 (repeatable)",
     )
     add(
         "--subjects",

@@ -51,6 +51,22 @@ def add_selection(add: Add) -> None:
     )
 
 
+def add_traits(add: Add) -> None:
+    add(
+        "--traits",
+        type=Path,
+        metavar="SHEET",
+        help="a sample sheet of weight, disease and the like, to relate the modules to",
+    )
+    add(
+        "--trait",
+        action="append",
+        metavar="COLUMN",
+        help="only this trait (repeatable; default: all that are usable); without --traits, a "
+        "column of the expression file or of an h5ad's obs",
+    )
+
+
 def add_method(add: Add) -> None:
     add(
         "--method",

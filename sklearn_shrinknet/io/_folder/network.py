@@ -12,13 +12,17 @@ from .._writers.network import edge_columns, ranked_node_columns
 Columns = dict[str, Any]
 
 
-def tables(*, has_values: bool, has_gene_sets: bool) -> dict[str, Callable[[Analysis], Columns]]:
+def tables(
+    *, has_values: bool, has_gene_sets: bool, has_traits: bool
+) -> dict[str, Callable[[Analysis], Columns]]:
     """Name each file, with the function that gives its columns."""
     found = {"edges.tsv": _edges, "nodes.tsv": _nodes, "modules.tsv": _modules}
     if has_values:
         found["eigengenes.tsv"] = _eigengenes
     if has_gene_sets:
         found["enrichment.tsv"] = _enrichment
+    if has_traits:
+        found["traits.tsv"] = _traits
     return dict(found)
 
 
@@ -41,6 +45,7 @@ def _modules(analysis: Analysis) -> Columns:
         "explained_variance": modules.explained_variance_ratio_,
         "gene_set": [titles.get(module, "") for module in numbers],
         "genes": [", ".join(map(str, genes)) for genes in modules.members_],
+        "family": modules.families_,
     }
 
 
@@ -56,3 +61,7 @@ def _eigengenes(analysis: Analysis) -> Columns:
 def _enrichment(analysis: Analysis) -> Columns:
     enrichment = analysis.enrichment
     return dict(enrichment[enrichment["overlap"] > 1].items())
+
+
+def _traits(analysis: Analysis) -> Columns:
+    return dict(analysis.associations.items())

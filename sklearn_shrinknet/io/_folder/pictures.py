@@ -1,20 +1,77 @@
 """The pictures in a folder of results."""
 
 import warnings
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 from ..._extras import require
 from ..._results.analysis import Analysis
+from ...plot._modules import draw_modules, modules_figure_size
 from ...plot._network import draw_network
+from ...plot._samples import colouring, draw_samples, samples_figure_size
+from ...plot._traits import draw_traits, traits_figure_size
+
+FORMATS = ("png", "svg", "pdf")
+#: So that a journal's editor, or a drawing program, finds text and not the outlines of letters.
+_TEXT_AS_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42}
+
+Painter = Callable[[Analysis], Any]
 
 
-def write_picture(analysis: Analysis, path: Path) -> None:
-    figure = require("matplotlib.figure", "cli").Figure((11, 8.5), layout="constrained")
-    with warnings.catch_warnings(record=True) as caught:
-        draw_network(figure.subplots(), analysis.result, analysis.enrichment)
-        figure.savefig(path, dpi=180)
+def painters(*, has_modules: bool, has_values: bool, has_traits: bool) -> dict[str, Painter]:
+    """Name each picture, with the function that returns its axes."""
+    found: dict[str, Painter] = {"network": _network}
+    if has_modules:
+        found["modules"] = _modules
+    if has_traits:
+        found["traits"] = _traits
+    if has_values:
+        found["samples"] = _samples
+    return found
+
+
+def write_picture(paint: Painter, analysis: Analysis, stem: Path, formats: Iterable[str]) -> None:
+    matplotlib = require("matplotlib", "cli")
+    with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context(_TEXT_AS_TEXT):
+        figure = paint(analysis).figure
+        for ending in formats:
+            figure.savefig(stem.with_suffix(f".{ending}"), dpi=180)
     for warning in caught:
-        message = warning.message
+        message: Warning | str = warning.message
         if str(message).startswith("Glyph"):  # one for each letter
-            message = f"The font of {path.name} lacks letters of some names. The report has them."
+            message = "The pictures' font lacks letters of some names. The report has them."
         warnings.warn(message, stacklevel=1)
+
+
+def _new_axes(size: tuple[float, float]) -> Any:
+    return require("matplotlib.figure", "cli").Figure(size, layout="constrained").subplots()
+
+
+def _network(analysis: Analysis) -> Any:
+    ax = _new_axes((11, 8.5))
+    draw_network(ax, analysis.result, analysis.enrichment)
+    return ax
+
+
+def _modules(analysis: Analysis) -> Any:
+    ax = _new_axes(modules_figure_size(analysis.result))
+    draw_modules(ax, analysis.result, analysis.enrichment)
+    return ax
+
+
+def _traits(analysis: Analysis) -> Any:
+    ax = _new_axes(traits_figure_size(analysis.associations))
+    draw_traits(ax, analysis.associations, analysis.result, analysis.enrichment)
+    return ax
+
+
+def _samples(analysis: Analysis) -> Any:
+    """Colour the samples by their groups, or else by the first trait."""
+    components = analysis.components
+    trait = colouring(analysis.y, None, len(components.names))
+    if trait is None and analysis.traits:
+        trait = analysis.traits[0]
+    ax = _new_axes(samples_figure_size())
+    draw_samples(ax, components, trait)
+    return ax

@@ -6,14 +6,15 @@ from typing import Any
 
 from ..._estimators.differential import DifferentialGraph
 from ..._extras import require
+from ..._input.parameters import check_parameter
 from ..._report.page import render_page
-from ..._results.analysis import analyse
+from ..._results.analysis import analyse, usable_traits
 from ..._results.network import Result
 from .._writers.network import write_graphml
 from .._writers.replacing import PathLike, write_text
 from .._writers.tables import write_table
 from . import comparison, network
-from .pictures import write_picture
+from .pictures import FORMATS, painters, write_picture
 from .record import RECORD, write_record
 from .staging import check_folder, staged
 
@@ -27,7 +28,9 @@ def write_results(
     covariates: Any = None,
     subjects: Any = None,
     gene_sets: Mapping[str, Collection[Any]] | None = None,
+    traits: Any = None,
     title: str | None = None,
+    figure_formats: str | Collection[str] = "png",
     record: Mapping[str, Any] | None = None,
     overwrite: bool = False,
     dry_run: bool = False,
@@ -52,8 +55,12 @@ def write_results(
         Those of the fit, if ``X`` is given.
     gene_sets : dict, default=None
         From each set's name to its genes, to name the modules by.
+    traits : data frame, default=None
+        Traits of the samples to relate the modules to, as in `GeneModules.associate`.
     title : str, default=None
         The report's heading.
+    figure_formats : {"png", "svg", "pdf"} or a list of them, default="png"
+        The formats of the pictures. In svg and pdf, text stays text.
     record : dict, default=None
         More entries for ``run.json``. The report shows its ``command`` (text), ``notes`` and
         ``warnings`` (lists of sentences) in place of those that it would find itself.
@@ -80,12 +87,21 @@ def write_results(
     record = record or {}
     for library in ("pandas", "networkx", "matplotlib", "plotly"):
         require(library, "cli")
-    if isinstance(result, DifferentialGraph):
+    formats = _checked_formats(figure_formats)
+    is_comparison = isinstance(result, DifferentialGraph)
+    given = {"has_values": X is not None, "has_traits": traits is not None}
+    if is_comparison:
         tables = comparison.tables()
     else:
-        tables = network.tables(has_values=X is not None, has_gene_sets=gene_sets is not None)
-    files = ["report.html", *tables, "network.graphml", "network.png", RECORD]
+        tables = network.tables(has_gene_sets=gene_sets is not None, **given)
+    pictures = painters(has_modules=not is_comparison, **given)
+    files = ["report.html", *tables, "network.graphml"]
+    for name in pictures:
+        files += [f"{name}.{ending}" for ending in formats]
+    files.append(RECORD)
+
     if dry_run:
+        usable_traits(result, X, traits, subjects)
         check_folder(folder, files, overwrite=overwrite)
         return files
 
@@ -97,13 +113,22 @@ def write_results(
             covariates=covariates,
             subjects=subjects,
             gene_sets=gene_sets,
+            traits=traits,
             title=title,
             record=record,
         )
         for name, columns_of in tables.items():
             write_table(scratch / name, columns_of(analysis))
         write_graphml(analysis.result, scratch / "network.graphml")
-        write_picture(analysis, scratch / "network.png")
+        for name, paint in pictures.items():
+            write_picture(paint, analysis, scratch / name, formats)
         write_text(scratch / "report.html", render_page(analysis))
         write_record(scratch / RECORD, analysis, files, record)
     return files
+
+
+def _checked_formats(given: str | Collection[str]) -> list[str]:
+    formats = [given] if isinstance(given, str) else list(dict.fromkeys(given))
+    for ending in formats:
+        check_parameter("figure_formats", ending, *FORMATS)
+    return formats

@@ -14,7 +14,15 @@ from ..._results.network import Network, Result, network_of, partial_columns
 from .network import node_columns
 
 #: The columns of ``var``, with what a gene gets that was not fitted.
-_ABSENT = {"fitted": False, "degree": 0, "module": -1, "p_value": np.nan, "q_value": np.nan}
+_ABSENT = {
+    "fitted": False,
+    "degree": 0,
+    "module": -1,
+    "membership": np.nan,
+    "family": -1,
+    "p_value": np.nan,
+    "q_value": np.nan,
+}
 _EDGE_COLUMNS = ["sign", "partial_correlation"]
 
 

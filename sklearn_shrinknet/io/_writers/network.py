@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..._estimators.differential import DifferentialGraph
+from ..._estimators.gene_modules import GeneModules
 from ..._extras import require
 from ..._messages import distinct_labels, printable
 from ..._results.network import SIGNS, Result, network_of
 from .replacing import PathLike, replacing
 from .tables import write_table
 
-_IN_GRAPHML = ("module", "p_value", "q_value")
+_IN_GRAPHML = ("module", "membership", "family", "p_value", "q_value")
 
 
 def write_edges(graph: Result, path: PathLike) -> None:
@@ -38,8 +39,9 @@ def write_edges(graph: Result, path: PathLike) -> None:
 def write_nodes(graph: Result, path: PathLike) -> None:
     """Write each ``gene``'s ``degree``, ``positive`` and ``negative`` edges, hubs first.
 
-    Modules add the ``module``. For a comparison of groups the columns are ``p_value``,
-    ``q_value`` and the number of ``changed_edges``, the most rewired gene first.
+    Modules add the ``module``, the gene's ``membership`` in it, and its ``family``. For a
+    comparison of groups the columns are ``p_value``, ``q_value`` and the number of
+    ``changed_edges``, the most rewired gene first.
 
     Parameters
     ----------
@@ -61,8 +63,8 @@ def write_graphml(graph: Result, path: PathLike) -> None:
     """Write the network as GraphML, for Cytoscape, igraph and networkx.
 
     Edges have the columns of ``edges_``, and a ``weight``: their score, or the size of their
-    change. Nodes have a ``name`` and a ``degree``; with modules a ``module``, and in a
-    comparison of groups a ``p_value`` and a ``q_value``.
+    change. Nodes have a ``name`` and a ``degree``; with modules a ``module``, a
+    ``membership`` and a ``family``; and in a comparison of groups a ``p_value`` and a ``q_value``.
 
     Parameters
     ----------
@@ -127,8 +129,10 @@ def node_columns(graph: Result) -> dict[str, np.ndarray]:
     for sign in SIGNS:
         genes = ends[network.kinds == sign].ravel()
         columns[sign] = np.bincount(genes, minlength=len(network.names))
-    if network.labels is not None:
-        columns["module"] = network.labels
+    if isinstance(graph, GeneModules):
+        columns["module"] = graph.labels_
+        columns["membership"] = graph.membership_
+        columns["family"] = np.append(graph.families_, -1)[graph.labels_]
     return columns
 
 

@@ -20,7 +20,7 @@ _NAMES = (
     "gene_set",
     "sample",
     "trait",
-    "level",
+    "highest_in",
     "from_group",
     "to_group",
 )
