@@ -11,37 +11,55 @@ _MOST_SPELT_OUT = 12
 
 def first_few(items: Iterable[Any], shown: int = 5) -> str:
     """List the first items, and count the others: ``'A', 'B' and 3 more``."""
-    plain = [item.item() if type(item).__module__ == "numpy" else item for item in items]
-    listed = ", ".join(map(repr, plain[:shown]))
-    return listed if len(plain) <= shown else f"{listed} and {len(plain) - shown:,} more"
+    items = list(items)
+    listed = ", ".join(_quoted(item) for item in items[:shown])
+    if len(items) <= shown:
+        return listed
+    return f"{listed} and {len(items) - shown:,} more"
+
+
+def _quoted(item: Any) -> str:
+    """Write a value as Python would: ``7157``, and not ``np.int64(7157)``."""
+    if type(item).__module__ == "numpy":
+        item = item.item()
+    return repr(item)
 
 
 def counted(count: int, noun: str) -> str:
     """Put a count before its noun: ``1 gene``, ``1,200 genes``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,} {noun}{ending}"
 
 
 def printable(name: Any) -> str:
     """Spell out control characters, which XML cannot hold and terminals would obey."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(name))
+    return _CONTROL.sub(_escaped, str(name))
+
+
+def _escaped(character: re.Match[str]) -> str:
+    return ascii(character[0]).strip("'")
 
 
 def distinct_labels(names: Iterable[Any]) -> list[str]:
     """Make names printable, with a number after any that would be empty or like another."""
     names = list(names)
-    taken = {
-        name for name in names if isinstance(name, str) and name.strip() and printable(name) == name
-    }
+    taken = {name for name in names if _is_good_label(name)}
     labels = []
     for name in names:
-        label, number = printable(name), 1
+        label = printable(name)
         if name not in taken:
+            stem = label.strip() or "unnamed"
+            number = 1
             while not label.strip() or label in taken:
                 number += 1
-                label = f"{printable(name).strip() or 'unnamed'} ({number})"
+                label = f"{stem} ({number})"
             taken.add(label)
         labels.append(label)
     return labels
+
+
+def _is_good_label(name: Any) -> bool:
+    return isinstance(name, str) and name.strip() != "" and printable(name) == name
 
 
 def leaving_out(samples: list[Any]) -> str:
@@ -56,4 +74,5 @@ def leaving_out(samples: list[Any]) -> str:
 
 def as_flag(name: str, value: str) -> str:
     """Write an option so that it can be pasted into a shell."""
-    return f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(printable(value))}"
+    separator = "=" if value.startswith("-") else " "  # or it would be taken for a flag
+    return f"--{name}{separator}{shlex.quote(printable(value))}"

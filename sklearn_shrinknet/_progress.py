@@ -53,7 +53,9 @@ def run_tasks(
 
 
 def _lines(name: str, unit: str, total: int | None) -> Iterator[Callable[[int], object]]:
-    start = shown = time.perf_counter()
+    """Yield a counter that prints a line now and then, and a last one at the end."""
+    start = time.perf_counter()
+    shown = start
     done = 0
 
     def show() -> None:

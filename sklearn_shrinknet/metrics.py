@@ -102,7 +102,9 @@ def false_discovery_proportion(true_support: ArrayLike, support: ArrayLike) -> f
     0.5
     """
     truth, found = _graphs(true_support, support)
-    return _share(~truth & found, found) if found.any() else 0.0
+    if not found.any():
+        return 0.0
+    return _share(~truth & found, found)
 
 
 def f_score(true_support: ArrayLike, support: ArrayLike) -> float:
@@ -129,7 +131,11 @@ def f_score(true_support: ArrayLike, support: ArrayLike) -> float:
     0.5
     """
     truth, found = _graphs(true_support, support)
-    return 2 * _share(truth & found, np.concatenate([truth, found]))
+    n_shared = np.count_nonzero(truth & found)
+    n_edges = np.count_nonzero(truth) + np.count_nonzero(found)
+    if n_edges == 0:
+        return math.nan
+    return float(2 * n_shared / n_edges)
 
 
 def average_precision(true_support: ArrayLike, edge_scores: ArrayLike) -> float:
@@ -156,7 +162,9 @@ def average_precision(true_support: ArrayLike, edge_scores: ArrayLike) -> float:
     0.83
     """
     truth, scores = _pairs(true_support, edge_scores, "edge_scores")
-    return float(average_precision_score(truth, scores)) if truth.any() else math.nan
+    if not truth.any():
+        return math.nan
+    return float(average_precision_score(truth, scores))
 
 
 def partial_roc_curve(
@@ -194,8 +202,9 @@ def partial_roc_curve(
         return np.array([0, max_fpr]), np.full(2, np.nan)
     fpr, tpr, _ = roc_curve(truth, scores)
     stop = int(np.searchsorted(fpr, max_fpr, side="right"))
-    last = np.interp(max_fpr, fpr[stop - 1 : stop + 1], tpr[stop - 1 : stop + 1])
-    return np.append(fpr[:stop], max_fpr), np.append(tpr[:stop], last)
+    crossing = slice(stop - 1, stop + 1)  # the corners on either side of max_fpr
+    last_tpr = np.interp(max_fpr, fpr[crossing], tpr[crossing])
+    return np.append(fpr[:stop], max_fpr), np.append(tpr[:stop], last_tpr)
 
 
 def partial_auc(
@@ -229,16 +238,17 @@ def partial_auc(
     >>> partial_auc(truth, scores)
     0.5
     """
-    area = float(auc(*partial_roc_curve(true_support, edge_scores, max_fpr=max_fpr)))
+    fpr, tpr = partial_roc_curve(true_support, edge_scores, max_fpr=max_fpr)
+    area = float(auc(fpr, tpr))
     return area / max_fpr if normalize else area
 
 
 def _pairs(true_support: ArrayLike, other: ArrayLike, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return, for each pair, whether it is a true edge and its value in ``other``."""
     truth = as_symmetric(true_support, "true_support")
+    values = as_symmetric(other, name, len(truth), column_labels(true_support))
     upper = ~np.tri(len(truth), dtype=bool)
-    return truth[upper] != 0, as_symmetric(other, name, len(truth), column_labels(true_support))[
-        upper
-    ]
+    return truth[upper] != 0, values[upper]
 
 
 def _graphs(true_support: ArrayLike, support: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -247,4 +257,6 @@ def _graphs(true_support: ArrayLike, support: ArrayLike) -> tuple[np.ndarray, np
 
 
 def _share(part: np.ndarray, whole: np.ndarray) -> float:
-    return float(part.sum() / whole.sum()) if whole.any() else math.nan
+    if not whole.any():
+        return math.nan
+    return float(part.sum() / whole.sum())

@@ -39,7 +39,8 @@ def estimate_null_proportion(X: ArrayLike, edge_scores: ArrayLike) -> float:
     >>> round(estimate_null_proportion(X, np.abs(np.corrcoef(X.T))), 2)
     0.87
     """
-    return null_proportions(*_read(X, edge_scores))[0]
+    spectrum, scores = _read(X, edge_scores)
+    return null_proportions(spectrum, scores)[0]
 
 
 def select_edges(
@@ -77,8 +78,9 @@ def select_edges(
     spectrum, scores = _read(X, edge_scores)
     threshold = log_threshold(null_proportion, error_level)
     support = np.zeros(scores.shape, dtype=bool)
-    for i, j, _ in accepted_edges(spectrum, scores, Thresholds(threshold, threshold)):
-        support[i, j] = support[j, i] = True
+    for first, second, _ in accepted_edges(spectrum, scores, Thresholds(threshold, threshold)):
+        support[first, second] = True
+        support[second, first] = True
     return support
 
 

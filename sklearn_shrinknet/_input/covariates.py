@@ -19,6 +19,19 @@ from .validation import MIN_SAMPLES, column_labels, constant_columns, is_numeric
 _REDUNDANT = 1e-7
 
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
+#: Text with more different numbers than this is likely a quantity, and no set of batches.
+_MOST_NUMBERED_CATEGORIES = 10
+
+#: What may differ between two spellings of one category, besides the case.
+_SPELLING = re.compile(
+    r"""
+    [\s_]+                   # spaces and underscores
+    | (?<=\w)-(?=[^\W\d])    # a hyphen before a letter
+    | (?<![\d.])0+(?=\d)     # zeros before a number
+    | \.0+$                  # and after it
+    """,
+    re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
@@ -39,39 +52,50 @@ class Adjustment:
         """Return what the covariates of new samples add to each gene's mean."""
         columns = _read_columns(covariates, X, n_samples)
         by_name = self.named and column_labels(covariates) is not None
-        if len(columns) != len(self.categories) or (
-            by_name and set(columns) != set(self.categories)
-        ):
+        if by_name:
+            same_columns = set(columns) == set(self.categories)
+        else:
+            same_columns = len(columns) == len(self.categories)
+        if not same_columns:
             raise ValueError(
                 f"The covariates have the columns {first_few(columns)}, but the fit used "
                 f"{first_few(self.categories)}. Pass the same columns."
             )
         if not by_name:
             columns = dict(zip(self.categories, columns.values(), strict=True))
-        return (_design(columns, self.categories) - self.centre) @ self.to_basis @ self.effects
+        design = _design(columns, self.categories)
+        return (design - self.centre) @ self.to_basis @ self.effects
 
 
 def project_out(centred: np.ndarray, covariates: Any, X: Any) -> tuple[np.ndarray, Adjustment]:
     """Return the residuals of ``centred``, the centred ``X``, and the adjustment."""
-    n = len(centred)
-    columns = _read_columns(covariates, X, n)
-    categories = {
-        name: list(dict.fromkeys(values)) if values.dtype == object else None
-        for name, values in columns.items()
-    }
+    n_samples = len(centred)
+    columns = _read_columns(covariates, X, n_samples)
+    categories = {name: _levels(values) for name, values in columns.items()}
     for name, levels in categories.items():
-        _check_freedom(n, 0 if levels is None else len(levels) - 1, [name])
+        rank = 0 if levels is None else len(levels) - 1
+        _check_freedom(n_samples, rank, [name])
+
     design = _design(columns, categories)
     centre = design.mean(axis=0)
-    spread = np.where(constant_columns(design), np.inf, np.abs(design - centre).max(axis=0))
+    spread = np.abs(design - centre).max(axis=0)
+    spread[constant_columns(design)] = np.inf  # which scales them to 0
     basis, strength, directions = np.linalg.svd((design - centre) / spread, full_matrices=False)
     kept = strength > _REDUNDANT * strength[0]
-    _check_freedom(n, int(kept.sum()), list(columns))
+    _check_freedom(n_samples, int(kept.sum()), list(columns))
+
     effects = basis[:, kept].T @ centred
+    residuals = centred - basis[:, kept] @ effects
     to_basis = directions[kept].T / strength[kept] / spread[:, None]
     named = column_labels(covariates) is not None
-    residuals = centred - basis[:, kept] @ effects
     return residuals, Adjustment(categories, centre, to_basis, effects, named)
+
+
+def _levels(values: np.ndarray) -> list[Any] | None:
+    """List a column's categories in the order in which they appear; None if it is numeric."""
+    if values.dtype != object:
+        return None
+    return list(dict.fromkeys(values))
 
 
 def _check_freedom(n_samples: int, rank: int, names: list[Any]) -> None:
@@ -88,72 +112,86 @@ def check_rows(covariates: Any, X: Any, n_samples: int) -> None:
     """Require one row of covariates per sample, with the same label where both have one."""
     if isinstance(covariates, Mapping) and not sparse.issparse(covariates):
         raise ValueError("covariates must be an array or a data frame: make one of this dict.")
-    length = (
-        covariates.shape[0] if getattr(covariates, "shape", ()) else len(np.atleast_1d(covariates))
-    )
+    shape = getattr(covariates, "shape", ())
+    length = shape[0] if shape else len(np.atleast_1d(covariates))
     if length != n_samples:
         raise ValueError(
             f"The covariates have {counted(length, 'row')}, but X has "
             f"{counted(n_samples, 'sample')}. Give one row per sample, in the order of X."
         )
-    ours, theirs = getattr(X, "index", None), getattr(covariates, "index", None)
-    if hasattr(ours, "equals") and hasattr(theirs, "equals"):
-        differing = [(a, b) for a, b in zip(ours, theirs, strict=True) if a != b]  # type: ignore[arg-type]
-        if differing:
-            raise ValueError(
-                "The row labels of X and of the covariates disagree: "
-                f"{first_few(differing, 3)}. Align them with covariates.loc[X.index], or "
-                "pass covariates.to_numpy() if the order is already right."
-            )
+    if not (_has_row_labels(X) and _has_row_labels(covariates)):
+        return
+    labels = zip(X.index, covariates.index, strict=True)
+    differing = [(ours, theirs) for ours, theirs in labels if ours != theirs]
+    if differing:
+        raise ValueError(
+            "The row labels of X and of the covariates disagree: "
+            f"{first_few(differing, 3)}. Align them with covariates.loc[X.index], or "
+            "pass covariates.to_numpy() if the order is already right."
+        )
+
+
+def _has_row_labels(table: Any) -> bool:
+    index = getattr(table, "index", None)
+    return hasattr(index, "equals")  # a list's `index` is a method
 
 
 def _read_columns(covariates: Any, X: Any, n_samples: int) -> dict[Any, np.ndarray]:
     """Split covariates into columns: floats if numeric, objects if categorical."""
     check_rows(covariates, X, n_samples)
-    labels = column_labels(covariates)
-    raw: dict[Any, Any]
-    if labels is not None:
-        if len(set(labels)) < len(labels):  # by position, so that none is lost
-            raw = {(label, i): covariates.iloc[:, i] for i, label in enumerate(labels)}
-        else:
-            raw = {label: covariates[label] for label in labels}
-    elif getattr(covariates, "dtype", None) is not None and len(covariates.shape) == 1:
-        raw = {getattr(covariates, "name", None) or 0: covariates}
-    else:
-        dense = covariates.toarray() if sparse.issparse(covariates) else covariates
-        table = dense if isinstance(dense, np.ndarray) else np.array(dense, dtype=object)
-        if table.ndim > 2:
-            raise ValueError(f"The covariates must have 1 or 2 dimensions; got {table.ndim}.")
-        raw = dict(enumerate(table.reshape(n_samples, -1).T))
-    if not raw:
+    columns = _split_columns(covariates, n_samples)
+    if not columns:
         raise ValueError("The covariates have no columns. Pass None to adjust for nothing.")
-    return {name: _read_column(name, column) for name, column in raw.items()}
+    return {name: _read_column(name, column) for name, column in columns.items()}
+
+
+def _split_columns(covariates: Any, n_samples: int) -> dict[Any, Any]:
+    """Return the columns of a frame, a series, an array or a list, by name or by number."""
+    labels = column_labels(covariates)
+    if labels is not None:
+        if len(set(labels)) == len(labels):
+            return {label: covariates[label] for label in labels}
+        # Repeated labels are told apart by position, so that no column is lost.
+        return {(label, place): covariates.iloc[:, place] for place, label in enumerate(labels)}
+
+    if getattr(covariates, "dtype", None) is not None and len(covariates.shape) == 1:
+        name = getattr(covariates, "name", None) or 0
+        return {name: covariates}
+
+    if sparse.issparse(covariates):
+        table = covariates.toarray()
+    elif isinstance(covariates, np.ndarray):
+        table = covariates
+    else:
+        table = np.array(covariates, dtype=object)
+    if table.ndim > 2:
+        raise ValueError(f"The covariates must have 1 or 2 dimensions; got {table.ndim}.")
+    return dict(enumerate(table.reshape(n_samples, -1).T))
 
 
 def _read_column(name: Any, column: Any) -> np.ndarray:
-    if getattr(column.dtype, "kind", "") == "m":
-        column = column / np.timedelta64(1, "D")
-    cells = column.tolist() if hasattr(column, "tolist") else column.to_list()
-    cells = [cell / timedelta(1) if isinstance(cell, timedelta) else cell for cell in cells]
+    cells = _cells(column)
     missing = [row for row, cell in enumerate(cells) if is_missing(cell)]
     if missing:
         raise ValueError(
             f"Covariate {first_few([name])} has missing (NaN) or infinite values, in rows "
             f"{first_few(missing)} counted from 0. Drop those samples, or impute the values."
         )
-    if is_numeric_dtype(column.dtype) or str(column.dtype).startswith("Duration"):
+    if _is_quantity(column.dtype):
         return np.array(cells, dtype=float)
-    numbers = [isinstance(cell, Real) for cell in cells]
-    if str(column.dtype) == "object" and any(numbers):
-        if all(numbers):
+
+    is_number = [isinstance(cell, Real) for cell in cells]
+    if str(column.dtype) == "object" and any(is_number):
+        if all(is_number):
             return np.array(cells, dtype=float)
         words = dict.fromkeys(cell for cell in cells if not isinstance(cell, Real))
         raise ValueError(
             f"Covariate {first_few([name])} mixes numbers with text: {first_few(words)}. "
             "Correct those cells, or make the whole column categorical."
         )
+
     levels = set(cells)
-    if len(levels) > 10 and all(isinstance(x, str) and _NUMBER.fullmatch(x) for x in levels):
+    if len(levels) > _MOST_NUMBERED_CATEGORIES and all(map(_is_number_as_text, levels)):
         warnings.warn(
             f"Covariate {first_few([name])} holds numbers as text, and is taken as {len(levels)} "
             "categories. If it is a quantity, pass a data frame with a numeric column.",
@@ -163,16 +201,42 @@ def _read_column(name: Any, column: Any) -> np.ndarray:
     return np.fromiter(cells, dtype=object, count=len(cells))
 
 
+def _cells(column: Any) -> list[Any]:
+    """Return a column's values as Python objects, with durations as numbers of days."""
+    if getattr(column.dtype, "kind", "") == "m":
+        column = column / np.timedelta64(1, "D")
+    cells = column.tolist() if hasattr(column, "tolist") else column.to_list()
+    return [_in_days(cell) for cell in cells]
+
+
+def _in_days(cell: Any) -> Any:
+    if isinstance(cell, timedelta):
+        return cell / timedelta(days=1)
+    return cell
+
+
+def _is_quantity(dtype: Any) -> bool:
+    """Tell whether a type holds numbers, or the durations of NumPy, pandas or polars."""
+    if is_numeric_dtype(dtype):
+        return True
+    return getattr(dtype, "kind", "") == "m" or str(dtype).startswith("Duration")
+
+
+def _is_number_as_text(cell: Any) -> bool:
+    return isinstance(cell, str) and _NUMBER.fullmatch(cell) is not None
+
+
 def warn_of_spellings(name: Any, cells: list[Any]) -> None:
     """Warn of categories that differ only in case or spacing. ``Aa`` and ``AA`` may be meant."""
     spellings = defaultdict(list)
     for level in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
-        plain = re.sub(r"[\s_]+|(?<=\w)-(?=[^\W\d])|(?<![\d.])0+(?=\d)|\.0+$", "", level.casefold())
+        plain = _SPELLING.sub("", level.casefold())
         spellings[plain].append(level)
-    if alike := next((levels for levels in spellings.values() if len(levels) > 1), None):
+    alike = [levels for levels in spellings.values() if len(levels) > 1]
+    if alike:
         warnings.warn(
-            f"{first_few(alike)} are taken as different categories of {first_few([name])}. If they "
-            "are one, spell them alike.",
+            f"{first_few(alike[0])} are taken as different categories of {first_few([name])}. "
+            "If they are one, spell them alike.",
             stacklevel=2,
         )
 
@@ -180,29 +244,40 @@ def warn_of_spellings(name: Any, cells: list[Any]) -> None:
 def is_missing(cell: Any) -> bool:
     if isinstance(cell, Real):
         return not np.isfinite(float(cell))
-    # NumPy writes NaN as "nan" in an array of text.
-    return cell is None or str(cell) == "nan" or type(cell).__name__ in ("NAType", "NaTType")
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
+        return True
+    return str(cell) == "nan"  # as NumPy writes NaN in an array of text
 
 
 def _design(columns: dict[Any, np.ndarray], categories: dict[Any, list[Any] | None]) -> np.ndarray:
     """Put the numeric columns beside an indicator for each category."""
     terms = []
     for name, levels in categories.items():
-        values = columns[name]
         if levels is None:
-            if values.dtype == object:
-                raise ValueError(
-                    f"Covariate {first_few([name])} was numeric in the fit, and is "
-                    "categorical here. Pass it as numbers."
-                )
-            terms.append(values[:, None])
-            continue
-        codes = {level: code for code, level in enumerate(levels)}
-        if unseen := [value for value in dict.fromkeys(values) if value not in codes]:
-            raise ValueError(
-                f"Covariate {first_few([name])} has categories that the fit did not see: "
-                f"{first_few(unseen)}. Fit on samples of every category (stratify the "
-                "folds), or leave these samples out."
-            )
-        terms.append(np.array([codes[v] for v in values])[:, None] == np.arange(len(levels)))
+            terms.append(_numeric_term(name, columns[name]))
+        else:
+            terms.append(_indicators(name, columns[name], levels))
     return np.hstack(terms, dtype=float)
+
+
+def _numeric_term(name: Any, values: np.ndarray) -> np.ndarray:
+    if values.dtype == object:
+        raise ValueError(
+            f"Covariate {first_few([name])} was numeric in the fit, and is "
+            "categorical here. Pass it as numbers."
+        )
+    return values[:, None]
+
+
+def _indicators(name: Any, values: np.ndarray, levels: list[Any]) -> np.ndarray:
+    """Return a column for each level, which marks the samples that have it."""
+    code_of = {level: code for code, level in enumerate(levels)}
+    unseen = [value for value in dict.fromkeys(values) if value not in code_of]
+    if unseen:
+        raise ValueError(
+            f"Covariate {first_few([name])} has categories that the fit did not see: "
+            f"{first_few(unseen)}. Fit on samples of every category (stratify the "
+            "folds), or leave these samples out."
+        )
+    codes = np.array([code_of[value] for value in values])
+    return codes[:, None] == np.arange(len(levels))

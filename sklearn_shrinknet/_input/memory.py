@@ -9,13 +9,17 @@ _DATA_COPIES = 7
 #: The interpreter, its libraries and the blocks in progress.
 _BASE_BYTES = 300e6
 
-_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_CGROUPS = Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def check_memory(n_samples: int, n_genes: int, bytes_per_entry: int, advice: str = "") -> None:
     """Raise if a peak of so many bytes per entry of a p×p matrix would not fit."""
-    needed = bytes_per_entry * n_genes**2 + _DATA_COPIES * 8 * n_samples * n_genes + _BASE_BYTES
-    if needed > (limit := memory_limit()):
+    matrix_bytes = bytes_per_entry * n_genes**2
+    data_bytes = _DATA_COPIES * 8 * n_samples * n_genes
+    needed = matrix_bytes + data_bytes + _BASE_BYTES
+    limit = memory_limit()
+    if needed > limit:
         raise TooLargeError(
             f"A network of {n_genes:,} genes from {n_samples:,} samples needs about "
             f"{needed / 1e9:,.1f} GB of memory, and this process may use "
@@ -27,7 +31,8 @@ def check_memory(n_samples: int, n_genes: int, bytes_per_entry: int, advice: str
 
 def check_dense(n_samples: int, n_genes: int) -> None:
     """Raise if sparse values would not fit as an array, with room to work on it."""
-    if (needed := 3 * 8 * n_samples * n_genes) > memory_limit():
+    needed = 3 * 8 * n_samples * n_genes
+    if needed > memory_limit():
         raise TooLargeError(
             f"{n_samples:,} samples × {n_genes:,} genes need {needed / 1e9:,.0f} GB as a dense "
             "table, more than this process may use. Keep fewer genes first: --top or --gene-list; "
@@ -48,8 +53,9 @@ def memory_limit() -> float:
         import resource
 
         for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):  # ulimit -v and -d
-            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                limits.append(limit)
+            soft_limit, _ = resource.getrlimit(kind)
+            if soft_limit != resource.RLIM_INFINITY:
+                limits.append(soft_limit)
     for path in _cgroup_files():
         with suppress(OSError, ValueError):  # absent, or "max"
             limits.append(int(path.read_text()))
@@ -58,13 +64,25 @@ def memory_limit() -> float:
 
 def _cgroup_files() -> list[Path]:
     """List the limits of this process's control group, and of the groups above it."""
-    version_1, version_2 = (_CGROUPS / "memory", "memory.limit_in_bytes"), (_CGROUPS, "memory.max")
-    groups = [(version_1, Path()), (version_2, Path())]
+    files = _version_1_files("") + _version_2_files("")
     with suppress(OSError, ValueError):
         for line in _OWN_CGROUPS.read_text().splitlines():
             _, controllers, group = line.split(":", 2)
-            if not controllers or "memory" in controllers.split(","):
-                groups.append((version_1 if controllers else version_2, Path(group.lstrip("/"))))
-    return [
-        root / folder / name for (root, name), group in groups for folder in (group, *group.parents)
-    ]
+            if not controllers:
+                files += _version_2_files(group)
+            elif "memory" in controllers.split(","):
+                files += _version_1_files(group)
+    return files
+
+
+def _version_1_files(group: str) -> list[Path]:
+    return [_CGROUPS / "memory" / folder / "memory.limit_in_bytes" for folder in _lineage(group)]
+
+
+def _version_2_files(group: str) -> list[Path]:
+    return [_CGROUPS / folder / "memory.max" for folder in _lineage(group)]
+
+
+def _lineage(group: str) -> list[Path]:
+    folder = Path(group.lstrip("/"))
+    return [folder, *folder.parents]

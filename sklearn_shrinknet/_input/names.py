@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 from .._messages import counted, first_few
@@ -12,6 +13,7 @@ from .table import spelt
 _VERSIONED = re.compile(r"(?:\d+\.)?(ENS[A-Z]*\d{6,}|[NX][MRP]_\d+)(?:\.\d+)?")
 _JOINED = re.compile(r"(.+?) ?\((\w+)\)|(.+)\.\.(\d+)\.|(ENS[A-Z]*\d+(?:\.\d+)?)[_: ](.+)")
 _PREFIXED = re.compile(r"(?:uniprotkb|entrez gene/locuslink|ensembl):(\S+)")
+_SEPARATOR = re.compile(r" ?(?:[|;]|///) ?")
 _FILE_ENDING = re.compile(
     r"([._-]?Aligned|[._-](sort(ed)?(ByCoord)?|out|markdup|dedup|rmdup|trimmed|unique|genes?))*"
     r"\.(bam|sam|cram|cel|f(ast)?q|raw|mzml|sf|counts|results)(\.gz)?$",
@@ -27,10 +29,13 @@ def _unversioned(name: str) -> list[str]:
 def _parts(name: str) -> list[str]:
     """Split ``TP53 (7157)``, ``TP53|7157``, ``P04637;Q53GA5`` and the like."""
     match = _JOINED.fullmatch(name) or _PREFIXED.fullmatch(name)
-    parts = (
-        [part for part in match.groups() if part] if match else re.split(r" ?(?:[|;]|///) ?", name)
-    )
-    return [key for part in parts if part != name for key in (part, *_unversioned(part)) if key]
+    parts = match.groups() if match else _SEPARATOR.split(name)
+    keys = []
+    for part in parts:
+        if part and part != name:
+            keys.append(part)
+            keys.extend(_unversioned(part))
+    return keys
 
 
 def _file_stems(name: str) -> list[str]:
@@ -40,8 +45,10 @@ def _file_stems(name: str) -> list[str]:
     if stem == file:
         return []
     if stem in ("", "quant", "accepted_hits"):  # the folder is named after the sample
-        return [folders.rpartition("/")[2]] if folders else []
-    return [stem] if folders else [stem, stem.rpartition(".")[2]]
+        return [folders.split("/")[-1]] if folders else []
+    if folders:
+        return [stem]
+    return [stem, stem.split(".")[-1]]
 
 
 def _mangled(name: str) -> list[str]:
@@ -52,12 +59,10 @@ def _mangled(name: str) -> list[str]:
 
 def _patients(name: str) -> list[str]:
     """Cut a TCGA barcode down to its patient, its sample and its vial."""
+    if not name.startswith("TCGA"):
+        return []
     barcode = name.replace(".", "-")
-    return (
-        [barcode[:end] for end in (12, 15, 16) if end < len(name)]
-        if name.startswith("TCGA")
-        else []
-    )
+    return [barcode[:end] for end in (12, 15, 16) if end < len(barcode)]
 
 
 def _number(name: str) -> list[str]:
@@ -73,15 +78,22 @@ class _Form(NamedTuple):
     mutual: bool  # do two names match if their keys do, or only if one is a key of the other?
 
 
-_ANY_CASE = _Form("in another case", lambda name: [name.casefold()], True)
+class _Source(NamedTuple):
+    """A column in which to look names up: the data's own names, or aliases of them."""
+
+    description: str
+    cells: list[str]
+
+
+_ANY_CASE = _Form("in another case", lambda name: [name.casefold()], mutual=True)
 _FORMS = (
-    _Form("", lambda name: [], False),
-    _Form("without the id's version", _unversioned, True),
-    _Form("by a part of the name", _parts, False),
-    _Form("by the name of the file", _file_stems, False),
-    _Form("as R rewrites names", _mangled, False),
-    _Form("by the start of the barcode", _patients, False),
-    _Form("as numbers", _number, True),
+    _Form("", lambda name: [], mutual=False),  # exactly
+    _Form("without the id's version", _unversioned, mutual=True),
+    _Form("by a part of the name", _parts, mutual=False),
+    _Form("by the name of the file", _file_stems, mutual=False),
+    _Form("as R rewrites names", _mangled, mutual=False),
+    _Form("by the start of the barcode", _patients, mutual=False),
+    _Form("as numbers", _number, mutual=True),
     _ANY_CASE,
 )
 
@@ -94,21 +106,28 @@ class Matches:
 
     def describe(self, source: str) -> list[str]:
         """Say, for each kind of inexact match, how often it was made, with an example."""
-        examples = {way: name for name, way in reversed(self.ways.items())}
-        return [
-            f"Matched {counted(count, 'name')} of {source} {way}, such as {examples[way]!r} to "
-            f"{first_few([self.found[examples[way]]])}."
-            for way, count in Counter(self.ways.values()).items()
-        ]
+        names_by_way = defaultdict(list)
+        for name, way in self.ways.items():
+            names_by_way[way].append(name)
+        sentences = []
+        for way, names in names_by_way.items():
+            example = names[0]
+            sentences.append(
+                f"Matched {counted(len(names), 'name')} of {source} {way}, such as {example!r} to "
+                f"{first_few([self.found[example]])}."
+            )
+        return sentences
 
     def doubts(self) -> str:
         """Return a sentence on the names that were left unmatched as ambiguous, if any."""
-        for name, readings in self.ambiguous.items():
-            return (
-                f" Ambiguous, and so not matched: {first_few(self.ambiguous, 3)}; {name!r} "
-                f"could be {first_few(readings, 3)}. Use the data's own names for these."
-            )
-        return ""
+        if not self.ambiguous:
+            return ""
+        example = next(iter(self.ambiguous))
+        readings = self.ambiguous[example]
+        return (
+            f" Ambiguous, and so not matched: {first_few(self.ambiguous, 3)}; {example!r} "
+            f"could be {first_few(readings, 3)}. Use the data's own names for these."
+        )
 
 
 def match_names(
@@ -123,45 +142,64 @@ def match_names(
     A name is never matched if it could be two of ``names``; nor, with ``one_to_one``, if
     another wanted name is the same one.
     """
-    names, pending = list(names), dict.fromkeys(map(spelt, wanted))
-    columns = {header: list(column) for header, column in (aliases or {}).items()}
-    # Of two columns of numbers, the one that holds more of the names is meant.
-    headers = sorted(columns, key=lambda header: -len(pending.keys() & columns[header]))
-    sources = [("", list(map(spelt, names))), *((f"through {h!r}", columns[h]) for h in headers)]
+    names = list(names)
+    pending = dict.fromkeys(map(spelt, wanted))
+    sources = _sources(names, aliases or {}, set(pending))
     matches = Matches()
-    for form, (through, column) in ((form, source) for form in _FORMS for source in sources):
+    for form, source in product(_FORMS, sources):
         if not pending:
             break
-        readings = dict(_readings(pending, column, names, form))
+        readings = _readings(pending, source.cells, names, form)
         # Tat is a viral protein and TAT a human gene. Case is ignored only if it differs
         # throughout.
         if form is _ANY_CASE and not one_to_one and len(readings) <= len(matches.found):
             continue
-        claims = Counter([*matches.found.values(), *(r[0] for r in readings.values())])
+        claims = Counter(matches.found.values())
+        claims.update(candidates[0] for candidates in readings.values())
+        way = f"{source.description} {form.description}".strip()
         for name, candidates in readings.items():
             del pending[name]
-            if len(candidates) > 1 or (one_to_one and claims[candidates[0]] > 1):
+            contested = one_to_one and claims[candidates[0]] > 1
+            if len(candidates) > 1 or contested:
                 matches.ambiguous[name] = candidates
                 continue
             matches.found[name] = candidates[0]
-            if way := f"{through} {form.description}".strip():
+            if way:
                 matches.ways[name] = way
     return matches
 
 
+def _sources(
+    names: list[Any], aliases: Mapping[str, Iterable[str]], wanted: set[str]
+) -> list[_Source]:
+    """List the columns to look in, in the order in which they are tried."""
+    own = _Source("", [spelt(name) for name in names])
+    others = [_Source(f"through {header!r}", list(cells)) for header, cells in aliases.items()]
+    # Of two columns of numbers, the one that holds more of the names is meant.
+    others.sort(key=lambda source: len(wanted.intersection(source.cells)), reverse=True)
+    return [own, *others]
+
+
 def _readings(
-    wanted: Iterable[str], column: list[str], names: list[Any], form: _Form
-) -> Iterator[tuple[str, list[Any]]]:
-    """Yield each wanted name that ``column`` has in this form, with the names of those rows."""
-    whole: dict[str, list[Any]] = defaultdict(list)
-    keyed: dict[str, list[Any]] = defaultdict(list)
-    for cell, name in zip(column, names, strict=True):
-        whole[cell].append(name)
+    wanted: Iterable[str], cells: list[str], names: list[Any], form: _Form
+) -> dict[str, list[Any]]:
+    """Map each wanted name that ``cells`` has in this form to the names of those rows."""
+    by_cell: dict[str, list[Any]] = defaultdict(list)
+    by_key: dict[str, list[Any]] = defaultdict(list)
+    for cell, name in zip(cells, names, strict=True):
+        by_cell[cell].append(name)
         for key in form.keys(cell):
-            keyed[key].append(name)
-    for name in filter(None, wanted):
-        found = [*whole.get(name, ()), *keyed.get(name, ())]
+            by_key[key].append(name)
+
+    readings = {}
+    for name in wanted:
+        if not name:
+            continue
+        found = by_cell.get(name, []) + by_key.get(name, [])
         for key in form.keys(name):
-            found += [*whole.get(key, ()), *(keyed.get(key, ()) if form.mutual else ())]
+            found += by_cell.get(key, [])
+            if form.mutual:
+                found += by_key.get(key, [])
         if found:
-            yield name, list(dict.fromkeys(found))
+            readings[name] = list(dict.fromkeys(found))
+    return readings

@@ -15,19 +15,24 @@ class Range(NamedTuple):
     integer: bool = False
 
     def admits(self, value: Any) -> bool:
-        if isinstance(value, bool) or not isinstance(value, Integral if self.integer else Real):
+        kind = Integral if self.integer else Real
+        if isinstance(value, bool) or not isinstance(value, kind):
             return False
+        opening, closing = self.ends[0], self.ends[1]
         number = float(value)
-        above = number >= self.low if self.ends[0] == "[" else number > self.low
-        return above and (number <= self.high if self.ends[1] == "]" else number < self.high)
+        above_low = number >= self.low if opening == "[" else number > self.low
+        below_high = number <= self.high if closing == "]" else number < self.high
+        return above_low and below_high
 
     def __repr__(self) -> str:
         kind = "an integer" if self.integer else "a number"
+        opening, closing = self.ends[0], self.ends[1]
         if self.high == np.inf:
-            return f"{kind} {'>=' if self.ends[0] == '[' else '>'} {self.low:g}"
+            relation = ">=" if opening == "[" else ">"
+            return f"{kind} {relation} {self.low:g}"
         if self.low == -np.inf:
             return f"{kind} <= {self.high:g}"
-        return f"{kind} in {self.ends[0]}{self.low:g}, {self.high:g}{self.ends[1]}"
+        return f"{kind} in {opening}{self.low:g}, {self.high:g}{closing}"
 
 
 PROBABILITY = Range(0, 1, "()")

@@ -15,8 +15,10 @@ from .validation import check_size, constant_columns, gene_names
 #: A gene is wholly explained if its residuals are this small beside its values.
 _EXPLAINED = 1e-11
 
-#: The standard deviations that are allowed without and with standardising.
-_RAW_RANGE, _SCALED_RANGE = (1e-6, 1e6), (1e-100, 1e100)
+#: The sizes that a gene's largest value may have.
+_VALUE_RANGE = (1e-100, 1e100)
+#: The standard deviations that are allowed without standardising.
+_RAW_SCALE_RANGE = (1e-6, 1e6)
 
 
 @dataclass(frozen=True)
@@ -51,39 +53,49 @@ def prepare(
         "sklearn.feature_selection.VarianceThreshold, say).",
     )
     magnitude = np.abs(values).max(axis=0)
-    _check_range(names, magnitude, _SCALED_RANGE, "values", "Rescale them.")
+    _check_range(names, magnitude, _VALUE_RANGE, "values", "Rescale them.")
+
     location = values.mean(axis=0)
     centred = np.subtract(values, location, order="C")
     centred -= centred.mean(axis=0)  # the rounding error of a large mean
-    n_samples, adjustment = len(values), None
+    n_samples = len(values)
+    adjustment = None
     if covariates is not None:
         centred, adjustment = project_out(centred, covariates, X)
         n_samples -= adjustment.rank
-    scale = np.sqrt(np.einsum("ij,ij->j", centred, centred) / (n_samples - 1))
+
+    sums_of_squares = np.einsum("ij,ij->j", centred, centred)
+    scale = np.sqrt(sums_of_squares / (n_samples - 1))
     if adjustment is not None:
         _refuse(
             names[scale <= _EXPLAINED * magnitude],
             "values wholly explained by the covariates",
             "Drop those genes, or the covariates that copy them.",
         )
-    if not standardize:
+    if standardize:
+        standardised = np.divide(centred, scale, out=centred)  # in place, to save a copy
+        fitted = standardised
+    else:
         remedy = "Rescale them, or use standardize=True."
-        _check_range(names, scale, _RAW_RANGE, "a standard deviation", remedy)
-    standardised = np.divide(centred, scale, out=centred if standardize else None)
+        _check_range(names, scale, _RAW_SCALE_RANGE, "a standard deviation", remedy)
+        standardised = centred / scale
+        fitted = centred
+
     # On small data BLAS's threads gain nothing, and then spin on the cores that ours need.
-    with one_blas_thread() if values.size < BLOCK_SIZE / 2 else nullcontext():
-        spectrum = decompose(standardised if standardize else centred, n_samples)
+    is_small = values.size < BLOCK_SIZE / 2
+    with one_blas_thread() if is_small else nullcontext():
+        spectrum = decompose(fitted, n_samples)
     return Prepared(
-        X,
-        covariates,
-        names,
-        aliases or {},
-        values,
-        location,
-        scale,
-        adjustment,
-        standardised,
-        spectrum,
+        X=X,
+        covariates=covariates,
+        names=names,
+        aliases=aliases or {},
+        values=values,
+        location=location,
+        scale=scale,
+        adjustment=adjustment,
+        standardised=standardised,
+        spectrum=spectrum,
     )
 
 
@@ -92,7 +104,8 @@ def _check_range(
 ) -> None:
     low, high = limits
     fault = f"{what} outside {low:g} to {high:g} in size"
-    _refuse(names[(sizes < low) | (sizes > high)], fault, remedy)
+    outside = (sizes < low) | (sizes > high)
+    _refuse(names[outside], fault, remedy)
 
 
 def _refuse(names: np.ndarray, fault: str, remedy: str) -> None:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Iterator, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,17 +30,21 @@ def known_pairs(
     prior: Any, names: np.ndarray, aliases: Mapping[str, np.ndarray] | None = None
 ) -> np.ndarray | None:
     """Return a symmetric boolean matrix, or None if the prior has no pairs."""
-    pairs = [] if prior is None else _as_pairs(prior, names)
-    if isinstance(pairs, _Positions):
-        return adjacency(*pairs, len(names)) if len(pairs.first) else None
-    pairs = [(spelt(a), spelt(b)) for a, b in pairs if spelt(a) != spelt(b)]
+    if prior is None:
+        return None
+    given = _as_pairs(prior, names)
+    if isinstance(given, _Positions):
+        if len(given.first) == 0:
+            return None
+        return adjacency(given.first, given.second, len(names))
+
+    pairs = [(spelt(source), spelt(target)) for source, target in given]
+    pairs = [(source, target) for source, target in pairs if source != target]
     if not pairs:
         return None
-    wanted = dict.fromkeys(name for pair in pairs for name in pair)
-    matches, place = match_names(wanted, names, aliases), {name: i for i, name in enumerate(names)}
-    index = {name: place[gene] for name, gene in matches.found.items()}
-    matched = [(index[a], index[b]) for a, b in pairs if a in index and b in index]
-    matched = [(first, second) for first, second in matched if first != second]
+    wanted = dict.fromkeys(chain.from_iterable(pairs))
+    matches = match_names(wanted, names, aliases)
+    matched = _matched_pairs(pairs, matches.found, names)
     if not matched:
         raise ValueError(
             f"No pair of prior_network joins two genes of the data. Its pairs are "
@@ -48,7 +53,8 @@ def known_pairs(
         )
     for line in matches.describe("prior_network"):
         warnings.warn(line, stacklevel=5)
-    if absent := [name for name in wanted if name not in index]:
+    absent = [name for name in wanted if name not in matches.found]
+    if absent:
         warnings.warn(
             f"Ignoring {counted(len(absent), 'name')} of prior_network that the data lack "
             f"({first_few(absent)}), and with them {len(pairs) - len(matched):,} of its "
@@ -59,19 +65,37 @@ def known_pairs(
     return adjacency(first, second, len(names))
 
 
+def _matched_pairs(
+    pairs: list[tuple[str, str]], gene_of: dict[str, Any], names: np.ndarray
+) -> list[tuple[int, int]]:
+    """Return the columns of the pairs that join two different genes of the data."""
+    column_of = {gene: column for column, gene in enumerate(names)}
+    matched = []
+    for source, target in pairs:
+        if source not in gene_of or target not in gene_of:
+            continue
+        first = column_of[gene_of[source]]
+        second = column_of[gene_of[target]]
+        if first != second:
+            matched.append((first, second))
+    return matched
+
+
 def small_overlap(known: np.ndarray | None, names: np.ndarray) -> Iterator[Finding]:
     """Check that a prior has enough pairs among the genes to learn anything from."""
-    if known is not None and (count := np.count_nonzero(known) // 2) < min(
-        _FEW_PAIRS, len(names) - 1
-    ):
-        genes = names[known.any(axis=0)].tolist()
-        yield Finding(
-            "small_prior",
-            genes,
-            f"The prior network has only {counted(int(count), 'pair')} among these genes "
-            f"({first_few(genes, 4)}): too few to learn its worth from, so it hardly changes the "
-            "fit. Check that its names match, or give a larger one, as --prior or prior_network.",
-        )
+    if known is None:
+        return
+    n_pairs = int(np.count_nonzero(known)) // 2
+    if n_pairs >= min(_FEW_PAIRS, len(names) - 1):
+        return
+    genes = names[known.any(axis=0)].tolist()
+    yield Finding(
+        "small_prior",
+        genes,
+        f"The prior network has only {counted(n_pairs, 'pair')} among these genes "
+        f"({first_few(genes, 4)}): too few to learn its worth from, so it hardly changes the "
+        "fit. Check that its names match, or give a larger one, as --prior or prior_network.",
+    )
 
 
 def _as_pairs(prior: Any, names: np.ndarray) -> list[Any] | _Positions:
@@ -79,20 +103,28 @@ def _as_pairs(prior: Any, names: np.ndarray) -> list[Any] | _Positions:
         return _positions(prior.tocoo(), len(names))
     if hasattr(prior, "edges") and hasattr(prior, "nodes"):
         return list(prior.edges())
-    if (labels := column_labels(prior)) is not None:
+    labels = column_labels(prior)
+    if labels is not None:
         return _table_pairs(prior, labels, names)
     if isinstance(prior, Mapping) and {"source", "target"} <= set(prior):
         return list(zip(prior["source"], prior["target"], strict=True))
     if isinstance(prior, str | bytes) or not isinstance(prior, Collection):
         raise ValueError(f"prior_network must be {_FORMS}; got {prior!r}.")
-    table = prior if isinstance(prior, np.ndarray) else np.array(list(prior), dtype=object)
-    if table.size == 0:
+    if isinstance(prior, np.ndarray):
+        return _array_pairs(prior, len(names))
+    return _array_pairs(np.array(list(prior), dtype=object), len(names))
+
+
+def _array_pairs(array: np.ndarray, n_genes: int) -> list[Any] | _Positions:
+    """Read an array as a list of pairs if it has two columns, and otherwise as a matrix."""
+    if array.size == 0:
         return []
-    two_by_two = isinstance(prior, np.ndarray) and table.shape == (len(names), 2) == (2, 2)
-    numeric = table.dtype.kind in "biuf"
-    if table.ndim == 2 and table.shape[1] == 2 and not (two_by_two and numeric):
-        return table.tolist()
-    return _positions(table, len(names))
+    has_two_columns = array.ndim == 2 and array.shape[1] == 2
+    # With two genes, the matrix has two columns too.
+    is_matrix = array.shape == (n_genes, n_genes) and array.dtype.kind in "biuf"
+    if has_two_columns and not is_matrix:
+        return array.tolist()
+    return _positions(array, n_genes)
 
 
 def _table_pairs(table: Any, labels: np.ndarray, names: np.ndarray) -> list[Any] | _Positions:
@@ -101,7 +133,8 @@ def _table_pairs(table: Any, labels: np.ndarray, names: np.ndarray) -> list[Any]
         return list(zip(table["source"], table["target"], strict=True))
     if keys == list(range(len(names))) and len(table) == len(names):  # unlabelled
         return _as_pairs(table.to_numpy(), names)
-    if keys != [0, 1] and set(getattr(table, "index", ())) == set(keys):
+    row_labels = set(getattr(table, "index", ()))
+    if keys != [0, 1] and row_labels == set(keys):
         return _matrix_pairs(table.loc[keys].to_numpy(), labels)
     if len(keys) == 2:
         return list(zip(table[keys[0]], table[keys[1]], strict=True))
@@ -125,10 +158,13 @@ def _positions(matrix: Any, n_genes: int) -> _Positions:
             f"has the shape {matrix.shape}."
         )
     try:
-        entries = sparse.coo_array(matrix if matrix.dtype != object else matrix.astype(float))
+        if matrix.dtype == object:
+            matrix = matrix.astype(float)
+        entries = sparse.coo_array(matrix)
     except (TypeError, ValueError) as error:
         raise ValueError("A matrix in prior_network must hold numbers or booleans.") from error
     if not np.isfinite(entries.data).all():
         raise ValueError("prior_network has NaN or infinity. Use 0 for pairs that are not known.")
     rows, columns = entries.nonzero()
-    return _Positions(rows[rows != columns], columns[rows != columns])
+    off_diagonal = rows != columns
+    return _Positions(rows[off_diagonal], columns[off_diagonal])

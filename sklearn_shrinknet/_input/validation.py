@@ -22,7 +22,9 @@ def column_labels(table: Any) -> np.ndarray | None:
     columns = getattr(table, "columns", None)
     if columns is None:
         return None
-    labels = list(table.column_names if hasattr(type(table), "column_names") else columns)
+    if hasattr(type(table), "column_names"):  # an Arrow table, whose `columns` are the values
+        columns = table.column_names
+    labels = list(columns)
     if all(isinstance(label, int | np.integer) for label in labels):
         return np.array(labels, dtype=np.int64)
     return np.fromiter(labels, dtype=object, count=len(labels))
@@ -48,7 +50,10 @@ def check_columns(X: Any, labels: np.ndarray | None, *, only_names: bool = False
                 f"X has repeated gene names: {first_few(repeated)}. Rename these columns, "
                 "or merge them (by their mean, say)."
             )
-    if not only_names and (text := _text_columns(X, labels)):
+    if only_names:
+        return
+    text = _text_columns(X, labels)
+    if text:
         raise ValueError(
             f"X has {counted(len(text), 'column')} of text or other values that are not "
             f"numbers: {first_few(text)}. Drop annotations, or pass them as covariates; "
@@ -70,11 +75,10 @@ def as_floats(
         values = check_array(X, **options)
     else:
         values = validate_data(estimator, X, reset=reset, **options)
-    values = values.toarray() if sparse.issparse(values) else values
-    _check_finite(
-        np.where(np.isnan(values), 0, values) if allow_nan else values,
-        gene_names(X, values.shape[1]),
-    )
+    if sparse.issparse(values):
+        values = values.toarray()
+    checked = np.where(np.isnan(values), 0, values) if allow_nan else values
+    _check_finite(checked, gene_names(X, values.shape[1]))
     return values
 
 
@@ -86,17 +90,12 @@ def as_symmetric(
     A pandas frame that names its genes is put in the order of ``labels``.
     """
     if hasattr(matrix, "loc") and list(matrix.columns) != list(range(matrix.shape[1])):
-        order = list(matrix.columns if labels is None else labels)
-        if unmatched := sorted(set(order) ^ set(matrix.columns), key=str):
-            raise ValueError(
-                f"{name} names other genes: {first_few(unmatched)} are not on both sides. "
-                "Pass it as an array to match by position."
-            )
-        rows = matrix.index if set(matrix.index) == set(order) else matrix.columns
-        matrix = matrix.set_axis(rows).loc[order, order]
-    dense = matrix.toarray() if sparse.issparse(matrix) else matrix
-    values = np.array(dense, dtype=float, order="C", ndmin=1)
-    shape = (n_genes or len(values),) * 2
+        matrix = _in_order(matrix, name, labels)
+    if sparse.issparse(matrix):
+        matrix = matrix.toarray()
+    values = np.array(matrix, dtype=float, order="C", ndmin=1)
+    size = n_genes or len(values)
+    shape = (size, size)
     if values.shape != shape:
         raise ValueError(
             f"{name} must have the shape {shape}, a row and a column per gene; got {values.shape}."
@@ -107,6 +106,20 @@ def as_symmetric(
     if np.abs(values - values.T).max() > 1e-6 * np.abs(values).max():
         raise ValueError(f"{name} must be symmetric. Pass its sum with its transpose.")
     return np.maximum(values, values.T)
+
+
+def _in_order(frame: Any, name: str, labels: np.ndarray | None) -> Any:
+    """Put the rows and columns of a genes × genes frame in the order of ``labels``."""
+    order = list(frame.columns if labels is None else labels)
+    unmatched = sorted(set(order) ^ set(frame.columns), key=str)
+    if unmatched:
+        raise ValueError(
+            f"{name} names other genes: {first_few(unmatched)} are not on both sides. "
+            "Pass it as an array to match by position."
+        )
+    if set(frame.index) != set(order):  # only the columns are named
+        frame = frame.set_axis(frame.columns)
+    return frame.loc[order, order]
 
 
 def check_size(n_samples: int, n_genes: int) -> None:
@@ -125,46 +138,58 @@ def check_size(n_samples: int, n_genes: int) -> None:
 
 def constant_columns(values: np.ndarray) -> np.ndarray:
     """Mark the columns that vary by no more than rounding error."""
-    low, high = values.min(axis=0), values.max(axis=0)
-    return high / 2 - low / 2 <= 2 * np.finfo(float).eps * np.maximum(high, -low)
+    low = values.min(axis=0)
+    high = values.max(axis=0)
+    half_range = high / 2 - low / 2  # the whole range could overflow
+    magnitude = np.maximum(high, -low)
+    return half_range <= 2 * np.finfo(float).eps * magnitude
 
 
 def _check_finite(values: np.ndarray, names: np.ndarray) -> None:
     if np.isfinite(values).all():
         return
-    for test, what, remedy in [
-        (
-            np.isnan,
-            "missing values (NaN)",
-            "Drop those genes or samples, or impute (with sklearn.impute.SimpleImputer, say).",
-        ),
-        (
-            np.isinf,
-            "infinite values (inf)",
-            "If they are logarithms of zero, use log(x + 1); if not, drop those genes or samples.",
-        ),
-    ]:
-        bad = test(values).any(axis=0)
-        if bad.any():
-            raise ValueError(
-                f"X has {what} in {counted(int(bad.sum()), 'gene')}: "
-                f"{first_few(names[bad])}. {remedy}"
-            )
+    _refuse_cells(
+        np.isnan(values),
+        names,
+        "missing values (NaN)",
+        "Drop those genes or samples, or impute (with sklearn.impute.SimpleImputer, say).",
+    )
+    _refuse_cells(
+        np.isinf(values),
+        names,
+        "infinite values (inf)",
+        "If they are logarithms of zero, use log(x + 1); if not, drop those genes or samples.",
+    )
+
+
+def _refuse_cells(faulty: np.ndarray, names: np.ndarray, fault: str, remedy: str) -> None:
+    genes = names[faulty.any(axis=0)]
+    if len(genes):
+        raise ValueError(
+            f"X has {fault} in {counted(len(genes), 'gene')}: {first_few(genes)}. {remedy}"
+        )
 
 
 def _text_columns(X: Any, labels: np.ndarray | None) -> list[Any]:
     """Name the columns that hold text, dates or categories, even if they look numeric."""
     if labels is not None and hasattr(X, "dtypes"):
-        return [
-            label
-            for label, dtype in zip(labels, X.dtypes, strict=True)
-            if not is_numeric_dtype(dtype) and (str(dtype) != "object" or _holds_text(X[label]))
-        ]
+        return _text_columns_of_frame(X, labels)
     array = np.asarray(X) if isinstance(X, list | tuple) else X
     if not isinstance(array, np.ndarray) or array.ndim != 2 or array.dtype.kind not in "OSU":
         return []
     cells = np.asarray(X, dtype=object)
     return [index for index, column in enumerate(cells.T) if _holds_text(column)]
+
+
+def _text_columns_of_frame(frame: Any, labels: np.ndarray) -> list[Any]:
+    text = []
+    for label, dtype in zip(labels, frame.dtypes, strict=True):
+        if is_numeric_dtype(dtype):
+            continue
+        if str(dtype) == "object" and not _holds_text(frame[label]):  # numbers, as objects
+            continue
+        text.append(label)
+    return text
 
 
 def is_numeric_dtype(dtype: Any) -> bool:

@@ -73,6 +73,7 @@ class GeneNetGraph(BaseGraph):
             )
         rates, self.null_proportion_ = local_fdr(scores[upper])
         selected = rates < self.error_level
-        upper[upper.copy()] = selected
-        first, second = np.nonzero(upper)
+        support = np.zeros_like(upper)
+        support[upper] = selected
+        first, second = np.nonzero(support)
         return Graph(scores, first, second, {"null_probability": rates[selected]})

@@ -77,28 +77,35 @@ class GraphicalLassoGraph(BaseGraph):
         self.verbose = verbose
 
     def _find_graph(self, data: Prepared) -> Graph:
-        n, p = data.spectrum.n_samples, data.spectrum.n_genes
+        n_samples = data.spectrum.n_samples
+        n_genes = data.spectrum.n_genes
         ratio = self.alpha_min_ratio
         if isinstance(ratio, str):
-            ratio = 0.01 if n > p else 0.1
+            ratio = 0.01 if n_samples > n_genes else 0.1
         fractions = np.geomspace(1, ratio, self.n_alphas)[1:]
-        unit = data.spectrum.unit_profiles
+        profiles = data.spectrum.unit_profiles
         with stage("lasso path", self.verbose, "penalties", len(fractions)) as advance:
-            path = graphical_lasso_path(unit @ unit.T, n, fractions, self.gamma, advance)
-        self.alphas_, self.ebic_ = path.alphas, path.ebic
+            correlation = profiles @ profiles.T
+            path = graphical_lasso_path(correlation, n_samples, fractions, self.gamma, advance)
+        self.alphas_ = path.alphas
+        self.ebic_ = path.ebic
         self.alpha_ = float(path.alphas[path.ebic.argmin()])
-        if self.alpha_ == path.alphas[-1] > 0 and path.support.sum() < p * (p - 1):
-            broke_down = self.alpha_ > path.alphas[0] * fractions[-1]
-            warnings.warn(
-                f"EBIC chose the penalty at the end of the path ({self.alpha_:.3g}), so a "
-                "smaller one may be better. "
-                + (
-                    "The solver broke down below it: use fewer genes, or another method."
-                    if broke_down
-                    else "Lower alpha_min_ratio to go further."
-                ),
-                ConvergenceWarning,
-                stacklevel=4,
-            )
+
+        chose_last = self.alpha_ == path.alphas[-1]
+        is_complete = path.support.sum() == n_genes * (n_genes - 1)
+        if chose_last and self.alpha_ > 0 and not is_complete:
+            self._warn_of_path_end(planned_end=path.alphas[0] * fractions[-1])
         first, second = np.nonzero(np.triu(path.support))
         return Graph(path.entry, first, second)
+
+    def _warn_of_path_end(self, planned_end: float) -> None:
+        if self.alpha_ > planned_end:
+            remedy = "The solver broke down below it: use fewer genes, or another method."
+        else:
+            remedy = "Lower alpha_min_ratio to go further."
+        warnings.warn(
+            f"EBIC chose the penalty at the end of the path ({self.alpha_:.3g}), so a "
+            f"smaller one may be better. {remedy}",
+            ConvergenceWarning,
+            stacklevel=5,
+        )

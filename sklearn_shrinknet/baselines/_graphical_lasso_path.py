@@ -32,35 +32,47 @@ def graphical_lasso_path(
     advance: Advance = silent,
 ) -> LassoPath:
     """Solve at falling ``fractions`` of the least penalty that gives an empty graph."""
-    p = len(correlation)
-    edge_cost = np.log(n_samples) + 4 * gamma * np.log(p)
+    n_genes = len(correlation)
+    edge_cost = np.log(n_samples) + 4 * gamma * np.log(n_genes)
     # A pair enters when this, the gradient of the likelihood, reaches the penalty.
-    pull = np.abs(correlation - np.eye(p))
-    alphas, ebic = [float(pull.max())], [float(n_samples * p)]
-    entry, best = np.zeros((p, p)), np.zeros((p, p), dtype=bool)
+    pull = np.abs(correlation - np.eye(n_genes))
+    largest = float(pull.max())
+    penalties = largest * fractions if largest > 0 else np.empty(0)
+
+    # The path starts from the empty graph.
+    alphas = [largest]
+    ebic = [float(n_samples * n_genes)]
+    entry = np.zeros((n_genes, n_genes))
+    best = np.zeros((n_genes, n_genes), dtype=bool)
     failures = 0
-    for alpha in alphas[0] * fractions if alphas[0] > 0 else []:
+    for alpha in penalties:
         solution = _solve(correlation, alpha)
         advance(1)
-        failures = failures + 1 if solution is None else 0
-        if failures == _FAILURES_IN_A_ROW:
-            break
         if solution is None:
+            failures += 1
+            if failures == _FAILURES_IN_A_ROW:
+                break
             continue
+        failures = 0
         covariance, precision = solution
-        support = (precision != 0) & ~np.eye(p, dtype=bool)
+        support = precision != 0
+        np.fill_diagonal(support, False)
+
         # Between two penalties, the pull at the earlier one places the entry.
         new = support & (entry == 0)
         lowest = alpha * (1 + 1e-6 * np.tanh(np.abs(precision[new])))
         entry[new] = np.clip(pull[new], lowest, alphas[-1])
         pull = np.abs(correlation - covariance)
 
-        misfit = np.sum(correlation * precision) - np.linalg.slogdet(precision)[1]
+        _, log_determinant = np.linalg.slogdet(precision)
+        misfit = np.sum(correlation * precision) - log_determinant
         criterion = n_samples * misfit + edge_cost * support.sum() / 2
         if criterion < min(ebic):
             best = support
         alphas.append(alpha)
         ebic.append(criterion)
+
+    # The pairs that never entered are ranked by their pull at the end.
     entry = np.where(entry > 0, entry, np.minimum(pull, alphas[-1]))
     np.fill_diagonal(entry, 0)
     return LassoPath(np.array(alphas), np.array(ebic), np.maximum(entry, entry.T), best)

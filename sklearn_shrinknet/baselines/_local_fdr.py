@@ -21,9 +21,8 @@ _CUTS = 3
 
 def local_fdr(correlations: np.ndarray) -> tuple[np.ndarray, float]:
     """Return each correlation's rate, and the share of them that are null (η₀)."""
-    squares, places, counts = np.unique(
-        np.minimum(correlations**2, 1 - 1e-12), return_inverse=True, return_counts=True
-    )
+    all_squares = np.minimum(correlations**2, 1 - 1e-12)
+    squares, places, counts = np.unique(all_squares, return_inverse=True, return_counts=True)
     if len(squares) < FEWEST_VALUES:
         return np.ones(len(correlations)), 1.0
     below = counts.cumsum() / len(correlations)
@@ -32,22 +31,30 @@ def local_fdr(correlations: np.ndarray) -> tuple[np.ndarray, float]:
     # The distribution function of the p-values, which no mixture lets leave this band.
     p_values = np.concatenate([[0], betainc(shape, 0.5, 1 - squares[::-1]), [1]])
     above = np.concatenate([[0], counts[::-1].cumsum() / len(correlations), [1]])
-    above[1:] = np.clip(above, null_share * p_values, 1 - null_share * (1 - p_values))[1:]
+    lowest = null_share * p_values
+    highest = 1 - null_share * (1 - p_values)
+    above[1:] = np.clip(above[1:], lowest[1:], highest[1:])
+
+    # Grenander's estimate of their density: the closest falling one to the slopes.
     widths = np.maximum(np.diff(p_values), 1e-200)
-    density = isotonic_regression(np.diff(above) / widths, weights=widths, increasing=False).x
+    slopes = np.diff(above) / widths
+    density = isotonic_regression(slopes, weights=widths, increasing=False).x
     rates = null_share / np.maximum(density[:-1], null_share)
     return rates[::-1][places], null_share
 
 
 def _fit_null(squares: np.ndarray, counts: np.ndarray, below: np.ndarray) -> tuple[float, float]:
     """Fit to the values under a cut, and move the cut until it clears the non-null ones."""
-    sums = np.cumsum(counts * np.log1p(-squares)) / counts.cumsum()
+    mean_logs = np.cumsum(counts * np.log1p(-squares)) / counts.cumsum()
     kept = _FIRST_CUT
     for _ in range(_CUTS):
         last = max(int(np.searchsorted(below, kept)), 1)
-        shape = _truncated_fit(squares[last], sums[last])
-        null_share = min(1.0, float(below[last] / betainc(0.5, shape, squares[last])))
-        kept = min(max(1 - _MARGIN * (1 - null_share), 0.75), 0.99)
+        cut = squares[last]
+        shape = _truncated_fit(cut, mean_logs[last])
+        null_below = betainc(0.5, shape, cut)
+        null_share = min(1.0, float(below[last] / null_below))
+        left_out = _MARGIN * (1 - null_share)
+        kept = float(np.clip(1 - left_out, 0.75, 0.99))
     return shape, null_share
 
 
@@ -60,4 +67,5 @@ def _truncated_fit(cut: float, mean_log: float) -> float:
 
     untruncated = np.log(-0.5 / mean_log)
     bounds = (untruncated - 2, untruncated + 4)
-    return float(np.exp(minimize_scalar(loss, bounds=bounds, method="bounded").x))
+    best = minimize_scalar(loss, bounds=bounds, method="bounded")
+    return float(np.exp(best.x))

@@ -20,28 +20,31 @@ class GeneLasso:
 
 def gene_lasso(unit_profiles: np.ndarray, gene: int, n_samples: int, gamma: float) -> GeneLasso:
     """Follow one gene's path. Penalties are those of ``Lasso`` on standardised data."""
-    p, rank = unit_profiles.shape
-    others = np.delete(np.arange(p), gene)
+    n_genes, rank = unit_profiles.shape
+    others = np.delete(np.arange(n_genes), gene)
     # `lars_path` divides by the number of rows, so give the columns that mean square.
-    X, y = unit_profiles[others].T * np.sqrt(rank), unit_profiles[gene] * np.sqrt(rank)
+    X = unit_profiles[others].T * np.sqrt(rank)
+    y = unit_profiles[gene] * np.sqrt(rank)
+    last_alpha = _PATH_END * np.abs(y @ X).max() / rank
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # it drops collinear genes
-        alphas, _, path = lars_path(
-            X,
-            y,
-            method="lasso",
-            alpha_min=_PATH_END * np.abs(y @ X).max() / rank,
-            max_iter=8 * rank,
-        )
-    active = np.abs(path) > 1e-12  # a gene that leaves keeps a rounding error
-    residuals = y[:, None] - X @ path
-    sizes = active.sum(axis=0)
-    ebic = n_samples * np.log(np.maximum((residuals**2).mean(axis=0), 1e-12))
-    ebic += sizes * (np.log(n_samples) + 2 * gamma * np.log(p - 1))
-    # Towards a saturated model the residual vanishes, and any BIC would choose it.
-    best = int(np.argmin(np.where(2 * sizes <= n_samples, ebic, np.inf)))
+        alphas, _, path = lars_path(X, y, method="lasso", alpha_min=last_alpha, max_iter=8 * rank)
 
+    active = np.abs(path) > 1e-12  # a gene that leaves keeps a rounding error
+    sizes = active.sum(axis=0)
+    residuals = y[:, None] - X @ path
+    mean_squares = np.maximum((residuals**2).mean(axis=0), 1e-12)
+    coefficient_cost = np.log(n_samples) + 2 * gamma * np.log(n_genes - 1)
+    ebic = n_samples * np.log(mean_squares) + sizes * coefficient_cost
+    # Towards a saturated model the residual vanishes, and any BIC would choose it.
+    ebic[2 * sizes > n_samples] = np.inf
+    best = int(np.argmin(ebic))
+
+    # A gene enters at the step before its first coefficient. One that never does is ranked by
+    # its correlation with the last residuals.
+    entered_at = alphas[active.argmax(axis=1) - 1]
     waiting = np.minimum(np.abs(residuals[:, -1] @ X) / rank, alphas[-1])
-    entry = np.zeros(p)
-    entry[others] = np.where(active.any(axis=1), alphas[active.argmax(axis=1) - 1], waiting)
-    return GeneLasso(float(alphas[best]), others[active[:, best]], entry)
+    entry = np.zeros(n_genes)
+    entry[others] = np.where(active.any(axis=1), entered_at, waiting)
+    neighbours = others[active[:, best]]
+    return GeneLasso(float(alphas[best]), neighbours, entry)

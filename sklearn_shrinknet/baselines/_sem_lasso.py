@@ -68,14 +68,21 @@ class SEMLassoGraph(BaseGraph):
         self.verbose = verbose
 
     def _find_graph(self, data: Prepared) -> Graph:
-        n, p = data.spectrum.n_samples, data.spectrum.n_genes
-        tasks = [(data.spectrum.unit_profiles, gene, n, self.gamma) for gene in range(p)]
-        entry, chosen = np.empty((p, p)), np.zeros((p, p), dtype=bool)
-        self.alpha_ = np.empty(p)
+        n_samples = data.spectrum.n_samples
+        n_genes = data.spectrum.n_genes
+        profiles = data.spectrum.unit_profiles
+        tasks = [(profiles, gene, n_samples, self.gamma) for gene in range(n_genes)]
+
+        entry = np.empty((n_genes, n_genes))
+        chosen = np.zeros((n_genes, n_genes), dtype=bool)
+        self.alpha_ = np.empty(n_genes)
         fits = run_tasks(gene_lasso, tasks, "lassos", self.n_jobs, self.verbose)
         for gene, lasso in enumerate(fits):
-            entry[gene], self.alpha_[gene] = lasso.entry, lasso.alpha
+            entry[gene] = lasso.entry
             chosen[gene, lasso.neighbours] = True
+            self.alpha_[gene] = lasso.alpha
+
         combine = np.minimum if self.rule == "and" else np.maximum
-        first, second = np.nonzero(np.triu(combine(chosen, chosen.T)))
+        support = combine(chosen, chosen.T)
+        first, second = np.nonzero(np.triu(support))
         return Graph(combine(entry, entry.T), first, second)

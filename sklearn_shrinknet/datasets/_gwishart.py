@@ -19,41 +19,61 @@ def draw_decomposable(support: np.ndarray, df: float, random: np.random.RandomSt
 
     The Cholesky factor then has the graph's pattern, and independent entries.
     """
-    p = len(support)
     rows, columns = np.nonzero(np.tril(support))
-    factor = sparse.csr_array((random.standard_normal(len(rows)), (rows, columns)), (p, p))
-    diagonal = np.sqrt(random.chisquare(df + np.bincount(rows, minlength=p)))
+    links = random.standard_normal(len(rows))
+    factor = sparse.csr_array((links, (rows, columns)), shape=support.shape)
+    n_earlier = np.bincount(rows, minlength=len(support))
+    diagonal = np.sqrt(random.chisquare(df + n_earlier))
     factor += sparse.diags_array(diagonal)
     return (factor.T @ factor).toarray()
 
 
 def draw_by_gibbs(support: np.ndarray, df: float, random: np.random.RandomState) -> np.ndarray:
     """Draw for any graph, by redrawing each gene's row given all the others."""
-    p = len(support)
+    n_genes = len(support)
     precision = np.diag(random.chisquare(df + support.sum(axis=1)))
     covariance = np.diag(1 / precision.diagonal())
     for _ in range(_SWEEPS):
-        for start in range(0, p, _RUN):
-            genes = range(start, min(start + _RUN, p))
-            # The covariance so far is `covariance + signed.T @ pending`.
-            pending = np.zeros((2 * len(genes), p))
-            signs = np.tile([-1.0, 1.0], len(genes))[:, None]
-            for step, gene in enumerate(genes):
-                members = np.flatnonzero(support[gene])
-                wanted = np.append(members, gene)
-                rows = covariance[wanted] + (signs * pending[:, wanted]).T @ pending
-                removed = rows[-1] / np.sqrt(rows[-1, gene])
-                # Rows of the inverse of the precision matrix without this gene.
-                rest = rows[:-1] - np.outer(removed[members], removed)
-                normal, schur = (random.standard_normal(len(members)), random.chisquare(df))
-                links = normal
-                if len(members):
-                    factor = np.linalg.cholesky(rest[:, members])
-                    links = solve_triangular(factor.T, normal, check_finite=False)
-                precision[gene, members] = precision[members, gene] = links
-                precision[gene, gene] = schur + normal @ normal
-                added = links @ rest
-                added[gene] = -1
-                pending[2 * step : 2 * step + 2] = removed, added / np.sqrt(schur)
-            covariance += (signs * pending).T @ pending
+        for start in range(0, n_genes, _RUN):
+            genes = range(start, min(start + _RUN, n_genes))
+            _redraw(genes, precision, covariance, support, df, random)
     return precision
+
+
+def _redraw(
+    genes: range,
+    precision: np.ndarray,
+    covariance: np.ndarray,
+    support: np.ndarray,
+    df: float,
+    random: np.random.RandomState,
+) -> None:
+    """Redraw some rows of ``precision``, and keep ``covariance`` its inverse, both in place."""
+    # Each gene takes one outer product from the covariance, and adds another. Until the end,
+    # the true covariance is `covariance + (signs * pending).T @ pending`.
+    pending = np.zeros((2 * len(genes), len(support)))
+    signs = np.tile([-1.0, 1.0], len(genes))[:, None]
+    for step, gene in enumerate(genes):
+        neighbours = np.flatnonzero(support[gene])
+        wanted = np.append(neighbours, gene)
+        rows = covariance[wanted] + (signs * pending[:, wanted]).T @ pending
+        own_row = rows[-1]
+        removed = own_row / np.sqrt(own_row[gene])
+        # Rows of the inverse of the precision matrix without this gene.
+        rest = rows[:-1] - np.outer(removed[neighbours], removed)
+
+        normal = random.standard_normal(len(neighbours))
+        schur = random.chisquare(df)
+        links = normal
+        if len(neighbours):
+            factor = np.linalg.cholesky(rest[:, neighbours])
+            links = solve_triangular(factor.T, normal, check_finite=False)
+        precision[gene, neighbours] = links
+        precision[neighbours, gene] = links
+        precision[gene, gene] = schur + normal @ normal
+
+        added = links @ rest
+        added[gene] = -1
+        pending[2 * step] = removed
+        pending[2 * step + 1] = added / np.sqrt(schur)
+    covariance += (signs * pending).T @ pending

@@ -39,11 +39,13 @@ def load_pbmc(as_frame: bool = False) -> Bunch:
     >>> load_pbmc().data.shape
     (700, 60)
     """
-    text = gzip.decompress((files(__package__) / "pbmc.csv.gz").read_bytes()).decode()
+    file = files(__package__) / "pbmc.csv.gz"
+    text = gzip.decompress(file.read_bytes()).decode()
     header, *rows = csv.reader(text.splitlines())
     table = np.array(rows, dtype=object)
     names = np.array(header[2:], dtype=object)
-    data, cell_type = table[:, 2:].astype(float), table[:, 1]
+    cell_type = table[:, 1]
+    data = table[:, 2:].astype(float)
     if as_frame:
         pd = require("pandas", "tables")
         cells = pd.Index(table[:, 0], name=header[0])

@@ -65,23 +65,41 @@ def make_graph_data(
     draw = draw_by_gibbs if structure == "random" else draw_decomposable
     precision = draw(support, _DEGREES_OF_FREEDOM, random)
     noise = random.standard_normal((n_samples, n_features))
-    data = solve_triangular(np.linalg.cholesky(precision).T, noise.T).T
+    factor = np.linalg.cholesky(precision)
+    data = solve_triangular(factor.T, noise.T).T
     return Bunch(data=np.ascontiguousarray(data), support=support, precision=precision)
 
 
-def _make_graph(p: int, structure: str, random: np.random.RandomState) -> np.ndarray:
+def _make_graph(n_genes: int, structure: str, random: np.random.RandomState) -> np.ndarray:
     if structure == "random":
-        pairs = count_pairs(p)
-        count = max(1, round(min(_RANDOM_DENSITY * pairs, _RANDOM_EDGES_PER_GENE * p)))
-        chosen = sample_without_replacement(pairs, count, random_state=random)
-        starts = np.arange(p).cumsum()  # pairs that come before gene i + 1's
-        later = np.searchsorted(starts, chosen, side="right")
-        return adjacency(later, chosen - starts[later - 1], p)
-    genes = np.arange(p)
+        return _random_graph(n_genes, random)
+    # A row marks the earlier genes that its own gene is linked to.
+    genes = np.arange(n_genes)
     if structure == "band":
-        earliest = genes - _BAND_WIDTH
+        linked = genes >= genes[:, None] - _BAND_WIDTH
+    elif structure == "cluster":
+        linked = genes >= _block_starts(n_genes)[:, None]
     else:
-        earliest = genes - genes % np.where(genes < 10 * round(0.06 * p), 10, 5)
-    linked = genes == earliest[:, None] if structure == "hub" else genes >= earliest[:, None]
+        linked = genes == _block_starts(n_genes)[:, None]
     lower = np.tril(linked, -1)
     return lower | lower.T
+
+
+def _block_starts(n_genes: int) -> np.ndarray:
+    """Return the first gene of each gene's block. 60% are in blocks of 10, and the rest of 5."""
+    genes = np.arange(n_genes)
+    n_large_blocks = round(0.06 * n_genes)
+    block_sizes = np.where(genes < 10 * n_large_blocks, 10, 5)
+    return genes - genes % block_sizes
+
+
+def _random_graph(n_genes: int, random: np.random.RandomState) -> np.ndarray:
+    n_pairs = count_pairs(n_genes)
+    wanted = min(_RANDOM_DENSITY * n_pairs, _RANDOM_EDGES_PER_GENE * n_genes)
+    n_edges = max(1, round(wanted))
+    chosen = sample_without_replacement(n_pairs, n_edges, random_state=random)
+    # The pairs are numbered row by row, below the diagonal.
+    row_ends = np.arange(n_genes).cumsum()
+    later = np.searchsorted(row_ends, chosen, side="right")
+    earlier = chosen - row_ends[later - 1]
+    return adjacency(later, earlier, n_genes)

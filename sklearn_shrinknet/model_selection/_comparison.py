@@ -74,29 +74,40 @@ def compare_graphs(
     named = named_estimators(estimators)
     data, covariates = indexable(X, covariates)
     announce(findings_of(named.values(), data, covariates), stacklevel=2)
-    everything = np.arange(data.shape[0])
-    splits: list[tuple[np.ndarray, np.ndarray | None]] = [(everything, None)]
-    if true_support is not None:
-        true_support = (
-            as_symmetric(true_support, "true_support", data.shape[1], column_labels(data)) != 0
-        )
-    elif isinstance(cv, Integral):
-        splits += KFold(cv, shuffle=True, random_state=random_state).split(everything)
+    n_samples, n_genes = data.shape
+    everything = np.arange(n_samples)
+    if true_support is None:
+        truth = None
+        folds = list(_splitter(cv, random_state).split(everything))
     else:
-        splits += check_cv(cv).split(everything)
-    tasks = [
-        (estimator, data, covariates, *split, true_support)
-        for estimator in named.values()
-        for split in splits
-    ]
+        truth = as_symmetric(true_support, "true_support", n_genes, column_labels(data)) != 0
+        folds = []
+
+    # Each method is fitted to all the samples, and then to each fold.
+    tasks = []
+    for estimator in named.values():
+        tasks.append((estimator, data, covariates, everything, None, truth))
+        for train, test in folds:
+            tasks.append((estimator, data, covariates, train, test, truth))
     results = list(run_tasks(_evaluate, tasks, "fits", n_jobs, verbose))
+
+    fits_per_method = 1 + len(folds)
     rows = []
-    for start in range(0, len(results), len(splits)):
-        row, *folds = results[start : start + len(splits)]
-        if held_out := [fold["log_likelihood"] for fold in folds]:
-            row |= {"log_likelihood": np.mean(held_out), "log_likelihood_std": np.std(held_out)}
+    for start in range(0, len(results), fits_per_method):
+        row = results[start]
+        of_folds = results[start + 1 : start + fits_per_method]
+        if of_folds:
+            held_out = [result["log_likelihood"] for result in of_folds]
+            row["log_likelihood"] = np.mean(held_out)
+            row["log_likelihood_std"] = np.std(held_out)
         rows.append(row)
     return pd.DataFrame(rows, index=pd.Index(list(named), name="method"))
+
+
+def _splitter(cv: Any, random_state: int | np.random.RandomState | None) -> Any:
+    if isinstance(cv, Integral):
+        return KFold(cv, shuffle=True, random_state=random_state)
+    return check_cv(cv)
 
 
 def _evaluate(
@@ -107,6 +118,7 @@ def _evaluate(
     test: np.ndarray | None,
     truth: np.ndarray | None,
 ) -> dict[str, Any]:
+    """Fit to the ``train`` rows. Score the ``test`` rows or, without any, describe the graph."""
     start = time.perf_counter()
     fitted = call_on_rows(clone(estimator).fit, X, covariates, train)
     seconds = time.perf_counter() - start

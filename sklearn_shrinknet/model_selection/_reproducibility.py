@@ -1,5 +1,6 @@
 """The paper's study of small and large random splits."""
 
+from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
 
@@ -86,39 +87,52 @@ def split_reproducibility(
     pd = require("pandas", "tables")
     named = named_estimators(estimators)
     data, covariates = indexable(X, covariates)
-    named = {name: for_subsets(estimator, data, aliases_of(X)) for name, estimator in named.items()}
-    n, p = data.shape
-    check_parameter("n_small", n_small, Range(MIN_SAMPLES, n - MIN_SAMPLES, "[]", integer=True))
+    aliases = aliases_of(X)
+    named = {name: for_subsets(estimator, data, aliases) for name, estimator in named.items()}
+    n_samples, n_genes = data.shape
+    small_sizes = Range(MIN_SAMPLES, n_samples - MIN_SAMPLES, "[]", integer=True)
+    check_parameter("n_small", n_small, small_sizes)
     check_parameter("n_splits", n_splits, Range(2, integer=True))
     check_parameter("max_fpr", max_fpr, Range(0, 1, "(]"))
-    check_memory(n, p, len(named) * (4 * n_splits + 30), " Fewer splits need less.")
+    bytes_per_entry = len(named) * (4 * n_splits + 30)
+    check_memory(n_samples, n_genes, bytes_per_entry, " Fewer splits need less.")
     announce(findings_of(named.values(), data, covariates), stacklevel=2)
-    random, fpr = (check_random_state(random_state), np.linspace(0, max_fpr, _CURVE_POINTS))
-    tasks = [
-        (named, data, covariates, *np.split(random.permutation(n), [n_small]), fpr)
-        for _ in range(n_splits)
-    ]
+
+    random = check_random_state(random_state)
+    fpr = np.linspace(0, max_fpr, _CURVE_POINTS)
+    tasks = []
+    for _ in range(n_splits):
+        rows = random.permutation(n_samples)
+        tasks.append((named, data, covariates, rows[:n_small], rows[n_small:], fpr))
     splits = list(run_tasks(_one_split, tasks, "splits", n_jobs, verbose))
 
-    def table(key: str) -> Any:
-        return pd.DataFrame([{"split": i, **row} for i, s in enumerate(splits) for row in s[key]])
-
-    def mean_curve(pair: tuple[str, str]) -> np.ndarray:
-        return pd.DataFrame([split.curves[pair] for split in splits]).mean().to_numpy()
-
-    def rank_correlation(name: str) -> np.ndarray:
-        ranks = np.array([split.ranks[name] for split in splits])
-        return (ranks @ ranks.T)[np.triu_indices(n_splits, 1)].astype(float)
-
+    roc = {}
+    for pair in splits[0].curves:
+        curves = pd.DataFrame([split.curves[pair] for split in splits])
+        roc[pair] = (fpr, curves.mean().to_numpy())  # without the splits that have no benchmark
+    rank_correlation = {}
+    frequencies = {}
+    for name in named:
+        rank_correlation[name] = _correlations([split.ranks[name] for split in splits])
+        frequencies[name] = sum(split.supports[name] for split in splits) / n_splits
     return Bunch(
-        recovery=table("recovery"),
-        edge_counts=table("edge_counts"),
-        roc={pair: (fpr, mean_curve(pair)) for pair in splits[0].curves},
-        rank_correlation=pd.DataFrame({name: rank_correlation(name) for name in named}),
-        selection_frequencies={
-            name: sum(split.supports[name] for split in splits) / n_splits for name in named
-        },
+        recovery=pd.DataFrame(_numbered([split.recovery for split in splits])),
+        edge_counts=pd.DataFrame(_numbered([split.edge_counts for split in splits])),
+        roc=roc,
+        rank_correlation=pd.DataFrame(rank_correlation),
+        selection_frequencies=frequencies,
     )
+
+
+@dataclass
+class _Split:
+    """What one split adds to the study."""
+
+    recovery: list[dict[str, Any]] = field(default_factory=list)
+    edge_counts: list[dict[str, Any]] = field(default_factory=list)
+    curves: dict[tuple[str, str], np.ndarray] = field(default_factory=dict)  # by method, partner
+    ranks: dict[str, np.ndarray] = field(default_factory=dict)  # of the small part, by method
+    supports: dict[str, np.ndarray] = field(default_factory=dict)  # likewise
 
 
 def _one_split(
@@ -128,35 +142,68 @@ def _one_split(
     small: np.ndarray,
     large: np.ndarray,
     fpr: np.ndarray,
-) -> Bunch:
-    split = Bunch(recovery=[], edge_counts=[], curves={}, ranks={}, supports={})
-    scores, validated = {}, {}
+) -> _Split:
+    split = _Split()
+    small_scores = {}
+    large_supports = {}
     for name, estimator in named.items():
-        support, scores[name] = graph_of_subset(estimator, X, covariates, small)
-        validated[name], _ = graph_of_subset(estimator, X, covariates, large)
-        split.supports[name], split.ranks[name] = support, _unit_ranks(scores[name])
-        split.edge_counts.append(
-            {"method": name, "small": support.sum() // 2, "large": validated[name].sum() // 2}
-        )
-    for name, partner in list(permutations(named, 2)) or zip(named, named, strict=True):
-        benchmark = validated[name] & validated[partner]
-        curve = metrics.partial_roc_curve(benchmark, scores[name], max_fpr=fpr[-1])
-        split.curves[name, partner] = np.interp(fpr, *curve)
-        split.recovery.append(
-            {
-                "method": name,
-                "partner": partner,
-                "n_benchmark": benchmark.sum() // 2,
-                "tpr": metrics.true_positive_rate(benchmark, split.supports[name]),
-                "fpr": metrics.false_positive_rate(benchmark, split.supports[name]),
-                "partial_auc": metrics.partial_auc(benchmark, scores[name], max_fpr=fpr[-1]),
-            }
-        )
+        support, scores = graph_of_subset(estimator, X, covariates, small)
+        large_support, _ = graph_of_subset(estimator, X, covariates, large)
+        small_scores[name] = scores
+        large_supports[name] = large_support
+        split.supports[name] = support
+        split.ranks[name] = _unit_ranks(scores)
+        counts = {"method": name, "small": support.sum() // 2, "large": large_support.sum() // 2}
+        split.edge_counts.append(counts)
+
+    max_fpr = fpr[-1]
+    for name, partner in _partnerships(list(named)):
+        benchmark = large_supports[name] & large_supports[partner]
+        support = split.supports[name]
+        scores = small_scores[name]
+        corner_fpr, corner_tpr = metrics.partial_roc_curve(benchmark, scores, max_fpr=max_fpr)
+        split.curves[name, partner] = np.interp(fpr, corner_fpr, corner_tpr)
+        row = {
+            "method": name,
+            "partner": partner,
+            "n_benchmark": benchmark.sum() // 2,
+            "tpr": metrics.true_positive_rate(benchmark, support),
+            "fpr": metrics.false_positive_rate(benchmark, support),
+            "partial_auc": metrics.partial_auc(benchmark, scores, max_fpr=max_fpr),
+        }
+        split.recovery.append(row)
     return split
+
+
+def _partnerships(names: list[str]) -> list[tuple[str, str]]:
+    """Pair each method with each other one, or a single method with itself."""
+    if len(names) == 1:
+        return [(names[0], names[0])]
+    return list(permutations(names, 2))
+
+
+def _numbered(rows_by_split: list[list[dict[str, Any]]]) -> list[dict[str, Any]]:
+    """Put the rows of all the splits in one list, each with the number of its split."""
+    numbered = []
+    for number, rows in enumerate(rows_by_split):
+        for row in rows:
+            numbered.append({"split": number, **row})
+    return numbered
+
+
+def _correlations(unit_ranks: list[np.ndarray]) -> np.ndarray:
+    """Return Spearman's correlation for every two splits."""
+    ranks = np.array(unit_ranks)
+    products = ranks @ ranks.T
+    return products[np.triu_indices(len(ranks), 1)].astype(float)
 
 
 def _unit_ranks(scores: np.ndarray) -> np.ndarray:
     """Rank the pairs, scaled so that inner products are Spearman correlations."""
-    ranks = rankdata(scores[~np.tri(len(scores), dtype=bool)])
+    upper = ~np.tri(len(scores), dtype=bool)
+    ranks = rankdata(scores[upper])
     ranks -= ranks.mean()
-    return (ranks / (np.linalg.norm(ranks) or np.nan)).astype(np.float32)
+    length = np.linalg.norm(ranks)
+    if length == 0:  # all the pairs are tied
+        return np.full(len(ranks), np.nan, dtype=np.float32)
+    return (ranks / length).astype(np.float32)

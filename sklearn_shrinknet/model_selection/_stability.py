@@ -103,30 +103,25 @@ class StabilitySelection(BaseGraph):
 
     def _findings(self, data: Prepared) -> Iterator[Finding]:
         graph = self.estimator if isinstance(self.estimator, Pipeline) else self
-        findings = findings_of([graph], data.X, data.covariates)
-        yield from (finding for finding in findings if finding.kind != "few_samples")
+        for finding in findings_of([graph], data.X, data.covariates):
+            if finding.kind != "few_samples":
+                yield finding
 
     def _find_graph(self, data: Prepared) -> Graph:
-        n, p = data.standardised.shape
-        size = int(self.sample_size * (1 if isinstance(self.sample_size, Integral) else n))
-        if not MIN_SAMPLES <= size < n:
-            raise ValueError(
-                f"sample_size={self.sample_size} takes {size} of the {n} samples. It must take "
-                f"at least {MIN_SAMPLES}, and not all."
-            )
+        n_samples, n_genes = data.standardised.shape
+        size = self._subsample_size(n_samples)
         estimator = ShrinkNetGraph() if self.estimator is None else self.estimator
         if not isinstance(estimator, BaseEstimator):
             raise ValueError(f"estimator must be a graph estimator or None; got {estimator!r}.")
         X, covariates = indexable(data.X, data.covariates)
-        estimator, random = (
-            for_subsets(estimator, X, data.aliases),
-            check_random_state(self.random_state),
-        )
-        tasks = [
-            (estimator, X, covariates, random.permutation(n)[:size])
-            for _ in range(self.n_subsamples)
-        ]
-        frequencies = np.zeros((p, p))
+        estimator = for_subsets(estimator, X, data.aliases)
+
+        random = check_random_state(self.random_state)
+        tasks = []
+        for _ in range(self.n_subsamples):
+            rows = random.permutation(n_samples)[:size]
+            tasks.append((estimator, X, covariates, rows))
+        frequencies = np.zeros((n_genes, n_genes))
         for edges in run_tasks(_edges_of_subset, tasks, "subsamples", self.n_jobs, self.verbose):
             frequencies.flat[edges] += 1
         frequencies /= self.n_subsamples
@@ -134,25 +129,41 @@ class StabilitySelection(BaseGraph):
         self.mean_n_edges_ = float(frequencies.sum() / 2)
         stable, self.threshold_ = stable_edges(frequencies, self.expected_false_edges)
         if self.threshold_ > 1:
+            least_bound = self.mean_n_edges_**2 / count_pairs(n_genes)
             warnings.warn(
                 f"No threshold can meet expected_false_edges={self.expected_false_edges}: with "
                 f"{self.mean_n_edges_:.1f} edges per subsample the bound is at least "
-                f"{self.mean_n_edges_**2 / count_pairs(p):.3g}. No edge is kept. Raise "
+                f"{least_bound:.3g}. No edge is kept. Raise "
                 "expected_false_edges, or make the estimator select fewer edges.",
                 stacklevel=4,
             )
         first, second = np.nonzero(np.triu(stable))
         return Graph(frequencies, first, second)
 
+    def _subsample_size(self, n_samples: int) -> int:
+        if isinstance(self.sample_size, Integral):
+            size = int(self.sample_size)
+        else:
+            size = int(self.sample_size * n_samples)
+        if not MIN_SAMPLES <= size < n_samples:
+            raise ValueError(
+                f"sample_size={self.sample_size} takes {size} of the {n_samples} samples. It must "
+                f"take at least {MIN_SAMPLES}, and not all."
+            )
+        return size
+
 
 def stable_edges(frequencies: np.ndarray, expected_false: float) -> tuple[np.ndarray, float]:
     """Return the stable graph under the bound, and its threshold."""
     mean_edges = frequencies.sum() / 2
-    threshold = float(1 + mean_edges**2 / (count_pairs(len(frequencies)) * expected_false)) / 2
+    n_pairs = count_pairs(len(frequencies))
+    threshold = float(1 + mean_edges**2 / (n_pairs * expected_false)) / 2
     return frequencies >= threshold, threshold
 
 
 def _edges_of_subset(
     estimator: BaseEstimator, X: Any, covariates: Any, rows: np.ndarray
 ) -> np.ndarray:
-    return np.flatnonzero(graph_of_subset(estimator, X, covariates, rows)[0])
+    """Return the edges as places in the flattened adjacency matrix, which are cheap to send."""
+    support, _ = graph_of_subset(estimator, X, covariates, rows)
+    return np.flatnonzero(support)

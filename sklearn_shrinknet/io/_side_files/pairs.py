@@ -68,102 +68,160 @@ def read_pairs(
 
 
 def _sif_pairs(rows: list[Row]) -> list[tuple[str, str]]:
-    if lone := [row.line for row in rows if sum(map(bool, row.cells)) == 2]:
-        raise ValueError(
-            f"Line {lone[0]} has two cells, and SIF needs: gene, relation, gene. If this is "
-            "an edge list, end its name in .tsv."
-        )
-    return [(row.cells[0], name) for row in rows for name in row.cells[2:] if name]
+    """Read lines of a gene, a relation, and the genes that it is linked to."""
+    pairs = []
+    for row in rows:
+        filled = [cell for cell in row.cells if cell]
+        if len(filled) == 2:
+            raise ValueError(
+                f"Line {row.line} has two cells, and SIF needs: gene, relation, gene. If this is "
+                "an edge list, end its name in .tsv."
+            )
+        for target in row.cells[2:]:
+            if target:
+                pairs.append((row.cells[0], target))
+    return pairs
 
 
 def _matrix_pairs(rows: list[Row]) -> list[tuple[str, str]] | None:
     """Return the non-zero entries, if the header names genes that also name the rows."""
     if len(rows) < 3 or len(rows[0].cells) < 3:
         return None
-    names, body = rows[0].cells[1 - len(rows[1].cells) :], rows[1:]
-    shared = match_names(names, [row.cells[0] for row in body]).found
-    is_list = sum(bool(_EDGE_HEADER.fullmatch(name)) for name in names if name not in shared) >= 2
-    # With an empty corner it may be a matrix of regulators × targets, unless its rows are numbered.
-    has_corner = not rows[0].cells[0] and not body[0].cells[0].isdecimal() and not is_list
-    if None in map(_value, body[0].cells[1:]) or not (2 * len(shared) > len(names) or has_corner):
+    header = rows[0].cells
+    body = rows[1:]
+    n_values = len(body[0].cells) - 1
+    names = header[-n_values:]  # R writes no corner cell
+    row_name_of = match_names(names, [row.cells[0] for row in body]).found
+    if not _is_matrix(header[0], names, body[0].cells, row_name_of):
         return None
+
     pairs: dict[frozenset[str], tuple[str, str]] = {}
-    for line, (gene, *cells) in body:
-        values = [_value(cell) for cell in cells]
+    for row in body:
+        gene = row.cells[0]
+        values = [_value(cell) for cell in row.cells[1:]]
         if len(values) != len(names) or None in values:
-            raise ValueError(f"Line {line} of this matrix needs {len(names)} numbers. Correct it.")
+            raise ValueError(
+                f"Line {row.line} of this matrix needs {len(names)} numbers. Correct it."
+            )
         for name, value in zip(names, values, strict=True):
-            if value and value == value and (other := shared.get(name, name)) != gene:
+            if not value or value != value:  # 0, or NaN
+                continue
+            other = row_name_of.get(name, name)
+            if other != gene:
                 pairs.setdefault(frozenset((gene, other)), (gene, other))
     return list(pairs.values())
 
 
+def _is_matrix(
+    corner: str, names: list[str], first_row: list[str], row_name_of: dict[str, Any]
+) -> bool:
+    """Tell a matrix from an edge list, given which of the columns' ``names`` also name a row."""
+    if any(_value(cell) is None for cell in first_row[1:]):
+        return False
+    if 2 * len(row_name_of) > len(names):
+        return True
+    # With an empty corner it may be a matrix of regulators × targets, unless its rows are numbered.
+    if corner or first_row[0].isdecimal():
+        return False
+    unmatched = [name for name in names if name not in row_name_of]
+    return not _names_two_ends(unmatched)
+
+
+def _names_two_ends(cells: list[str]) -> bool:
+    """Tell whether two cells are headers such as ``source`` and ``target``."""
+    headers = [cell for cell in cells if _EDGE_HEADER.fullmatch(cell)]
+    return len(headers) >= 2
+
+
 def _value(cell: str) -> float | None:
     cell = _TRUTH.get(cell.lower(), cell)
-    return parse_number(cell, "," if "," in cell else ".")
+    decimal_mark = "," if "," in cell else "."
+    return parse_number(cell, decimal_mark)
 
 
 def _split_header(rows: list[Row], genes: list[dict[str, Any]]) -> tuple[list[str], list[Row]]:
     """Find a header, perhaps under a title. It holds no genes, and no pair stands above it."""
-    for place, (_, cells) in enumerate(rows[:10]):
-        n_genes = sum(cell in known for cell, known in zip(cells, genes, strict=False))
-        if n_genes >= 2:
+    for place, row in enumerate(rows[:10]):
+        columns = zip(row.cells, genes, strict=False)
+        named_genes = [cell for cell, known in columns if cell in known]
+        if len(named_genes) >= 2:
             break
-        below = rows[min(place + 1, len(rows) - 1)].cells
-        over_numbers = (
-            any(map(looks_numeric, below))
-            and not any(map(looks_numeric, cells))
-            and len(cells) == len(below)
-        )
-        if not n_genes and (
-            sum(bool(_EDGE_HEADER.fullmatch(cell)) for cell in cells) >= 2
-            or (over_numbers and all(cells))
-        ):
-            return cells, rows[place + 1 :]
+        if named_genes:
+            continue
+        below = rows[min(place + 1, len(rows) - 1)]
+        if _names_two_ends(row.cells) or _heads_numbers(row.cells, below.cells):
+            return row.cells, rows[place + 1 :]
     return [], rows
+
+
+def _heads_numbers(cells: list[str], below: list[str]) -> bool:
+    """Tell whether a full row of words stands over a row that has a number."""
+    if len(cells) != len(below) or not all(cells):
+        return False
+    return any(map(looks_numeric, below)) and not any(map(looks_numeric, cells))
 
 
 def _joining_columns(
     rows: list[Row], genes: list[dict[str, Any]], usual: tuple[int, int]
 ) -> tuple[int, int]:
-    def joined(ends: tuple[int, int]) -> tuple[int, bool]:
-        first, second = (
-            [genes[end].get(row.cells[end]) for row in rows if len(row.cells) > ends[1]]
-            for end in ends
-        )
-        pairs = {
-            (a, b) for a, b in zip(first, second, strict=True) if None not in (a, b) and a != b
-        }
-        return len(pairs), ends == usual
+    """Return the two columns that join the most pairs of genes; in a tie, the ``usual`` ones."""
+    with_genes = [column for column, known in enumerate(genes) if known]
+    with_genes.sort(key=lambda column: len(genes[column]), reverse=True)
+    candidates = sorted(with_genes[:8])
 
-    columns = sorted(sorted(range(len(genes)), key=lambda column: -len(genes[column]))[:8])
-    best = max(combinations([c for c in columns if genes[c]], 2), key=joined, default=None)
-    return best if best and joined(best)[0] else usual
+    best = usual
+    most_pairs = 0
+    for ends in combinations(candidates, 2):
+        n_pairs = _count_joined(rows, genes, ends)
+        if n_pairs > most_pairs or (n_pairs == most_pairs and ends == usual):
+            best = ends
+            most_pairs = n_pairs
+    return best
+
+
+def _count_joined(rows: list[Row], genes: list[dict[str, Any]], ends: tuple[int, int]) -> int:
+    """Count the different pairs of the data's genes that two columns hold."""
+    left, right = ends
+    pairs = set()
+    for row in rows:
+        if len(row.cells) <= right:
+            continue
+        source = genes[left].get(row.cells[left])
+        target = genes[right].get(row.cells[right])
+        if source is not None and target is not None and source != target:
+            pairs.add((source, target))
+    return len(pairs)
 
 
 def _affirmed(header: list[str], rows: list[Row], ends: tuple[int, int]) -> list[Row]:
     """Leave out the pairs whose one number is 0, as the non-edges of a gold standard are."""
-    width = min((len(row.cells) for row in rows), default=0)
-    others = [
-        c
-        for c in range(width)
-        if c not in ends and not _PROPERTY.search("".join(header[c : c + 1]))
-    ]
-    numeric = [
-        c
-        for c in others
-        if all(_value(row.cells[c]) is not None and row.cells[c] for row in rows[:100])
-    ]
-    if len(numeric) != 1 or all(
-        _value(row.cells[numeric[0]]) == place for place, row in enumerate(rows)
-    ):
+    numeric = _weight_columns(header, rows, ends)
+    if len(numeric) != 1:
         return rows
-    kept = [row for row in rows if _value(row.cells[numeric[0]]) != 0]
+    column = numeric[0]
+    weights = [_value(row.cells[column]) for row in rows]
+    if weights == list(range(len(rows))):  # these only number the rows
+        return rows
+    kept = [row for row, weight in zip(rows, weights, strict=True) if weight != 0]
     if len(kept) < len(rows):
         warnings.warn(
             f"Leaving out {counted(len(rows) - len(kept), 'pair')} of the prior with 0 in column "
-            f"{numeric[0] + 1}, and keeping {len(kept):,}. If they are known too, remove that "
+            f"{column + 1}, and keeping {len(kept):,}. If they are known too, remove that "
             "column.",
             stacklevel=3,
         )
     return kept
+
+
+def _weight_columns(header: list[str], rows: list[Row], ends: tuple[int, int]) -> list[int]:
+    """List the columns of numbers that may say whether a pair is linked."""
+    width = min((len(row.cells) for row in rows), default=0)
+    columns = []
+    for column in range(width):
+        title = header[column] if column < len(header) else ""
+        if column in ends or _PROPERTY.search(title):
+            continue
+        cells = [row.cells[column] for row in rows[:100]]
+        if all(cell and _value(cell) is not None for cell in cells):
+            columns.append(column)
+    return columns
