@@ -5,6 +5,7 @@ uses the seeds from 0.
 """
 
 import argparse
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -30,21 +31,23 @@ def graph_of(X: np.ndarray, selection: str = "bayes_factor", covariates=None) ->
 def rule_effects(X: np.ndarray, truth: np.ndarray, seed: int) -> dict[str, float]:
     graphs = {name: graph_of(X, rule) for name, rule in RULES.items()}
     measures = {"FDP": metrics.false_discovery_proportion, "F": metrics.f_score}
-    return {
-        f"{title}, {name}": measure(truth, graph)
-        for title, measure in measures.items()
-        for name, graph in graphs.items()
-    }
+    effects = {}
+    for title, measure in measures.items():
+        for name, graph in graphs.items():
+            effects[f"{title}, {name}"] = measure(truth, graph)
+    return effects
 
 
 def batch_effects(X: np.ndarray, truth: np.ndarray, seed: int) -> dict[str, float]:
     """Shift every gene in each of three batches, by twice its standard deviation."""
     batch = np.arange(len(X)) % 3
-    shifts = 2 * X.std(axis=0) * np.random.default_rng(seed).standard_normal((3, X.shape[1]))
+    random = np.random.default_rng(seed)
+    shifts = 2 * X.std(axis=0) * random.standard_normal((3, X.shape[1]))
+    shifted = X + shifts[batch]
     graphs = {
         "clean": graph_of(X),
-        "ignored": graph_of(X + shifts[batch]),
-        "adjusted": graph_of(X + shifts[batch], covariates=batch.astype(str)),
+        "ignored": graph_of(shifted),
+        "adjusted": graph_of(shifted, covariates=batch.astype(str)),
     }
     return {f"F, {name}": metrics.f_score(truth, graph) for name, graph in graphs.items()}
 
@@ -54,17 +57,19 @@ STUDIES = {"Rules": rule_effects, "Batches": batch_effects, "Priors": prior_effe
 
 def repetition(structure: str, n: int, seed: int) -> dict[str, dict]:
     simulated = make_graph_data(n, 100, structure, random_state=seed)
-    return {
-        name: {"graph": structure, "n": n} | study(simulated.data, simulated.support, seed)
-        for name, study in STUDIES.items()
-    }
+    rows = {}
+    for name, study in STUDIES.items():
+        effects = study(simulated.data, simulated.support, seed)
+        rows[name] = {"graph": structure, "n": n, **effects}
+    return rows
 
 
 def edges_in_noise(n: int, p: int, seed: int) -> dict:
     X = np.random.default_rng(seed).standard_normal((n, p))
-    return {"shape": f"{n}×{p}"} | {
-        name: graph_of(X, rule).sum() / 2 for name, rule in RULES.items()
-    }
+    row = {"shape": f"{n}×{p}"}
+    for name, rule in RULES.items():
+        row[name] = graph_of(X, rule).sum() / 2
+    return row
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -74,24 +79,23 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--out", type=Path, default=Path("results/extensions"))
     options = parser.parse_args(arguments)
 
-    seeds, parallel = range(options.repetitions), Parallel(options.jobs)
-    results = parallel(
-        delayed(repetition)(structure, n, seed)
-        for structure in STRUCTURES
-        for n in SAMPLE_SIZES
-        for seed in seeds
-    )
+    seeds = range(options.repetitions)
+    parallel = Parallel(options.jobs)
+    settings = product(STRUCTURES, SAMPLE_SIZES, seeds)
+    results = parallel(delayed(repetition)(structure, n, seed) for structure, n, seed in settings)
     sections = {}
     for name in STUDIES:
         table = pd.DataFrame([result[name] for result in results])
         table = pd.concat([table, table.assign(graph="all")])
-        sections[name] = markdown(table.groupby(["graph", "n"], sort=False).mean())
-    noise = parallel(
-        delayed(edges_in_noise)(*shape, seed) for shape in NOISE_SHAPES for seed in seeds
-    )
-    sections["Edges in pure noise"] = markdown(
-        pd.DataFrame(noise).groupby("shape", sort=False).mean(), 2
-    )
+        means = table.groupby(["graph", "n"], sort=False).mean()
+        sections[name] = markdown(means)
+
+    tasks = []
+    for n, p in NOISE_SHAPES:
+        tasks += [delayed(edges_in_noise)(n, p, seed) for seed in seeds]
+    noise = pd.DataFrame(parallel(tasks))
+    means = noise.groupby("shape", sort=False).mean()
+    sections["Edges in pure noise"] = markdown(means, digits=2)
     publish(options.out / "tables.md", sections)
 
 

@@ -19,20 +19,26 @@ from sklearn_shrinknet import ShrinkNetGraph
 
 
 def _shrinknet(X: np.ndarray, **options: Any) -> float:
-    return len(ShrinkNetGraph(**{"store_precision": False} | options).fit(X).edges_["score"])
+    options.setdefault("store_precision", False)
+    graph = ShrinkNetGraph(**options).fit(X)
+    return len(graph.edges_["score"])
 
 
 def _with_prior(X: np.ndarray) -> float:
     """Five known neighbours per gene: a ring of four, and the gene opposite."""
     p = X.shape[1]
-    pairs = [(gene, (gene + step) % p) for gene in range(p) for step in (1, 2, p // 2)]
+    pairs = []
+    for gene in range(p):
+        for step in (1, 2, p // 2):
+            pairs.append((gene, (gene + step) % p))
     return _shrinknet(X, prior_network=pairs)
 
 
 def _graphical_lasso(X: np.ndarray) -> float:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # it rarely converges at every penalty
-        return np.count_nonzero(np.triu(GraphicalLassoCV().fit(zscore(X)).precision_, 1))
+        lasso = GraphicalLassoCV().fit(zscore(X))
+    return np.count_nonzero(np.triu(lasso.precision_, 1))
 
 
 def _correlations(X: np.ndarray) -> float:
@@ -65,26 +71,44 @@ def measure(
             for key, case in cases.items():
                 run = _timed(*case)
                 # A quick fit is run again: the first pays for cold caches and fresh pages.
-                runs[key].append(run if run["seconds"] > 4 else _timed(*case))
-    table = pd.DataFrame({key: pd.DataFrame(rows).median() for key, rows in runs.items()}).T
+                if run["seconds"] <= 4:
+                    run = _timed(*case)
+                runs[key].append(run)
+    medians = {key: pd.DataFrame(rows).median() for key, rows in runs.items()}
+    table = pd.DataFrame(medians).T
     if memory:
         context = multiprocessing.get_context("spawn")
         with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
-            table["peak GB"] = list(pool.map(_peak_gigabytes, *zip(*cases.values(), strict=True)))
-    return table.rename_axis("fit") if table.index.nlevels == 1 else table
+            peaks = [pool.submit(_peak_gigabytes, *case) for case in cases.values()]
+            table["peak GB"] = [peak.result() for peak in peaks]
+    if table.index.nlevels == 1:
+        table = table.rename_axis("fit")
+    return table
+
+
+class _StageTimes(logging.Handler):
+    """Collect the seconds that the package logs for each stage of a fit."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.seconds: dict[str, float] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.seconds[record.stage] = record.seconds
 
 
 def _timed(name: str, X: np.ndarray, options: dict) -> dict[str, float]:
-    row, logger, handler = {}, logging.getLogger("sklearn_shrinknet"), logging.Handler()
-    handler.emit = lambda record: row.update({record.stage: record.seconds})
+    stages = _StageTimes()
+    logger = logging.getLogger("sklearn_shrinknet")
     logger.setLevel(logging.DEBUG)
-    logger.addHandler(handler)
+    logger.addHandler(stages)
     try:
         start = time.perf_counter()
         edges = FITS[name](X, **options)
-        return row | {"seconds": time.perf_counter() - start, "edges": edges}
+        seconds = time.perf_counter() - start
     finally:
-        logger.removeHandler(handler)
+        logger.removeHandler(stages)
+    return {**stages.seconds, "seconds": seconds, "edges": edges}
 
 
 def _peak_gigabytes(name: str, X: np.ndarray, options: dict) -> float:
@@ -93,4 +117,6 @@ def _peak_gigabytes(name: str, X: np.ndarray, options: dict) -> float:
     if not status.exists():
         return np.nan
     FITS[name](X, **options)
-    return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024 / 1e9
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text())
+    kibibytes = int(peak[1])
+    return kibibytes * 1024 / 1e9

@@ -8,36 +8,34 @@ from sklearn_shrinknet import ShrinkNetGraph, metrics
 
 def prior_effects(X, truth: np.ndarray, seed: int) -> dict[str, float]:
     """Fit with no prior, with half the true edges and as many false, and with random pairs."""
-    random, upper = np.random.default_rng(seed), np.triu_indices_from(truth, 1)
-    is_edge = truth[upper]
+    random = np.random.default_rng(seed)
+    first, second = np.triu_indices_from(truth, 1)
+    is_edge = truth[first, second]
     half = is_edge.sum() // 2
-    good = np.concatenate(
-        [random.choice(np.flatnonzero(group), half, replace=False) for group in (is_edge, ~is_edge)]
-    )
-    outside = ~np.isin(np.arange(len(is_edge)), good)
-
-    def fit(chosen: np.ndarray) -> ShrinkNetGraph:
-        prior = np.zeros_like(truth)
-        prior[upper[0][chosen], upper[1][chosen]] = True
-        return ShrinkNetGraph(prior_network=prior, store_precision=False).fit(X)
-
-    fits = {
-        "none": fit(good[:0]),
-        "good": fit(good),
-        "random": fit(random.choice(len(is_edge), 2 * half, replace=False)),
+    true_pairs = random.choice(np.flatnonzero(is_edge), half, replace=False)
+    false_pairs = random.choice(np.flatnonzero(~is_edge), half, replace=False)
+    priors = {
+        "none": np.array([], dtype=int),
+        "good": np.concatenate([true_pairs, false_pairs]),
+        "random": random.choice(len(is_edge), 2 * half, replace=False),
     }
+    outside = np.ones(len(is_edge), dtype=bool)
+    outside[priors["good"]] = False
+
     effects = {}
-    for name, graph in fits.items():
-        scores = graph.edge_scores_[upper]
+    for name, pairs in priors.items():
+        prior = np.zeros_like(truth)
+        prior[first[pairs], second[pairs]] = True
+        graph = ShrinkNetGraph(prior_network=prior, store_precision=False).fit(X)
+        scores = graph.edge_scores_[first, second]
+        support = graph.precision_support_
         effects[f"AP, {name}"] = average_precision_score(is_edge, scores)
-        effects[f"F, {name}"] = metrics.f_score(truth, graph.precision_support_)
-        effects[f"FDP, {name}"] = metrics.false_discovery_proportion(
-            truth, graph.precision_support_
-        )
+        effects[f"F, {name}"] = metrics.f_score(truth, support)
+        effects[f"FDP, {name}"] = metrics.false_discovery_proportion(truth, support)
         if name != "random":
-            effects[f"AP outside, {name}"] = average_precision_score(
-                is_edge[outside], scores[outside]
-            )
+            precision_outside = average_precision_score(is_edge[outside], scores[outside])
+            effects[f"AP outside, {name}"] = precision_outside
         if name != "none":
             effects[f"ratio, {name}"] = graph.prior_precision_ratio_
-    return dict(sorted(effects.items(), key=lambda item: item[0].split(",")[0]))
+    by_measure = sorted(effects, key=lambda title: title.split(",")[0])
+    return {title: effects[title] for title in by_measure}

@@ -11,19 +11,30 @@ def markdown(table: pd.DataFrame, digits: int = 3) -> str:
         return f"{value:.{digits}f}" if isinstance(value, float) else str(value)
 
     flat = table.reset_index()
-    rows = [list(flat.columns), ["---"] * flat.shape[1], *flat.itertuples(index=False)]
-    return "\n".join("| " + " | ".join(map(cell, row)) + " |" for row in rows)
+    header = list(flat.columns)
+    rule = ["---"] * len(header)
+    lines = []
+    for row in [header, rule, *flat.itertuples(index=False)]:
+        cells = " | ".join(cell(value) for value in row)
+        lines.append(f"| {cells} |")
+    return "\n".join(lines)
 
 
 def mean_and_sd(groups: Any, digits: int = 3) -> pd.DataFrame:
     """Summarise grouped columns as ``mean (standard deviation)``."""
-    show = f"{{:.{digits}f}}".format
-    return groups.mean().map(show) + " (" + groups.std().map(show) + ")"
+
+    def show(value: float) -> str:
+        return f"{value:.{digits}f}"
+
+    means = groups.mean().map(show)
+    deviations = groups.std().map(show)
+    return means + " (" + deviations + ")"
 
 
 def publish(path: Path, sections: dict[str, str]) -> None:
     """Print titled sections, and save them."""
-    text = "\n\n".join(f"## {title}\n\n{body}" for title, body in sections.items()) + "\n"
+    parts = [f"## {title}\n\n{body}" for title, body in sections.items()]
+    text = "\n\n".join(parts) + "\n"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
     print(text)

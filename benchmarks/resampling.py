@@ -20,7 +20,8 @@ EXPECTED_FALSE_EDGES = 30
 
 def selection_table(study: Bunch) -> pd.DataFrame:
     """Edge counts, rank correlations and, from the same splits, the stable edges."""
-    table = mean_and_sd(study.edge_counts.groupby("method", sort=False)[["small", "large"]], 1)
+    by_method = study.edge_counts.groupby("method", sort=False)
+    table = mean_and_sd(by_method[["small", "large"]], digits=1)
     table["rank correlation"] = study.rank_correlation.median()
     for method, frequencies in study.selection_frequencies.items():
         stable, threshold = stable_edges(frequencies, EXPECTED_FALSE_EDGES)
@@ -35,8 +36,8 @@ def recovery_table(study: Bunch) -> pd.DataFrame:
     ours = means.loc[OURS]
     theirs = means.xs(OURS, level="partner").loc[ours.index]
     table = pd.DataFrame({"benchmark edges": ours["n_benchmark"].map("{:.0f}".format)})
+    show = "{:.3f}".format
     for column, title in [("tpr", "TPR"), ("fpr", "FPR"), ("partial_auc", "pAUC 0.2")]:
-        show = "{:.3f}".format
         table[f"{title}, ours / theirs"] = ours[column].map(show) + " / " + theirs[column].map(show)
     return table.rename_axis("other method")
 
@@ -44,16 +45,17 @@ def recovery_table(study: Bunch) -> pd.DataFrame:
 def draw(studies: dict[int, Bunch], path: Path) -> None:
     figure = Figure(figsize=(12, 2.8 * len(studies)), layout="constrained")
     axes = figure.subplots(len(studies), 4, sharex=True, sharey=True, squeeze=False)
-    for row, (n_small, study) in zip(axes, studies.items(), strict=True):
+    for row, n_small in zip(axes, studies, strict=True):
+        study = studies[n_small]
         dots = study.recovery.groupby(["method", "partner"])[["fpr", "tpr"]].mean()
         partners = [partner for method, partner in study.roc if method == OURS]
         for ax, partner in zip(row, partners, strict=True):
-            pairs = [(OURS, partner), (partner, OURS)]
-            plot_roc(
-                {pair[0]: study.roc[pair] for pair in pairs},
-                points={pair[0]: tuple(dots.loc[pair]) for pair in pairs},
-                ax=ax,
-            )
+            curves = {}
+            points = {}
+            for method, other in [(OURS, partner), (partner, OURS)]:
+                curves[method] = study.roc[method, other]
+                points[method] = tuple(dots.loc[(method, other)])
+            plot_roc(curves, points=points, ax=ax)
             ax.set_title(f"{n_small} samples")
             ax.label_outer()
     figure.savefig(path, dpi=100)
@@ -75,12 +77,11 @@ def main(arguments: list[str] | None = None) -> None:
     settings = {"n_splits": options.splits, "n_jobs": options.jobs, "random_state": 0, "verbose": 1}
     studies = {n: split_reproducibility(None, X, n, **settings) for n in options.small}
     name = options.file.name.split(".")[0]
-    sections = {
-        f"{name}: {title}, {options.splits} splits": markdown(
-            pd.concat({n: table(study) for n, study in studies.items()}, names=["n"])
-        )
-        for title, table in [("selection", selection_table), ("recovery", recovery_table)]
-    }
+    sections = {}
+    for title, make_table in [("selection", selection_table), ("recovery", recovery_table)]:
+        tables = {n: make_table(study) for n, study in studies.items()}
+        heading = f"{name}: {title}, {options.splits} splits"
+        sections[heading] = markdown(pd.concat(tables, names=["n"]))
     publish(options.out / f"{name}.md", sections)
     draw(studies, options.out / f"{name}.png")
 

@@ -6,6 +6,7 @@ interruption, or adds repetitions. Empty the output folder after changing a meth
 
 import argparse
 import json
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -27,25 +28,27 @@ FPR = np.linspace(0, 0.2, 101)
 
 def repetition(structure: str, n: int, p: int, seed: int, path: Path) -> None:
     simulated = make_graph_data(n, p, structure, random_state=seed)
-    truth, rows = simulated.support, []
+    truth = simulated.support
+    rows = []
     for method, estimator in named_estimators(None).items():
         graph = estimator.set_params(store_precision=False).fit(simulated.data)
-        support, scores = graph.precision_support_, graph.edge_scores_
-        rows.append(
-            {
-                "graph": structure,
-                "n": n,
-                "method": method,
-                "TPR": metrics.true_positive_rate(truth, support),
-                "FPR": metrics.false_positive_rate(truth, support),
-                "FDP": metrics.false_discovery_proportion(truth, support),
-                "F-score": metrics.f_score(truth, support),
-                "area to 0.5": metrics.partial_auc(truth, scores, max_fpr=0.5, normalize=False),
-                "pAUC 0.2": metrics.partial_auc(truth, scores),
-                "AP": metrics.average_precision(truth, scores),
-                "roc": np.interp(FPR, *metrics.partial_roc_curve(truth, scores)).tolist(),
-            }
-        )
+        support = graph.precision_support_
+        scores = graph.edge_scores_
+        fpr, tpr = metrics.partial_roc_curve(truth, scores)
+        row = {
+            "graph": structure,
+            "n": n,
+            "method": method,
+            "TPR": metrics.true_positive_rate(truth, support),
+            "FPR": metrics.false_positive_rate(truth, support),
+            "FDP": metrics.false_discovery_proportion(truth, support),
+            "F-score": metrics.f_score(truth, support),
+            "area to 0.5": metrics.partial_auc(truth, scores, max_fpr=0.5, normalize=False),
+            "pAUC 0.2": metrics.partial_auc(truth, scores),
+            "AP": metrics.average_precision(truth, scores),
+            "roc": np.interp(FPR, fpr, tpr).tolist(),
+        }
+        rows.append(row)
     unfinished = path.with_suffix(".part")
     unfinished.write_text(json.dumps(rows))
     unfinished.replace(path)
@@ -58,12 +61,13 @@ def draw(results: pd.DataFrame, path: Path) -> None:
     axes = figure.subplots(3, 4, sharex=True, sharey=True)
     for (structure, n), cell in results.groupby(["graph", "n"]):
         ax = axes[SAMPLE_SIZES.index(n), STRUCTURES.index(structure)]
-        methods = cell.groupby("method", sort=False)
-        plot_roc(
-            {name: (FPR, np.mean(list(rows["roc"]), axis=0)) for name, rows in methods},
-            points={name: (rows["FPR"].mean(), rows["TPR"].mean()) for name, rows in methods},
-            ax=ax,
-        )
+        curves = {}
+        points = {}
+        for method, rows in cell.groupby("method", sort=False):
+            mean_tpr = np.mean(list(rows["roc"]), axis=0)
+            curves[method] = (FPR, mean_tpr)
+            points[method] = (rows["FPR"].mean(), rows["TPR"].mean())
+        plot_roc(curves, points=points, ax=ax)
         ax.set(title=f"{structure}, n = {n}", ylim=(0, 0.85))
         ax.label_outer()
         if ax is not axes[0, 0]:
@@ -81,27 +85,30 @@ def main(arguments: list[str] | None = None) -> None:
 
     folder = options.out / f"{options.genes}-genes"
     folder.mkdir(parents=True, exist_ok=True)
-    tasks = [
-        (structure, n, options.genes, seed, folder / f"{structure}-{n}-{seed}.json")
-        for seed in range(options.repetitions)
-        for structure in STRUCTURES
-        for n in SAMPLE_SIZES
-    ]
-    pending = [delayed(repetition)(*task) for task in tasks if not task[-1].exists()]
+    paths = []
+    pending = []
+    for seed, structure, n in product(range(options.repetitions), STRUCTURES, SAMPLE_SIZES):
+        path = folder / f"{structure}-{n}-{seed}.json"
+        paths.append(path)
+        if not path.exists():
+            pending.append(delayed(repetition)(structure, n, options.genes, seed, path))
     finished = Parallel(options.jobs, return_as="generator")(pending)
-    list(tqdm(finished, total=len(tasks), initial=len(tasks) - len(pending)))
+    with tqdm(total=len(paths), initial=len(paths) - len(pending)) as bar:
+        for _ in finished:
+            bar.update()
 
-    results = pd.DataFrame([row for task in tasks for row in json.loads(task[-1].read_text())])
+    rows = []
+    for path in paths:
+        rows += json.loads(path.read_text())
+    results = pd.DataFrame(rows)
     measures = results.drop(columns="roc")
     cells = measures.groupby(["graph", "n", "method"], sort=False)
     overall = measures.drop(columns=["graph", "n"]).groupby("method", sort=False).mean()
-    publish(
-        options.out / "table.md",
-        {
-            f"Mean (sd) of {options.repetitions} repetitions": markdown(mean_and_sd(cells)),
-            "Mean of all cells": markdown(overall),
-        },
-    )
+    sections = {
+        f"Mean (sd) of {options.repetitions} repetitions": markdown(mean_and_sd(cells)),
+        "Mean of all cells": markdown(overall),
+    }
+    publish(options.out / "table.md", sections)
     draw(results, options.out / "roc.png")
 
 
