@@ -116,6 +116,8 @@ def _style(*commands: str) -> dict[str, Any]:
 
 def _check_together(options: argparse.Namespace, command: argparse.ArgumentParser) -> None:
     if options.command == "fit":
+        if options.max_noise is not None and options.splits == 0:
+            command.error("--max-noise needs the noise probabilities: leave out --splits 0")
         for name, methods in network.METHOD_OPTIONS.items():
             if getattr(options, name) is not None and options.method not in methods:
                 flag = "no-standardize" if name == "standardize" else name.replace("_", "-")

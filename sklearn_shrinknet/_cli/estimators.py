@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import ShrinkNetGraph, io
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
+from ..model_selection import EdgeReliability
 from .options.network import METHOD_OPTIONS
 from .wording import naming
 
@@ -28,7 +29,10 @@ def chosen_graph(options: Namespace, data: Any) -> Any:
             parameters[name] = value
     if parameters.pop("prior", None):
         parameters["prior_network"] = read_prior(options, data)
-    return _METHODS[options.method](**parameters)
+    graph = _METHODS[options.method](**parameters)
+    if options.splits == 0:
+        return graph
+    return EdgeReliability(graph, max_noise=options.max_noise, n_splits=options.splits)
 
 
 def read_prior(options: Namespace, data: Any) -> list[tuple[Any, Any]] | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import GeneModules, ShrinkNetGraph, io
 from ..datasets import load_pbmc
+from ..model_selection import EdgeReliability
 from .estimators import chosen_graph, verbosity
 from .fit_screen import show_fit
 from .journal import Journal
@@ -43,7 +44,7 @@ def _run_demo(options: Namespace, journal: Journal) -> None:
         "traits": cells.cell_type,
         "record": start_record(options, journal),
     }
-    modules = GeneModules(ShrinkNetGraph(verbose=verbosity(options)))
+    modules = GeneModules(EdgeReliability(ShrinkNetGraph(verbose=verbosity(options))))
     _fit_and_write(modules, cells.data, {}, extras, options, journal)
 
 
@@ -67,6 +68,8 @@ def _fit_and_write(
     )
     write(dry_run=True)
     journal.say(f"Fitting a network to {size_of(data)}. {span_of(data)}")
+    if not isinstance(modules.estimator, EdgeReliability):  # only the splits ask for subjects
+        design = design | {"subjects": None}
     modules.fit(data, **design)
     files = write()
     show_fit(io.read_results(options.out), journal)

@@ -16,7 +16,7 @@ def show_fit(results: Any, journal: Journal) -> None:
     for line in summary["edges"]:
         journal.show(line)
     if len(results.edges):
-        _show_strongest_edges(results.edges, journal)
+        _show_strongest_edges(results, journal)
     for line in summary.get("modules", []):
         journal.show(line)
     if len(results.modules):
@@ -25,16 +25,30 @@ def show_fit(results: Any, journal: Journal) -> None:
         _show_traits(results.traits, results.modules, journal)
 
 
-def _show_strongest_edges(edges: Any, journal: Journal) -> None:
-    best = edges.head(ROWS_SHOWN)
+def _show_strongest_edges(results: Any, journal: Journal) -> None:
+    edges = results.edges
+    noise = results.run["result"].get("noise", {})
+    heading = "The strongest edges:"
+    if noise.get("n_solid_edges"):
+        edges = edges[edges["q_value"] <= noise["solid_level"]]
+        heading = "The strongest of the solid edges:"
+    measure = "strength" if "strength" in edges else "score"
+    best = edges.nlargest(ROWS_SHOWN, measure)
+
     columns = {
         "source": best["source"],
         "target": best["target"],
         "sign": best["sign"].map({1: "+", -1: "-"}),
-        "score": best["score"],
+        measure: best[measure],
     }
-    journal.show("The strongest edges:")
+    if noise.get("n_halves"):
+        columns["chance of noise"] = best["noise_probability"].map(_percentage)
+    journal.show(heading)
     show_table(columns, journal)
+
+
+def _percentage(probability: float) -> str:
+    return "<1%" if probability < 0.01 else f"{probability:.0%}"
 
 
 def _show_modules(modules: Any, enrichment: Any, journal: Journal) -> None:

@@ -98,6 +98,14 @@ def top_pairs(scores: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     return np.divmod(kept[np.argsort(-values, kind="stable")[:count]], p)
 
 
+def pair_correlations(rows: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Correlate some pairs of genes, whose ``rows`` are centred and of length 1."""
+    correlations = np.empty(len(first))
+    for block in split(len(first), rows.shape[1]):
+        correlations[block] = np.einsum("en,en->e", rows[first[block]], rows[second[block]])
+    return correlations
+
+
 def adjacency(first: np.ndarray, second: np.ndarray, n_genes: int) -> np.ndarray:
     """Turn a list of pairs into a symmetric boolean matrix."""
     support = np.zeros((n_genes, n_genes), dtype=bool)

@@ -1,9 +1,9 @@
 """What all graph estimators share: validation, the edge table, the refit and `score`."""
 
 import warnings
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -38,7 +38,9 @@ if TYPE_CHECKING:
 _BYTES_WITH_REFIT = 8 + 1 + 16 + 5
 
 #: The p×p attributes that are made on first use, and never stored.
-_LAZY = ("coef_", "partial_correlation_")
+_LAZY = ("coef_", "partial_correlation_", "edge_strengths_")
+
+_data_checked = ContextVar("data_checked", default=False)
 
 
 @dataclass(frozen=True)
@@ -67,16 +69,30 @@ def fitting(estimator: BaseEstimator) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def data_already_checked() -> Iterator[None]:
+    """Let a fit skip the checks of its data, and make only those of its own method."""
+    token = _data_checked.set(True)
+    try:
+        yield
+    finally:
+        _data_checked.reset(token)
+
+
 def edge_ends(fitted: Any) -> tuple[np.ndarray, np.ndarray]:
     """Return the columns of the two genes of each of ``edges_``."""
-    place = {name: gene for gene, name in enumerate(fitted.gene_names_.tolist())}
-    first, second = (
-        [place[name] for name in fitted.edges_[end].tolist()] for end in ("source", "target")
-    )
+    return pair_ends(fitted.edges_, fitted.gene_names_)
+
+
+def pair_ends(pairs: Any, names: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the places among ``names`` of a table's ``source`` and ``target``."""
+    place = {name: gene for gene, name in enumerate(names.tolist())}
+    first = [place[name] for name in pairs["source"].tolist()]
+    second = [place[name] for name in pairs["target"].tolist()]
     return np.array(first, dtype=np.intp), np.array(second, dtype=np.intp)
 
 
-class BaseGraph(BaseEstimator, ABC):
+class BaseGraph(BaseEstimator):
     """Base class of the graph estimators; a method supplies `_find_graph`."""
 
     # With metadata routing on, covariates arrive without a `set_fit_request`.
@@ -91,12 +107,14 @@ class BaseGraph(BaseEstimator, ABC):
     store_precision: bool
     verbose: int
 
-    @abstractmethod
     def _find_graph(self, data: Prepared) -> Graph:
         """Run the method, and store the attributes that are its own."""
+        raise NotImplementedError
 
     def _findings(self, data: Prepared) -> Iterator[Finding]:
         """Check the data for what would distort this method's graph."""
+        if _data_checked.get():
+            return
         samples = sample_names(data.X, len(data.values))
         yield from find_artefacts(data.values, data.standardised, samples, data.names)
 
@@ -128,17 +146,7 @@ class BaseGraph(BaseEstimator, ABC):
         shared = {"store_precision": BOOLEAN, "verbose": VERBOSE}
         for name, allowed in (self._allowed | shared).items():
             check_parameter(name, getattr(self, name), *allowed)
-        if isinstance(X, list | tuple):
-            X = np.array(X, dtype=object) if np.asarray(X).dtype.kind in "SU" else np.asarray(X)
-        if len(getattr(X, "shape", ())) == 2:
-            self._check_memory(*X.shape)
-        with stage("decomposition", self.verbose, "matrix", 1) as advance:
-            standardize = getattr(self, "standardize", True)
-            X, aliases = unwrap(X), aliases_of(X)
-            data = prepare(
-                X, as_floats(X, self), covariates, standardize=standardize, aliases=aliases
-            )
-            advance(1)
+        data = self._read(X, covariates)
         self._findings_ = announce(self._findings(data), stacklevel=3)
 
         graph = self._find_graph(data)
@@ -151,11 +159,38 @@ class BaseGraph(BaseEstimator, ABC):
         if self.store_precision:
             self.precision_, self.covariance_ = self._refit()
         order = np.lexsort((graph.second, graph.first, -graph.scores[graph.first, graph.second]))
-        self.edges_ = self._describe(graph.first[order], graph.second[order])
-        self.edges_.update({name: values[order] for name, values in graph.evidence.items()})
+        first = graph.first[order]
+        second = graph.second[order]
+        self.edges_ = self._describe(first, second)
+        for name, values in graph.evidence.items():
+            self.edges_[name] = values[order]
+        self.edges_ |= self._last_columns(self.edges_, first, second)
 
-    def _check_memory(self, n_samples: int, n_genes: int) -> None:
-        need, advice = self._bytes_per_entry, ""
+    def _read(self, X: Any, covariates: Any) -> Prepared:
+        if isinstance(X, list | tuple):
+            holds_text = np.asarray(X).dtype.kind in "SU"
+            X = np.array(X, dtype=object if holds_text else None)
+        if len(getattr(X, "shape", ())) == 2:
+            self.check_memory(*X.shape)
+        with stage("decomposition", self.verbose, "matrix", 1) as advance:
+            standardize = getattr(self, "standardize", True)
+            aliases = aliases_of(X)
+            X = unwrap(X)
+            values = as_floats(X, self)
+            data = prepare(X, values, covariates, standardize=standardize, aliases=aliases)
+            advance(1)
+        return data
+
+    def check_memory(self, n_samples: int, n_genes: int) -> None:
+        """Raise a ``MemoryError`` if a fit of this size would not fit. ``fit`` starts with this.
+
+        Parameters
+        ----------
+        n_samples, n_genes : int
+            The shape of the data.
+        """
+        need = self._bytes_per_entry
+        advice = ""
         if self.store_precision and need < _BYTES_WITH_REFIT:
             advice = f" store_precision=False needs {need / _BYTES_WITH_REFIT:.0%} as much."
             need = _BYTES_WITH_REFIT
@@ -207,6 +242,15 @@ class BaseGraph(BaseEstimator, ABC):
         if hasattr(self, "precision_"):
             table["partial_correlation"] = partial
         return table
+
+    def _last_columns(
+        self, pairs: dict[str, np.ndarray], first: np.ndarray, second: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """Return what the method adds at the end of a table of pairs."""
+        return {}
+
+    def _strongest_pairs(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        raise ValueError(f'{type(self).__name__} has no strengths. Use by="score".')
 
     @property
     def training_(self) -> Training:
@@ -289,24 +333,33 @@ class BaseGraph(BaseEstimator, ABC):
         log_det = 2 * np.log(np.linalg.cholesky(precision).diagonal()).sum()
         return float(log_det - distance - len(precision) * np.log(2 * np.pi)) / 2
 
-    def top_edges(self, k: int = 10) -> dict[str, np.ndarray]:
-        """List the ``k`` best-scored pairs, selected or not.
+    def top_edges(self, k: int = 10, *, by: str = "score") -> dict[str, np.ndarray]:
+        """List the ``k`` best pairs, selected or not.
 
         Parameters
         ----------
         k : int, default=10
             How many; all the pairs if there are fewer.
+        by : {"score", "strength"}, default="score"
+            The order. The strength, which `ShrinkNetGraph` has with its precision, is the
+            better one in which to follow pairs up.
 
         Returns
         -------
         pairs : dict of ndarray
             ``source``, ``target``, ``score``, ``sign`` and ``partial_correlation`` as in
-            ``edges_``, and ``selected``, which marks the edges of the graph.
+            ``edges_``, and ``selected``, which marks the edges of the graph; then any ``strength``.
         """
         check_is_fitted(self)
         check_parameter("k", k, Range(0, integer=True))
-        first, second = top_pairs(self.edge_scores_, k)
-        return self._describe(first, second) | {"selected": self.precision_support_[first, second]}
+        check_parameter("by", by, "score", "strength")
+        if by == "strength":
+            first, second = self._strongest_pairs(k)
+        else:
+            first, second = top_pairs(self.edge_scores_, k)
+        pairs = self._describe(first, second)
+        pairs["selected"] = self.precision_support_[first, second]
+        return pairs | self._last_columns(pairs, first, second)
 
     def to_networkx(self) -> "networkx.Graph":
         """Return the network as a networkx graph.

@@ -9,14 +9,16 @@ from itertools import islice
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy import sparse
 from scipy.special import expit, logit
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.pairs import Edge, count_pairs
+from .._core.pairs import Edge, count_pairs, pair_correlations
 from .._core.ranking.posterior_rows import Penalties
 from .._core.ranking.prior_weight import N_UPDATES, weigh_prior
 from .._core.ranking.scores import coefficients, score_edges
+from .._core.ranking.strength import strength_matrix, strengths, strongest_pairs
 from .._core.ranking.variational import fit_posterior
 from .._core.selection.calibrated_selection import calibrated_edges
 from .._core.selection.evidence import Thresholds, log_threshold
@@ -29,7 +31,9 @@ from .._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, 
 from .._input.preparation import Prepared
 from .._input.prior_network import known_pairs, small_overlap
 from .._progress import stage
-from .base import BaseGraph, Graph
+from .base import BaseGraph, Graph, edge_ends
+
+_NO_STRENGTHS = "Strengths need the partial correlations. Fit with store_precision=True."
 
 
 class ShrinkNetGraph(BaseGraph):
@@ -86,11 +90,16 @@ class ShrinkNetGraph(BaseGraph):
     edges_ : dict of ndarray
         The edges, best first: ``source``, ``target``, ``score``, ``sign`` and, with
         the precision, ``partial_correlation``; then ``log_bayes_factor`` and
-        ``null_probability``, or ``p_value``; and ``in_prior`` with a prior network.
+        ``null_probability``, or ``p_value``; ``in_prior`` with a prior network; and, with the
+        precision, ``strength``. The ``null_probability`` is what the paper's rule selects by, and
+        far below the chance that an edge is noise: `model_selection.EdgeReliability` gives that.
     precision_support_ : ndarray of bool of shape (n_genes, n_genes)
         The adjacency matrix.
     edge_scores_ : ndarray of shape (n_genes, n_genes)
         The ranking (κ̄): a pair's mean of \\|posterior mean\\| / posterior sd.
+    edge_strengths_ : ndarray of shape (n_genes, n_genes)
+        The order in which to follow pairs up, if ``store_precision``: the score, weighed by the
+        pair's correlation and partial correlation. It finds direct links better than the score.
     precision_, covariance_, partial_correlation_ : ndarray of shape (n_genes, n_genes)
         The Gaussian fit under the graph, in the data's units, if ``store_precision``.
     location_ : ndarray of shape (n_genes,)
@@ -191,6 +200,34 @@ class ShrinkNetGraph(BaseGraph):
         """Posterior means of the coefficients; made on first use, to save memory."""
         check_is_fitted(self)
         return coefficients(self._training_.spectrum, self._penalties_)
+
+    @cached_property
+    def edge_strengths_(self) -> np.ndarray:
+        """The strength of every pair; made on first use, to save memory."""
+        check_is_fitted(self)
+        if "partial_correlation" not in self.edges_:
+            raise AttributeError(_NO_STRENGTHS)
+        profiles = self._training_.spectrum.unit_profiles
+        return strength_matrix(self.edge_scores_, profiles, self._partials_of_edges())
+
+    def _strongest_pairs(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        if "partial_correlation" not in self.edges_:
+            raise ValueError(_NO_STRENGTHS)
+        profiles = self._training_.spectrum.unit_profiles
+        return strongest_pairs(self.edge_scores_, profiles, self._partials_of_edges(), count)
+
+    def _partials_of_edges(self) -> sparse.csr_array:
+        """Return the partial correlations above the diagonal."""
+        entries = (self.edges_["partial_correlation"], edge_ends(self))
+        return sparse.csr_array(entries, shape=self.edge_scores_.shape)
+
+    def _last_columns(
+        self, pairs: dict[str, np.ndarray], first: np.ndarray, second: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        if "partial_correlation" not in pairs:
+            return {}
+        correlations = pair_correlations(self._training_.spectrum.unit_profiles, first, second)
+        return {"strength": strengths(pairs["score"], correlations, pairs["partial_correlation"])}
 
     def _findings(self, data: Prepared) -> Iterator[Finding]:
         yield from super()._findings(data)

@@ -1,6 +1,6 @@
 """One view of any fitted result, for the pictures, the report and the writers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._estimators.base import BaseGraph, edge_ends
 from .._estimators.differential import DifferentialGraph
 from .._estimators.gene_modules import GeneModules
+from ..model_selection import EdgeReliability
 
 Result = BaseGraph | GeneModules | DifferentialGraph
 
@@ -17,6 +18,8 @@ CHANGES = ("gained", "stronger", "lost", "weaker", "reversed")
 
 #: A gene set names a module if its q-value is at most this.
 NAMING_LEVEL = 0.05
+#: An edge is solid if its q-value is at most this.
+SOLID = 0.1
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Network:
     first: np.ndarray  # the columns of each edge's genes
     second: np.ndarray
     kinds: np.ndarray  # each edge's sign or change, in words
-    weights: np.ndarray  # its score, or the size of its change
+    weights: np.ndarray  # its strength or score, or the size of its change
     labels: np.ndarray | None  # each gene's module
     members: list[np.ndarray]  # each module's columns, its hub first
 
@@ -43,11 +46,36 @@ class Network:
         return 1 / np.sqrt(np.maximum(self.strengths, 0.05))
 
     @property
+    def doubtful(self) -> np.ndarray:
+        """Mark the edges that were weighed, and are not solid."""
+        if "noise_probability" not in self.edges:
+            return np.zeros(len(self.first), dtype=bool)
+        return self.edges["q_value"] > SOLID
+
+    @property
     def degrees(self) -> np.ndarray:
         return np.bincount(np.append(self.first, self.second), minlength=len(self.names))
 
 
 def network_of(result: Result) -> Network:
+    """Return the network to show: the solid edges first, and the strongest first among them."""
+    network = stored_network_of(result)
+    if isinstance(result, DifferentialGraph):
+        return network
+    weights = network.edges.get("strength", network.weights)
+    order = np.lexsort((-weights, network.doubtful))
+    return replace(
+        network,
+        edges={name: column[order] for name, column in network.edges.items()},
+        first=network.first[order],
+        second=network.second[order],
+        kinds=network.kinds[order],
+        weights=weights[order],
+    )
+
+
+def stored_network_of(result: Result) -> Network:
+    """Return the network to write: in the order of ``edges_``, and weighted by the score."""
     if not isinstance(result, Result):
         raise TypeError(
             "Expected a fitted graph estimator, GeneModules or DifferentialGraph; got "
@@ -106,6 +134,12 @@ def graph_of(result: Result) -> BaseGraph:
     if isinstance(result, GeneModules):
         return result.graph_
     return result
+
+
+def method_of(result: Result) -> BaseGraph:
+    """Return the estimator that found the edges, and not one that only weighed them."""
+    graph = graph_of(result)
+    return graph.estimator_ if isinstance(graph, EdgeReliability) else graph
 
 
 def partial_columns(test: DifferentialGraph) -> list[str]:

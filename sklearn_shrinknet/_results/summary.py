@@ -3,8 +3,10 @@
 from .._estimators.differential import DifferentialGraph
 from .._estimators.gene_modules import GeneModules
 from .._messages import counted, first_few
+from ..model_selection import EdgeReliability
 from .comparison import describe_comparison
-from .network import Network, Result, graph_of, network_of
+from .network import Result, graph_of, method_of, stored_network_of
+from .reliability import describe_noise
 
 
 def what_was_fitted(result: Result) -> str:
@@ -22,22 +24,26 @@ def what_was_found(result: Result) -> dict[str, list[str]]:
     """Return sentences by their topic: ``edges`` and ``modules``, or ``comparison``."""
     if isinstance(result, DifferentialGraph):
         return {"comparison": describe_comparison(result)}
-    network = network_of(result)
-    if not len(network.first):
+    if not len(method_of(result).edges_["score"]):
         return {"edges": ["Found no edges. More samples or fewer genes give more power."]}
-    found = {"edges": _describe_edges(network)}
+    found = {"edges": _describe_edges(result)}
     if isinstance(result, GeneModules):
         found["modules"] = _describe_modules(result)
     return found
 
 
-def _describe_edges(network: Network) -> list[str]:
+def _describe_edges(result: Result) -> list[str]:
+    graph = graph_of(result)
+    network = stored_network_of(result)
     n_negative = int((network.edges["sign"] < 0).sum())
-    n_linked = int((network.degrees > 0).sum())
-    return [
-        f"Found {counted(len(network.first), 'edge')} ({n_negative:,} negative) among "
-        f"{counted(n_linked, 'gene')}."
-    ]
+    linked = counted(int((network.degrees > 0).sum()), "gene")
+    if not isinstance(graph, EdgeReliability):
+        edges = counted(len(network.first), "edge")
+        return [f"Found {edges} ({n_negative:,} negative) among {linked}."]
+    lines = [describe_noise(graph)]
+    if len(network.first):
+        lines.append(f"The edges ({n_negative:,} negative) link {linked}.")
+    return lines
 
 
 def _describe_modules(modules: GeneModules) -> list[str]:

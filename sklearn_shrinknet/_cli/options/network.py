@@ -23,6 +23,21 @@ METHOD_OPTIONS = {
 
 def add_selection(add: Add) -> None:
     add(
+        "--max-noise",
+        type=probability,
+        metavar="Q",
+        help="keep the largest set of edges of which this share at most is expected to be noise, "
+        "such as 0.1 (default: keep all)",
+    )
+    add(
+        "--splits",
+        type=integer(0),
+        default=2,
+        metavar="N",
+        help="how often the samples are split in two, to tell how many edges are noise; 0 skips "
+        "that (default: %(default)s)",
+    )
+    add(
         "--selection",
         choices=["bayes_factor", "fdr"],
         help="how edges are chosen: bayes_factor (the default) finds more in few samples, and "

@@ -54,13 +54,6 @@ def _regress(profiles: Profiles, genes: np.ndarray, neighbours: np.ndarray) -> n
     return coefficients / np.sqrt(variances)
 
 
-def pair_correlations(rows: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    correlations = np.empty(len(first))
-    for block in split(len(first), rows.shape[1]):
-        correlations[block] = np.einsum("en,en->e", rows[first[block]], rows[second[block]])
-    return correlations
-
-
 def flips(signed_t: np.ndarray) -> np.ndarray:
     """Return 1 where an edge has changed its sign, 0 where it has not, and ½ for neither."""
     return (1 - np.sign(signed_t)) / 2

@@ -14,7 +14,9 @@ from ..._estimators.differential import DifferentialGraph
 from ..._estimators.gene_modules import GeneModules
 from ..._input.history import history_of
 from ..._results.analysis import Analysis
+from ..._results.network import SOLID, method_of
 from ..._results.summary import what_was_found
+from ...model_selection import EdgeReliability
 from . import comparison
 
 RECORD = "run.json"
@@ -34,7 +36,7 @@ def write_record(
         estimator = result
         findings = comparison.findings(result)
     else:
-        estimator = result.graph_
+        estimator = method_of(result)
         findings = _network_findings(result)
     record = {
         "format_version": FORMAT_VERSION,
@@ -111,10 +113,25 @@ def _parameters(estimator: Any) -> dict[str, Any]:
 def _network_findings(modules: GeneModules) -> dict[str, Any]:
     findings: dict[str, Any] = {"n_edges": len(modules.graph_.edges_["source"])}
     for name in _FINDINGS:
-        value = getattr(modules.graph_, f"{name}_", math.nan)
+        value = getattr(method_of(modules), f"{name}_", math.nan)
         if not math.isnan(value):
             findings[name] = value
-    return findings | {"n_modules": modules.n_modules_, "resolution": modules.resolution_}
+    findings["n_modules"] = modules.n_modules_
+    findings["resolution"] = modules.resolution_
+    if isinstance(modules.graph_, EdgeReliability):
+        findings["noise"] = _noise_findings(modules.graph_)
+    return findings
+
+
+def _noise_findings(graph: EdgeReliability) -> dict[str, Any]:
+    return {
+        "n_halves": graph.n_halves_,
+        "max_noise": graph.max_noise,
+        "n_edges_before_cut": len(graph.estimator_.edges_["score"]),
+        "noise_share": None if math.isnan(graph.noise_share_) else graph.noise_share_,
+        "n_solid_edges": int((graph.edges_["q_value"] <= SOLID).sum()),
+        "solid_level": SOLID,
+    }
 
 
 def _about_the_data(analysis: Analysis) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from ..._estimators.differential import DifferentialGraph
 from ..._estimators.gene_modules import GeneModules
 from ..._input.table import is_anndata, spelt
 from ..._messages import counted, first_few
-from ..._results.network import Network, Result, network_of, partial_columns
+from ..._results.network import Network, Result, partial_columns, stored_network_of
 from .network import node_columns
 
 #: The columns of ``var``, with what a gene gets that was not fitted.
@@ -23,16 +23,18 @@ _ABSENT = {
     "p_value": np.nan,
     "q_value": np.nan,
 }
-_EDGE_COLUMNS = ["sign", "partial_correlation"]
+_EDGE_COLUMNS = ["sign", "partial_correlation", "strength", "noise_probability", "q_value"]
 
 
 def to_anndata(graph: Result, adata: Any, *, key: str = "shrinknet") -> Any:
     """Store a network, its modules or a comparison of groups in an AnnData.
 
     ``varp`` gets sparse genes × genes matrices: ``KEY_connectivities``, with each edge's score
-    or the size of its change, ``KEY_sign`` and ``KEY_partial_correlation``. ``var`` gets
-    ``KEY_fitted``, and ``KEY_degree`` and ``KEY_module``, or ``KEY_p_value`` and
-    ``KEY_q_value``. ``uns[KEY]`` gets the parameters and the hubs.
+    or the size of its change, ``KEY_sign``, ``KEY_partial_correlation`` and, where the edges
+    have them, ``KEY_strength``, ``KEY_noise_probability`` and ``KEY_q_value``. A pair that is no
+    edge has no entry: its 0 is no probability. ``var`` gets ``KEY_fitted``, and ``KEY_degree``,
+    ``KEY_module``, ``KEY_membership`` and ``KEY_family``, or ``KEY_p_value`` and ``KEY_q_value``.
+    ``uns[KEY]`` gets the parameters and the hubs.
 
     Parameters
     ----------
@@ -62,20 +64,22 @@ def to_anndata(graph: Result, adata: Any, *, key: str = "shrinknet") -> Any:
         raise TypeError(
             f"Pass the fitted estimator first, and then an AnnData; got {type(adata).__name__}."
         )
-    network = network_of(graph)
+    network = stored_network_of(graph)
     places = _places(network.names, adata)
     _remove(adata, key)
 
-    ends = (places[network.first], places[network.second])
+    rows = places[np.append(network.first, network.second)]
+    columns = places[np.append(network.second, network.first)]
     for name, values in _matrices(graph, network).items():
-        half = sparse.csr_matrix((values, ends), shape=(adata.n_vars, adata.n_vars))
-        adata.varp[f"{key}_{name}".replace("/", "_")] = half + half.T
+        entries = (np.tile(values, 2), (rows, columns))
+        matrix = sparse.csr_matrix(entries, shape=(adata.n_vars, adata.n_vars))
+        adata.varp[f"{key}_{name}".replace("/", "_")] = matrix
 
-    columns = {"fitted": np.ones(len(places), dtype=bool)} | node_columns(graph)
+    of_genes = {"fitted": np.ones(len(places), dtype=bool)} | node_columns(graph)
     for name, absent in _ABSENT.items():
-        if name in columns:
-            filled = np.full(adata.n_vars, absent, dtype=columns[name].dtype)
-            filled[places] = columns[name]
+        if name in of_genes:
+            filled = np.full(adata.n_vars, absent, dtype=of_genes[name].dtype)
+            filled[places] = of_genes[name]
             adata.var[f"{key}_{name}"] = filled
 
     about = {"estimator": type(graph).__name__, "version": __version__, "params": _params(graph)}

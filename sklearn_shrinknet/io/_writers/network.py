@@ -8,7 +8,7 @@ from ..._estimators.differential import DifferentialGraph
 from ..._estimators.gene_modules import GeneModules
 from ..._extras import require
 from ..._messages import distinct_labels, printable
-from ..._results.network import SIGNS, Result, network_of
+from ..._results.network import SIGNS, Result, stored_network_of
 from .replacing import PathLike, replacing
 from .tables import write_table
 
@@ -80,7 +80,7 @@ def write_graphml(graph: Result, path: PathLike) -> None:
     >>> io.write_graphml(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "network.graphml")
     """
     nx = require("networkx", "graph")
-    network = network_of(graph)
+    network = stored_network_of(graph)
     labels = distinct_labels(network.names.tolist())
     written = nx.Graph()
 
@@ -111,12 +111,12 @@ def _xml_values(values: np.ndarray) -> list[Any]:
 
 
 def edge_columns(graph: Result) -> dict[str, np.ndarray]:
-    return network_of(graph).edges
+    return stored_network_of(graph).edges
 
 
 def node_columns(graph: Result) -> dict[str, np.ndarray]:
     """Describe each gene, in the order of the data."""
-    network = network_of(graph)
+    network = stored_network_of(graph)
     if isinstance(graph, DifferentialGraph):
         return {
             "gene": network.names,

@@ -1,0 +1,312 @@
+"""How likely each edge is to be noise."""
+
+import math
+import warnings
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from joblib import effective_n_jobs
+from numpy.typing import ArrayLike
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.blocks import threads_for
+from .._core.pairs import adjacency
+from .._core.refit.precision import shrinkage_intensity
+from .._core.reliability.halves import random_halves
+from .._core.reliability.noise_model import (
+    TestedEdges,
+    evidence,
+    noise_probabilities,
+    running_means,
+)
+from .._core.reliability.sign_test import Profiles
+from .._estimators.base import BaseGraph, data_already_checked, edge_ends, fitting, pair_ends
+from .._estimators.wrapping import Wrapper
+from .._input.artefacts import announce, find_artefacts
+from .._input.memory import check_memory
+from .._input.parameters import N_JOBS, POSITIVE_INTEGER, Range, check_parameter
+from .._input.preparation import Prepared
+from .._input.subjects import read_subjects
+from .._input.validation import sample_names
+from .._messages import counted
+from .._progress import run_tasks
+from ._fitting import for_subsets, indexable
+from ._halves import (
+    FEWEST_SAMPLES,
+    FEWEST_SUBJECTS,
+    edges_of,
+    fit_and_test,
+    free_samples,
+    half_of,
+)
+
+#: For each entry of a p×p matrix: about what a fit without its precision needs.
+_BYTES_OF_A_HALF = 14
+
+#: The rows to fit, and those to test.
+Split = tuple[np.ndarray, np.ndarray]
+
+
+class EdgeReliability(Wrapper, BaseGraph):
+    """Tell, from the data themselves, how likely each edge of a network is to be noise.
+
+    The samples are split in two. A network is fitted to each half, and its edges are tested in
+    the other. An edge that is pure noise changes its sign there half of the time, so twice the
+    share of changed signs is the share of noise. How that share falls with an edge's evidence is
+    learnt from the halves, and applied to the network of all the samples.
+
+    Noise is what would not come back in new samples of the same kind. An indirect edge does come
+    back, and so does one from a batch effect that all samples share: neither counts as noise.
+
+    Parameters
+    ----------
+    estimator : graph estimator, default=None
+        None is ``ShrinkNetGraph()``. Its ``verbose`` shows the progress of the splits too.
+    max_noise : float in (0, 1], default=None
+        Keep only the edges with a ``q_value`` of at most this: the largest set in which at most
+        this share is expected to be noise. None keeps all.
+    n_splits : int, default=2
+        How often the samples are split. Each split costs two fits to half of the samples.
+    random_state : int, RandomState or None, default=0
+        Seed of the splits.
+    n_jobs : int, default=None
+        Halves to fit at once, each with memory of its own. The result does not depend on it.
+
+    Attributes
+    ----------
+    edges_ : dict of ndarray
+        The rows of ``estimator_.edges_``, in their order, with two more columns. An edge's
+        ``noise_probability`` is its own chance of being noise. Its ``q_value`` is the share of
+        noise among it and all the edges that are surer. Both are NaN if the samples are too few
+        to split.
+    noise_share_ : float
+        The expected share of noise among ``edges_``; NaN without edges, or with too few samples.
+    n_halves_ : int
+        The number of halves that were fitted; 0 if the samples are too few to split.
+    estimator_ : graph estimator
+        The network of all the samples, before any cut.
+    precision_support_ : ndarray of bool of shape (n_genes, n_genes)
+        The adjacency matrix of ``edges_``.
+    precision_, covariance_, partial_correlation_ : ndarray of shape (n_genes, n_genes)
+        The Gaussian fit under ``edges_``, if the estimator stores one. After a cut it is made anew
+        on first use, while ``edges_`` keeps the partial correlations of the whole network.
+
+    See Also
+    --------
+    sklearn_shrinknet.ShrinkNetGraph : Describes the attributes that all methods share.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> from sklearn_shrinknet.model_selection import EdgeReliability
+    >>> network = EdgeReliability().fit(load_pbmc(as_frame=True).data)
+    >>> len(network.edges_["q_value"]), network.noise_share_ < 0.1
+    (205, True)
+    """
+
+    __metadata_request__fit: ClassVar = {"covariates": True, "subjects": True}
+
+    def __init__(
+        self,
+        estimator: BaseGraph | None = None,
+        *,
+        max_noise: float | None = None,
+        n_splits: int = 2,
+        random_state: int | np.random.RandomState | None = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.estimator = estimator
+        self.max_noise = max_noise
+        self.n_splits = n_splits
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    @property
+    def store_precision(self) -> bool:  # type: ignore[override]
+        return getattr(self.estimator, "store_precision", True)
+
+    @property
+    def verbose(self) -> int:  # type: ignore[override]
+        return getattr(self.estimator, "verbose", 0)
+
+    def fit(
+        self, X: ArrayLike, y: None = None, *, covariates: Any = None, subjects: Any = None
+    ) -> Self:
+        """Reconstruct the network, and weigh its edges.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
+            Expression values on a log scale.
+        y : None
+            Ignored.
+        covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
+            Batch, age and the like, to be taken out of every gene, in each half by itself.
+        subjects : array-like of shape (n_samples,), default=None
+            The patient, animal or culture of each sample. The samples of a subject stay in one
+            half, as they would otherwise confirm each other's noise.
+
+        Returns
+        -------
+        self : object
+        """
+        with fitting(self), threads_for(getattr(X, "shape", ())):
+            check_parameter("max_noise", self.max_noise, None, Range(0, 1, "(]"))
+            check_parameter("n_splits", self.n_splits, POSITIVE_INTEGER)
+            check_parameter("n_jobs", self.n_jobs, *N_JOBS)
+            graph = self._new_graph()
+            # The halves come first, so that their memory is free again for the whole.
+            tested = self._test_halves(graph, X, covariates, subjects)
+            with data_already_checked():
+                self.estimator_ = graph.fit(X, covariates=covariates)
+            self._findings_ += graph.findings_
+            self._keep_edges(self._noise_probabilities(tested))
+        return self
+
+    def check_memory(self, n_samples: int, n_genes: int) -> None:
+        self._new_graph().check_memory(n_samples, n_genes)
+        at_once = min(effective_n_jobs(self.n_jobs), 2 * self.n_splits)
+        if at_once > 1:
+            advice = " A lower n_jobs needs less."
+            check_memory(n_samples, n_genes, at_once * _BYTES_OF_A_HALF, advice)
+
+    check_memory.__doc__ = BaseGraph.check_memory.__doc__
+
+    def _test_halves(
+        self, graph: BaseGraph, X: Any, covariates: Any, subjects: Any
+    ) -> list[TestedEdges] | None:
+        """Check the data, and test the edges of each half; None if it cannot be split."""
+        data = self._read(X, covariates)
+        n_rows = len(data.values)
+        codes = read_subjects(subjects, data.X, n_rows)
+        findings = find_artefacts(
+            data.values,
+            data.standardised,
+            sample_names(data.X, n_rows),
+            data.names,
+            None if subjects is None else codes,
+        )
+        self._findings_ = announce(findings, stacklevel=3)
+
+        covariates = indexable(data.X, covariates)[1]
+        splits = self._splits(codes)
+        shortage = _shortage(data, covariates, codes, splits)
+        self.n_halves_ = 0 if shortage else len(splits)
+        if shortage:
+            self._findings_.append(shortage)
+            warnings.warn(shortage, stacklevel=3)
+            return None
+
+        estimator = _for_halves(graph, data)
+        tasks = [(estimator, data.values, covariates, *split) for split in splits]
+        del data
+        tested = run_tasks(fit_and_test, tasks, "noise in halves", self.n_jobs, self.verbose)
+        return [edges for edges in tested if edges is not None]
+
+    def _splits(self, subjects: np.ndarray) -> list[Split]:
+        """Split the samples. Each half is fitted once, and tested once."""
+        random = check_random_state(self.random_state)
+        splits = []
+        for _ in range(self.n_splits):
+            one, other = random_halves(subjects, random)
+            splits += [(one, other), (other, one)]
+        return splits
+
+    def _noise_probabilities(self, tested: list[TestedEdges] | None) -> np.ndarray:
+        graph = self.estimator_
+        edges = edges_of(graph)
+        if tested is None or not len(edges.first):
+            return np.full(len(edges.first), np.nan)
+        spectrum = graph.training_.spectrum
+        profiles = Profiles(spectrum.unit_profiles, spectrum.n_samples)
+        return noise_probabilities(tested, evidence(profiles, edges, graph.edge_scores_))
+
+    def _keep_edges(self, probabilities: np.ndarray) -> None:
+        graph = self.estimator_
+        q_values = running_means(probabilities)
+        edges = graph.edges_ | {"noise_probability": probabilities, "q_value": q_values}
+        kept = np.ones(len(q_values), dtype=bool)
+        if self.max_noise is not None:
+            kept = q_values <= self.max_noise
+
+        self.edges_ = {name: column[kept] for name, column in edges.items()}
+        self.noise_share_ = float(probabilities[kept].mean()) if kept.any() else math.nan
+        self.location_ = graph.location_
+        self.edge_scores_ = graph.edge_scores_
+        self._training_ = graph.training_
+        self._intensity_ = shrinkage_intensity(graph.training_.spectrum, int(kept.sum()))
+        self.precision_support_ = graph.precision_support_
+        if not kept.all():
+            self.precision_support_ = adjacency(*edge_ends(self), len(self.gene_names_))
+
+    @property
+    def precision_(self) -> np.ndarray:  # type: ignore[override]
+        return self._gaussian_fit("precision_")
+
+    @property
+    def covariance_(self) -> np.ndarray:  # type: ignore[override]
+        return self._gaussian_fit("covariance_")
+
+    def _gaussian_fit(self, name: str) -> np.ndarray:
+        of_the_whole = getattr(self.estimator_, name)  # raises if the estimator stores none
+        if self.precision_support_ is self.estimator_.precision_support_:
+            return of_the_whole
+        return self._fit_after_the_cut_[name]
+
+    @cached_property
+    def _fit_after_the_cut_(self) -> dict[str, np.ndarray]:
+        precision, covariance = self._refit()
+        return {"precision_": precision, "covariance_": covariance}
+
+    @property
+    def edge_strengths_(self) -> np.ndarray:
+        """Those of ``estimator_``, if it has any."""
+        return self.estimator_.edge_strengths_
+
+    def top_edges(self, k: int = 10, *, by: str = "score") -> dict[str, np.ndarray]:
+        check_is_fitted(self)
+        pairs = self.estimator_.top_edges(k, by=by)
+        first, second = pair_ends(pairs, self.gene_names_)
+        return pairs | {"selected": self.precision_support_[first, second]}
+
+    top_edges.__doc__ = BaseGraph.top_edges.__doc__
+
+
+def _for_halves(graph: BaseGraph, data: Prepared) -> BaseGraph:
+    """Return a quiet copy, with any prior network matched to the genes' columns."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        copy = for_subsets(graph, data.X, data.aliases)
+        inner = getattr(copy, "estimator", None)
+        if isinstance(inner, BaseGraph):
+            copy.set_params(estimator=for_subsets(inner, data.X, data.aliases))
+    return copy.set_params(verbose=0)
+
+
+def _shortage(
+    data: Prepared, covariates: Any, subjects: np.ndarray, splits: list[Split]
+) -> str | None:
+    """Say why the samples cannot be split, if so."""
+    halves = [rows for rows, _ in splits]
+    n_subjects = int(subjects.max()) + 1
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        smallest = min(free_samples(half_of(data.values, covariates, rows)) for rows in halves)
+    fewest_subjects = min(len(np.unique(subjects[rows])) for rows in halves)
+
+    if smallest < FEWEST_SAMPLES:
+        reason = f"Half of the {counted(len(subjects), 'sample')}"
+        if covariates is not None:
+            reason += ", less what the covariates use up,"
+        reason += f" is under {FEWEST_SAMPLES}"
+    elif fewest_subjects < FEWEST_SUBJECTS:
+        reason = (
+            f"One half of the samples would hold under {FEWEST_SUBJECTS} of the "
+            f"{counted(n_subjects, 'subject')}"
+        )
+    else:
+        return None
+    return (
+        f"{reason}, which is too few to test edges in. So it is not known how many edges are "
+        "noise: the noise probabilities are NaN, and no edge counts as solid."
+    )
