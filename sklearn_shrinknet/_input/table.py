@@ -70,11 +70,12 @@ def anndata_matrix(data: Any) -> Any:
         raise ValueError(
             "This AnnData has no X. Assign it the layer to use: data.X = data.layers[…]."
         )
-    if matrix.shape != data.shape:  # anndata slices the names of a backed raw, but not its X
+    if matrix.shape != data.shape:
+        n_samples, n_genes = data.shape
         raise ValueError(
-            f"This AnnData names {data.shape[1]:,} genes, but its X has the shape "
-            f"{matrix.shape}. If it is a slice of a backed file's raw, load the file first: "
-            "data.to_memory().raw[:, genes]."
+            f"This AnnData names {n_samples:,} samples and {n_genes:,} genes, but its X has the "
+            f"shape {matrix.shape}. anndata does this to some slices of raw. Slice a whole AnnData "
+            "instead: data.to_memory().raw.to_adata()[samples, genes]."
         )
     matrix = in_memory(matrix)
     if sparse.issparse(matrix):

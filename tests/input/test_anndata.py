@@ -2,7 +2,6 @@
 
 import anndata
 import dask.array as da
-import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -131,8 +130,15 @@ def test_raw_is_fitted_with_its_own_values_and_genes():
     assert list(chosen.var_names) == ["g7"]
 
 
+def test_the_raw_of_some_samples_has_their_names():
+    rows = [30, 2, 17, 9]
+    scores = NormalScores().set_output(transform="pandas").fit_transform(annotated()[rows].raw)
+    expected = NormalScores().fit_transform(COUNTS.iloc[rows])
+    assert_frame_equal(scores, expected.rename_axis("cell"))
+
+
 def test_a_slice_of_a_backed_raw_is_refused(backed):
-    with pytest.raises(ValueError, match=r"names 3 genes.*to_memory"):
+    with pytest.raises(ValueError, match=r"40 samples and 3 genes.*to_memory"):
         GeneNetGraph().fit(backed.raw[:, :3])
 
 
@@ -193,6 +199,7 @@ def test_dask_rows_of_an_unknown_number():
 
 
 def test_a_dask_frame_keeps_its_names():
+    dd = pytest.importorskip("dask.dataframe", exc_type=ImportError)  # dask-expr was once apart
     frame = dd.from_pandas(COUNTS, npartitions=2, sort=False)
     assert_frame_equal(NormalScores().fit_transform(frame), NormalScores().fit_transform(COUNTS))
 
