@@ -18,7 +18,13 @@ from .._core.pairs import Edge, count_pairs, pair_correlations
 from .._core.ranking.posterior_rows import Penalties
 from .._core.ranking.prior_weight import N_UPDATES, weigh_prior
 from .._core.ranking.scores import coefficients, score_edges
-from .._core.ranking.strength import strength_matrix, strengths, strongest_pairs
+from .._core.ranking.strength import (
+    Ingredients,
+    negative_weight,
+    strength_matrix,
+    strengths,
+    strongest_pairs,
+)
 from .._core.ranking.variational import fit_posterior
 from .._core.selection.calibrated_selection import calibrated_edges
 from .._core.selection.evidence import Thresholds, log_threshold
@@ -207,27 +213,30 @@ class ShrinkNetGraph(BaseGraph):
         check_is_fitted(self)
         if "partial_correlation" not in self.edges_:
             raise AttributeError(_NO_STRENGTHS)
-        profiles = self._training_.spectrum.unit_profiles
-        return strength_matrix(self.edge_scores_, profiles, self._partials_of_edges())
+        return strength_matrix(self._strength_ingredients())
 
     def _strongest_pairs(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         if "partial_correlation" not in self.edges_:
             raise ValueError(_NO_STRENGTHS)
-        profiles = self._training_.spectrum.unit_profiles
-        return strongest_pairs(self.edge_scores_, profiles, self._partials_of_edges(), count)
+        return strongest_pairs(self._strength_ingredients(), count)
 
-    def _partials_of_edges(self) -> sparse.csr_array:
-        """Return the partial correlations above the diagonal."""
+    def _strength_ingredients(self) -> Ingredients:
+        spectrum = self._training_.spectrum
         entries = (self.edges_["partial_correlation"], edge_ends(self))
-        return sparse.csr_array(entries, shape=self.edge_scores_.shape)
+        partials = sparse.csr_array(entries, shape=(spectrum.n_genes, spectrum.n_genes))
+        weight = negative_weight(self.edges_["sign"], spectrum.n_genes)
+        return Ingredients(self.edge_scores_, spectrum.unit_profiles, partials, weight)
 
     def _last_columns(
         self, pairs: dict[str, np.ndarray], first: np.ndarray, second: np.ndarray
     ) -> dict[str, np.ndarray]:
         if "partial_correlation" not in pairs:
             return {}
-        correlations = pair_correlations(self._training_.spectrum.unit_profiles, first, second)
-        return {"strength": strengths(pairs["score"], correlations, pairs["partial_correlation"])}
+        spectrum = self._training_.spectrum
+        correlations = pair_correlations(spectrum.unit_profiles, first, second)
+        weight = negative_weight(self.edges_["sign"], spectrum.n_genes)
+        partials = pairs["partial_correlation"]
+        return {"strength": strengths(pairs["score"], correlations, partials, weight)}
 
     def _findings(self, data: Prepared) -> Iterator[Finding]:
         yield from super()._findings(data)

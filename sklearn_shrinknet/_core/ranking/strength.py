@@ -1,6 +1,7 @@
 """The strength of a pair: an order in which to follow pairs up."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,49 +11,69 @@ from ..pairs import round_scores
 
 #: Identical genes must not have an infinite strength.
 _LARGEST_CORRELATION = 0.9999
+#: These were chosen on known direct links, and on what two halves of a cohort share.
+_CORRELATION_POWER = 0.75
+_PARTIAL_WEIGHT = 1.5
+_ODDS_POWER = 0.25
 
 
-def strengths(scores: np.ndarray, correlations: np.ndarray, partials: np.ndarray) -> np.ndarray:
+class Ingredients(NamedTuple):
+    """What the strengths of all pairs are made from."""
+
+    scores: np.ndarray
+    unit_profiles: np.ndarray
+    partials: sparse.csr_array  # of the edges, above the diagonal
+    negative_weight: float
+
+
+def negative_weight(signs: np.ndarray, n_genes: int) -> float:
+    """Discount negative pairs as far as they are rare among the best edges, whose signs lead."""
+    best = signs[:n_genes]
+    odds = (np.count_nonzero(best < 0) + 1) / (np.count_nonzero(best > 0) + 1)
+    return float(min(odds, 1) ** _ODDS_POWER)
+
+
+def strengths(
+    scores: np.ndarray, correlations: np.ndarray, partials: np.ndarray, negative_weight: float
+) -> np.ndarray:
     """Weigh the scores by the pairs' correlations, and by their partial correlations.
 
     Among genes that are tightly correlated, such as an operon's, the scores are all small: the
     ridge shares the credit out. The correlation makes up for that. The partial correlation, which
     is 0 outside the graph, then tells the direct links from the others.
     """
-    return round_scores(scores * _fisher_z(correlations) * (1 + _fisher_z(partials)))
+    values = scores * _fisher_z(correlations) ** _CORRELATION_POWER
+    values *= 1 + _PARTIAL_WEIGHT * _fisher_z(partials)
+    values[correlations < 0] *= negative_weight
+    return round_scores(values)
 
 
-def strength_rows(
-    scores: np.ndarray, unit_profiles: np.ndarray, partials: sparse.csr_array
-) -> Iterator[tuple[slice, np.ndarray]]:
+def _strength_rows(fit: Ingredients) -> Iterator[tuple[slice, np.ndarray]]:
     """Yield blocks of genes, each with the strengths of its pairs with all later genes."""
-    n_genes = len(scores)
+    n_genes = len(fit.unit_profiles)
     for genes in split(n_genes, n_genes):
         later = slice(genes.start, n_genes)
-        correlations = unit_profiles[genes] @ unit_profiles[later].T
-        block = strengths(scores[genes, later], correlations, partials[genes, later].toarray())
+        correlations = fit.unit_profiles[genes] @ fit.unit_profiles[later].T
+        partials = fit.partials[genes, later].toarray()
+        block = strengths(fit.scores[genes, later], correlations, partials, fit.negative_weight)
         yield genes, np.triu(block, 1)
 
 
-def strength_matrix(
-    scores: np.ndarray, unit_profiles: np.ndarray, partials: sparse.csr_array
-) -> np.ndarray:
-    matrix = np.zeros(scores.shape)
-    for genes, block in strength_rows(scores, unit_profiles, partials):
+def strength_matrix(fit: Ingredients) -> np.ndarray:
+    matrix = np.zeros(fit.partials.shape)
+    for genes, block in _strength_rows(fit):
         matrix[genes, genes.start :] = block
         matrix[genes.start :, genes] += block.T
     return matrix
 
 
-def strongest_pairs(
-    scores: np.ndarray, unit_profiles: np.ndarray, partials: sparse.csr_array, count: int
-) -> tuple[np.ndarray, np.ndarray]:
+def strongest_pairs(fit: Ingredients, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the first ``count`` pairs (i < j), without holding the strengths of all."""
     first = second = np.empty(0, dtype=np.intp)
     values = np.empty(0)
     if count == 0:
         return first, second
-    for genes, block in strength_rows(scores, unit_profiles, partials):
+    for genes, block in _strength_rows(fit):
         least = np.partition(block, -count, axis=None)[-count] if block.size > count else 0
         rows, columns = np.nonzero(np.triu(block >= least, 1))
         first = np.append(first, rows + genes.start)
