@@ -30,7 +30,8 @@ def test_the_network_shows_names_signs_and_strengths():
     assert {text.get_text() for text in ax.texts} == set(NAMES)
     lines = ax.collections[0]
     colours = [to_hex(colour) for colour in lines.get_colors()[::-1]]
-    assert colours == [{1: "#d55e00", -1: "#0072b2"}[sign] for sign in GRAPH.edges_["sign"]]
+    signs = GRAPH.edges_["sign"][np.argsort(-GRAPH.edges_["strength"])]
+    assert colours == [{1: "#d55e00", -1: "#0072b2"}[sign] for sign in signs]
     assert np.all(np.diff(lines.get_linewidths()) > 0)
 
 
