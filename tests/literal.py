@@ -181,13 +181,3 @@ def partial_correlation(Y, i, j, given):
     design = np.column_stack([np.ones(len(Y)), Y[:, given]])
     left = Y[:, [i, j]] - design @ np.linalg.lstsq(design, Y[:, [i, j]], rcond=None)[0]
     return np.corrcoef(left.T)[0, 1]
-
-
-def rewiring(U, labels, pairs):
-    """For each gene, sum over its pairs the χ² of the groups' correlations of U."""
-    groups = [U[labels == label] for label in np.unique(labels)]
-    weights, sums = np.array([len(group) - 3 for group in groups]), np.zeros(U.shape[1])
-    for i, j in pairs:
-        z = np.arctanh([np.corrcoef(group[:, i], group[:, j])[0, 1] for group in groups])
-        sums[[i, j]] += weights @ (z - np.average(z, weights=weights)) ** 2
-    return sums

@@ -98,3 +98,12 @@ def rewired(sizes=(120, 90), p=12, seed=0):
         for gene in range(5, p):
             X[:, gene] += 0.8 * X[:, gene - 1]
     return named(np.vstack(groups) + 8), np.array(list("abc"))[: len(sizes)].repeat(sizes)
+
+
+def lost_module(n=150, p=60, size=20, seed=0):
+    """Two groups. The first ``size`` genes are a module in "a" only, and the next ten in both."""
+    random = np.random.default_rng(seed)
+    X = random.standard_normal((2 * n, p))
+    X[:n, :size] += random.standard_normal((n, 1))
+    X[:, size : size + 10] += random.standard_normal((2 * n, 1))
+    return named(X + 8), np.repeat(["a", "b"], n)

@@ -26,7 +26,7 @@ def run(options: Namespace, journal: Journal) -> None:
         _check_groups(labels, options)
     data = prepare_data(data, options, groups=_chosen(labels, options))
     groups = _chosen(_read_groups(sheets, data, options), options)
-    covariates = sheets.covariates(data)
+    design = {"covariates": sheets.covariates(data), "subjects": sheets.subjects(data)}
 
     graph = ShrinkNetGraph(
         prior_network=read_prior(options, data),
@@ -44,9 +44,9 @@ def run(options: Namespace, journal: Journal) -> None:
     write = partial(io.write_results, test, options.out, data, groups, overwrite=options.overwrite)
     write(dry_run=True)
     journal.say(f"Comparing {size_of(data)} by {options.by!r}. {span_of(data)}")
-    test.fit(data, groups, covariates=covariates)
+    test.fit(data, groups, **design)
     title = f"Networks of {options.file.name} by {options.by}"
-    files = write(covariates=covariates, title=title, record=record)
+    files = write(**design, title=title, record=record)
 
     _show_comparison(io.read_results(options.out), journal)
     show_written(files, options.out, journal)
@@ -105,16 +105,41 @@ def _show_comparison(results: Any, journal: Journal) -> None:
     rewired = results.genes["gene"].head(results.run["result"]["n_rewired_genes"])
     if len(rewired):
         journal.show(f"Rewired genes: {listed(rewired, ROWS_SHOWN)}.")
+    changed = results.modules.head(results.run["result"]["n_changed_modules"])
+    if len(changed):
+        _show_changed_modules(changed.head(ROWS_SHOWN), journal)
     if len(results.edges):
         _show_changed_edges(results.edges.head(ROWS_SHOWN), journal)
 
 
+def _show_changed_modules(modules: Any, journal: Journal) -> None:
+    columns = {
+        "module": modules["module"],
+        "size": modules["size"],
+        "change": modules["change"],
+        **_by_group(modules, "mean_correlation_"),
+        "q-value": modules["q_value"],
+        "first genes": [", ".join(genes.split(", ")[:3]) for genes in modules["genes"]],
+    }
+    journal.show("Changed modules, with their genes' mean correlation in each group:")
+    show_table(columns, journal)
+
+
 def _show_changed_edges(edges: Any, journal: Journal) -> None:
-    columns = {"source": edges["source"], "target": edges["target"], "change": edges["change"]}
-    for name, values in edges.items():
-        if name.startswith("partial_correlation_"):
-            group = name.removeprefix("partial_correlation_")
-            columns[f"in {group}"] = values.round(2)
-    columns["q-value"] = edges["q_value"]
+    columns = {
+        "source": edges["source"],
+        "target": edges["target"],
+        "change": edges["change"],
+        **_by_group(edges, "partial_correlation_"),
+        "q-value": edges["q_value"],
+    }
     journal.show("Changed edges, with their partial correlation in each group:")
     show_table(columns, journal)
+
+
+def _by_group(table: Any, prefix: str) -> dict[str, Any]:
+    columns = {}
+    for name, values in table.items():
+        if name.startswith(prefix):
+            columns[f"in {name.removeprefix(prefix)}"] = values.round(2)
+    return columns

@@ -1,6 +1,7 @@
 """Which links differ between groups of samples."""
 
 import warnings
+from itertools import chain
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -9,46 +10,49 @@ from scipy import sparse
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.differences.edge_tests import PairTests, changed_pairs
-from .._core.differences.groups import Group, common_scores, fisher_z, pooled_values, unit_columns
-from .._core.differences.permutations import permutation_tests
+from .._core.differences.changes import Changes, edge_changes, module_changes
+from .._core.differences.design import Design
+from .._core.differences.edge_tests import EdgeResults, changed_pairs
+from .._core.differences.groups import pooled_values
+from .._core.differences.permutations import measure, p_values, shuffled_statistics
 from .._core.differences.power import detectable_change
+from .._core.differences.statistics import averaging, correlations
 from .._core.pairs import adjacency
 from .._core.testing import q_values
-from .._input.artefacts import announce, find_artefacts, unchecked
-from .._input.groups import check_confounding, like, read_groups, rows_of, within_group
+from .._input.artefacts import Finding, announce, find_artefacts, unchecked
+from .._input.group_artefacts import unlike_ties
+from .._input.groups import Grouped, like, read_design, rows_of, split_into_groups
 from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, PROBABILITY, Range, check_parameter
-from .._input.table import unwrap
+from .._input.table import as_names, unwrap
 from .._input.validation import as_floats, check_size, gene_names, sample_names
 from .._progress import stage
 from .base import BaseGraph, fitting
+from .differential_details import Details, Subjects, links_of, recover_details, union_of
+from .gene_modules import GeneModules
 from .wrapping import Wrapper
-
-#: A partial correlation counts as present in a group from this many standard errors on.
-_PRESENT = 2
 
 
 class DifferentialGraph(Wrapper):
     """Test which direct links between genes differ between groups of samples.
 
     Fitting each group and subtracting the graphs finds hundreds of "differences" between random
-    halves of one cohort. This gives three answers with known error rates instead: whether the
-    networks differ at all, which genes are rewired, and which edges changed. The first two
-    add up changes that are too small for the third.
+    halves of one cohort. This gives answers with known error rates instead: whether the networks
+    differ at all, which modules are gained or lost, which genes are rewired, and which edges
+    changed. The first three add up changes that are too small for the last.
 
     Every gene is standardised within each group, so a difference in its mean or variance alone is
-    no rewiring. The samples must be independent: the tests do not allow for paired designs, such
-    as tumour and normal tissue of the same patients.
+    no rewiring. If some samples come from one patient, as tumour and normal tissue often do, pass
+    ``subjects`` to `fit`.
 
     Parameters
     ----------
     estimator : graph estimator, default=None
         Fits each group, and all of them pooled. None is ``ShrinkNetGraph()``.
     error_level : float in (0, 1), default=0.1
-        The false discovery rate of the edges, and that of the genes.
+        The false discovery rate of the edges, that of the genes, and that of the modules.
     n_permutations : int, default=999
-        For the tests of the genes and of the whole. They refit nothing.
+        For the tests of the genes, of the modules and of the whole. They refit nothing.
     random_state : int, RandomState or None, default=0
         Seed of the permutations.
     n_jobs : int, default=None
@@ -63,7 +67,8 @@ class DifferentialGraph(Wrapper):
     p_value_ : float
         Of the test that all the groups have the same network.
     gene_p_values_, gene_q_values_ : ndarray of shape (n_genes,)
-        Of the tests that a gene's links are the same in all groups.
+        Of the tests that a gene's links, and how closely it follows its neighbours taken together,
+        are the same in all groups.
     rewired_genes_ : ndarray
         The genes with a q-value of at most ``error_level``, best first.
     edges_ : dict of ndarray
@@ -72,6 +77,13 @@ class DifferentialGraph(Wrapper):
         ``"gained"``, ``"lost"``, ``"reversed"``, ``"stronger"`` or ``"weaker"``, from the first
         group to the second. With more groups it is between the two that differ most, which are
         given as ``from_group`` and ``to_group``.
+    modules_ : dict of ndarray
+        The modules of the pooled network, the most clearly changed first: ``module`` (its
+        number), ``size``, ``change``, a ``mean_correlation_GROUP`` of its genes for each group,
+        ``p_value``, ``q_value`` and ``genes`` (an array for each, its hub first). With a q-value
+        of at most ``error_level`` the change is ``"gained"``, ``"lost"``, ``"stronger"`` or
+        ``"weaker"``. The others are ``"kept"``, or ``"unclear"`` if one group hardly shows them.
+        More than two groups add ``from_group`` and ``to_group``.
     support_ : ndarray of bool of shape (n_genes, n_genes)
         Marks the changed pairs.
     detectable_change_ : float
@@ -97,7 +109,7 @@ class DifferentialGraph(Wrapper):
     (0.001, array([0]), array([1]), array(['lost'], dtype=object))
     """
 
-    __metadata_request__fit: ClassVar = {"covariates": True}
+    __metadata_request__fit: ClassVar = {"covariates": True, "subjects": True}
 
     def __init__(
         self,
@@ -114,7 +126,9 @@ class DifferentialGraph(Wrapper):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: ArrayLike, y: ArrayLike, *, covariates: Any = None) -> Self:
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, *, covariates: Any = None, subjects: Any = None
+    ) -> Self:
         """Compare the groups' networks.
 
         Parameters
@@ -125,6 +139,10 @@ class DifferentialGraph(Wrapper):
             Each sample's group. There may be two or more, of at least 15 samples each.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene within each group.
+        subjects : array-like of shape (n_samples,), default=None
+            The patient, animal or culture that each sample comes from. A subject may be in
+            several groups (pairs, complete or not), and may have several samples in one. None
+            takes all the samples to be independent.
 
         Returns
         -------
@@ -134,19 +152,26 @@ class DifferentialGraph(Wrapper):
             check_parameter("error_level", self.error_level, PROBABILITY)
             check_parameter("n_permutations", self.n_permutations, Range(19, integer=True))
             check_parameter("n_jobs", self.n_jobs, *N_JOBS)
-            groups, pooled = self._fit_graphs(unwrap(X), y, covariates)
-            union = np.logical_or.reduce(
-                [graph.precision_support_ for graph in (pooled, *self.graphs_)]
-            )
-            sizes, n_edges = [group.n_samples for group in groups], len(pooled.edges_["score"])
-            tests, adjusted = changed_pairs(
-                groups, union, pooled.edge_scores_, n_edges, self.error_level
-            )
-            self.support_ = adjacency(tests.first, tests.second, len(union))
-            self.edges_ = self._describe(tests) | {"p_value": tests.p_value, "q_value": adjusted}
-            self._test_genes(groups, pooled)
-            self.detectable_change_ = detectable_change(
-                sizes, n_edges, len(union), self.error_level
+            X = unwrap(X)
+            values = as_floats(X, self)
+            check_size(*values.shape)
+            grouped = split_into_groups(X, values, y, covariates)
+            design = read_design(subjects, X, grouped)
+            self.classes_ = grouped.classes
+            self.group_sizes_ = grouped.sizes
+            self.gene_names_ = gene_names(X, values.shape[1])
+            codes = None if subjects is None else design.subjects
+            technical = self._check_data(X, values, grouped, codes)
+
+            pooled = self._fit_graphs(X, grouped)
+            edges = self._test_edges(grouped, design, pooled)
+            fits = self._test_by_shuffling(grouped, design, pooled)
+            self._details_ = Details(
+                subjects=None if subjects is None else Subjects.of(design),
+                links=links_of(edges, self.gene_q_values_ <= self.error_level),
+                given=edges.given,
+                fits=fits,
+                technical={finding.kind: finding.names for finding in technical},
             )
         return self
 
@@ -156,89 +181,123 @@ class DifferentialGraph(Wrapper):
         check_is_fitted(self)
         return self._findings_
 
-    def _fit_graphs(self, X: Any, y: Any, covariates: Any) -> tuple[list[Group], BaseGraph]:
-        """Fit each group, and all of them on a common scale; return that and the pooled graph."""
-        values = as_floats(X, self)
-        (n, p), estimator = values.shape, self._new_graph()
-        check_size(n, p)
-        self.classes_, rows = read_groups(y, X, n)
-        self.gene_names_, self.group_sizes_ = gene_names(X, p), np.array(list(map(len, rows)))
-        check_memory(n, p, 30 + (25 if estimator.store_precision else 9) * len(rows))
-        if covariates is not None:
-            check_confounding(covariates, X, rows, n)
-        own = [rows_of(covariates, members) for members in rows]
-        adjusted = [
-            within_group(values[members], z, label, X)
-            for members, z, label in zip(rows, own, self.classes_, strict=True)
-        ]
-        centred, order = [part for part, _ in adjusted], np.concatenate(rows)
-        standardised = np.vstack([part / part.std(axis=0) for part in centred])
-        findings = find_artefacts(
-            values[order], standardised, sample_names(X, n)[order], self.gene_names_
-        )
-        self._findings_ = announce(findings, stacklevel=3)
+    @property
+    def details_(self) -> Details:
+        """What lies behind the answers, for this package's own use; its fields may change."""
+        check_is_fitted(self)
+        if not hasattr(self, "_details_"):  # a fit of 0.2.0
+            self._details_ = recover_details(self)
+        return self._details_
 
-        scores = zip(common_scores(centred), own, self.classes_, strict=True)
-        rescored = [within_group(part, z, label, X) for part, z, label in scores]
-        groups = [Group(np.asfortranarray(unit_columns(part)), size) for part, size in rescored]
+    def _check_data(
+        self, X: Any, values: np.ndarray, grouped: Grouped, subjects: np.ndarray | None
+    ) -> list[Finding]:
+        """Warn of what would distort the comparison; return the groups' technical differences."""
+        n, p = values.shape
+        per_graph = 25 if self._new_graph().store_precision else 9
+        check_memory(n, p, 30 + per_graph * len(self.classes_))
+        values = values[grouped.order]
+        samples = sample_names(X, n)[grouped.order]
+        artefacts = find_artefacts(
+            values, grouped.standardised, samples, self.gene_names_, subjects
+        )
+        technical = list(unlike_ties(values, grouped.labels, self.classes_, self.gene_names_))
+        self._findings_ = announce(chain(artefacts, technical), stacklevel=3)
+        return technical
+
+    def _fit_graphs(self, X: Any, grouped: Grouped) -> BaseGraph:
+        """Fit each group; return the graph of all of them on their common scale."""
         with unchecked():
-            pooled = estimator.fit(like(X, pooled_values(groups)))
-            with (
-                warnings.catch_warnings()
-            ):  # the pooled fit has said what there is to say of a prior
-                warnings.filterwarnings("ignore", ".* of prior_network")
-                self.graphs_ = [
-                    self._new_graph().fit(rows_of(X, members), covariates=z)
-                    for members, z in zip(rows, own, strict=True)
-                ]
-        return groups, pooled
+            pooled = self._new_graph().fit(like(X, pooled_values(grouped.groups)))
+        self.graphs_ = []
+        with unchecked(), warnings.catch_warnings():
+            # The pooled fit has said what there is to say of a prior.
+            warnings.filterwarnings("ignore", ".* of prior_network")
+            for rows, covariates in zip(grouped.rows, grouped.covariates, strict=True):
+                self.graphs_.append(self._new_graph().fit(rows_of(X, rows), covariates=covariates))
+        return pooled
 
-    def _test_genes(self, groups: list[Group], pooled: BaseGraph) -> None:
-        precision, random = (
-            sparse.csr_array(pooled.get_precision()),
-            check_random_state(self.random_state),
+    def _test_edges(self, grouped: Grouped, design: Design, pooled: BaseGraph) -> EdgeResults:
+        n_genes = len(self.gene_names_)
+        n_edges = len(pooled.edges_["score"])
+        union = union_of([pooled, *self.graphs_])
+        found = changed_pairs(
+            grouped.groups, design, union, pooled.edge_scores_, n_edges, self.error_level
         )
+        changed = found.changed
+        self.support_ = adjacency(changed.first, changed.second, n_genes)
+        self.edges_ = {
+            "source": self.gene_names_[changed.first],
+            "target": self.gene_names_[changed.second],
+            **self._change_columns(edge_changes(changed.partial, changed.weights)),
+            **self._group_columns("partial_correlation", changed.partial),
+            "p_value": changed.p_value,
+            "q_value": found.q_value,
+        }
+        sizes = [group.n_samples for group in grouped.groups]
+        self.detectable_change_ = detectable_change(
+            sizes, n_edges, n_genes, self.error_level, found.design_effect
+        )
+        return found
+
+    def _test_by_shuffling(self, grouped: Grouped, design: Design, pooled: BaseGraph) -> np.ndarray:
+        """Test the whole, the genes and the modules; return `Details.fits`."""
+        # Modules of one group would be tighter there by their very choice.
+        members = GeneModules.from_graph(pooled).members_
+        column_of = {name: gene for gene, name in enumerate(pooled.gene_names_.tolist())}
+        modules = [np.array([column_of[name] for name in names.tolist()]) for names in members]
+        precision = sparse.csr_array(pooled.get_precision())
+        values = pooled_values(grouped.groups)
+        measured = measure(values, precision, pooled.edge_scores_, modules, design)
+
+        ranks = grouped.sizes - [group.n_samples for group in grouped.groups]
+        seed = int(check_random_state(self.random_state).randint(2**31 - 1))
         with stage("permutations", pooled.verbose, "done", self.n_permutations) as advance:
-            self.gene_p_values_, self.p_value_ = permutation_tests(
-                groups,
-                precision,
-                pooled.precision_support_,
-                pooled.edge_scores_,
-                self.n_permutations,
-                random,
-                self.n_jobs,
-                advance,
+            statistics = shuffled_statistics(
+                measured, design, ranks, self.n_permutations, seed, self.n_jobs, advance
             )
-        self.gene_q_values_ = q_values(self.gene_p_values_)
-        order = np.argsort(self.gene_p_values_, kind="stable")
-        self.rewired_genes_ = self.gene_names_[
-            order[self.gene_q_values_[order] <= self.error_level]
-        ]
+        found = p_values(statistics)
 
-    def _describe(self, tests: PairTests) -> dict[str, np.ndarray]:
-        pairs = np.arange(len(tests.first))
-        earlier, later = np.sort(
-            [tests.partial.argmin(axis=0), tests.partial.argmax(axis=0)], axis=0
-        )
-        before, after = tests.partial[earlier, pairs], tests.partial[later, pairs]
-        present = np.abs(fisher_z(tests.partial)) * np.sqrt(tests.weights) > _PRESENT
-        both, grew = present[earlier, pairs] & present[later, pairs], np.abs(after) > np.abs(before)
-        change = np.select(
-            [both & (before * after < 0), both & grew, both, grew],
-            ["reversed", "stronger", "weaker", "gained"],
-            "lost",
-        )
+        self.p_value_ = found.whole
+        self.gene_p_values_ = found.genes
+        self.gene_q_values_ = q_values(found.genes)
+        order = np.argsort(found.genes, kind="stable")
+        rewired = order[self.gene_q_values_[order] <= self.error_level]
+        self.rewired_genes_ = self.gene_names_[rewired]
+        fits, means = correlations(measured, averaging(design.labels[None], design.n_groups))
+        self.modules_ = self._module_table(modules, means[:, 0], found.modules)
+        return fits[:, 0]
+
+    def _module_table(
+        self, modules: list[np.ndarray], means: np.ndarray, p_value: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        q_value = q_values(p_value)
         table = {
-            "source": self.gene_names_[tests.first],
-            "target": self.gene_names_[tests.second],
-            "change": change.astype(object),
+            "module": np.arange(len(modules)),
+            "size": np.array([len(genes) for genes in modules], dtype=int),
+            **self._change_columns(module_changes(means, q_value <= self.error_level)),
+            **self._group_columns("mean_correlation", means),
+            "p_value": p_value,
+            "q_value": q_value,
+            "genes": as_names(self.gene_names_[genes] for genes in modules),
         }
+        order = np.lexsort((-np.ptp(means, axis=0), p_value))
+        return {name: column[order] for name, column in table.items()}
+
+    def _change_columns(self, changes: Changes) -> dict[str, np.ndarray]:
+        columns = {"change": changes.words}
         if len(self.classes_) > 2:
-            table |= {"from_group": self.classes_[earlier], "to_group": self.classes_[later]}
-        return table | {
-            f"partial_correlation_{label}": r
-            for label, r in zip(self.classes_, tests.partial, strict=True)
-        }
+            columns["from_group"] = self.classes_[changes.earlier]
+            columns["to_group"] = self.classes_[changes.later]
+        return columns
+
+    def _group_columns(self, name: str, rows: np.ndarray) -> dict[str, np.ndarray]:
+        return {f"{name}_{label}": row for label, row in zip(self.classes_, rows, strict=True)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "p_value_" in state and "modules_" not in state:  # 0.2.0 tested no modules
+            self.modules_ = self._module_table([], np.empty((len(self.classes_), 0)), np.empty(0))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

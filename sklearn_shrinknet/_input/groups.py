@@ -1,32 +1,128 @@
 """Split the samples into the groups that are to be compared, or say why they cannot be."""
 
+from collections import defaultdict
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from sklearn.utils import _safe_indexing  # public, despite its name
 
+from .._core.differences.design import Design
+from .._core.differences.groups import Group, common_scores, unit_columns
 from .._messages import counted, first_few
 from .covariates import check_rows, is_missing, project_out
+from .subjects import read_subjects
 from .table import as_names
 from .validation import column_labels, constant_columns, gene_names, sample_names
 
 #: With fewer samples in a group, less its covariates, the tests cannot be trusted.
 MIN_GROUP_SIZE = 15
+#: Shuffles that make fewer splits than this cannot give p ≤ 0.05.
+_FEWEST_SPLITS = 20
+
+_NO_COVARIATE = "Patients are no covariate: name them with --subjects, or subjects= in Python."
+
+
+@dataclass(frozen=True)
+class Grouped:
+    """The samples, one group after another."""
+
+    classes: np.ndarray
+    rows: list[np.ndarray]  # of X, for each group
+    covariates: list[Any]  # each group's own
+    standardised: np.ndarray  # (n_rows, n_genes): adjusted and scaled within each group
+    groups: list[Group]  # the scores that are compared
+
+    @property
+    def order(self) -> np.ndarray:
+        return np.concatenate(self.rows)
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.array([len(members) for members in self.rows])
+
+    @property
+    def labels(self) -> np.ndarray:
+        return np.arange(len(self.rows)).repeat(self.sizes)
+
+
+def split_into_groups(X: Any, values: np.ndarray, y: Any, covariates: Any) -> Grouped:
+    """Adjust each group of ``values``, the floats of ``X``, and put all on one scale."""
+    classes, rows = read_groups(y, X, len(values))
+    if covariates is not None:
+        _check_confounding(covariates, X, rows, len(values))
+    own = [rows_of(covariates, members) for members in rows]
+
+    centred = []
+    for members, terms, label in zip(rows, own, classes, strict=True):
+        centred.append(_within_group(values[members], terms, label, X).values)
+    groups = []
+    for scores, terms, label in zip(common_scores(centred), own, classes, strict=True):
+        adjusted = _within_group(scores, terms, label, X)
+        groups.append(Group(np.asfortranarray(unit_columns(adjusted.values)), adjusted.n_samples))
+    standardised = np.vstack([part / part.std(axis=0) for part in centred])
+    return Grouped(classes, rows, own, standardised, groups)
 
 
 def read_groups(y: Any, X: Any, n_samples: int) -> tuple[np.ndarray, list[np.ndarray]]:
     """Return the labels in their order, and the rows of each. A categorical keeps its own order."""
+    cells = _labels(y, X, n_samples)
+    rows_by_label = defaultdict(list)
+    for row, label in enumerate(cells):
+        rows_by_label[label].append(row)
+
+    ordered = getattr(getattr(y, "dtype", None), "categories", None)
+    if ordered is None:
+        classes = sorted(rows_by_label, key=lambda label: (isinstance(label, str), label))
+    else:
+        classes = [label for label in ordered if label in rows_by_label]
+    if len(classes) < 2:
+        raise ValueError(
+            f"All the samples are in one class, {first_few(classes)}. A comparison needs two "
+            "groups."
+        )
+    small = [label for label in classes if len(rows_by_label[label]) < MIN_GROUP_SIZE]
+    if small:
+        sizes = [f"{first_few([label])} has {len(rows_by_label[label])}" for label in small[:5]]
+        raise ValueError(
+            f"Each group needs at least {MIN_GROUP_SIZE} samples, and {', '.join(sizes)}. Merge "
+            "small groups, or leave their samples out. The labels must be groups, and no "
+            "measurements."
+        )
+    rows = [np.array(rows_by_label[label]) for label in classes]
+    if all(isinstance(label, int) for label in classes):
+        return np.array(classes), rows
+    return as_names(classes), rows
+
+
+def read_design(subjects: Any, X: Any, grouped: Grouped) -> Design:
+    """Say how the subjects lie in the groups, and refuse too few of them for a test."""
+    codes = read_subjects(subjects, X, len(grouped.order))
+    design = Design.of(grouped.labels, codes[grouped.order])
+    counts = design.subjects_per_group
+    if counts.min() < 3 or design.log_splits() < np.log(_FEWEST_SPLITS - 0.5):
+        listed = []
+        for label, count in zip(grouped.classes, counts.tolist(), strict=True):
+            listed.append(f"{first_few([label])} has {counted(count, 'subject')}")
+        raise ValueError(
+            f"There are too few subjects to tell a difference between the groups from one between "
+            f"subjects, however many samples each has: {', '.join(listed[:5])}. Two groups need 4 "
+            "subjects each, or 6 that are in both. Check that the subjects are patients, animals "
+            "or cultures; a batch belongs among the covariates."
+        )
+    return design
+
+
+def _labels(y: Any, X: Any, n_samples: int) -> list[Any]:
     if y is None:
         raise ValueError(
             "This estimator requires y to be passed, but the target y is None. Give each "
             "sample's group."
         )
-    labels = np.asarray(
-        y.to_numpy() if hasattr(y, "to_numpy") else y, dtype=None if hasattr(y, "dtype") else object
-    )
-    labels = labels[:, 0] if labels.shape[1:] == (1,) else labels
-    if labels.shape != (n_samples,):
+    plain = y.to_numpy() if hasattr(y, "to_numpy") else y
+    labels = np.asarray(plain, dtype=None if hasattr(y, "dtype") else object)
+    if labels.shape not in ((n_samples,), (n_samples, 1)):
         raise ValueError(
             f"y must have one label for each of the {n_samples:,} samples; got the shape "
             f"{labels.shape}."
@@ -36,65 +132,38 @@ def read_groups(y: Any, X: Any, n_samples: int) -> tuple[np.ndarray, list[np.nda
             "The row labels of X and of y disagree. Align them with y.loc[X.index], or pass "
             "y.to_numpy() if the order is already right."
         )
-    cells = labels.tolist()
-    if (missing := np.array([is_missing(cell) or cell == "" for cell in cells])).any():
+    cells = labels.ravel().tolist()
+    missing = np.array([is_missing(cell) or cell == "" for cell in cells])
+    if missing.any():
         raise ValueError(
             f"The group is missing for {counted(int(missing.sum()), 'sample')}: "
             f"{first_few(sample_names(X, n_samples)[missing])}. Fill it in, or leave those "
             "samples out."
         )
-    ordered = getattr(getattr(y, "dtype", None), "categories", None)
-    present = set(cells)
-    classes = (
-        sorted(present, key=lambda label: (isinstance(label, str), label))
-        if ordered is None
-        else [c for c in ordered if c in present]
-    )
-    if len(classes) < 2:
-        raise ValueError(
-            f"All the samples are in one class, {first_few(classes)}. A comparison needs two "
-            "groups."
-        )
-    rows = [np.flatnonzero([cell == label for cell in cells]) for label in classes]
-    if small := {
-        label: len(members)
-        for label, members in zip(classes, rows, strict=True)
-        if len(members) < MIN_GROUP_SIZE
-    }:
-        sizes = ", ".join(
-            f"{first_few([label])} has {size}" for label, size in list(small.items())[:5]
-        )
-        raise ValueError(
-            f"Each group needs at least {MIN_GROUP_SIZE} samples, and {sizes}. Merge small "
-            "groups, or leave their samples out. The labels must be groups, and no measurements."
-        )
-    return (
-        np.array(classes) if all(isinstance(c, int) for c in classes) else as_names(classes)
-    ), rows
+    return cells
 
 
-def check_confounding(covariates: Any, X: Any, rows: list[np.ndarray], n_samples: int) -> None:
+def _check_confounding(covariates: Any, X: Any, rows: list[np.ndarray], n_samples: int) -> None:
     """Refuse covariates from which one could tell the groups, or some of them."""
     check_rows(covariates, X, n_samples)
-    members = np.column_stack([np.isin(np.arange(n_samples), group) for group in rows]).astype(
-        float
-    )
+    members = np.zeros((n_samples, len(rows)))
+    for group, own in enumerate(rows):
+        members[own, group] = 1
     basis = np.linalg.qr((members - members.mean(axis=0))[:, 1:])[0]
-    if np.linalg.svd(project_out(basis, covariates, X)[0], compute_uv=False).min() < 1e-6:
+    unexplained = project_out(basis, covariates, X)[0]
+    if np.linalg.svd(unexplained, compute_uv=False).min() < 1e-6:
         raise ValueError(
             "The covariates copy the groups: they tell which group a sample is in, so a "
             "difference between the groups cannot be told from their effect. Leave out the "
             "covariate that repeats the groups; if it is a batch, any difference may be that "
-            "batch's."
+            f"batch's. {_NO_COVARIATE}"
         )
 
 
 def rows_of(table: Any, rows: np.ndarray) -> Any:
-    return (
-        None
-        if table is None
-        else _safe_indexing(table.tocsr() if sparse.issparse(table) else table, rows)
-    )
+    if table is None:
+        return None
+    return _safe_indexing(table.tocsr() if sparse.issparse(table) else table, rows)
 
 
 def like(X: Any, values: np.ndarray) -> Any:
@@ -106,15 +175,21 @@ def like(X: Any, values: np.ndarray) -> Any:
     return type(X)(dict(zip(labels, values.T, strict=True)))
 
 
-def within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> tuple[np.ndarray, int]:
-    """Centre one group and adjust it. Return it with its size, less the covariates' rank."""
-    centred, size = values - values.mean(axis=0), len(values)
+def _within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> Group:
+    """Centre one group and adjust it."""
+    centred = values - values.mean(axis=0)
+    size = len(values)
     flat = constant_columns(values)
+    fault = "constant"
     if covariates is not None:
         scale = np.abs(centred).max(axis=0)
-        centred, adjustment = project_out(centred, covariates, None)
+        try:
+            centred, adjustment = project_out(centred, covariates, None)
+        except ValueError as error:
+            raise ValueError(f"In group {first_few([label])}: {error} {_NO_COVARIATE}") from None
         size -= adjustment.rank
         flat |= np.abs(centred).max(axis=0) <= 1e-9 * scale
+        fault = "constant or explained by the covariates"
     if size < MIN_GROUP_SIZE:
         raise ValueError(
             f"The covariates leave {size} of the {len(values)} samples of group "
@@ -124,10 +199,8 @@ def within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> tup
     if flat.any():
         raise ValueError(
             f"In group {first_few([label])}, {counted(int(flat.sum()), 'gene')} cannot have "
-            "edges, being constant"
-            f"{'' if covariates is None else ' or explained by the covariates'}: "
-            f"{first_few(gene_names(X, len(flat))[flat])}. Drop such genes from all the groups: "
-            "give a --gene-list without them, or raise --min-detected; in Python, "
-            "X.drop(columns=...)."
+            f"edges, being {fault}: {first_few(gene_names(X, len(flat))[flat])}. Drop such genes "
+            "from all the groups: give a --gene-list without them, or raise --min-detected; in "
+            "Python, X.drop(columns=...)."
         )
-    return centred, size
+    return Group(centred, size)

@@ -118,5 +118,7 @@ def _python_call(fitted: Result, is_adjusted: bool) -> str:
         arguments.append("y")
     if is_adjusted:
         arguments.append("covariates=covariates")
+    if isinstance(fitted, DifferentialGraph) and fitted.details_.subjects is not None:
+        arguments.append("subjects=subjects")
     estimator = " ".join(repr(fitted).split())
     return f"{estimator}.fit({', '.join(arguments)})"

@@ -1,42 +1,198 @@
-"""Say in sentences what a comparison of groups found."""
+"""What lies behind a comparison of groups, in the forms in which a reader checks it by eye.
 
+Every array or list that has one entry for each group is in the order of ``classes_``.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.differences.edge_tests import residuals_of
+from .._core.differences.groups import Group
+from .._estimators.base import edge_ends
 from .._estimators.differential import DifferentialGraph
-from .._messages import counted, printable
+from .._input.groups import split_into_groups
+from .._input.table import unwrap
+from .._input.validation import as_floats, sample_names
+
+#: The first four are changes; see ``DifferentialGraph.modules_``.
+MODULE_CHANGES = ("gained", "stronger", "lost", "weaker", "kept", "unclear")
 
 
-def describe_comparison(test: DifferentialGraph) -> list[str]:
-    return [
-        _verdict(test),
-        _discoveries(test),
-        _power(test),
-        "The samples are taken to be independent. The tests do not allow for paired designs.",
-    ]
+@dataclass(frozen=True)
+class ComparedModule:
+    number: int
+    change: str  # one of `MODULE_CHANGES`
+    genes: list[Any]  # its hub first
+    columns: np.ndarray  # of those genes
+    mean_correlations: np.ndarray  # of its genes with each other, in each group
+    q_value: float
+
+    @property
+    def has_changed(self) -> bool:
+        return self.change in MODULE_CHANGES[:4]
 
 
-def _verdict(test: DifferentialGraph) -> str:
-    groups = []
-    for label, size in zip(test.classes_, test.group_sizes_, strict=True):
-        groups.append(f"{printable(label)} ({size:,})")
-    verdict = "differ" if test.p_value_ <= 0.05 else "are not shown to differ"
-    p_value = f"p = {test.p_value_:.3g}"
-    if test.p_value_ * (test.n_permutations + 1) < 1.5:
-        p_value += ", the smallest possible with this many shuffles"
-    return f"The networks of {', '.join(groups[:-1])} and {groups[-1]} {verdict}: {p_value}."
+@dataclass(frozen=True)
+class Neighbour:
+    name: Any
+    column: int
+    partial_correlations: np.ndarray  # with the rewired gene, in each group
+    edge: int | None  # its row in ``edges_``, if this link by itself is shown to have changed
 
 
-def _discoveries(test: DifferentialGraph) -> str:
-    genes = counted(len(test.rewired_genes_), "rewired gene")
-    edges = counted(len(test.edges_["q_value"]), "changed edge")
-    return f"Found {genes} and {edges}, at a false discovery rate of {test.error_level:g}."
+@dataclass(frozen=True)
+class RewiredGene:
+    name: Any
+    column: int
+    q_value: float
+    #: Its correlation, in each group, with what its neighbours predict. None in a fit of 0.2.0.
+    fits: np.ndarray | None
+    neighbours: list[Neighbour]  # in any group's network, the most changed first
+    module: int | None  # a `ComparedModule.number`
+    cautions: list[str]  # technical differences between the groups that touch it: "zeros", "gaps"
 
 
-def _power(test: DifferentialGraph) -> str:
-    sentence = (
-        "Groups of these sizes give an 80% chance of finding an edge whose partial correlation "
-        f"falls by {test.detectable_change_:.2f}."
-    )
-    if not len(test.edges_["q_value"]):
-        sentence += (
-            " So the test has little power, and finding nothing does not show that nothing changed."
+@dataclass(frozen=True)
+class Scatter:
+    """One group's samples, as points for the source (x) and the target (y) of an edge."""
+
+    group: Any
+    samples: np.ndarray
+    values: np.ndarray  # (2, n_samples): as they were given to the fit
+    #: (2, n_samples): what was tested. The covariates and the other neighbours are taken out, and
+    #: each row has variance 1.
+    residuals: np.ndarray
+    correlation: float  # of the values
+    partial_correlation: float  # of the residuals
+
+
+def compared_modules(test: DifferentialGraph) -> list[ComparedModule]:
+    """List the modules, the most clearly changed first. A fit of 0.2.0 has none."""
+    table = test.modules_
+    column_of = _column_of(test)
+    means = np.array([table[f"mean_correlation_{label}"] for label in test.classes_])
+    modules = []
+    for row, names in enumerate(table["genes"]):
+        genes = names.tolist()
+        module = ComparedModule(
+            number=int(table["module"][row]),
+            change=table["change"][row],
+            genes=genes,
+            columns=np.array([column_of[name] for name in genes]),
+            mean_correlations=means[:, row],
+            q_value=float(table["q_value"][row]),
         )
-    return sentence
+        modules.append(module)
+    return modules
+
+
+def rewired_genes(test: DifferentialGraph) -> list[RewiredGene]:
+    """List the rewired genes, best first."""
+    fits = test.details_.fits
+    column_of = _column_of(test)
+    neighbours = _neighbours(test)
+    modules = module_labels(test)
+    cautions = cautions_of(test)
+    genes = []
+    for name in test.rewired_genes_.tolist():
+        column = column_of[name]
+        gene = RewiredGene(
+            name=name,
+            column=column,
+            q_value=float(test.gene_q_values_[column]),
+            fits=None if fits is None else fits[:, column],
+            neighbours=neighbours[column],
+            module=int(modules[column]) if modules[column] >= 0 else None,
+            cautions=cautions[column],
+        )
+        genes.append(gene)
+    return genes
+
+
+def module_labels(test: DifferentialGraph) -> np.ndarray:
+    """Return each gene's module, or -1."""
+    labels = np.full(len(test.gene_names_), -1)
+    for module in compared_modules(test):
+        labels[module.columns] = module.number
+    return labels
+
+
+def cautions_of(test: DifferentialGraph) -> list[list[str]]:
+    """For each gene, name the technical differences between the groups that touch it."""
+    column_of = _column_of(test)
+    cautions: list[list[str]] = [[] for _ in test.gene_names_]
+    for kind, names in test.details_.technical.items():
+        for name in names:
+            cautions[column_of[name]].append(kind.removesuffix("_by_group"))
+    return cautions
+
+
+class ComparedValues:
+    """The values that were compared. Give it the ``X``, ``y`` and ``covariates`` of the fit."""
+
+    def __init__(self, test: DifferentialGraph, X: Any, y: Any, covariates: Any = None) -> None:
+        X = unwrap(X)
+        self._test = test
+        self._values = as_floats(X, test, reset=False)
+        self._samples = sample_names(X, len(self._values))
+        self._grouped = split_into_groups(X, self._values, y, covariates)
+        self._ends = np.column_stack(edge_ends(test))
+        is_same = self._grouped.classes.tolist() == test.classes_.tolist()
+        if not is_same or (self._grouped.sizes != test.group_sizes_).any():
+            raise ValueError("y does not hold the groups that were compared. Pass that of the fit.")
+
+    def taken_out_of(self, edge: int) -> list[Any]:
+        """Name the genes that a row of ``edges_`` was tested given."""
+        return self._test.gene_names_[np.union1d(*self._test.details_.given[edge])].tolist()
+
+    def behind_edge(self, edge: int) -> list[Scatter]:
+        """Return each group's points for a row of ``edges_``."""
+        grouped = self._grouped
+        scatters = []
+        for label, rows, group in zip(grouped.classes, grouped.rows, grouped.groups, strict=True):
+            values = self._values[np.ix_(rows, self._ends[edge])].T
+            residuals = self._residuals(group, edge)
+            scatter = Scatter(
+                group=label,
+                samples=self._samples[rows],
+                values=values,
+                residuals=residuals * np.sqrt(len(rows)),
+                correlation=float(np.corrcoef(values)[0, 1]),
+                partial_correlation=float(residuals[0] @ residuals[1]),
+            )
+            scatters.append(scatter)
+        return scatters
+
+    def correlations(self, columns: np.ndarray) -> np.ndarray:
+        """Return the (n_groups, n_genes, n_genes) correlations of some genes, such as a module."""
+        parts = [group.values[:, columns] for group in self._grouped.groups]
+        return np.array([part.T @ part for part in parts])
+
+    def _residuals(self, group: Group, edge: int) -> np.ndarray:
+        rows = []
+        for gene, given in zip(self._ends[edge], self._test.details_.given[edge], strict=True):
+            rows.append(residuals_of(group, np.array([[gene]]), given[None])[0, 0])
+        return np.array(rows)
+
+
+def _column_of(test: DifferentialGraph) -> dict[Any, int]:
+    return {name: column for column, name in enumerate(test.gene_names_.tolist())}
+
+
+def _neighbours(test: DifferentialGraph) -> dict[int, list[Neighbour]]:
+    links = test.details_.links
+    names = test.gene_names_.tolist()
+    row_of = {}
+    for row, ends in enumerate(np.column_stack(edge_ends(test)).tolist()):
+        row_of[frozenset(ends)] = row
+
+    neighbours = defaultdict(list)
+    for link in np.argsort(-np.ptp(links.partial, axis=0), kind="stable"):
+        ends = (int(links.first[link]), int(links.second[link]))
+        edge = row_of.get(frozenset(ends))
+        for gene, other in (ends, ends[::-1]):
+            neighbours[gene].append(Neighbour(names[other], other, links.partial[:, link], edge))
+    return neighbours

@@ -4,9 +4,9 @@ from .._estimators.differential import DifferentialGraph
 from .._estimators.gene_modules import GeneModules
 from .._messages import counted, first_few
 from ..model_selection import EdgeReliability
-from .comparison import describe_comparison
 from .network import Result, graph_of, method_of, stored_network_of
 from .reliability import describe_noise
+from .verdict import describe_comparison
 
 
 def what_was_fitted(result: Result) -> str:

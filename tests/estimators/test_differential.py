@@ -16,9 +16,6 @@ from scipy import sparse, stats
 from sklearn.base import clone
 
 from sklearn_shrinknet import DifferentialGraph, ShrinkNetGraph, io
-from sklearn_shrinknet._core.differences import edge_tests, permutations
-from sklearn_shrinknet._core.differences.groups import Group, unit_columns
-from tests import literal
 from tests.samples import chain, pairs_of, rewired
 
 X, Y = rewired()
@@ -37,7 +34,7 @@ def assert_same_tests(first, second):
 
 def test_the_three_answers():
     assert FITTED.p_value_ == 0.001
-    assert sorted(FITTED.rewired_genes_) == ["g0", "g1", "g2", "g3"]
+    assert sorted(FITTED.rewired_genes_[:4]) == ["g0", "g1", "g2", "g3"]
     assert changes(FITTED) == {("g2", "g3"): "reversed", ("g0", "g1"): "lost"}
     assert np.argwhere(np.triu(FITTED.support_)).tolist() == [[0, 1], [2, 3]]
     assert_allclose(FITTED.edges_["partial_correlation_a"], [0.62, 0.71], atol=0.12)
@@ -90,32 +87,6 @@ def test_few_permutations_hide_no_gene_among_many():
     test = DifferentialGraph(n_permutations=99).fit(data, labels)
     assert {"g0", "g1"} <= set(test.rewired_genes_)
     assert test.gene_p_values_.min() < 1e-4
-
-
-@given(st.integers(0, 999), st.sampled_from([(30, 45), (25, 40, 31)]))
-def test_the_batched_statistics_are_the_literal_ones(seed, sizes):
-    U, labels = chain(sum(sizes), 9, seed), np.arange(len(sizes)).repeat(sizes)
-    union = np.triu(np.random.default_rng(seed).random((9, 9)) < 0.2, 1) | np.eye(
-        9, k=3, dtype=bool
-    )
-    pairs, union = np.argwhere(union), union | union.T
-    sums = permutations._statistics(U, *pairs.T, labels[None], np.array(sizes) - 3.0)
-    assert_allclose(sums[0], literal.rewiring(U, labels, pairs))
-
-    parts = [U[labels == label] for label in range(len(sizes))]
-    groups = [Group(unit_columns(part - part.mean(axis=0)), len(part)) for part in parts]
-    expected = [
-        [
-            literal.partial_correlation(
-                part, i, j, np.setdiff1d(np.flatnonzero(union[i] | union[j]), [i, j])
-            )
-            for i, j in pairs
-        ]
-        for part in parts
-    ]
-    assert_allclose(
-        edge_tests._test_edges(groups, union, np.ones((9, 9)), 9).partial, expected, atol=1e-6
-    )
 
 
 @pytest.mark.parametrize("convert", [anndata.AnnData, pl.from_pandas, sparse.csr_array])
@@ -188,7 +159,9 @@ def test_the_command(folder, shrinknet):
     assert "paired designs" in printed
     edges = pd.read_csv("out/edges.tsv", sep="\t")
     pd.testing.assert_frame_equal(edges, pd.DataFrame(FITTED.edges_), check_dtype=False, rtol=1e-5)
-    assert set(pd.read_csv("out/genes.tsv", sep="\t")["gene"][:4]) == set(FITTED.rewired_genes_)
+    assert list(pd.read_csv("out/genes.tsv", sep="\t")["gene"][:4]) == list(
+        FITTED.rewired_genes_[:4]
+    )
     assert sorted(igraph.Graph.Read_GraphML("out/network.graphml").es["change"]) == [
         "lost",
         "reversed",

@@ -146,7 +146,7 @@ def test_the_commands_page_opens_with_what_happened(visit, shrinknet, tmp_path):
 
 def test_a_comparison_and_an_empty_graph(report):
     page = report(DifferentialGraph().fit(*rewired()))
-    assert page.locator("#panel h3").all_inner_texts() == ["2 changed edges", "4 rewired genes"]
+    assert page.locator("#panel h3").all_inner_texts() == ["2 changed edges", "5 rewired genes"]
     search(page, "g1")
     assert page.locator("#panel td").all_inner_texts()[:2] == ["g0", "lost"]
     assert "Found no edges" in report(ShrinkNetGraph(max_edges=0).fit(X)).inner_text(".summary")

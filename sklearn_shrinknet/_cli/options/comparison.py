@@ -27,7 +27,7 @@ def add_comparison(add: Add) -> None:
         "--error-level",
         type=probability,
         metavar="LEVEL",
-        help="the false discovery rate of the genes and of the edges (default: 0.1)",
+        help="the false discovery rate of the modules, the genes and the edges (default: 0.1)",
     )
     add(
         "--permutations",

@@ -3,18 +3,23 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, chdtri, ndtri
+from scipy import sparse
+from scipy.special import chdtrc, chdtri, fdtrc, ndtri
 
 from ..blocks import split
 from ..pairs import count_pairs
 from ..testing import q_values
-from .groups import Group, fisher_z, heterogeneity
+from .design import Design, overlaps
+from .groups import Group, fisher_z, heterogeneity, pooled_values
+from .repeats import design_effects, influences, moderate
+from .skew import allow_for_skew, skew_of
 
 #: The share of the error level that all pairs get alike, as a reversed edge has no mean.
 _EVEN_SHARE = 0.1
 #: A pair's share of the rest rises by this much in log per standard error of its mean, up to
 #: so many standard errors past the point where chance gives as many pairs as there are edges.
-_SLOPE, _PLATEAU = 3.0, 0.5
+_SLOPE = 3.0
+_PLATEAU = 0.5
 #: A pair is tested given at most this share of the smallest group's size in other genes.
 _MOST_GIVEN = 1 / 3
 #: A pair that is an edge in no graph is not looked at again above this p-value.
@@ -30,30 +35,92 @@ class PairTests(NamedTuple):
     p_value: np.ndarray
 
 
+class EdgeResults(NamedTuple):
+    changed: PairTests  # best first
+    q_value: np.ndarray
+    given: list[list[np.ndarray]]  # for both ends of each, the genes that were taken out of it
+    linked: PairTests  # all the edges of any graph, changed or not
+    design_effect: float  # the typical one among those
+
+
+class Neighbourhoods(NamedTuple):
+    """Which other genes a pair is tested given."""
+
+    union: sparse.csr_array  # the edges of the groups' graphs and of the pooled one
+    scores: np.ndarray  # (n_genes, n_genes): the pooled graph's ranking
+    most: int
+
+    def given(self, *ends: int) -> np.ndarray:
+        """Return the neighbours of one gene or two; if they are too many, the strongest."""
+        starts = self.union.indptr
+        genes: set[int] = set()
+        for end in ends:
+            genes.update(self.union.indices[starts[end] : starts[end + 1]].tolist())
+        others = np.array(sorted(genes.difference(ends)), dtype=int)
+        if len(others) <= self.most:
+            return others
+        best = np.maximum(self.scores[ends[0], others], self.scores[ends[-1], others])
+        return others[np.argsort(-best)[: self.most]]
+
+
+class _Others(NamedTuple):
+    """The pairs outside all the graphs that pass `_LARGEST_P`."""
+
+    first: np.ndarray
+    second: np.ndarray
+    partial: np.ndarray
+    inflation: np.ndarray
+    promise: np.ndarray
+
+
 def changed_pairs(
-    groups: list[Group], union: np.ndarray, scores: np.ndarray, n_pooled: int, level: float
-) -> tuple[PairTests, np.ndarray]:
-    """Return the pairs with a q-value of at most ``level``, best first, and those q-values.
+    groups: list[Group],
+    design: Design,
+    union: sparse.csr_array,
+    scores: np.ndarray,
+    n_pooled: int,
+    level: float,
+) -> EdgeResults:
+    """Find the pairs with a q-value of at most ``level``.
 
     ``union`` holds the edges of every group and the ``n_pooled`` of the pooled graph, which
     ranks the pairs by ``scores``.
     """
-    n_pairs, most = (
-        count_pairs(len(union)),
-        int(_MOST_GIVEN * min(group.n_samples for group in groups)),
-    )
+    n_pairs = count_pairs(len(scores))
+    overlap = overlaps(design, pooled_values(groups))
+    repetition = 1 + np.bincount(design.labels, overlap) / np.bincount(design.labels)
+    most = int(_MOST_GIVEN * min([group.n_samples for group in groups] / repetition))
+    near = Neighbourhoods(union, scores, most)
     plateau = _PLATEAU - ndtri(max(n_pooled, 1) / n_pairs / 2)
-    edges = _test_edges(groups, union, scores, most)
+
+    edges, design_effect = _test_edges(groups, design, near, repetition)
     of_edges = _promise(edges.partial, edges.weights, plateau)
-    others, of_others, total = _test_others(groups, union, scores, most, plateau)
-    tests = PairTests(
-        *(np.concatenate(columns, axis=-1) for columns in zip(edges, others, strict=True))
-    )
+    others, of_others, total = _test_others(groups, design, near, repetition, plateau)
+    tests = PairTests(*_joined([edges, others]))
+
     shares = np.append(of_edges, of_others) / max(of_edges.sum() + total, 1)
     weighted = tests.p_value / (_EVEN_SHARE + (1 - _EVEN_SHARE) * n_pairs * shares)
     adjusted = q_values(weighted, n_pairs)
     chosen = np.argsort(weighted, kind="stable")[: np.count_nonzero(adjusted <= level)]
-    return PairTests(*(column[..., chosen] for column in tests)), adjusted[chosen]
+    given = []
+    for pair in chosen:
+        i = tests.first[pair]
+        j = tests.second[pair]
+        if pair < len(edges.first):
+            given.append([near.given(i, j), near.given(i, j)])
+        else:
+            given.append([near.given(i), near.given(j)])
+    changed = PairTests(*(column[..., chosen] for column in tests))
+    return EdgeResults(changed, adjusted[chosen], given, edges, design_effect)
+
+
+def residuals_of(group: Group, responses: np.ndarray, given: np.ndarray) -> np.ndarray:
+    """Regress each row of ``responses`` on that of ``given``; return residuals of length 1."""
+    left = group.values.T[responses]
+    columns = group.values.T[given]
+    gram = columns @ columns.swapaxes(1, 2) + _RIDGE * np.eye(given.shape[1])
+    left -= np.linalg.solve(gram, columns @ left.swapaxes(1, 2)).swapaxes(1, 2) @ columns
+    return left / np.maximum(np.linalg.norm(left, axis=2, keepdims=True), 1e-150)
 
 
 def _promise(partial: np.ndarray, weights: np.ndarray, plateau: float) -> np.ndarray:
@@ -66,111 +133,136 @@ def _promise(partial: np.ndarray, weights: np.ndarray, plateau: float) -> np.nda
     return np.exp(_SLOPE * np.minimum(mean - plateau, 0))
 
 
-def _test_edges(groups: list[Group], union: np.ndarray, scores: np.ndarray, most: int) -> PairTests:
-    """Test each edge given the other neighbours of both its genes."""
-    first, second = np.nonzero(np.triu(union))
-    neighbours = [set(np.flatnonzero(row).tolist()) for row in union]
-    pairs = np.column_stack([first, second])
-    given = [
-        _strongest((neighbours[i] | neighbours[j]) - {i, j}, scores, [i, j], most)
-        for i, j in pairs.tolist()
-    ]
+def _test_edges(
+    groups: list[Group], design: Design, near: Neighbourhoods, repetition: np.ndarray
+) -> tuple[PairTests, float]:
+    """Test each edge given the other neighbours of both its genes; add their mean design effect."""
+    pairs = np.column_stack(sparse.triu(near.union, format="csr").nonzero())
+    given = [near.given(i, j) for i, j in pairs.tolist()]
     sizes = np.array(list(map(len, given)), dtype=int)
-    partial, inflation = np.empty((len(groups), len(first))), np.zeros(len(first))
-    total = sum(len(group.values) for group in groups)
+    n_rows = len(design.labels)
+    partial = np.empty((len(groups), len(pairs)))
+    skews = np.empty_like(partial)
+    inflation = np.zeros(len(pairs))
+    effects = np.ones(len(pairs))
     for size in np.unique(sizes).tolist():
         alike = np.flatnonzero(sizes == size)
-        for block in (alike[part] for part in split(len(alike), (size + 2) * total)):
-            members = np.array([given[pair] for pair in block], dtype=int).reshape(len(block), size)
+        for part in split(len(alike), (size + 2) * n_rows):
+            block = alike[part]
+            members = np.array([given[pair] for pair in block])
+            by_group = []
             for place, group in enumerate(groups):
-                one, other = _residuals(group, pairs[block], members).swapaxes(0, 1)
-                r = partial[place, block] = np.einsum("bn,bn->b", one, other)
-                # The variance of r, from each sample's influence on it, over the Gaussian one.
-                influence = one * other - r[:, None] * (one**2 + other**2) / 2
-                inflation[block] += (
-                    (influence**2).sum(axis=1)
-                    / np.maximum(1 - r**2, 1e-6) ** 2
-                    * one.shape[1] ** 2
-                    / total
-                )
+                one, other = residuals_of(group, pairs[block], members).swapaxes(0, 1)
+                partial[place, block] = np.einsum("bn,bn->b", one, other)
+                skews[place, block] = skew_of(one) * skew_of(other)
+                influence = influences(one, other)
+                # The variance of z, from each sample's influence on it, over the Gaussian one.
+                inflation[block] += (influence**2).sum(axis=1) * len(group.values) ** 2 / n_rows
+                by_group.append(influence)
+            if not design.is_independent:
+                effects[block] = design_effects(by_group, design)
     # Genes that were chosen for fitting these samples cost more than a degree of freedom each.
-    freedom = np.array([group.n_samples - 3 - 1.5 * sizes for group in groups])
-    weights = freedom / _moderated(inflation, total)
-    return PairTests(
-        first,
-        second,
-        partial,
-        weights,
-        chdtrc(len(groups) - 1, heterogeneity(fisher_z(partial), weights)),
-    )
+    freedom = _freedom(groups) - 1.5 * np.outer(repetition, sizes)
+    weights = freedom / _moderated(inflation, n_rows)
+    weights, p_value = _weigh(partial, weights, skews, effects, design)
+    tests = PairTests(pairs[:, 0], pairs[:, 1], partial, weights, p_value)
+    return tests, float(effects.mean()) if len(effects) else 1.0
 
 
 def _test_others(
-    groups: list[Group], union: np.ndarray, scores: np.ndarray, most: int, plateau: float
+    groups: list[Group],
+    design: Design,
+    near: Neighbourhoods,
+    repetition: np.ndarray,
+    plateau: float,
 ) -> tuple[PairTests, np.ndarray, float]:
     """Correlate the genes' residuals on their neighbours.
 
     Return the tests that pass `_LARGEST_P`, their promise, and the sum of all pairs' promise.
     """
-    p, total = len(union), sum(len(group.values) for group in groups)
-    given = [
-        _strongest(set(np.flatnonzero(row).tolist()), scores, [gene], most)
-        for gene, row in enumerate(union)
-    ]
-    residuals = [
-        np.vstack(
-            [
-                _residuals(group, np.array([[gene]]), np.array([members], dtype=int))[0]
-                for gene, members in enumerate(given)
-            ]
-        )
-        for group in groups
-    ]
+    p = len(near.scores)
+    residuals = _own_residuals(groups, near)
     squares = np.hstack([rows**2 * rows.shape[1] for rows in residuals])
-    freedom = np.array([group.n_samples - 3.0 for group in groups])[:, None]
-    sums, found = np.zeros(3), []
+    freedom = _freedom(groups)
+    threshold = repetition.min() * chdtri(len(groups) - 1, _LARGEST_P)
+
+    total_statistic = 0.0
+    total_promise = 0.0
+    found = []
     for genes in split(p, p * len(groups)):
-        rows, columns = np.nonzero(np.triu(~union[genes], genes.start + 1))
+        rows, columns = np.nonzero(np.triu(near.union[genes].toarray() == 0, genes.start + 1))
         partial = np.array([(values[genes] @ values.T)[rows, columns] for values in residuals])
-        inflation = (squares[genes] @ squares.T)[rows, columns] / total
+        inflation = (squares[genes] @ squares.T)[rows, columns] / len(design.labels)
         statistic = heterogeneity(fisher_z(partial), freedom)
-        promise = _promise(partial, freedom, plateau)
-        sums += statistic.sum(), len(statistic), promise.sum()
-        kept = statistic >= chdtri(len(groups) - 1, _LARGEST_P)
-        found.append(
-            (
-                rows[kept] + genes.start,
-                columns[kept],
-                partial[:, kept],
-                inflation[kept],
-                promise[kept],
-            )
-        )
-    first, second, partial, inflation, promise = (
-        np.concatenate(columns, axis=-1) for columns in zip(*found, strict=True)
-    )
+        promise = _promise(partial, freedom / repetition[:, None], plateau)
+        total_statistic += statistic.sum()
+        total_promise += promise.sum()
+        block = _Others(rows + genes.start, columns, partial, inflation, promise)
+        kept = np.flatnonzero(statistic >= threshold)
+        found.append([column[..., kept] for column in block])
+    others = _Others(*_joined(found))
+
     # Nearly all of these pairs are unchanged, so their mean statistic shows any common excess.
-    common = sums[0] / max(sums[1], 1) / (len(groups) - 1)
-    weights = freedom / np.maximum(inflation, max(common, 1))
-    p_values = chdtrc(len(groups) - 1, heterogeneity(fisher_z(partial), weights))
-    return PairTests(first, second, partial, weights, p_values), promise, sums[2]
+    n_others = max(count_pairs(p) - near.union.nnz // 2, 1)
+    common = total_statistic / n_others / (len(groups) - 1)
+    effects = _effects_of_others(residuals, others, design)
+    weights = freedom / np.maximum(others.inflation, 1)
+    skews = np.array([skew_of(rows) for rows in residuals])
+    skews = skews[:, others.first] * skews[:, others.second]
+    heaviest = freedom / max(common, 1e-6)
+    weights, p_value = _weigh(others.partial, weights, skews, effects, design, heaviest)
+    tests = PairTests(others.first, others.second, others.partial, weights, p_value)
+    return tests, others.promise, total_promise
 
 
-def _strongest(genes: set[int], scores: np.ndarray, ends: list[int], most: int) -> list[int]:
-    listed = sorted(genes)
-    if len(listed) <= most:
-        return listed
-    others = np.array(listed)
-    best = np.maximum(scores[ends[0], others], scores[ends[-1], others])
-    return others[np.argsort(-best)[:most]].tolist()
+def _freedom(groups: list[Group]) -> np.ndarray:
+    return np.array([[group.n_samples - 3.0] for group in groups])
 
 
-def _residuals(group: Group, responses: np.ndarray, given: np.ndarray) -> np.ndarray:
-    """Regress each row of ``responses`` on that of ``given``; return residuals of length 1."""
-    left, columns = group.values.T[responses], group.values.T[given]
-    gram = columns @ columns.swapaxes(1, 2) + _RIDGE * np.eye(given.shape[1])
-    left -= np.linalg.solve(gram, columns @ left.swapaxes(1, 2)).swapaxes(1, 2) @ columns
-    return left / np.maximum(np.linalg.norm(left, axis=2, keepdims=True), 1e-150)
+def _own_residuals(groups: list[Group], near: Neighbourhoods) -> list[np.ndarray]:
+    """Return each group's (n_genes, n_rows) residuals of the genes on their neighbours."""
+    residuals = [np.empty(group.values.shape[::-1]) for group in groups]
+    for gene in range(len(near.scores)):
+        given = near.given(gene)
+        for group, rows in zip(groups, residuals, strict=True):
+            rows[gene] = residuals_of(group, np.array([[gene]]), given[None])[0, 0]
+    return residuals
+
+
+def _effects_of_others(residuals: list[np.ndarray], others: _Others, design: Design) -> np.ndarray:
+    effects = np.ones(len(others.first))
+    if design.is_independent:
+        return effects
+    for part in split(len(effects), len(design.labels)):
+        i = others.first[part]
+        j = others.second[part]
+        effects[part] = design_effects([influences(rows[i], rows[j]) for rows in residuals], design)
+    return effects
+
+
+def _weigh(
+    partial: np.ndarray,
+    weights: np.ndarray,
+    skews: np.ndarray,
+    effects: np.ndarray,
+    design: Design,
+    heaviest: np.ndarray | float = np.inf,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the weights that the design leaves, and the p-values of Cochran's Q under them."""
+    contrasts = design.n_groups - 1
+    if design.is_independent:
+        weights = allow_for_skew(partial, np.minimum(weights, heaviest), skews)
+        return weights, chdtrc(contrasts, heterogeneity(fisher_z(partial), weights))
+    moderated = moderate(effects, design)
+    weights = np.minimum(weights / moderated.sizes, heaviest)
+    weights = allow_for_skew(partial, weights, skews)
+    statistic = heterogeneity(fisher_z(partial), weights) / contrasts
+    return weights, fdtrc(contrasts, moderated.freedom, statistic)
+
+
+def _joined(tables: list) -> list[np.ndarray]:
+    """Put tables of pairs end to end."""
+    return [np.concatenate(columns, axis=-1) for columns in zip(*tables, strict=True)]
 
 
 def _moderated(inflation: np.ndarray, n_samples: int) -> np.ndarray:

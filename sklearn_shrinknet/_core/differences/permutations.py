@@ -1,103 +1,186 @@
-"""Test each gene, and the whole network, by permuting the samples between the groups.
+"""Test each gene, each module and the whole network, by shuffling the samples' groups."""
 
-With K the pooled precision matrix, the columns of U = YK are each gene's residuals on its
-neighbours, and their correlations are the partial ones. Permuting the rows of U refits nothing.
-"""
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.stats import rankdata
 
 from ..blocks import Advance, map_blocks, silent, split
-from .groups import Group, fisher_z, heterogeneity, pooled_values, unit_columns
+from .design import Design, overlaps
+from .groups import unit_columns
+from .statistics import Measured, Statistics, averaging, statistics
+
+_N_CONTROLS = 2000
+_FEWEST_CONTROLS = 50
+#: A design's flaws change the noise by less than this factor. More is a difference in all pairs.
+_MOST_NOISE = 2
 
 
-def permutation_tests(
-    groups: list[Group],
+class PValues(NamedTuple):
+    whole: float
+    genes: np.ndarray
+    modules: np.ndarray
+
+
+def measure(
+    values: np.ndarray,
     precision: sparse.csr_array,
-    support: np.ndarray,
     scores: np.ndarray,
+    modules: list[np.ndarray],
+    design: Design,
+) -> Measured:
+    """Split the pooled ``values`` by their graph, which ranks the pairs by ``scores``."""
+    diagonal = precision.diagonal()
+    links = sparse.csr_array(precision - sparse.diags_array(diagonal))
+    links.eliminate_zeros()
+    predictions = -(values @ links) / diagonal
+    residuals = values - predictions
+    residuals /= residuals.std(axis=0)
+    pairs = _pairs_to_test(residuals, links, scores)
+    controls = np.empty((2, 0), dtype=int)
+    if design.mates.any():
+        controls = _control_pairs(pairs, len(diagonal))
+    return Measured(values, residuals, predictions, pairs, controls, modules)
+
+
+def shuffled_statistics(
+    measured: Measured,
+    design: Design,
+    ranks: np.ndarray,
     n_permutations: int,
-    random: np.random.RandomState,
+    seed: int,
     n_jobs: int | None = None,
     advance: Advance = silent,
-) -> tuple[np.ndarray, float]:
-    """Return a p-value for each gene and one for the whole, given the pooled graph."""
-    residuals = pooled_values(groups) @ precision
-    residuals /= residuals.std(axis=0)
-    pairs = _pairs_to_test(residuals, support, scores)
-    labels = np.arange(len(groups)).repeat([len(group.values) for group in groups])
-    # The groups' covariates cost degrees of freedom that a permuted group has not lost.
-    freedom = np.array([group.n_samples - 3.0 for group in groups])
-    observed = _statistics(residuals, *pairs, labels[None], freedom)
-    shuffled = np.array([random.permutation(labels) for _ in range(n_permutations)])
-    blocks = split(n_permutations, len(groups) * len(pairs[0]))
-    tasks = [(residuals, *pairs, shuffled[block], np.bincount(labels) - 3.0) for block in blocks]
-    statistics = [observed]
-    for block in map_blocks(_statistics, tasks, n_jobs):
-        statistics.append(block)
-        advance(len(block))
-    sums = np.vstack(statistics)
-    totals = sums.sum(axis=1)
-    return _pooled_p_values(sums), float(np.mean(totals >= totals[0] * (1 - 1e-12)))
+) -> Statistics:
+    """Return the statistics of the real groups, followed by those of the shuffles.
+
+    The real groups have lost the ``ranks`` of their covariates, and shuffled ones have not.
+    """
+    overlap = overlaps(design, measured.values)
+    members = averaging(design.labels[None], design.n_groups)
+    found = [statistics(measured, members, _freedom(members, overlap, ranks[:, None]))]
+
+    cost = design.n_groups * max(
+        measured.pairs.shape[1], measured.controls.shape[1], len(design.labels)
+    )
+    numbers = range(n_permutations)
+    tasks = [(measured, design, overlap, seed, numbers[part]) for part in split(len(numbers), cost)]
+    for block in map_blocks(_shuffle_block, tasks, n_jobs):
+        found.append(block)
+        advance(len(block.links))
+    return Statistics(*map(np.vstack, zip(*found, strict=True)))
+
+
+def p_values(found: Statistics) -> PValues:
+    """Compare the first row with the others."""
+    noise = found.noise / max(np.median(found.noise), 1e-12)
+    noise = np.clip(noise, 1 / _MOST_NOISE, _MOST_NOISE)
+    links = found.links / noise
+    fits = found.fits / noise
+    genes = np.maximum(_standardised_roots(links), _standardised_roots(fits))
+    modules = _standardised_roots(found.modules / noise)
+    summaries = [links.sum(axis=1), fits.sum(axis=1)]
+    if modules.size:
+        summaries.append(modules.max(axis=1))
+    return PValues(
+        whole=_p_of_the_best(np.column_stack(summaries)),
+        genes=_pooled_p_values(genes),
+        modules=_pooled_p_values(modules),
+    )
+
+
+def _shuffle_block(
+    measured: Measured, design: Design, overlap: np.ndarray, seed: int, numbers: range
+) -> Statistics:
+    """Each shuffle has a seed of its own, so that none is stored, and blocks change nothing."""
+    labels = [design.shuffle(np.random.default_rng([seed, number])) for number in numbers]
+    members = averaging(np.array(labels), design.n_groups)
+    return statistics(measured, members, _freedom(members, overlap))
+
+
+def _freedom(members: np.ndarray, overlap: np.ndarray, lost: np.ndarray | int = 0) -> np.ndarray:
+    """Return the inverse variance of each group's Fisher's z."""
+    sizes = np.count_nonzero(members, axis=2)
+    return np.maximum(sizes - lost - 3, 1) / (1 + members @ overlap)
 
 
 def _pairs_to_test(
-    residuals: np.ndarray, support: np.ndarray, scores: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Choose the pairs without looking at the groups, so that the permutations stay valid.
+    residuals: np.ndarray, links: sparse.csr_array, scores: np.ndarray
+) -> np.ndarray:
+    """Choose the pairs without looking at the groups, so that the shuffles stay valid.
 
     They are the pooled edges, the best pair of a gene without one, and the pairs whose residuals
     are large in the same samples: that is all that pooling leaves of a reversed edge.
     """
-    (n, p), tested = residuals.shape, support.copy()
-    sizes = np.abs(residuals) / np.sqrt(
-        (residuals**2).mean(axis=1, keepdims=True) if p >= 30 else 1
-    )
+    n, p = residuals.shape
+    sizes = np.abs(residuals)
+    if p >= 30:  # enough to tell which samples are noisy throughout
+        sizes /= np.sqrt((residuals**2).mean(axis=1, keepdims=True))
     sizes = unit_columns(sizes - sizes.mean(axis=0))
+    pairs = [np.array(links.nonzero())]
     for genes in split(p, p):
         rows = np.arange(genes.start, genes.stop)
         own = rows[:, None] == np.arange(p)
-        together = np.where(own | support[genes], 0, sizes[:, genes].T @ sizes)
-        linked = together.max(axis=1) > np.sqrt(3 * np.log(p) / n)
-        tested[rows[linked], together.argmax(axis=1)[linked]] = True
-        lonely = ~support[genes].any(axis=1)
-        tested[rows[lonely], np.where(own, -np.inf, scores[genes]).argmax(axis=1)[lonely]] = True
-    first, second = np.nonzero(np.triu(tested | tested.T))
-    return first, second
+        linked = links[genes].toarray() != 0
+        together = np.where(own | linked, 0, sizes[:, genes].T @ sizes)
+        suspect = together.max(axis=1) > np.sqrt(3 * np.log(p) / n)
+        pairs.append(np.array([rows, together.argmax(axis=1)])[:, suspect])
+        best = np.where(own, -np.inf, scores[genes]).argmax(axis=1)
+        pairs.append(np.array([rows, best])[:, ~linked.any(axis=1)])
+    return np.unique(np.sort(np.hstack(pairs), axis=0), axis=1)
 
 
-def _statistics(
-    residuals: np.ndarray,
-    first: np.ndarray,
-    second: np.ndarray,
-    labels: np.ndarray,
-    freedom: np.ndarray,
-) -> np.ndarray:
-    """For each row of ``labels`` and each gene, sum the χ² of its pairs."""
-    members = (labels == np.arange(len(freedom))[:, None, None]).astype(float)
-    members /= members.sum(axis=2, keepdims=True)
-    means = members @ residuals
-    spreads = np.sqrt(np.maximum(members @ residuals**2 - means**2, 1e-12))
-    sums = np.zeros((residuals.shape[1], len(labels)))
-    for part in split(len(first), len(residuals)):
-        i, j = first[part], second[part]
-        covariances = members @ (residuals[:, i] * residuals[:, j]) - means[..., i] * means[..., j]
-        chi_squared = heterogeneity(
-            fisher_z(covariances / (spreads[..., i] * spreads[..., j])), freedom[:, None, None]
-        )
-        ends = (np.ones(2 * len(i)), (np.append(i, j), np.tile(np.arange(len(i)), 2)))
-        sums += sparse.csr_array(ends, shape=(len(sums), len(i))) @ chi_squared.T
-    return sums.T
+def _control_pairs(tested: np.ndarray, n_genes: int) -> np.ndarray:
+    """Pick pairs that are not tested, spread evenly over the genes.
+
+    Where a subject has several samples in a group, a shuffled group can be steadier than a real
+    one: it has other numbers of samples, and no covariates were fitted to its few subjects. All
+    pairs show that alike, and these measure it.
+    """
+    genes = np.arange(n_genes)
+    n_steps = min(-(-_N_CONTROLS // n_genes), n_genes // 2)
+    steps = n_genes // 2 - np.arange(n_steps)
+    first = np.tile(genes, n_steps)
+    second = (first + steps.repeat(n_genes)) % n_genes
+    keys = np.minimum(first, second) * n_genes + np.maximum(first, second)
+    keys = np.setdiff1d(keys, tested[0] * n_genes + tested[1])
+    if len(keys) < _FEWEST_CONTROLS:
+        return np.empty((2, 0), dtype=int)
+    return np.array(np.divmod(keys, n_genes))
 
 
-def _pooled_p_values(sums: np.ndarray) -> np.ndarray:
-    """Compare each gene's first row with the other rows of all the genes.
+def _standardised_roots(sums: np.ndarray) -> np.ndarray:
+    """Put all columns on one scale: the cube root of a sum of χ² is close to normal.
 
-    A gene's own permutations could give no p-value below 1/1000, which among thousands of genes
-    is no discovery. Cube roots of sums of χ² are close to normal, so once they are standardised
-    the genes can share one null distribution, with as many times more values as there are genes.
+    The first row has no part in the mean and spread that it is measured by. To be like it, each
+    shuffle is left out of its own.
     """
     roots = np.cbrt(sums)
-    roots = (roots - roots[1:].mean(axis=0)) / np.maximum(roots[1:].std(axis=0), 1e-12)
-    null = np.sort(roots[1:], axis=None)
-    return (1 + len(null) - np.searchsorted(null, roots[0] - 1e-9)) / (1 + len(null))
+    n = len(roots) - 1
+    deviations = roots - roots[1:].mean(axis=0)
+    squares = np.tile((deviations[1:] ** 2).sum(axis=0), (n + 1, 1))
+    squares[1:] -= deviations[1:] ** 2 * n / (n - 1)
+    deviations[1:] *= n / (n - 1)
+    freedom = np.append(n - 1, np.full(n, n - 2))[:, None]
+    return deviations / np.sqrt(np.maximum(squares / freedom, 1e-12))
+
+
+def _pooled_p_values(scores: np.ndarray) -> np.ndarray:
+    """Compare each column's first row with the other rows of all the columns.
+
+    A gene's own shuffles could give no p-value below 1/1000, which among thousands of genes is
+    no discovery. A shared null distribution has as many times more values as there are genes.
+    """
+    null = np.sort(scores[1:], axis=None)
+    return (1 + len(null) - np.searchsorted(null, scores[0] - 1e-9)) / (1 + len(null))
+
+
+def _p_of_the_best(summaries: np.ndarray) -> float:
+    """Judge each row by the column in which it ranks highest; ties by how far it stands out."""
+    spread = np.maximum(summaries.std(axis=0), 1e-12)
+    scores = np.round((summaries - summaries.mean(axis=0)) / spread, 7)
+    ranks = rankdata(scores, method="min", axis=0).max(axis=1)
+    heights = scores.max(axis=1)
+    as_extreme = (ranks > ranks[0]) | ((ranks == ranks[0]) & (heights >= heights[0]))
+    return float(as_extreme.mean())

@@ -23,6 +23,7 @@ _NAMES = (
     "highest_in",
     "from_group",
     "to_group",
+    "caution",
 )
 
 

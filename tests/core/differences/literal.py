@@ -1,0 +1,84 @@
+"""The comparison of groups as docs/method-groups.md words it: one labelling and gene at a time."""
+
+from itertools import combinations, permutations, product
+
+import numpy as np
+
+
+def correlation(one, other):
+    if np.ptp(one) == 0 or np.ptp(other) == 0:
+        return 0.0
+    return np.corrcoef(one, other)[0, 1]
+
+
+def cochran(correlations, weights):
+    z = np.arctanh(correlations)
+    return weights @ (z - np.average(z, weights=weights)) ** 2
+
+
+def mean_correlation(values):
+    return np.mean([correlation(one, other) for one, other in combinations(values.T, 2)])
+
+
+def statistics(values, precision, pairs, modules, labels):
+    """Return the χ² of each gene's links, of each gene as a whole, and of each module."""
+    n_genes = values.shape[1]
+    predictions = np.zeros(values.shape)
+    for gene, other in permutations(range(n_genes), 2):
+        slope = -precision[gene, other] / precision[gene, gene]
+        predictions[:, gene] += slope * values[:, other]
+    residuals = values - predictions
+    groups = [labels == label for label in np.unique(labels)]
+    weights = np.array([rows.sum() - 3 for rows in groups])
+
+    def compared(one, other):
+        return cochran([correlation(one[rows], other[rows]) for rows in groups], weights)
+
+    links = np.zeros(n_genes)
+    for i, j in pairs:
+        links[[i, j]] += compared(residuals[:, i], residuals[:, j])
+    fits = [compared(values[:, gene], predictions[:, gene]) for gene in range(n_genes)]
+    of_modules = []
+    for genes in modules:
+        means = [mean_correlation(values[rows][:, genes]) for rows in groups]
+        of_modules.append(cochran(means, weights))
+    return links, fits, of_modules
+
+
+def pooled_p_values(scores):
+    """Count the shuffles' scores, of all columns, that reach each real one."""
+    null = scores[1:].ravel()
+    return [(1 + np.sum(null >= score)) / (1 + len(null)) for score in scores[0]]
+
+
+def standardised_roots(sums):
+    """Measure each row by the shuffles other than itself."""
+    roots = np.cbrt(sums)
+    scores = []
+    for row, own in enumerate(roots):
+        others = np.delete(roots, [0, row], axis=0)
+        scores.append((own - others.mean(axis=0)) / others.std(axis=0, ddof=1))
+    return np.array(scores)
+
+
+def dealings(labels, subjects):
+    """List every labelling that a shuffle may give.
+
+    A subject's samples of one group stay together, and different ones stay apart. Each set of
+    groups is held by as many subjects as before.
+    """
+    cells = sorted(set(zip(subjects, labels, strict=True)))
+
+    def held(dealt):
+        of_subject = {subject: [] for subject in subjects}
+        for (subject, _), label in zip(cells, dealt, strict=True):
+            of_subject[subject].append(label)
+        return sorted(sorted(own) for own in of_subject.values())
+
+    real = held([label for _, label in cells])
+    found = set()
+    for dealt in product(set(labels), repeat=len(cells)):
+        if held(dealt) == real:
+            new = dict(zip(cells, dealt, strict=True))
+            found.add(tuple(new[cell] for cell in zip(subjects, labels, strict=True)))
+    return found

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from sklearn_shrinknet._core.differences.design import Design
+
+from . import literal
+
+DESIGNS = {
+    "independent": ([0, 0, 0, 1, 1], [0, 1, 2, 3, 4]),
+    "pairs": ([0, 0, 0, 1, 1, 1], [0, 1, 2, 0, 1, 2]),
+    "incomplete pairs": ([0, 0, 0, 0, 1, 1, 1], [0, 1, 2, 3, 0, 1, 4]),
+    "nested": ([0, 0, 0, 0, 0, 1, 1, 1], [0, 0, 0, 1, 1, 2, 2, 3]),
+    "pairs with repeats": ([0, 0, 0, 1, 1, 1, 1], [0, 0, 1, 0, 1, 1, 2]),
+    "three groups": ([0, 0, 1, 1, 2, 2], [0, 1, 0, 2, 1, 3]),
+}
+every_design = pytest.mark.parametrize(("labels", "subjects"), DESIGNS.values(), ids=DESIGNS)
+
+
+@every_design
+def test_shuffles_reach_every_dealing_equally_often_and_no_other(labels, subjects):
+    design = Design.of(np.array(labels), np.array(subjects))
+    expected = literal.dealings(labels, subjects)
+    random = np.random.default_rng(0)
+    shuffles = [design.shuffle(random) for _ in range(100 * len(expected))]
+    found, counts = np.unique(shuffles, axis=0, return_counts=True)
+    assert set(map(tuple, found.tolist())) == expected
+    assert 65 < counts.min() <= counts.max() < 135
+
+
+@every_design
+def test_the_splits_are_counted_whatever_the_groups_are_called(labels, subjects):
+    splits = set()
+    for dealt in literal.dealings(labels, subjects):
+        splits.add(tuple(dealt.index(label) for label in dealt))
+    design = Design.of(np.array(labels), np.array(subjects))
+    assert np.exp(design.log_splits()) == pytest.approx(len(splits))
