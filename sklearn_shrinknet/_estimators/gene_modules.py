@@ -11,15 +11,18 @@ from scipy import sparse
 from sklearn import get_config
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin, clone
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
-from .._core.modules.communities import default_resolution, find_modules, inner_strengths
-from .._core.modules.eigengenes import find_families, first_components, memberships, module_weights
+from .._core.blocks import threads_for
+from .._core.modules.eigengenes import find_families, first_components, memberships
 from .._core.modules.enrichment import find_overlaps
+from .._core.modules.labels import module_weights
+from .._core.modules.partition import default_resolution, find_modules, inner_strengths
 from .._extras import require
 from .._input.gene_sets import sets_among
 from .._input.parameters import Range, check_parameter
 from .._input.table import as_names, is_anndata, unwrap
+from .._input.training import Training
 from .base import BaseGraph, edge_ends, fitting
 from .trait_table import trait_table
 from .wrapping import Wrapper
@@ -29,12 +32,13 @@ if TYPE_CHECKING:
 
 
 class GeneModules(TransformerMixin, Wrapper):
-    """Find modules: groups of genes that are densely linked in the network.
+    """Find modules: groups of linked genes that rise and fall together.
 
-    A graph estimator is fitted, and its positive edges, weighted by their squared scores, are cut
-    into communities by the Louvain method. `transform` sums up each module in one number
-    per sample, its eigengene, and `enrichment` tells which known gene sets a module holds.
-    The result does not depend on the order of the genes.
+    A graph estimator is fitted, and genes are grouped along its positive edges, for as long as
+    they are more alike than chance allows. Genes that follow no module stay outside.
+    `transform` sums up each module in one number per sample, its eigengene; `associate` relates
+    the modules to traits of the samples, and `enrichment` to known gene sets. The result does
+    not depend on the order of the genes.
 
     Parameters
     ----------
@@ -42,12 +46,12 @@ class GeneModules(TransformerMixin, Wrapper):
         None is ``ShrinkNetGraph()``.
     resolution : float or "auto", default="auto"
         Larger gives more and smaller modules. ``"auto"`` grows with the number of genes, as
-        (n_genes / 20) ** 0.4: 1.6 for 60 genes, 5.6 for 1,500 and 14 for 15,000. It then
-        joins linked modules whose genes correlate about as well between them as within.
+        (n_genes / 20) ** 0.4: 1.6 for 60 genes, 5.6 for 1,500 and 14 for 15,000. Up to that
+        value, modules are joined if their genes correlate about as well between them as within.
     min_size : int, default=4
         The fewest genes of a module.
     random_state : int, RandomState or None, default=0
-        Seed of the order in which the Louvain method visits the genes.
+        Seed of any random step. The method has none, so every seed gives the same modules.
 
     Attributes
     ----------
@@ -56,7 +60,8 @@ class GeneModules(TransformerMixin, Wrapper):
     n_modules_ : int
         The number of modules.
     hubs_ : ndarray of shape (n_modules,)
-        For each module, the gene with the greatest weight of edges within it.
+        For each module, the gene with the greatest weight of edges within it: the sum of the
+        squared scores of the positive ones.
     members_ : list of ndarray
         For each module its genes, in falling order of that weight.
     membership_ : ndarray of shape (n_genes,)
@@ -73,6 +78,9 @@ class GeneModules(TransformerMixin, Wrapper):
         The share of each module's variance that its eigengene explains.
     resolution_ : float
         The resolution that was used.
+    min_likeness_ : float
+        The likeness with a module at which a gene joined it; more samples make it lower. It is
+        NaN in a fit of version 0.2.0, whose modules are Louvain communities.
     n_features_in_ : int
         The number of genes.
     feature_names_in_ : ndarray of shape (n_genes,)
@@ -121,7 +129,8 @@ class GeneModules(TransformerMixin, Wrapper):
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene first.
         subjects : array-like of shape (n_samples,), default=None
-            The patient, animal or culture of each sample, for the graph estimator's ``fit``.
+            The patient, animal or culture of each sample, for an estimator that takes them, as
+            `model_selection.EdgeReliability` does.
 
         Returns
         -------
@@ -130,11 +139,8 @@ class GeneModules(TransformerMixin, Wrapper):
         with fitting(self):
             check_parameter("resolution", self.resolution, "auto", Range(0, ends="()"))
             check_parameter("min_size", self.min_size, Range(2, integer=True))
-            require("networkx", "graph")
-            metadata = {"covariates": covariates}
-            if subjects is not None:
-                metadata["subjects"] = subjects
-            self._find_modules(self._new_graph().fit(X, **metadata))
+            check_random_state(self.random_state)
+            self._find_modules(self._fit_graph(X, covariates, subjects))
         return self
 
     def fit_transform(
@@ -151,7 +157,8 @@ class GeneModules(TransformerMixin, Wrapper):
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene first.
         subjects : array-like of shape (n_samples,), default=None
-            The patient, animal or culture of each sample, for the graph estimator's ``fit``.
+            The patient, animal or culture of each sample, for an estimator that takes them, as
+            `model_selection.EdgeReliability` does.
 
         Returns
         -------
@@ -180,44 +187,51 @@ class GeneModules(TransformerMixin, Wrapper):
         modules._find_modules(graph)
         return modules
 
-    def _find_modules(self, graph: BaseGraph) -> None:
-        p, positive = len(graph.gene_names_), graph.edges_["sign"] > 0
-        first, second = (end[positive] for end in edge_ends(graph))
-        weights = sparse.csr_array(
-            (graph.edges_["score"][positive] ** 2, (first, second)), shape=(p, p)
-        )
-        weights = sparse.csr_array(weights + weights.T)
-        self.resolution_ = (
-            default_resolution(p) if isinstance(self.resolution, str) else float(self.resolution)
-        )
-        # An order of the genes that their columns' order does not change.
-        keys = (graph.location_, graph.training_.scale, weights.sum(axis=1))
-        order = np.lexsort([-key.astype(np.float32) for key in keys])
-        profiles = graph.training_.spectrum.unit_profiles
-        seed = int(check_random_state(self.random_state).randint(2**31 - 1))
-        self.labels_ = find_modules(
-            require("networkx", "graph"),
-            weights,
-            order,
-            self.resolution_,
-            self.min_size,
-            seed,
-            profiles if self.resolution == "auto" else None,
-        )
-
-        order = order[
-            np.argsort(
-                -inner_strengths(weights, self.labels_)[order].astype(np.float32), kind="stable"
+    def _fit_graph(self, X: Any, covariates: Any, subjects: Any) -> BaseGraph:
+        graph: Any = self._new_graph()
+        if subjects is None:
+            return graph.fit(X, covariates=covariates)
+        if not has_fit_parameter(graph, "subjects"):
+            raise ValueError(
+                f"{type(graph).__name__} takes no subjects: it treats all samples as independent. "
+                "Use GeneModules(model_selection.EdgeReliability()), which keeps each subject's "
+                "samples together when it tests the edges; or pass subjects to associate alone."
             )
-        ]
-        self.n_modules_ = int(self.labels_.max()) + 1
-        members = [order[self.labels_[order] == module] for module in range(self.n_modules_)]
-        self.members_ = [graph.gene_names_[genes] for genes in members]
-        self.hubs_ = graph.gene_names_[[genes[0] for genes in members]]
-        self.loadings_, self.explained_variance_ratio_ = first_components(profiles, members)
+        return graph.fit(X, covariates=covariates, subjects=subjects)
+
+    def _find_modules(self, graph: BaseGraph) -> None:
         self.graph_ = graph
         self._take_names(graph)
-        self._relate_eigengenes()
+        names = graph.gene_names_
+        spectrum = graph.training_.spectrum
+        if isinstance(self.resolution, str):
+            self.resolution_ = default_resolution(len(names))
+        else:
+            self.resolution_ = float(self.resolution)
+
+        weights = _positive_weights(graph)
+        with threads_for((spectrum.n_samples, len(names))):
+            order = _order_of_genes(graph.training_)
+            found = find_modules(
+                spectrum.unit_profiles[order],
+                spectrum.n_samples,
+                weights[order][:, order],
+                self.resolution_,
+                self.min_size,
+            )
+            self.labels_ = found.labels[np.argsort(order)]
+            self.min_likeness_ = found.min_likeness
+            self.n_modules_ = int(self.labels_.max()) + 1
+
+            strengths = inner_strengths(weights, self.labels_).astype(np.float32)
+            order = order[np.argsort(-strengths[order], kind="stable")]
+            members = [order[self.labels_[order] == module] for module in range(self.n_modules_)]
+            self.members_ = [names[genes] for genes in members]
+            self.hubs_ = names[[genes[0] for genes in members]]
+            self.loadings_, self.explained_variance_ratio_ = first_components(
+                spectrum.unit_profiles, members
+            )
+            self._relate_eigengenes()
 
     def _relate_eigengenes(self) -> None:
         profiles = self.graph_.training_.spectrum.unit_profiles
@@ -245,7 +259,7 @@ class GeneModules(TransformerMixin, Wrapper):
         if not self.n_modules_:
             warnings.warn(
                 "The network has no module, so there is no eigengene. More samples give more "
-                "edges; a lower min_size or resolution gives modules of fewer.",
+                "edges; a lower min_size or resolution asks less of a module.",
                 stacklevel=3,
             )
         if covariates is None and getattr(self, "_gave_adjusted_", False):
@@ -376,4 +390,25 @@ class GeneModules(TransformerMixin, Wrapper):
             state["graph_"].training_.aliases.update(state.pop("_aliases_"))
         super().__setstate__(state)
         if "labels_" in state and "families_" not in state:  # a fit of 0.2.0
+            self.min_likeness_ = np.nan
             self._relate_eigengenes()
+
+
+def _positive_weights(graph: BaseGraph) -> sparse.csr_array:
+    """Return the squared scores of the positive edges, as a symmetric matrix."""
+    n_genes = len(graph.gene_names_)
+    positive = graph.edges_["sign"] > 0
+    first, second = edge_ends(graph)
+    entries = (graph.edges_["score"][positive] ** 2, (first[positive], second[positive]))
+    weights = sparse.csr_array(entries, shape=(n_genes, n_genes))
+    return sparse.csr_array(weights + weights.T)
+
+
+def _order_of_genes(training: Training) -> np.ndarray:
+    """Sort the genes in a way that their columns' order does not change.
+
+    Single precision hides the rounding error by which two orders of the columns differ.
+    """
+    spectrum = training.spectrum
+    connectivity = spectrum.unit_profiles**2 @ spectrum.eigenvalues
+    return np.lexsort((training.names.astype(str), connectivity.astype(np.float32)))

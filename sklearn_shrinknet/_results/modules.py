@@ -92,10 +92,20 @@ def _family_sets(modules: GeneModules, enrichment: Any) -> dict[int, str]:
 
 def modules_method(modules: GeneModules) -> str:
     """Say how the modules were found, for a paper's methods."""
+    settings = f"at a resolution of {modules.resolution_:.3g}, with at least {modules.min_size}"
+    if np.isnan(modules.min_likeness_):  # a stored fit of version 0.2.0
+        grouping = (
+            "Modules are Louvain communities of the network's positive edges, weighted by their "
+            f"squared scores, {settings} genes each."
+        )
+    else:
+        grouping = (
+            "Genes were merged into modules by average linkage along the network's positive "
+            "edges, on their correlations after ridge whitening, and then reassigned to the module "
+            f"that they followed best, or to none; {settings} genes in a module."
+        )
     return (
-        "Modules are Louvain communities of the network's positive edges, weighted by their "
-        f"squared scores, at a resolution of {modules.resolution_:.3g} and with at least "
-        f"{modules.min_size} genes. A module's eigengene is the first principal component of its "
+        f"{grouping} A module's eigengene is the first principal component of its "
         "standardised genes. Modules were grouped into families by average linkage on their "
         f"eigengenes, down to a correlation of {FAMILY_CORRELATION}."
     )

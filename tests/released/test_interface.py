@@ -1,6 +1,7 @@
 """Whatever a release offered is still there, unchanged. Additions must be optional."""
 
 import json
+import re
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +17,8 @@ PROMISES = [
     for release in RELEASES
     for part in json.loads(release.read_text())
 ]
+#: How many modules there are is a result, and no promise.
+FEWER_MODULES = re.compile(r".*/eigengenes\.tsv/module[1-9]\d*: gone")
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
@@ -39,7 +42,8 @@ def current(part):
 
 @pytest.mark.parametrize(("release", "part"), PROMISES)
 def test_the_released_interface_stands(release, part):
-    assert breaks(json.loads(release.read_text())[part], current(part)) == []
+    found = breaks(json.loads(release.read_text())[part], current(part))
+    assert [fault for fault in found if not FEWER_MODULES.fullmatch(fault)] == []
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,11 @@
 """Summarise each module by its first principal component, and group modules into families."""
 
 import numpy as np
-from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.linalg import eigh
 from scipy.spatial.distance import squareform
+
+from .labels import module_weights
 
 #: The modules of a family have eigengenes that correlate at least so well, on average.
 FAMILY_CORRELATION = 0.5
@@ -36,13 +37,6 @@ def _first_component(rows: np.ndarray) -> tuple[float, np.ndarray]:
     if few_rows:
         return values[0], vectors[:, 0]
     return values[0], rows @ vectors[:, 0] / np.sqrt(values[0])
-
-
-def module_weights(labels: np.ndarray, weights: np.ndarray) -> sparse.csr_array:
-    """Return a modules × genes matrix that holds each gene's weight in its module's row."""
-    genes = np.flatnonzero(labels >= 0)
-    shape = (labels.max() + 1, len(labels))
-    return sparse.csr_array((weights[genes], (labels[genes], genes)), shape=shape)
 
 
 def memberships(unit_profiles: np.ndarray, labels: np.ndarray, loadings: np.ndarray) -> np.ndarray:
