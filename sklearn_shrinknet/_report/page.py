@@ -1,73 +1,82 @@
 """Assemble the report."""
 
-import json
-import re
-from collections.abc import Iterable
-from html import escape
-from importlib.resources import files
-from itertools import chain
 from string import Template
-from typing import Any
 
 from .._estimators.differential import DifferentialGraph
-from .._estimators.gene_modules import GeneModules
-from .._extras import require
-from .._messages import printable
 from .._results.analysis import Analysis
-from .._results.summary import what_was_found
+from .._results.summary import what_was_fitted
 from .data import page_data
-from .prose import CITATION, methods
+from .markup import embedded_json, items, own_file, paragraphs, text
+from .methods import CITATION, methods
+from .opening import contents, findings, trust
 
-_SCRIPTS = ("drawing.js", "explorer.js")
+_STYLES = ("page.css", "explorer.css")
+#: In ``scripts/``. They share one scope, and each may use at once what those before it define.
+_SHARED_SCRIPTS = (
+    "numbers",
+    "data",
+    "elements",
+    "tables",
+    "colours",
+    "figures",
+    "charts",
+    "annotations",
+    "layout",
+    "networks",
+    "noise",
+    "views/methods",
+    "views/samples",
+    "views/search",
+)
+_NETWORK_SCRIPTS = (
+    "network/edges",
+    "network/heatmap",
+    "network/traits",
+    "network/treemap",
+    "network/map",
+    "network/views/overview",
+    "network/views/edges",
+    "network/views/family",
+    "network/views/gene",
+    "network/views/module",
+    "network/views/traits",
+    "network/views",
+)
+_COMPARISON_SCRIPTS = (
+    "comparison/changes",
+    "comparison/views/overview",
+    "comparison/views/gene",
+    "comparison/views",
+)
 
 
 def render_page(analysis: Analysis) -> str:
-    result = analysis.result
+    is_comparison = isinstance(analysis.result, DifferentialGraph)
+    default_title = "Differences between networks" if is_comparison else "Gene network"
     parts = {
-        "title": _text(analysis.title or _default_title(result)),
-        "steps": _items(analysis.steps),
+        "title": text(analysis.title or default_title),
+        "fitted": text(what_was_fitted(analysis.result)),
+        "found": paragraphs(findings(analysis)),
+        "trust": paragraphs(trust(analysis)),
         "warnings": _warnings(analysis.warnings),
-        "found": _items(chain(*what_was_found(result).values())),
-        "methods": _text(methods(result, analysis.enrichment is not None)),
-        "citation": _text(CITATION),
-        "command": _text(analysis.command),
-        "data": _json(page_data(result, analysis.enrichment)),
-        "renderer": _plotly(),
-        "style": _own_file("page.css"),
-        "script": "\n".join(map(_own_file, _SCRIPTS)),
+        "methods": text(methods(analysis)),
+        "citation": text(CITATION),
+        "steps": items(analysis.steps),
+        "command": text(analysis.command),
+        "contents": text(contents(analysis)),
+        "data": embedded_json(page_data(analysis)),
+        "style": "\n".join(map(own_file, _STYLES)),
+        "script": _script(_COMPARISON_SCRIPTS if is_comparison else _NETWORK_SCRIPTS),
     }
-    return Template(_own_file("page.html")).substitute(parts)
-
-
-def _default_title(result: GeneModules | DifferentialGraph) -> str:
-    if isinstance(result, DifferentialGraph):
-        return "Differences between networks"
-    return "Gene network"
+    return Template(own_file("page.html")).substitute(parts)
 
 
 def _warnings(messages: list[str]) -> str:
     if not messages:
         return ""
-    return f'<div class="warnings"><h2>Warnings</h2><ul>{_items(messages)}</ul></div>'
+    return f'<div class="warnings"><h2>Warnings</h2><ul>{items(messages)}</ul></div>'
 
 
-def _json(data: dict[str, Any]) -> str:
-    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-    return text.replace("<", r"\u003c")  # so that no name can end the script
-
-
-def _plotly() -> str:
-    script = require("plotly.offline", "report").get_plotlyjs()
-    return re.sub(r"(?i)<(/script|!--)", r"\\x3c\1", script)
-
-
-def _own_file(name: str) -> str:
-    return (files(__package__) / name).read_text(encoding="utf-8")
-
-
-def _text(text: str) -> str:
-    return escape(printable(text))
-
-
-def _items(lines: Iterable[str]) -> str:
-    return "".join(f"<li>{_text(line)}</li>" for line in lines)
+def _script(own_scripts: tuple[str, ...]) -> str:
+    names = [*_SHARED_SCRIPTS, *own_scripts, "navigation"]
+    return "\n".join(own_file(f"scripts/{name}.js") for name in names)

@@ -1,152 +1,162 @@
-"""Drive the report in a real browser. Without Chromium on the PATH, that is skipped."""
-
-import os
-import shutil
+"""What holds for the whole page, whatever it shows."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+import sklearn
+from scipy import sparse
 
-from sklearn_shrinknet import DifferentialGraph, GeneModules, ShrinkNetGraph, io
-from sklearn_shrinknet._report import data
-from tests.samples import modular, rewired
+from sklearn_shrinknet import GeneModules, ShrinkNetGraph, __version__, baselines, io
+from sklearn_shrinknet.model_selection import EdgeReliability, StabilitySelection
 
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+from .browsing import (
+    MARKUP,
+    after_navigation,
+    cohort,
+    embedded_data,
+    go,
+    heading,
+    modules,
+    rows,
+    search,
 )
-#: The first is a hub in the first module.
-MARKUP = ["<img src=x onerror=a()>", "</script><!--", '<a href="x">&amp;</a>', "$x^2$ <b>"]
-X = modular()[0]
-X = X.rename(columns=dict(zip(GeneModules().fit(X).members_[0], MARKUP, strict=False)))
-MODULES = GeneModules().fit(X)
-SETS = {"<i>second</i>": list(X.columns[12:20])}
+
+X, TRAITS = cohort()
+VIEWS = ["edges", "family/0", "module/0", "gene/0", "traits", "samples", "methods", "overview"]
+#: What the hostile names would make, if they were taken for markup.
+INTRUDERS = "body img, body b, a[href=x]"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if CHROMIUM is None and not os.environ.get("CI"):
-        pytest.skip("no Chromium was found, so the report is not tried in a browser")
-    quiet = [
-        "--disable-gpu",
-        "--disable-quic",
-        "--disable-background-networking",
-        "--disable-component-update",
-    ]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
+def overflow(page):
+    return page.evaluate("document.documentElement.scrollWidth - innerWidth")
 
 
-@pytest.fixture
-def visit(browser):
-    """Open a file; afterwards, require that the page asked for nothing and logged no error."""
-    page, faults = browser.new_page(viewport={"width": 1300, "height": 1100}, offline=True), []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on(
-        "request", lambda request: request.is_navigation_request() or faults.append(request.url)
-    )
-
-    def open_file(path):
-        page.goto(path.as_uri())
-        page.wait_for_selector("#plot[data-ready]")
-        return page
-
-    yield open_file
-    page.close()
-    assert faults == []
-
-
-@pytest.fixture
-def report(visit, tmp_path):
-    def write(result, **options):
-        io.write_report(result, tmp_path / "report.html", **options)
-        return visit(tmp_path / "report.html")
-
-    return write
-
-
-def search(page, text):
-    page.fill("#search", text)
-    page.press("#search", "Enter")
-
-
-def click_node(page, place):
-    box = page.locator("#plot .point").nth(place).bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    page.wait_for_selector("#plot .hovertext")
-    page.mouse.down()
-    page.mouse.up()
-
-
-def test_a_search_shows_the_neighbours_and_their_evidence(report):
-    page, edges = report(MODULES.graph_), MODULES.graph_.edges_
-    own = (edges["source"] == "g14") | (edges["target"] == "g14")
-    search(page, " G14")
-    expect(page.locator("#panel h3")).to_have_text("g14")
-    expect(page.locator("#plot .point")).to_have_count(int(own.sum()) + 1)
-    name, sign, partial, score, _ = page.locator("#panel tr").nth(1).locator("td").all_inner_texts()
-    assert ({name, "g14"}, sign) == ({edges["source"][own][0], edges["target"][own][0]}, "positive")
-    assert float(partial) == pytest.approx(edges["partial_correlation"][own][0], abs=0.006)
-    assert float(score) == pytest.approx(edges["score"][own][0], abs=0.06)
-    search(page, "TP53")
-    expect(page.locator("#panel h3")).to_have_text("No gene matches")
-
-
-def test_choosing_a_module_shows_its_genes_hubs_and_sets(report):
-    page = report(MODULES, gene_sets=SETS)
-    page.select_option("#module", "1")
-    expect(page.locator("#plot .point")).to_have_count(8)
-    assert page.locator("#panel .genes button").all_inner_texts() == [
-        *MODULES.members_[1][:3],
-        *MODULES.members_[1],
-    ]
-    assert page.locator("#panel td").all_inner_texts()[:2] == ["<i>second</i>", "8 of 8"]
-    click_node(page, 0)
-    expect(page.locator("#panel h3")).to_have_text(MODULES.hubs_[1])
-
-
-def test_a_large_network_opens_as_a_map_that_zooms(report, monkeypatch):
-    monkeypatch.setattr(data, "MOST_GENES_SHOWN", 10)
-    page = report(MODULES)
-    expect(page.locator("#plot .point")).to_have_count(3)
-    size = page.evaluate("plot.data.at(-1).marker.size[0]")
-    page.hover("#plot")
-    page.click("[data-title='Zoom out']")
-    page.wait_for_function(f"() => plot.data.at(-1).marker.size[0] < {0.6 * size}")
-    click_node(page, 2)
-    expect(page.locator("#panel h3")).to_have_text("Module 2")
-
-
-def test_names_stay_text(report):
-    page = report(MODULES, gene_sets=SETS, title=MARKUP[1])
+def test_names_stay_text_in_every_view(report):
+    hostile = X.set_axis([*MARKUP, *X.columns[len(MARKUP) :]], axis=1)
+    hostile = hostile.set_axis([f"{MARKUP[0]}{row}" for row in range(len(X))])
+    traits = TRAITS.set_axis(hostile.index).set_axis(MARKUP[:4], axis=1)
+    traits = traits.replace({"ill": MARKUP[0], "north": MARKUP[1], "west": MARKUP[2]})
+    fitted = GeneModules(EdgeReliability()).fit(hostile)
+    gene_sets = {MARKUP[2]: list(hostile.columns[:12])}
+    page = report(fitted, hostile, traits=traits, gene_sets=gene_sets, title=MARKUP[1])
     assert page.title() == page.inner_text("h1") == MARKUP[1]
+    for address in VIEWS:
+        go(page, address)
+        assert page.locator(INTRUDERS).count() == 0, address
     for name in MARKUP:
         search(page, name)
-        expect(page.locator("#panel h3")).to_have_text(name)
-        shown = name if len(name) <= 22 else f"{name[:11]}…{name[-10:]}"
-        expect(page.locator("#plot .textpoint").first).to_have_text(shown)
-        click_node(page, 0)
-    assert page.locator("body img, body i, body b, #plot svg a").count() == 0
+        assert heading(page) == name
+    search(page, f"{MARKUP[0]}?")
+    assert heading(page) == f"No gene is named “{MARKUP[0]}?”"
+    go(page, "module/0")
+    assert {row[0] for row in rows(page, "#members")} >= set(MARKUP)
+    assert {row[0] for row in rows(page, "#module-traits")} == set(MARKUP[:4])
+    assert rows(page, "#sets")[0][0] == MARKUP[2]
 
 
-def test_the_commands_page_opens_with_what_happened(visit, shrinknet, tmp_path):
-    faulty = X.assign(flat=1.5)
+def test_no_view_is_wider_than_a_narrow_window(report):
+    long_names = X.add_suffix("_" + "W" * 60)
+    traits = pd.concat([TRAITS.add_suffix("W" * 30 * copy) for copy in range(3)], axis=1)
+    gene_sets = {"W" * 150: list(long_names.columns[:12])}
+    fitted = GeneModules(EdgeReliability()).fit(long_names)
+    page = report(fitted, long_names, traits=traits, gene_sets=gene_sets, width=360)
+    for address in VIEWS:
+        go(page, address)
+        assert overflow(page) <= 0, address
+
+
+def test_the_keyboard_leads_from_the_map_to_a_gene_and_back(report):
+    def tab_to(selector):
+        for _ in range(40):
+            page.keyboard.press("Tab")
+            if page.locator(f"{selector}:focus").count():
+                return
+        pytest.fail(f"the Tab key never reaches {selector}")
+
+    def enter():
+        after_navigation(page, lambda: page.keyboard.press("Enter"))
+
+    page = report(modules())
+    tab_to(".tile[href='#module/1']")
+    enter()
+    assert heading(page).startswith("Module 1")
+    tab_to("#members a")
+    gene = page.inner_text(":focus")
+    enter()
+    assert heading(page) == gene
+    after_navigation(page, page.go_back)
+    assert page.inner_text(":focus") == gene
+
+
+def test_an_address_that_names_nothing_opens_the_overview(report):
+    page = report(modules())
+    for address in ["module/99", "gene/-1", "traits", "samples", "constructor", "search/%"]:
+        go(page, address)
+        assert page.is_visible("#map"), address
+
+
+def test_the_commands_page_says_what_happened(visit, shrinknet, tmp_path):
+    faulty = X.iloc[:, :31].assign(flat=1.5)
     faulty.iloc[5, :-1] += 9 * (-1.0) ** np.arange(31)
     faulty.to_csv(tmp_path / "<b>.csv")
     shrinknet(f"fit '{tmp_path}/<b>.csv' --genes columns --out {tmp_path}/out")
     page = visit(tmp_path / "out" / "report.html")
-    summary = page.inner_text(".summary")
-    assert all(
-        said in summary
-        for said in ("<b>.csv", "Dropped constant genes (1): 'flat'", "--exclude s5")
-    )
+    assert page.inner_text("h1") == "Gene network of <b>.csv"
+    assert "--exclude s5" in page.inner_text(".warnings")
+    go(page, "methods")
+    assert "Dropped constant genes (1): 'flat'" in page.inner_text("#steps")
     assert page.inner_text("pre").startswith("shrinknet fit ")
-    assert "Leday" in page.inner_text(".methods")
+    page.get_by_role("button", name="Copy the paragraph").click()
+    page.press("#search", "ControlOrMeta+v")
+    assert page.input_value("#search") == page.inner_text("#paragraph")
 
 
-def test_a_comparison_and_an_empty_graph(report):
-    page = report(DifferentialGraph().fit(*rewired()))
-    assert page.locator("#panel h3").all_inner_texts() == ["2 changed edges", "5 rewired genes"]
-    search(page, "g1")
-    assert page.locator("#panel td").all_inner_texts()[:2] == ["g0", "lost"]
-    assert "Found no edges" in report(ShrinkNetGraph(max_edges=0).fit(X)).inner_text(".summary")
+def test_the_methods_give_versions_and_settings(tmp_path):
+    graph = EdgeReliability(ShrinkNetGraph(selection="fdr", max_edges=50, n_jobs=1), n_splits=1)
+    io.write_report(graph.fit(X), tmp_path / "report.html", X, traits=TRAITS)
+    written = (tmp_path / "report.html").read_text("utf-8")
+    for said in [
+        f"86 genes in 90 samples was analysed with sklearn-shrinknet {__version__}",
+        f"scikit-learn {sklearn.__version__}",
+        "false discovery rate of 0.1",
+        "except for max_edges=50, selection=&#x27;fdr&#x27;.",
+        "(1 split,",
+        "over all modules and traits",
+    ]:
+        assert said in written
+
+
+def test_without_the_values_the_file_holds_nothing_about_samples(tmp_path):
+    path = tmp_path / "report.html"
+    io.write_report(modules(), path)
+    assert embedded_data(path)["samples"] is embedded_data(path)["expression"] is None
+    assert "nothing about single samples" in path.read_text("utf-8")
+    io.write_report(modules(), path, X)
+    assert embedded_data(path)["samples"]["names"] == X.index.tolist()
+    assert "It also holds data on single samples" in path.read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("graph", "said"),
+    [
+        (baselines.GraphicalLassoGraph(n_alphas=5), "the graphical lasso"),
+        (baselines.SEMLassoGraph(), "a lasso of each gene"),
+        (baselines.GeneNetGraph(error_level=0.5), "local false discovery rate"),
+        (StabilitySelection(n_subsamples=4, random_state=0), "stability selection"),
+        (ShrinkNetGraph(store_precision=False), "store_precision=False"),
+    ],
+)
+def test_any_estimator_has_a_page(report, graph, said):
+    values = X.iloc[:, 16:46].to_numpy()
+    page = report(graph.fit(values), sparse.csr_array(values))
+    assert said in page.text_content("#paragraph")
+    go(page, "edges")
+    assert len(rows(page, ".edges")) >= min(len(graph.edges_["score"]), 50) > 0
+
+
+def test_a_network_without_edges_has_a_page(report):
+    page = report(ShrinkNetGraph(max_edges=0).fit(X), X)
+    assert "Found no edges" in page.inner_text("#found")
+    assert page.locator("#tabs a").all_inner_texts() == ["Overview", "Samples", "Methods"]
+    search(page, "g3")
+    assert "It has no edge" in page.inner_text("#view")

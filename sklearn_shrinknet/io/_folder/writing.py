@@ -85,7 +85,7 @@ def write_results(
     """
     folder = Path(folder).expanduser()
     record = record or {}
-    for library in ("pandas", "networkx", "matplotlib", "plotly"):
+    for library in ("pandas", "networkx", "matplotlib"):
         require(library, "cli")
     formats = _checked_formats(figure_formats)
     is_comparison = isinstance(result, DifferentialGraph)

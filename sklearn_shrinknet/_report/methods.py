@@ -1,0 +1,121 @@
+"""Say how a result was found, in a paragraph for a paper."""
+
+import inspect
+import platform
+from importlib.metadata import version
+from typing import Any
+
+from .. import ShrinkNetGraph, __version__
+from .._estimators.base import BaseGraph
+from .._estimators.differential import DifferentialGraph
+from .._messages import counted, first_few
+from .._results.analysis import Analysis
+from .._results.modules import modules_method, traits_method
+from .._results.network import Result, graph_of, method_of
+from .._results.reliability import reliability_method
+from ..model_selection import EdgeReliability
+
+CITATION = (
+    "Leday, de Gunst, Kpogbezan, van der Vaart, van Wieringen and van de Wiel (2017). Gene network "
+    "reconstruction using global-local shrinkage priors. Annals of Applied Statistics 11(1)."
+)
+_LIBRARIES = ("NumPy", "SciPy", "scikit-learn")
+_OTHER_METHODS = {
+    "GraphicalLassoGraph": "the graphical lasso, with its penalty chosen by the extended BIC",
+    "SEMLassoGraph": "a lasso of each gene on all the others, with its penalty chosen by the "
+    "extended BIC",
+    "GeneNetGraph": "shrinkage partial correlations, selected by their local false discovery rate",
+    "StabilitySelection": "stability selection: the edges that most random subsamples have",
+}
+#: These change no result, or have a sentence of their own.
+_UNLISTED = ("n_jobs", "verbose", "prior_network")
+
+
+def methods(analysis: Analysis) -> str:
+    result = analysis.result
+    sentences = [_data_and_versions(result), _network(method_of(result))]
+    if isinstance(result, DifferentialGraph):
+        sentences.append(_comparison(result))
+    else:
+        sentences += _after_the_network(analysis)
+    return " ".join(sentences)
+
+
+def _data_and_versions(result: Result) -> str:
+    training = graph_of(result).training_
+    n_samples = training.n_rows
+    if isinstance(result, DifferentialGraph):
+        n_samples = int(result.group_sizes_.sum())
+    versions = [f"Python {platform.python_version()}"]
+    versions += [f"{library} {version(library)}" for library in _LIBRARIES]
+    text = (
+        f"The expression of {counted(len(training.names), 'gene')} in "
+        f"{counted(n_samples, 'sample')} was analysed with sklearn-shrinknet {__version__} "
+        f"({', '.join(versions)})."
+    )
+    if training.adjustment is not None:
+        names = list(training.adjustment.categories)
+        text += f" The covariates ({first_few(names, 20)}) were regressed out of every gene."
+    return text
+
+
+def _network(graph: BaseGraph) -> str:
+    name = type(graph).__name__
+    if isinstance(graph, ShrinkNetGraph):
+        text = _shrinknet(graph)
+    else:
+        text = f"The network was reconstructed by {_OTHER_METHODS.get(name, name)}."
+    changed = _changed_settings(graph)
+    if not changed:
+        return f"{text} All settings of {name} were at their defaults."
+    return f"{text} The settings of {name} were its defaults, except for {', '.join(changed)}."
+
+
+def _shrinknet(graph: ShrinkNetGraph) -> str:
+    shrinkage = "global-local" if graph.global_shrinkage else "local"
+    if graph.selection == "fdr":
+        rule = "t-tests of their partial correlations, at a target false discovery rate of"
+    else:
+        rule = "forward selection on Bayes factors, at an error level (α) of"
+    text = (
+        f"The network was reconstructed by Bayesian regressions with {shrinkage} shrinkage (Leday "
+        f"et al. 2017), and edges were chosen along their ranking by {rule} {graph.error_level:g}."
+    )
+    if graph.prior_network is not None:
+        text += " Known interactions were given their own shrinkage."
+    return text
+
+
+def _changed_settings(estimator: Any) -> list[str]:
+    defaults = inspect.signature(type(estimator)).parameters
+    changed = []
+    for name, value in estimator.get_params(deep=False).items():
+        if name not in _UNLISTED and repr(value) != repr(defaults[name].default):
+            written = " ".join(repr(value).split())
+            changed.append(f"{name}={written}")
+    return changed
+
+
+def _after_the_network(analysis: Analysis) -> list[str]:
+    modules = analysis.result
+    sentences = []
+    if isinstance(modules.graph_, EdgeReliability):
+        sentences.append(reliability_method(modules.graph_))
+    sentences.append(modules_method(modules))
+    if analysis.enrichment is not None:
+        sentences.append(
+            "Gene sets were tested by the hypergeometric test against the fitted genes, with "
+            "Benjamini–Hochberg q-values."
+        )
+    if analysis.associations is not None:
+        sentences.append(traits_method(analysis.associations))
+    return sentences
+
+
+def _comparison(test: DifferentialGraph) -> str:
+    return (
+        "Genes were standardised within each group, and given normal scores. The partial "
+        "correlations of each pair were compared by Fisher's z, with weighted Benjamini–Hochberg "
+        "q-values. Genes and the whole network were tested by "
+        f"{test.n_permutations:,} permutations of the samples' residuals."
+    )

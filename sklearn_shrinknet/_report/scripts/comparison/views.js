@@ -1,0 +1,8 @@
+// The views of a comparison of groups, by the first part of their address.
+
+function ownViews() {
+  return new Map([
+    ["overview", changesView],
+    ["gene", rewiredGeneView],
+  ]);
+}

@@ -1,0 +1,129 @@
+// The pieces that views are built from. Names enter the page only as text nodes and attribute
+// values, never as markup.
+
+function fill(made, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== null) made.setAttribute(name, value);
+  }
+  made.append(...children.flat().filter((child) => child !== null));
+  return made;
+}
+
+// Attributes and children that are null are left out. A child may be a list of children.
+function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function note(...children) {
+  return html("p", { class: "note" }, ...children);
+}
+
+function section(heading, ...children) {
+  return html("section", {}, html("h3", {}, heading), ...children);
+}
+
+// A heading with controls at its right.
+function headingWith(heading, ...controls) {
+  return html("div", { class: "heading" }, heading, html("div", { class: "controls" }, ...controls));
+}
+
+function columns(first, second) {
+  return html("div", { class: "columns" }, first, second);
+}
+
+function wideAndNarrow(first, second) {
+  return html("div", { class: "columns wide-first" }, first, second);
+}
+
+function link(address, ...children) {
+  return html("a", { href: `#${address}` }, ...children);
+}
+
+function dot(colour) {
+  return html("span", { class: "dot", style: `background: ${colour}` });
+}
+
+function stroke(colour, opacity = 1) {
+  return html("span", { class: "stroke", style: `background: ${colour}; opacity: ${opacity}` });
+}
+
+function together(...children) {
+  return html("span", { class: "together" }, ...children);
+}
+
+// A number, with a bar that is filled to this share.
+function withMeter(text, share) {
+  const bar = html("span", { style: `width: ${percent(clamp(share, 0, 1))}` });
+  return together(text, html("span", { class: "meter" }, bar));
+}
+
+function button(text, act, style = null) {
+  const made = html("button", { type: "button", class: style }, text);
+  made.addEventListener("click", act);
+  return made;
+}
+
+// A menu of texts. `choose` gets the place of the chosen one.
+function menu(label, texts, chosen, choose) {
+  const options = texts.map((text, place) => html("option", { value: place }, text));
+  const select = html("select", { "aria-label": label }, options);
+  select.value = chosen;
+  select.addEventListener("change", () => choose(Number(select.value)));
+  return html("label", {}, `${label} `, select);
+}
+
+function copyButton(label, text) {
+  const made = button(label, () => {
+    const succeeded = copy(text);
+    made.textContent = succeeded ? "Copied" : "This browser does not allow copying";
+    setTimeout(() => made.replaceChildren(label), 2000);
+  });
+  return made;
+}
+
+// Browsers may refuse navigator.clipboard to a local file or a preview. They allow this way.
+function copy(text) {
+  const focused = document.activeElement;
+  const field = html("textarea", { style: "position: fixed; top: 0; opacity: 0" }, text);
+  document.body.append(field);
+  field.select();
+  const succeeded = document.execCommand("copy");
+  field.remove();
+  focused.focus();
+  return succeeded;
+}
+
+function geneLink(gene) {
+  return link(`gene/${gene}`, data.genes[gene]);
+}
+
+function moduleName(module) {
+  return `Module ${module}: ${data.modules[module].title}`;
+}
+
+function moduleLink(module, text = `${module}: ${data.modules[module].title}`) {
+  const made = link(`module/${module}`, text);
+  made.title = moduleName(module);
+  return together(dot(moduleColour(module)), made);
+}
+
+// A part of a view that is drawn anew when its width, the noise level or a menu changes.
+// `draw` gets the width in pixels, and returns the content.
+function live(draw) {
+  const part = html("div", { class: "live" });
+  part.redraw = () => {
+    part.replaceChildren(html("div", {}, draw(part.clientWidth)));
+    drawLiveParts(part);
+  };
+  return part;
+}
+
+function drawLiveParts(within) {
+  for (const part of within.querySelectorAll(".live")) {
+    if (part.isConnected) part.redraw();
+  }
+}

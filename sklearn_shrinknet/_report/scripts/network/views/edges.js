@@ -1,0 +1,21 @@
+// All the edges, in the order in which to follow them up.
+
+function edgesView() {
+  const order = noise ? "The solid edges come first, by their strength." : "The strongest come first.";
+  const explanation = note(
+    "An edge joins two genes that go together when the other genes are held fixed. ",
+    `It shows no direction or cause. ${order}`,
+  );
+  const leading = [pairColumn()];
+  if (data.modules.length) leading.push({ heading: "Module", cell: modulesOfEdge });
+  const listed = live(() => edgeTable(leading, allEdges, 50));
+  const content = [html("h2", {}, "Edges"), explanation, thinningOfEdges(), listed];
+  return { tab: "edges", content, hasEdges: true };
+}
+
+function modulesOfEdge(edge) {
+  const ends = [moduleOf[edges.first[edge]], moduleOf[edges.second[edge]]];
+  if (ends[0] === ends[1]) return ends[0] === null ? "none" : moduleLink(ends[0]);
+  const [first, second] = ends.map((module) => (module === null ? "none" : moduleLink(module, String(module))));
+  return together(first, " and ", second);
+}

@@ -1,0 +1,85 @@
+// Modules against traits.
+
+// With so few traits, each has a wide column.
+const FEW_TRAITS = 4;
+// With more, the table is wider than the page, and scrolls.
+const MOST_FITTING_TRAITS = 26;
+const MODULE_ORDERS = ["clearest trait", "family"];
+
+// A place among the orders above, followed by the traits.
+let moduleOrder = 0;
+
+function traitsView() {
+  const matrix = html("div");
+  const choices = [...MODULE_ORDERS, ...traitTests.map((test) => test.name)];
+  const orderMenu = menu("Order the modules by", choices, moduleOrder, reorder);
+
+  function reorder(choice) {
+    moduleOrder = choice;
+    orderMenu.querySelector("select").value = choice;
+    matrix.replaceChildren(traitMatrix(reorder));
+  }
+
+  reorder(moduleOrder);
+  const heading = headingWith(html("h2", {}, "Modules against traits"), orderMenu);
+  return { tab: "traits", content: [heading, traitsExplanation(), effectKey(traitTests), matrix] };
+}
+
+function traitsExplanation() {
+  const { level, total } = data.traits;
+  const words = [
+    "The colour says how closely a module's eigengene follows a trait. A number marks a q-value of",
+    `${level} or less, over the whole table. Click a cell to see the samples behind it.`,
+  ];
+  if (traitTests.length < total) {
+    words.push(`These are the clearest ${traitTests.length} of ${counted(total, "trait")}.`);
+  }
+  return note(words.join(" "));
+}
+
+function orderedModules() {
+  const modules = [...data.modules.keys()];
+  const test = traitTests[moduleOrder - MODULE_ORDERS.length];
+  if (test) return sortedBy(modules, (module) => -test.effect[module]);
+  if (MODULE_ORDERS[moduleOrder] === "family") return data.families.flatMap((family) => family.modules);
+  const clearest = modules.map((module) => testsOf(module)[0]);
+  return byClarity(modules, (module) => clearest[module], (module) => module);
+}
+
+function traitMatrix(reorder) {
+  const isRoomy = traitTests.length <= FEW_TRAITS;
+  const headings = traitTests.map((test, place) => traitHeading(test, MODULE_ORDERS.length + place, reorder));
+  const rows = orderedModules().map((module) => {
+    const name = html("th", { scope: "row" }, moduleLink(module));
+    const cells = traitTests.map((_, place) => traitCell(place, module, isRoomy));
+    return html("tr", {}, name, cells);
+  });
+  const head = html("thead", {}, html("tr", {}, html("th", { "aria-label": "Module" }), headings));
+  const matrix = html("table", { id: "matrix", class: isRoomy ? "roomy" : null }, head, html("tbody", {}, rows));
+  const fits = traitTests.length <= MOST_FITTING_TRAITS && !isRoomy;
+  return html("div", { class: fits ? "scrolling fits" : "scrolling" }, matrix);
+}
+
+// The menu does the same as this button, and a row's link leads to all its cells' pictures. So the
+// keyboard is spared a stop at each.
+function traitHeading(test, choice, reorder) {
+  const name = test.kind === "two-level" ? `${test.name}: ${annotationOf(test).levels[1]}` : test.name;
+  const sorter = button(name, () => reorder(choice), "quiet");
+  sorter.tabIndex = -1;
+  const sorted = choice === moduleOrder ? "descending" : null;
+  return html("th", { scope: "col", title: name, "aria-sort": sorted }, sorter);
+}
+
+function traitCell(place, module, isRoomy) {
+  const test = traitTests[place];
+  const colour = effectColour(test, module);
+  let text = "\u00a0";
+  if (test.isClear[module]) {
+    text = decimal(test.effect[module]);
+    if (!isRoomy) text = text.replace("0.", ".");
+    if (isRoomy && test.kind !== "numeric") text += `, ${directionText(test, module)}`;
+  }
+  const attributes = { href: `#module/${module}/${place}`, tabindex: -1, title: effectText(test, module) };
+  const style = `background: ${colour}; color: ${inkOn(colour)}`;
+  return html("td", { style }, html("a", attributes, text));
+}

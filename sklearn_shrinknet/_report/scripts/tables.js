@@ -1,0 +1,52 @@
+// Tables that start short, and grow when asked.
+// A column is { heading, cell(row) }, and perhaps `meaning` and `isNumber`.
+
+const ROWS_PER_STEP = 200;
+
+function table(tableColumns, rows, { shown = 15, rowClass = () => null } = {}) {
+  const body = html("tbody");
+  const count = html("span");
+  const more = button("", showMore, "quiet");
+  const footer = note(count, " ", more);
+
+  function addRows(number) {
+    const start = body.children.length;
+    for (const row of rows.slice(start, start + number)) {
+      const cells = tableColumns.map((column) => tableCell(column, row));
+      body.append(html("tr", { class: rowClass(row) }, cells));
+    }
+    const left = rows.length - body.children.length;
+    count.textContent = `${whole(body.children.length)} of ${whole(rows.length)}.`;
+    more.textContent = left > ROWS_PER_STEP ? `Show ${ROWS_PER_STEP} more` : "Show all";
+    footer.hidden = left === 0;
+  }
+
+  function showMore() {
+    const firstNew = body.children.length;
+    addRows(ROWS_PER_STEP);
+    body.children[firstNew].querySelector("a, button")?.focus({ preventScroll: true });
+  }
+
+  const isNearlyAll = rows.length <= shown + 2;
+  addRows(isNearlyAll ? rows.length : shown);
+  const head = html("thead", {}, html("tr", {}, tableColumns.map(tableHeading)));
+  return html("div", {}, html("div", { class: "scrolling" }, html("table", {}, head, body)), footer);
+}
+
+function tableHeading({ heading, meaning = null, isNumber = false }) {
+  return html("th", { scope: "col", title: meaning, class: isNumber ? "number" : null }, heading);
+}
+
+function tableCell(column, row) {
+  return html("td", { class: column.isNumber ? "number" : null }, column.cell(row));
+}
+
+// A user's name in a cell, which may be long and have no space to break at.
+function nameCell(text) {
+  return html("span", { class: "name" }, text);
+}
+
+function pairColumn() {
+  const cell = (edge) => [geneLink(edges.first[edge]), " – ", geneLink(edges.second[edge])];
+  return { heading: "Genes", cell };
+}

@@ -1,0 +1,121 @@
+"""The map, and the views of a family, a module and a gene."""
+
+from itertools import combinations
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from .browsing import (
+    after_navigation,
+    cohort,
+    follow,
+    go,
+    heading,
+    module_of,
+    modules,
+    number,
+    rows,
+    search,
+)
+
+SETS = {"Oestrogen response": [f"g{gene}" for gene in range(20, 26)], "Other": ["g0", "g40", "g41"]}
+
+
+def overlap(one, other):
+    across = min(box["x"] + box["width"] for box in (one, other)) - max(one["x"], other["x"])
+    down = min(box["y"] + box["height"] for box in (one, other)) - max(one["y"], other["y"])
+    return across > 0.5 and down > 0.5
+
+
+def test_the_map_has_a_named_tile_for_each_module_within_its_family(report):
+    page = report(modules(), gene_sets=SETS)
+    tiles = page.locator("#map .tile")
+    assert tiles.count() == modules().n_modules_
+    boxes = [tile.bounding_box() for tile in tiles.all()]
+    assert not any(overlap(*pair) for pair in combinations(boxes, 2))
+    assert "Oestrogen response" in page.inner_text(f".tile[href='#module/{module_of('g20')}']")
+    assert modules().hubs_[0] in page.inner_text(".tile[href='#module/0']")
+
+    kin = np.flatnonzero(modules().families_ == 0).tolist()
+    assert {module_of("g0"), module_of("g12")} <= set(kin)
+    assert page.locator(".family:has([href='#family/0']) .tile").count() == len(kin)
+    follow(page, page.locator("[href='#family/0']"))
+    sizes = [str(len(modules().members_[module])) for module in kin]
+    assert [row[1] for row in rows(page, "#view")] == sizes
+
+
+def test_a_module_has_its_network_members_and_gene_sets(report):
+    module = module_of("g20")
+    page = report(modules(), gene_sets=SETS)
+    follow(page, page.locator(f".tile[href='#module/{module}']"))
+    assert heading(page) == f"Module {module}: Oestrogen response"
+
+    membership = pd.Series(modules().membership_, cohort()[0].columns)
+    expected = membership[modules().members_[module]].sort_values(ascending=False)
+    genes, values, _ = zip(*rows(page, "#members"), strict=True)
+    assert list(genes) == expected.index.tolist()
+    assert list(map(number, values)) == pytest.approx(expected.tolist(), abs=0.006)
+    assert rows(page, "#sets")[0][:2] == ["Oestrogen response", "6 of 6"]
+
+    edges = pd.DataFrame(modules().graph_.edges_)
+    within = edges["source"].isin(genes) & edges["target"].isin(genes)
+    assert page.locator("line.edge").count() == within.sum()
+    boxes = [node.bounding_box() for node in page.locator(".node").all()]
+    assert len(boxes) == len(genes)
+    assert not any(overlap(*pair) for pair in combinations(boxes, 2))
+    follow(page, page.locator(".node").first)
+    assert heading(page) == genes[0]
+    after_navigation(page, page.go_back)
+    assert heading(page).startswith(f"Module {module}")
+
+
+def test_the_heat_map_has_each_genes_values_in_the_order_of_the_eigengene(report):
+    X, traits = cohort()
+    page = report(modules(), X, traits=traits)
+    go(page, "module/0")
+    read_warmth = """async image => {
+        const bitmap = await createImageBitmap(image);
+        const context = new OffscreenCanvas(bitmap.width, bitmap.height).getContext("2d");
+        context.drawImage(bitmap, 0, 0);
+        return [...context.getImageData(0, 0, bitmap.width, bitmap.height).data];
+    }"""
+    names = "#expression .sample title"
+    samples = page.locator(names).all_text_contents()
+    eigengene = pd.Series(modules().transform(X)[:, 0], X.index)
+    assert eigengene[samples].diff().min() > -0.03
+
+    genes = [row[0] for row in rows(page, "#members")]
+    pixels = np.reshape(page.locator("#expression image").evaluate(read_warmth), (-1, len(X), 4))
+    warmth = pixels[:, :, 0] - pixels[:, :, 2]
+    for row, gene in zip(warmth, genes, strict=True):
+        assert np.corrcoef(row, X.loc[samples, gene])[0, 1] > 0.98
+
+    page.get_by_label("Order the samples by").select_option(label="site")
+    sites = [text.split(": ")[1] for text in page.locator(names).all_text_contents()]
+    assert sites == sorted(traits["site"])
+
+
+def test_a_search_opens_a_gene_but_never_one_that_is_only_like_it(report):
+    page = report(modules(), gene_sets=SETS)
+    search(page, " G14")
+    assert heading(page) == "g14"
+    edges = pd.DataFrame(modules().graph_.edges_)
+    own = edges[(edges["source"] == "g14") | (edges["target"] == "g14")]
+    neighbours = {*own["source"], *own["target"]} - {"g14"}
+    assert {row[0] for row in rows(page, ".edges")} == neighbours
+    search(page, "85")
+    assert heading(page) == "No gene is named “85”"
+    assert page.locator(".links a").all_inner_texts() == ["g85"]
+    search(page, "oestrogen")
+    assert rows(page, "#view")[0][1] == f"{module_of('g20')}: Oestrogen response"
+
+
+def test_a_picture_can_be_saved_with_its_text(report):
+    page = report(modules())
+    go(page, "module/0")
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Save as SVG").click()
+    texts = ElementTree.parse(saving.value.path()).iterfind(".//{*}text")
+    assert {text.text for text in texts} >= set(modules().members_[0])

@@ -1,0 +1,96 @@
+"""Modules against traits, and the samples."""
+
+import numpy as np
+import pytest
+from sklearn.decomposition import PCA
+
+from sklearn_shrinknet import GeneModules
+from sklearn_shrinknet._report.data import samples as sample_data
+
+from .browsing import attributes, cohort, follow, go, module_of, modules, number, places, rows
+
+X, TRAITS = cohort()
+
+
+def agreement(one, other):
+    return np.corrcoef(one, other)[0, 1]
+
+
+def test_the_table_numbers_the_clear_links_alone(report):
+    page = report(modules(), X, traits=TRAITS)
+    assert f"module {module_of('g20')}, around" in page.inner_text("#found")
+    go(page, "traits")
+    table = modules().associate(X, TRAITS).set_index(["module", "trait"])
+    shown = rows(page, "#matrix")
+    assert len(shown) == modules().n_modules_
+    assert shown[0][0].startswith(f"{module_of('g20')}:")
+    for name, *cells in shown:
+        for trait, cell in zip(TRAITS, cells, strict=True):
+            expected = table.loc[int(name.split(":")[0]), trait]
+            assert bool(cell) == (expected["q_value"] <= 0.05)
+            if cell:
+                assert number(cell.split(",")[0]) == pytest.approx(expected["effect"], abs=0.006)
+    of_first = next(row for row in shown if row[0].startswith(f"{module_of('g0')}:"))
+    assert of_first[3].endswith("higher in ill")
+
+
+def test_a_cell_leads_to_the_samples_behind_it(report):
+    module = module_of("g20")
+    page = report(modules(), X, traits=TRAITS)
+    go(page, "traits")
+    follow(page, page.locator(f"[href='#module/{module}/1']"))
+    trait, direction, _, _, n_samples = rows(page, "#module-traits")[0]
+    assert (trait, direction, n_samples) == ("weight", "falls with it", "83")
+    across, up = places(page, "#module-traits .mark").T
+    assert agreement(across, TRAITS["weight"][7:]) > 0.9999
+    assert agreement(up, modules().transform(X)[7:, module]) > 0.999
+    page.get_by_role("button", name="site").click()
+    assert {"north", "south", "west"} <= set(page.locator("svg text").all_text_contents())
+
+
+def test_the_map_can_be_coloured_by_a_trait(report):
+    page = report(modules(), X, traits=TRAITS)
+    page.get_by_label("Colour by").select_option(label="weight")
+    tile = page.locator(f".tile[href='#module/{module_of('g20')}']")
+    assert "−0.9" in tile.inner_text()
+    assert "#ffffff; color" in page.get_attribute(".tile[href='#module/0']", "style")
+
+
+def test_the_samples_are_on_their_components_in_the_colours_of_any_trait(report):
+    page = report(modules(), X, traits=TRAITS)
+    go(page, "samples")
+    scores = PCA(4).fit_transform((X - X.mean()) / X.std())
+    marks = "figure > svg .mark"
+    page.get_by_label("Components").select_option(label="1 and 3")
+    page.get_by_label("Colour by").select_option(label="site")
+    across, up = places(page, marks).T
+    assert abs(agreement(across, scores[:, 0])) > 0.999
+    assert abs(agreement(up, scores[:, 2])) > 0.999
+    colours = attributes(page, marks, "fill")
+    assert len(set(colours)) == len(set(zip(colours, TRAITS["site"], strict=True))) == 3
+    page.get_by_label("Colour by").select_option(label="weight")
+    assert len(set(attributes(page, marks, "fill")[:7])) == 1
+    assert "not known" in page.inner_text("figcaption")
+
+
+def test_an_outlier_is_named_even_among_more_samples_than_are_drawn(report, monkeypatch):
+    monkeypatch.setattr(sample_data, "MOST_SAMPLES", 20)
+    faulty = X.copy()
+    faulty.loc["s5"] += 9 * (-1.0) ** np.arange(X.shape[1])
+    page = report(GeneModules().fit(faulty), faulty, traits=TRAITS)
+    go(page, "samples")
+    assert page.inner_text("#outliers") == "1 outlier: s5"
+    assert page.locator("text.outlier").all_text_contents() == ["s5"]
+    assert "of the 90 samples are drawn" in page.inner_text("figcaption")
+
+
+def test_covariates_are_taken_out_of_the_pictures(report):
+    batch = TRAITS[["site"]]
+    shifted = X.add(5.0 * (batch["site"] == "west"), axis=0)
+    fitted = GeneModules().fit(shifted, covariates=batch)
+    page = report(fitted, shifted, covariates=batch, traits=TRAITS[["age"]])
+    go(page, "module/0")
+    up = places(page, "#module-traits .mark")[:, 1]
+    assert agreement(up, fitted.transform(shifted, covariates=batch)[:, 0]) > 0.999
+    go(page, "samples")
+    assert "site (covariate)" in page.locator("option").all_text_contents()
