@@ -6,12 +6,14 @@ from pathlib import Path
 from .._input.table import Table
 from ._choices import Choices
 from ._formats.containers import HDF5, PARQUET, ZIP, read_bytes, starts_with
+from ._formats.framed import find_cells, text_cells
 from ._formats.hdf5 import read_hdf5
-from ._formats.layouts import Layout, row_layout, text_layout
-from ._formats.maxquant import is_maxquant, maxquant_table
 from ._formats.parquet import parquet_grid
-from ._formats.tenx import read_tenx_folder
+from ._formats.skipping import skip_marked
+from ._formats.tenx import is_tenx_folder, read_tenx_folder
 from ._formats.workbook import workbook_rows
+from ._per_sample.joining import read_folder
+from ._roles.faults import check_shape
 from ._roles.grid import Grid, parse_grid
 from ._roles.long import long_table
 from ._roles.naming import warn_of_dates
@@ -20,9 +22,10 @@ from ._text.decoding import decode
 
 
 def read_table(path: Path, choices: Choices) -> Table:
-    """Read any supported file. Sparse values stay sparse."""
+    """Read any supported file or folder. Sparse values stay sparse."""
     if path.is_dir():
-        table = read_tenx_folder(path, choices)
+        read = read_tenx_folder if is_tenx_folder(path) else read_folder
+        table = read(path, choices)
     elif starts_with(path, HDF5):
         table = read_hdf5(path, choices)
     else:
@@ -34,30 +37,22 @@ def read_table(path: Path, choices: Choices) -> Table:
 def _read_content(content: bytes, choices: Choices) -> Table:
     if content.startswith(HDF5):
         return read_hdf5(io.BytesIO(content), choices)
+    grid, dropped = skip_marked(_read_grid(content, choices), choices)
+    table = long_table(grid, choices) or wide_table(grid, choices)
+    if grid.layout.skips:
+        table.notes["dropped"] = dropped
+    return table
+
+
+def _read_grid(content: bytes, choices: Choices) -> Grid:
     if content.startswith(ZIP):
-        return _read_layout(row_layout(workbook_rows(content, choices.sheet), "", "xlsx"), choices)
-    choices.refuse("a file that is no workbook", "sheet")
-    if content.startswith(PARQUET) and b"\0" in content[:2000]:  # PAR1 is a gene too
-        return _read_grid(parquet_grid(content, choices.decimal), "Parquet", choices)
-    return _read_layout(text_layout(decode(content, choices.encoding)), choices)
-
-
-def _read_layout(layout: Layout, choices: Choices) -> Table:
-    grid = parse_grid(layout, choices.decimal)
-    if not layout.n_annotations:
-        return _read_grid(grid, layout.format, choices)
-    shape = (len(grid.lines), sum(map(bool, grid.header[layout.n_annotations :])))
-    if layout.declared_shape not in (None, shape):
-        raise ValueError(
-            f"The file declares (genes, samples) = {layout.declared_shape}, and holds {shape}. "
-            "It may be cut short; if you edited it, correct its second line."
-        )
-    if layout.format == "cBioPortal" and (table := long_table(grid, choices)):
-        return table
-    return wide_table(grid, layout.format, layout.n_annotations, choices)
-
-
-def _read_grid(grid: Grid, kind: str, choices: Choices) -> Table:
-    if is_maxquant(grid.header):
-        return maxquant_table(grid, choices)
-    return long_table(grid, choices) or wide_table(grid, kind, 0, choices)
+        cells = find_cells(workbook_rows(content, choices.sheet), "xlsx")
+    else:
+        choices.refuse("a file that is no workbook", "sheet")
+        if content.startswith(PARQUET) and b"\0" in content[:2000]:  # PAR1 is a gene too
+            return parquet_grid(content, choices.decimal)
+        cells = text_cells(decode(content, choices.encoding))
+    grid = parse_grid(cells, choices.decimal)
+    if cells.declared_shape:
+        check_shape(grid, cells.declared_shape)
+    return grid

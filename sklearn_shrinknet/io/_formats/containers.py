@@ -7,6 +7,7 @@ import lzma
 import re
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -23,7 +24,7 @@ _COMPRESSIONS = {
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 _FROM_R = "In R, load it and save its matrix with write.csv (for Seurat, LayerData gives it)."
-_UNPACK = "Unpack it, and give the table in it, or the 10x folder."
+_UNPACK = "Unpack it, and give the table in it, or the folder."
 _RAW = "It holds no expression table. Process the samples first, and give the table of results."
 _VIA_PANDAS = "Convert it with pandas.{}(FILE).to_csv('table.csv')."
 
@@ -91,9 +92,21 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
+def first_bytes(path: Path, size: int) -> bytes:
+    """Return the start of a file's content, without unpacking more of it than that."""
+    with path.open("rb") as file:
+        start = file.read(size)
+    for signature, (_, opener) in _COMPRESSIONS.items():
+        if re.match(signature, start):
+            with suppress(*_DAMAGE), opener(path) as file:  # type: ignore[operator]
+                return file.read(size)
+    return start
+
+
 def unpack(content: bytes) -> bytes:
     for _ in range(3):  # a zip of a gzip file, say
-        if (inner := _unpack_once(content)) is None:
+        inner = _unpack_once(content)
+        if inner is None:
             break
         content = inner
     return content

@@ -19,7 +19,8 @@ _OTHER_FORMATS = {
     "mudata.read(FILE)['rna'].write_h5ad('cells.h5ad').",
     "assays": "an h5Seurat file. In R, convert it with SeuratDisk::Convert(FILE, dest = 'h5ad').",
     "0/DATA": "a GCTX file. Convert it to GCT with cmapPy's gctx2gct.",
-    "est_counts": "kallisto's result for one sample. Join the samples into a table with tximport.",
+    "est_counts": "kallisto's result for one sample. Give the folder that holds every sample's "
+    "abundance.tsv.",
     "observation": "a BIOM file. Convert it with biom convert --to-tsv.",
 }
 
@@ -38,7 +39,7 @@ def read_hdf5(source: Path | IO[bytes], choices: Choices) -> Table:
             "again."
         ) from error
     unknown = "an HDF5 file, but neither h5ad nor from 10x. Save its matrix as h5ad or CSV."
-    raise ValueError(f"This is {(known or [unknown])[0]}")
+    raise ValueError(f"This is {known[0] if known else unknown}")
 
 
 def _read_h5ad(file: Any, choices: Choices) -> Table:
@@ -48,11 +49,15 @@ def _read_h5ad(file: Any, choices: Choices) -> Table:
     for name in file.get("layers", ()):
         places[f"layers/{name}" if name == "X" else name] = f"layers/{name}"
     places = {name: place for name, place in places.items() if place in file}
-    if (place := places.get(choices.layer or "X")) is None:
+    if not places:
+        raise ValueError("This h5ad file holds no matrix. Assign its X, and save it again.")
+    layer = choices.layer or "X"
+    if layer not in places:
         raise ValueError(
-            f"There is no layer {choices.layer or 'X'!r}. Choose one of {first_few(places, 20)}, "
-            f"as in layer={[*(places or 'X')][-1]!r}."
+            f"There is no layer {layer!r}. Choose one of {first_few(places, 20)}, "
+            f"as in layer={list(places)[-1]!r}."
         )
+    place = places[layer]
     matrix, obs, var = _elements(file, place)
     table = Table(
         matrix,
@@ -68,14 +73,15 @@ def _read_h5ad(file: Any, choices: Choices) -> Table:
 
 def _elements(file: Any, place: str) -> tuple[Any, Any, Any]:
     """Return a matrix, ``obs``, and the ``var`` that belongs to that matrix."""
-    anndata, is_raw = require("anndata", "io"), place.startswith("raw")
+    anndata = require("anndata", "io")
+    is_raw = place.startswith("raw")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about old layouts and repeated names
             if "encoding-type" in file.attrs:
-                parts = (place, "obs", "raw/var" if is_raw else "var")
-                matrix, obs, var = (anndata.io.read_elem(file[part]) for part in parts)
-                return matrix, obs, var
+                read = anndata.io.read_elem
+                var = read(file["raw/var" if is_raw else "var"])
+                return read(file[place]), read(file["obs"]), var
             data = anndata.read_h5ad(file.filename)  # layouts before 0.8 are only read whole
     except MemoryError:
         raise
@@ -85,4 +91,5 @@ def _elements(file: Any, place: str) -> tuple[Any, Any, Any]:
         ) from error
     if is_raw:
         return data.raw.X, data.obs, data.raw.var
-    return data.X if place == "X" else data.layers[place.partition("/")[2]], data.obs, data.var
+    matrix = data.X if place == "X" else data.layers[place.removeprefix("layers/")]
+    return matrix, data.obs, data.var

@@ -1,115 +1,154 @@
-"""Recognise a file's format, and find its header and its data rows."""
+"""The known exports that their header gives away, each as a declaration.
 
-import math
+Headers are written as regular expressions over their words in lower case, so that
+``Protein.Group``, ``protein_group`` and ``Protein group`` are one.
+"""
+
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain, islice, takewhile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from ..._messages import first_few
-from .._text.comments import is_marked, is_remark
-from .._text.numbers import looks_numeric
-from .._text.rows import Row, detect_delimiter, split_rows
+from .._choices import Choices
+from .._text.decoding import words_of
+from . import maxquant
 
-_SAMPLE_ROWS = 200
-_GEO_MARK = re.compile(r'"?!series_matrix_table_(begin|end)')
-_FEATURE_COUNTS = ["geneid", "chr", "start", "end", "strand", "length"]
-_CBIOPORTAL = ("hugo_symbol", "entrez_gene_id")
+
+class Skip(NamedTuple):
+    """Rows or columns that the export itself marks as no genes, or no samples."""
+
+    what: str  # as in "Dropped decoys"
+    field: str  # the header of the column, or of the stacked row, that marks them
+    mark: str  # a regular expression for the cell, in any case
 
 
 @dataclass(frozen=True)
 class Layout:
-    format: str
-    header: Row
-    sample: list[Row]  # the first data rows
-    rest: Iterator[Row]  # the others
-    delimiter: str
-    #: How many leading columns are no data, if the format fixes that. Its genes are in rows.
-    n_annotations: int = 0
-    declared_shape: tuple[int, int] | None = None  # (genes, samples)
-    lines: Sequence[str] = ()  # of a text file, up to the table's end
+    """What a format fixes. Whatever it leaves open, the rule in `_roles.rule` decides."""
+
+    name: str
+    #: It is recognised by having all of these headers, and by starting with this one.
+    signature: tuple[str, ...] = ()
+    first_header: str = ".*"
+    genes: str | None = "rows"
+    #: The columns that are no data: by header, and by place.
+    annotations: str | None = None
+    places: frozenset[int] = frozenset()
+    #: If samples are named after their files, the columns before the first are no data.
+    file_ending: str | None = None
+    #: Every other column is data.
+    is_complete: bool = False
+    #: The columns that name the rows, the best first.
+    names: tuple[str, ...] = ()
+    skips: tuple[Skip, ...] = ()
+    #: The rows that have nothing in this column describe the samples.
+    filled_for_genes: str | None = None
+    zero_is_missing: bool = False
+    #: Of several measures of each sample, picks one: the start of its headers, and their places.
+    choose_measure: Callable[[Sequence[str], Choices], tuple[str, list[int]]] | None = None
+    #: For a long table, the headers of the sample, the gene and the value.
+    long_columns: tuple[str, str, str] | None = None
 
 
-def text_layout(text: str) -> Layout:
-    """Lay out delimited text."""
-    lines = text.split("\n")
-    marks = [place for place, line in enumerate(lines) if _GEO_MARK.match(line)]
-    if not marks:
-        delimiter = detect_delimiter(lines)
-        layout = row_layout(split_rows(lines, delimiter), delimiter, "delimited text")
-        return replace(layout, lines=lines)
-    if len(marks) < 2:
-        raise ValueError(
-            "This GEO series matrix is cut short: its table has no end. Download it again."
-        )
-    # The notes above a GEO table have stray quotes, so they are never parsed.
-    start, lines = marks[0] + 1, lines[: marks[1]]
-    delimiter = detect_delimiter(lines[start:])
-    return replace(_geo(split_rows(lines, delimiter, start), delimiter), lines=lines)
+LAYOUTS = (
+    Layout(
+        "MaxQuant",
+        signature=("(majority )?protein ids", maxquant.ANY_MEASURE),
+        is_complete=True,
+        names=("protein ids", "majority protein ids", "gene names"),
+        skips=(
+            Skip("decoys", "reverse|decoy", r"\+"),
+            Skip("decoys", "(majority )?protein ids", "REV__.*"),
+            Skip("contaminants", "(potential )?contaminant", r"\+"),
+            Skip("contaminants", "(majority )?protein ids", "CON__.*"),
+        ),
+        zero_is_missing=True,
+        choose_measure=maxquant.choose_measure,
+    ),
+    Layout(
+        "DIA-NN",
+        signature=("protein group", "protein names", "genes"),
+        annotations="protein (group|ids|names)|genes|first protein description|proteotypic"
+        "|n (proteotypic )?sequences|(stripped|modified) sequence|precursor (charge|id)",
+        file_ending="raw|d|dia|mzml|wiff",
+        names=("precursor id", "protein group"),
+    ),
+    Layout(
+        "featureCounts",
+        signature=("chr", "start", "end", "strand", "length"),
+        first_header="geneid",
+        annotations="geneid|chr|start|end|strand|length",
+        file_ending="bam|sam|cram",
+        names=("geneid",),
+    ),
+    Layout(
+        "cBioPortal",
+        first_header="hugo symbol|entrez gene id",
+        annotations="hugo symbol|entrez gene id",
+        names=("hugo symbol", "entrez gene id"),
+    ),
+    Layout(
+        "nCounter",
+        signature=("code ?class|class name", "accession.*", "(probe |gene )?name"),
+        annotations="code ?class|class name|accession.*|(probe |gene )?name|annotation"
+        "|analyte type|(avg|min|max) count|cv|stddev.*|samples above threshold",
+        file_ending="rcc",
+        names=("(probe |gene )?name",),
+        skips=(
+            Skip(
+                "control probes",
+                "code ?class|class name",
+                "(positive|negative|ligation|spike ?in|binding|purification).*",
+            ),
+        ),
+        filled_for_genes="code ?class|class name",
+    ),
+    Layout(
+        "Metabolon",
+        signature=("biochemical( name)?|chemical name", "(super|sub) pathway|comp id"),
+        annotations="(bio)?chemical( name| id)?|(super|sub) pathway|pathway sort ?order|platform"
+        "|(comp|chem|lib) id|ri|mass|cas|pubchem|chemspider|kegg|(.+ )?hmdb( .+)?",
+        names=("biochemical( name)?|chemical name",),
+    ),
+    Layout(
+        "Olink",
+        signature=("sample ?id", "olink ?id", "npx"),
+        skips=(
+            Skip("control samples", "sample ?type", ".*control"),
+            Skip("control samples", "sample ?id", "(control_sample|neg_ctrl|plate_ctrl).*"),
+            Skip("control assays", "assay ?type", ".*ctrl"),
+        ),
+        long_columns=("sample ?id", "olink ?id", "npx"),
+    ),
+)
 
 
-def row_layout(rows: Iterable[Row], delimiter: str, kind: str) -> Layout:
-    """Lay out rows of cells, from text or from a workbook."""
-    rest = (row for row in rows if not is_remark(row.cells))
-    sample = list(islice(rest, _SAMPLE_ROWS))
-    if not sample:
-        raise ValueError("The file is empty. Export the table again.")
-    if sample[0].cells[0].strip() in ("#1.2", "#1.3"):
-        return _gct(sample, rest, delimiter)
-    place = _find_header(sample)
-    header, sample = sample[place], sample[place + 1 :]
-    names = [cell.strip().lower() for cell in header.cells]
-    if names[:6] == _FEATURE_COUNTS:
-        return Layout("featureCounts", header, sample, rest, delimiter, 6)
-    if names[0] == "hugo_symbol" or (names[0] == "entrez_gene_id" and len(names) > 2):
-        n_annotations = len(list(takewhile(_CBIOPORTAL.__contains__, names)))
-        return Layout("cBioPortal", header, sample, rest, delimiter, n_annotations)
-    one_longer = all(len(row.cells) == len(names) + 1 for row in sample[:3])
-    if one_longer and any(row.cells[-1].strip() for row in sample):
-        header, kind = Row(header.line, ["", *header.cells]), "R table"
-    return Layout(kind, header, sample, rest, delimiter)
+def find_layout(header: Sequence[str]) -> Layout | None:
+    """Return the first known layout that has this header."""
+    words = [words_of(cell) for cell in header]
+    lines = "\n".join(words)
+    for layout in LAYOUTS:
+        if not re.fullmatch(layout.first_header, words[0]):
+            continue
+        if all(re.search(f"(?m)^(?:{needed})$", lines) for needed in layout.signature):
+            return layout
+    return None
 
 
-def _geo(rows: Iterator[Row], delimiter: str) -> Layout:
-    sample = list(islice(rows, _SAMPLE_ROWS))
-    if len(sample) < 2:
-        raise ValueError(
-            "This GEO series matrix has no expression values, as is usual for sequencing "
-            "series. Use the series' supplementary file."
-        )
-    return Layout("GEO series matrix", sample[0], sample[1:], rows, delimiter, 1)
+def find_columns(header: Sequence[str], *patterns: str | None) -> list[int]:
+    """Return the places of the headers that fit, in the order of the ``patterns``."""
+    places = []
+    for pattern in filter(None, patterns):
+        fits = re.compile(pattern).fullmatch
+        places += [place for place, cell in enumerate(header) if fits(words_of(cell))]
+    return places
 
 
-def _gct(sample: list[Row], rest: Iterator[Row], delimiter: str) -> Layout:
-    version = sample[0].cells[0].strip()[1:]
-    counts = " ".join(sample[1].cells).split() if len(sample) > 2 else []
-    expected = 2 if version == "1.2" else 4
-    if len(counts) != expected or not all(count.isdecimal() for count in counts):
-        raise ValueError(
-            f"The second line of a GCT {version} file must hold {expected} counts, and a header "
-            "must follow. Restore them, or remove the lines above the header."
-        )
-    n_genes, n_samples, n_row_notes, n_column_notes = map(int, [*counts, "1", "0"][:4])
-    body = islice(chain(sample[3:], rest), n_column_notes, None)
-    first = list(islice(body, _SAMPLE_ROWS))
-    shape = (n_genes, n_samples)
-    return Layout(f"GCT {version}", sample[2], first, body, delimiter, 1 + n_row_notes, shape)
-
-
-def _find_header(sample: list[Row]) -> int:
-    """Find the first row that is about as full as the table; titles above it are not."""
-    filled = [sum(map(bool, map(str.strip, row.cells))) for row in sample]
-    width = max(filled[len(filled) // 2 :])
-    if width < 2:
-        raise ValueError(
-            f"No table was found: line {sample[-1].line} has a single cell, "
-            f"{first_few([sample[-1].cells[0][:40]])}. Separate the columns by tabs or commas."
-        )
-    enough = max(2, min(width - 1, math.ceil(0.75 * width)))
-    full = [place for place, count in enumerate(filled) if count >= enough]
-    # A comment can be that wide too. It is the header only if numbers follow it.
-    while len(full) > 1 and is_marked(sample[full[0]].cells[0]):
-        if 2 * sum(map(looks_numeric, sample[full[1]].cells)) >= filled[full[1]]:
-            break
-        del full[0]
-    return full[0]
+def annotation_columns(layout: Layout, header: Sequence[str]) -> set[int]:
+    """Return the places of the columns that the layout knows to be no data."""
+    places = {*layout.places, *find_columns(header, layout.annotations)}
+    if layout.file_ending:
+        files = find_columns(header, f".+ ({layout.file_ending})")
+        if 2 * len(files) > len(header) - len(places):
+            places.update(range(files[0]))
+    return places

@@ -46,12 +46,14 @@ def _refuse_infinity(table: Table) -> None:
     stored = table.values.data if sparse.issparse(table.values) else table.values
     if stored.dtype.kind not in "biuf":
         raise ValueError(f"The matrix holds {stored.dtype} values, and no numbers. Save it again.")
-    if not (infinite := np.isinf(stored)).any():
+    infinite = np.isinf(stored)
+    if not infinite.any():
         return
     if sparse.issparse(table.values):
         cells = table.values.tocoo()
         first = np.isinf(cells.data).argmax()
-        sample, gene = cells.row[first], cells.col[first]
+        sample = cells.row[first]
+        gene = cells.col[first]
     else:
         sample, gene = np.argwhere(infinite)[0]
     raise ValueError(

@@ -1,18 +1,45 @@
 """Read a Parquet file as a grid of cells."""
 
 import io
+from typing import Any
 
 import numpy as np
 
 from ..._extras import require
 from ..._input.table import as_text
-from .._roles.grid import Grid, parse_column
+from .._roles.grid import Grid
+from .._text.numbers import Notation
+from .layouts import Layout, find_layout
 
 
 def parquet_grid(content: bytes, decimal: str | None) -> Grid:
-    pd, arrow = require("pandas", "io"), require("pyarrow", "io")
+    frame = _read_frame(content)
+    header = [str(name) for name in frame.columns]
+    values = np.empty(frame.shape)
+    text: list[dict[int, str]] = [{} for _ in header]
+    written = {}
+    for place, (_, column) in enumerate(frame.items()):
+        is_numeric = column.dtype.kind in "iuf"
+        if is_numeric:
+            values[:, place] = column.to_numpy(float, na_value=np.nan)
+        if not is_numeric or np.isinf(values[:, place]).any():
+            written[place] = list(as_text(column))
+            values[:, place], text[place] = Notation(decimal or ".").parse(written[place])
+    lines = list(range(2, len(frame) + 2))  # as in a spreadsheet
+    layout = find_layout(header) or Layout("Parquet", genes=None)
+    return Grid(layout, header, 1, lines, values, text, written)
+
+
+def _read_frame(content: bytes) -> Any:
+    """Return the columns, with a stored index as the first."""
+    pd = require("pandas", "io")
+    arrow = require("pyarrow", "io")
+    parquet = require("pyarrow.parquet", "io")
     try:
-        frame = pd.read_parquet(io.BytesIO(content))
+        # Unlike pandas.read_parquet, this allows several columns of one name.
+        table = parquet.ParquetFile(io.BytesIO(content)).read()
+        has_repeats = len(set(table.column_names)) < table.num_columns
+        frame = _with_repeated_names(table) if has_repeats else table.to_pandas()
     except (arrow.ArrowException, OSError) as error:
         raise ValueError(f"This Parquet file is damaged ({error}). Copy it again.") from error
     if frame.empty:
@@ -20,14 +47,10 @@ def parquet_grid(content: bytes, decimal: str | None) -> Grid:
     if frame.index.names != [None] or not isinstance(frame.index, pd.RangeIndex):
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
-    values = np.empty(frame.shape)
-    text: list[dict[int, str]] = [{} for _ in frame]
-    written = {}
-    for place, (_, column) in enumerate(frame.items()):
-        if column.dtype.kind in "iuf":
-            values[:, place] = column.to_numpy(float, na_value=np.nan)
-        if column.dtype.kind not in "iuf" or np.isinf(values[:, place]).any():
-            written[place] = list(as_text(column))
-            values[:, place], text[place] = parse_column(written[place], decimal or ".")
-    lines = list(range(2, len(frame) + 2))  # as in a spreadsheet
-    return Grid([str(name) for name in frame.columns], 1, lines, values, text, written)
+    return frame
+
+
+def _with_repeated_names(table: Any) -> Any:
+    """Convert column by column: by name, pyarrow would give all of one name the same type."""
+    columns = [column.to_pandas() for column in table.columns]
+    return require("pandas", "io").concat(columns, axis=1).set_axis(table.column_names, axis=1)

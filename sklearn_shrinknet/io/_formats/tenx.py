@@ -3,6 +3,7 @@
 import io
 import warnings
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,27 +16,29 @@ from ..._messages import counted, first_few
 from .._choices import Choices
 from .._text.decoding import decode
 from .containers import unpack
+from .framed import distinct_symbols
 from .matrices import finish_matrix
 
 _GENES = "Gene Expression"
 
 
+def is_tenx_folder(folder: Path) -> bool:
+    return bool(_matrices(folder))
+
+
+def _matrices(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob("*matrix.mtx*") if path.name[0] != ".")
+
+
 def read_tenx_folder(folder: Path, choices: Choices) -> Table:
-    matrices = sorted(path for path in folder.glob("*matrix.mtx*") if path.name[0] != ".")
-    if not matrices and any((folder / name).exists() for name in (".zgroup", "zarr.json")):
-        raise ValueError(
-            "This is a zarr store. Convert it with "
-            "anndata.read_zarr(FOLDER).write_h5ad('cells.h5ad')."
-        )
+    matrices = _matrices(folder)
     if len({path.name.removesuffix(".gz") for path in matrices}) != 1:
         raise ValueError(
             f"This is a directory with {counted(len(matrices), 'matrix.mtx file')}. Give a file, "
             "or a 10x folder with one matrix.mtx, its features.tsv and its barcodes.tsv."
         )
-    features, barcodes = (
-        _list_beside(matrices[0], names, choices.encoding)
-        for names in (("features", "genes"), ("barcodes",))
-    )
+    features = _list_beside(matrices[0], ("features", "genes"), choices.encoding)
+    barcodes = _list_beside(matrices[0], ("barcodes",), choices.encoding)
     try:
         matrix = sparse.csr_array(mmread(io.BytesIO(unpack(matrices[0].read_bytes()))).T)
     except (ValueError, OverflowError) as error:
@@ -45,15 +48,17 @@ def read_tenx_folder(folder: Path, choices: Choices) -> Table:
             f"{matrices[0].name} has {matrix.shape[1]:,} rows and {matrix.shape[0]:,} columns, for "
             f"{len(features):,} features and {len(barcodes):,} barcodes. Use the files of one run."
         )
-    ids, names = ([row[min(place, len(row) - 1)] for row in features] for place in (0, 1))
+    ids = [row[0] for row in features]
+    names = [row[1] if len(row) > 1 else row[0] for row in features]
     kinds = [row[2] if len(row) > 2 else _GENES for row in features]
     return _table(matrix, [row[0] for row in barcodes], ids, names, kinds, choices)
 
 
 def _list_beside(matrix: Path, names: tuple[str, ...], encoding: str | None) -> list[list[str]]:
     prefix = matrix.name.rpartition("matrix.mtx")[0]
-    for name in (f"{prefix}{name}.tsv{ending}" for name in names for ending in (".gz", "")):
-        if (path := matrix.with_name(name)).is_file():
+    for name, ending in product(names, (".gz", "")):
+        path = matrix.with_name(f"{prefix}{name}.tsv{ending}")
+        if path.is_file():
             lines = decode(unpack(path.read_bytes()), encoding or "utf-8").split("\n")
             return [line.split("\t") for line in lines if line]
     raise ValueError(f"This 10x folder has no {prefix}{names[0]}.tsv. Put it beside {matrix.name}.")
@@ -71,7 +76,8 @@ def read_tenx_h5(file: Any, choices: Choices) -> Table:
             raise ValueError(
                 f"This file holds the genomes {first_few(groups)}. Choose one: layer={groups[0]!r}."
             )
-        groups, choices = [choices.layer], replace(choices, layer=None)
+        groups = [choices.layer]
+        choices = replace(choices, layer=None)
     group = file[groups[0]]
 
     def text(*places: str) -> list[str]:
@@ -99,19 +105,17 @@ def _table(
     if wanted not in kinds:
         raise ValueError(
             f"There are no features of the kind {wanted!r}, only of "
-            f"{first_few(sorted(set(kinds)))}. Leave out layer={wanted!r}."
+            f"{first_few(sorted(set(kinds)))}. Choose one, as in layer={kinds[0]!r}."
         )
     table = Table(matrix, as_names(cells), as_names(names), {"id": as_names(ids)})
     table = table.with_genes(np.array(kinds) == wanted)
-    if not choices.layer and (others := sorted(set(kinds) - {wanted})):
+    others = sorted(set(kinds) - {wanted})
+    if others and not choices.layer:
         warnings.warn(
             f"Leaving out the features that are no genes: {first_few(others)}. To read those "
             f"instead, say layer={others[0]!r}.",
             stacklevel=5,
         )
     # A few symbols stand for two ids each, in every reference genome.
-    symbols, counts = np.unique(table.genes.astype(str), return_counts=True)
-    shared = set(symbols[counts > 1])
-    pairs = zip(table.genes, table.aliases["id"], strict=True)
-    genes = as_names(f"{name} ({id_})" if name in shared else name for name, id_ in pairs)
+    genes = as_names(distinct_symbols(table.genes.tolist(), table.aliases["id"].tolist()))
     return finish_matrix(replace(table, genes=genes), "10x", "name", choices)

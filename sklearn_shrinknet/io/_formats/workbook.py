@@ -32,11 +32,11 @@ def read_sheets(content: bytes, sheet: str | None = None) -> dict[str, list[Row]
             formulas = None
             if _lacks_results(content):
                 formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
-            pages = {
-                page.title: list(_rows(page, formulas and formulas[page.title]))
-                for page in book.worksheets
-                if page.title == sheet or (sheet is None and page.sheet_state == "visible")
-            }
+            pages = {}
+            for page in book.worksheets:
+                if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
+                    as_written = formulas[page.title] if formulas else None
+                    pages[page.title] = list(_rows(page, as_written))
     except MemoryError:
         raise
     except Exception as error:  # openpyxl lets those of zipfile and XML through
@@ -71,13 +71,7 @@ def _rows(page: Any, formulas: Any) -> Iterator[Row]:
     rows = page.iter_rows(values_only=True)
     if formulas is not None:
         formulas.reset_dimensions()
-        rows = (
-            [
-                UNCALCULATED if _is_pending(*cells) else cells[0].value
-                for cells in zip(*both, strict=True)
-            ]
-            for both in zip(page.iter_rows(), formulas.iter_rows(), strict=True)
-        )
+        rows = map(_results, page.iter_rows(), formulas.iter_rows())
     for line, values in enumerate(rows, start=1):
         cells = [_as_text(value) for value in values]
         while cells and not cells[-1].strip():  # one bold cell can make a row 16,384 wide
@@ -86,9 +80,11 @@ def _rows(page: Any, formulas: Any) -> Iterator[Row]:
             yield Row(line, cells)
 
 
-def _is_pending(result: Any, written: Any) -> bool:
-    """Tell a formula without a result from one whose result is empty text."""
-    return written.data_type == "f" and result.value is None and result.data_type == "n"
+def _results(row: Any, as_written: Any) -> Iterator[Any]:
+    """Yield a row's values, and tell a formula without a result from one that gives no text."""
+    for result, written in zip(row, as_written, strict=True):
+        is_pending = written.data_type == "f" and result.value is None and result.data_type == "n"
+        yield UNCALCULATED if is_pending else result.value
 
 
 def _padded(rows: list[Row]) -> list[Row]:
@@ -101,7 +97,8 @@ def _as_text(value: Any) -> str:
         return ""
     if isinstance(value, datetime.date):  # what a spreadsheet makes of MARCH1 or SEPT2
         time = value.time() if isinstance(value, datetime.datetime) else datetime.time()
-        return f"{value.day}-{value:%b-%Y}" + (f" {time}" if time != datetime.time() else "")
+        day = f"{value.day}-{value:%b-%Y}"
+        return day if time == datetime.time() else f"{day} {time}"
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value)

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,25 +14,43 @@ from .grid import Grid
 from .naming import DATE
 from .vocabulary import is_gene_header, looks_like_genes, looks_like_samples
 
+_CONTROLS = ("ERCC-0", "POS_", "NEG_")
 
-def check_header(grid: Grid, data: list[int]) -> None:
+
+def check_shape(grid: Grid, declared: tuple[int, int]) -> None:
+    n_samples = sum(map(bool, grid.header[len(grid.layout.places) :]))
+    shape = (len(grid.lines), n_samples)
+    if shape != declared:
+        raise ValueError(
+            f"The file declares (genes, samples) = {declared}, and holds {shape}. "
+            "It may be cut short; if you edited it, correct its second line."
+        )
+
+
+def check_header(grid: Grid, data: list[int], set_aside: list[str]) -> None:
+    """Require names for the ``data`` columns. Those ``set_aside`` hold numbers too."""
     if not data:
+        remedy = (
+            f"Check that line {grid.header_line} is the only header, and that numbers follow it."
+        )
+        if set_aside:
+            remedy = f"If those of numbers are data, say keep={set_aside!r}."
         raise ValueError(
             f"No column holds expression values: {first_few(grid.header)} are text or annotations."
-            f" Check that line {grid.header_line} is the only header, and that numbers follow it."
+            f" {remedy}"
         )
     names = [grid.header[column] for column in data]
     if "" in names:
+        label = f"column {data[names.index('')] + 1}"
         raise ValueError(
-            f"Column {data[names.index('')] + 1} has values, and no name on line "
-            f"{grid.header_line}. Name it, or remove it."
+            f"{label.capitalize()} has values, and no name on line {grid.header_line}. Name it, "
+            f"or say annotations={label!r}."
         )
-    if 2 * sum(map(looks_numeric, names)) <= len(names):
+    numbers = [name for name in names if looks_numeric(name)]
+    if 2 * len(numbers) <= len(names) or grid.layout.genes:
         return
     # Entrez ids and numbered samples are whole and distinct; a row of data rarely is.
-    if not all(name.isdecimal() for name in names if looks_numeric(name)) or len(
-        set(names)
-    ) < 0.9 * len(names):
+    if not all(map(str.isdecimal, numbers)) or len(set(names)) < 0.9 * len(names):
         raise ValueError(
             f"Line {grid.header_line} should name the columns, and holds numbers: "
             f"{first_few(names, 3)}. Add a header, or start each name with a letter."
@@ -50,29 +69,47 @@ def check_cells(grid: Grid, data: list[int], row_names: np.ndarray, rows: np.nda
     if not stray:
         return
     row, column = stray[0]
-    cell, line = grid.text[column][row], grid.lines[row]
+    cell = grid.text[column][row]
+    line = grid.lines[row]
+    header = grid.header[column]
     if cell == UNCALCULATED:
-        raise ValueError(
-            f"Line {line}, column {grid.header[column]!r}: the table holds {UNCALCULATED_ADVICE}"
-        )
-    if 2 * sum(r == row for r, _ in stray) > len(data) > 1 and not re.search(r"\d[.,]\d", cell):
+        raise ValueError(f"Line {line}, column {header!r}: the table holds {UNCALCULATED_ADVICE}")
+    n_stray = Counter(row for row, _ in stray)
+    worded = [row for row, count in n_stray.items() if 2 * count > len(data) > 1]
+    if row in worded and not re.search(r"\d[.,]\d", cell):
         raise ValueError(
             f"Line {line} holds text ({cell!r}, …) where numbers belong: a second header, units "
-            f"or a note? Keep one header line; line {grid.header_line} was taken for it."
+            f"or a note? Line {grid.header_line} was taken for the header. To set the text aside, "
+            f"say annotations={row_names[worded[:12]].tolist()!r}."
         )
     remedy = "Correct it, or leave it empty if it is missing."
     if DATE.match(cell):
         remedy = "It is formatted as a date: format it as a number, and check its value."
-    elif (
-        parse_number(cell, ",", stated=True) is not None
-        or parse_number(cell, stated=True) is not None
-    ):
-        remedy = "Use one decimal mark throughout, or state it: decimal='.' or decimal=','."
+    elif any(parse_number(cell, mark, stated=True) is not None for mark in ".,"):
+        remedy = "Use one decimal mark throughout."
+        if re.fullmatch(r"-?\d{1,3}[.,]\d{3}", cell):
+            mark = "." if "," in cell else ","
+            remedy += f" If this one stands between thousands, say decimal={mark!r}."
+    if len(data) > 1:
+        remedy += f" If the column is no data, say annotations={header!r}."
     others = f" So are {counted(len(stray) - 1, 'more cell')}." if len(stray) > 1 else ""
     raise ValueError(
-        f"The cell on line {line} ({row_names[row]!r}), column {grid.header[column]!r}, is not a "
-        f"finite number: {cell!r}.{others} {remedy} If the column is no data, say "
-        f"annotations={grid.header[column]!r}."
+        f"The cell on line {line} ({row_names[row]!r}), column {header!r}, is not a "
+        f"finite number: {cell!r}.{others} {remedy}"
+    )
+
+
+def warn_of_controls(genes: Sequence[str]) -> None:
+    """Point out the spike-ins of RNA-seq and the control probes of NanoString."""
+    controls = [gene for gene in genes if gene.startswith(_CONTROLS)]
+    if not controls:
+        return
+    starts = [start for start in _CONTROLS if any(name.startswith(start) for name in controls)]
+    patterns = [f"{start}*" for start in starts]
+    warnings.warn(
+        f"Fitting {counted(len(controls), 'control probe')} with the genes: "
+        f"{first_few(controls, 3)}. To leave them out, say annotations={patterns!r}.",
+        stacklevel=5,
     )
 
 

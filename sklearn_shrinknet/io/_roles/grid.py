@@ -1,17 +1,19 @@
 """Parse the data rows under a header into numbers, remembering the cells that are text."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import chain, zip_longest
+from dataclasses import dataclass, field, replace
+from itertools import chain, compress, zip_longest
+from typing import Self
 
 import numpy as np
 
 from ..._input.table import as_names
-from .._formats.layouts import Layout
+from .._formats.cells import Cells
+from .._formats.layouts import Layout, annotation_columns
 from .._text.bulk import can_parse_bulk, parse_bulk, sort_lines
 from .._text.comments import is_comment
 from .._text.decoding import clean_name
-from .._text.numbers import detect_decimal, parse_number
+from .._text.numbers import Notation, detect_decimal
 from .._text.rows import Row
 
 #: Names can be numbers (007, Entrez ids), so this many outer columns are also kept as text.
@@ -22,129 +24,165 @@ _BULK_CELLS = 100_000
 
 @dataclass(frozen=True)
 class Grid:
+    layout: Layout
     header: list[str]
     header_line: int
     lines: list[int]  # of each row
     values: np.ndarray  # (n_rows, n_columns): NaN where missing or text
     text: list[dict[int, str]]  # for each column, its text cells by row
     written: dict[int, list[str]]  # the columns that may hold names, as they were written
+    #: By label, the rows above the header that describe the columns.
+    stacked: dict[str, list[str]] = field(default_factory=dict)
 
     def cells(self, column: int) -> list[str]:
         """Return a column as text."""
         if column in self.written:
             return self.written[column]
-        numbers = ("" if x != x else f"{x:.15g}" for x in self.values[:, column].tolist())
+        numbers = map(_as_text, self.values[:, column].tolist())
         return [self.text[column].get(row, cell) for row, cell in enumerate(numbers)]
+
+    def row_cells(self, row: int) -> list[str]:
+        """Return a row as text."""
+        numbers = map(_as_text, self.values[row].tolist())
+        return [text.get(row, cell) for text, cell in zip(self.text, numbers, strict=True)]
 
     def names(self, column: int) -> np.ndarray:
         """Return a column as names."""
         return as_names(map(clean_name, self.cells(column), self.lines))
 
+    def is_filled(self, column: int) -> bool:
+        return bool(self.text[column]) or not np.isnan(self.values[:, column]).all()
 
-def parse_grid(layout: Layout, decimal: str | None) -> Grid:
+    def with_rows(self, kept: np.ndarray) -> Self:
+        """Keep the rows that a mask marks."""
+        if kept.all():
+            return self
+        places = (np.cumsum(kept) - 1).tolist()
+        text = [
+            {places[row]: cell for row, cell in column.items() if kept[row]} for column in self.text
+        ]
+        written = {column: list(compress(cells, kept)) for column, cells in self.written.items()}
+        lines = list(compress(self.lines, kept))
+        return replace(self, lines=lines, values=self.values[kept], text=text, written=written)
+
+    def with_columns(self, kept: np.ndarray) -> Self:
+        """Keep the columns that a mask marks."""
+        if kept.all():
+            return self
+        places = (np.cumsum(kept) - 1).tolist()
+        return replace(
+            self,
+            header=list(compress(self.header, kept)),
+            values=self.values[:, kept],
+            text=list(compress(self.text, kept)),
+            written={places[c]: cells for c, cells in self.written.items() if kept[c]},
+            stacked={label: list(compress(cells, kept)) for label, cells in self.stacked.items()},
+        )
+
+
+def _as_text(number: float) -> str:
+    return "" if number != number else f"{number:.15g}"
+
+
+def parse_grid(cells: Cells, decimal: str | None) -> Grid:
     """Parse every row, and require each to be as wide as the header."""
-    stated = decimal is not None
-    if decimal is None:
-        starts = (row.cells[layout.n_annotations :][:100] for row in layout.sample)
-        decimal = detect_decimal(zip_longest(*starts, fillvalue=""), layout.delimiter)
-    header = [clean_name(cell, layout.header.line) for cell in layout.header.cells]
-    width, regular = len(header), list[int]()
-    rows: Iterable[Row] = chain(layout.sample, layout.rest)
-    if (
-        layout.sample
-        and layout.lines
-        and len(layout.lines) * width >= _BULK_CELLS
-        and can_parse_bulk()
-    ):
-        regular, rows = sort_lines(layout.lines, layout.sample[0].line - 1, layout.delimiter, width)
-    kept = _written_columns(layout.sample, width, decimal)
-    grid = _parse_rows(rows, header, layout.header.line, kept, decimal, stated)
-    if regular:
-        lines = [layout.lines[place] for place in regular]
-        values, strings = parse_bulk(lines, layout.delimiter, decimal, width, kept)
-        text: list[dict[int, str]] = [{} for _ in header]
-        for column, cells in strings.items():
-            values[:, column], text[column] = parse_column(cells, decimal, stated)
-        numbers, written = [place + 1 for place in regular], {c: strings[c] for c in kept}
-        grid = _merged(Grid(header, grid.header_line, numbers, values, text, written), grid)
+    header = [clean_name(cell, cells.header.line) for cell in cells.header.cells]
+    annotations = annotation_columns(cells.layout, header)
+    notation = Notation(decimal or _decimal_mark(cells, annotations), is_stated=bool(decimal))
+    as_text = sorted(annotations | _outer_columns(cells.first_rows, len(header), notation))
+    written: dict[int, list[str]] = {column: [] for column in as_text if column < len(header)}
+    empty = Grid(
+        cells.layout, header, cells.header.line, [], np.empty(0), [], written, cells.stacked
+    )
+    is_large = len(cells.lines) * len(header) >= _BULK_CELLS
+    if cells.first_rows and cells.lines and is_large and can_parse_bulk():
+        start = cells.first_rows[0].line - 1
+        regular, rows = sort_lines(cells.lines, start, cells.delimiter, len(header))
+        grid = _parse_rows(empty, rows, notation)
+        if regular:
+            grid = _merged(_parse_lines(empty, cells, regular, notation), grid)
+    else:
+        grid = _parse_rows(empty, chain(cells.first_rows, cells.other_rows), notation)
     if not grid.lines:
         raise ValueError(
-            f"There are no data rows under the header on line {layout.header.line}. Export "
+            f"There are no data rows under the header on line {cells.header.line}. Export "
             "the table again."
         )
     return grid
 
 
-def parse_column(
-    cells: Sequence[str], decimal: str, stated: bool = False
-) -> tuple[np.ndarray, dict[int, str]]:
-    """Return the numbers among some cells, and the cells that are text by their places."""
-    if all(cells) and (digits := "".join(cells)).isascii() and digits.isdecimal():
-        return np.array(list(map(float, cells))), {}
-    numbers = [parse_number(cell, decimal, stated=stated) for cell in cells]
-    text = {place: cells[place] for place, number in enumerate(numbers) if number is None}
-    return np.array(numbers, dtype=float), text
+def _decimal_mark(cells: Cells, annotations: set[int]) -> str:
+    columns = zip_longest(*(row.cells[:140] for row in cells.first_rows), fillvalue="")
+    data = [column for place, column in enumerate(columns) if place not in annotations]
+    return detect_decimal(data[:100], cells.delimiter)
 
 
-def _written_columns(sample: list[Row], width: int, decimal: str) -> list[int]:
-    """List the outer columns, bar those that start with fractions: they hold no names."""
-    outer = sorted({*range(width)[:_TEXT_COLUMNS], *range(width)[-_TEXT_COLUMNS:]})
+def _outer_columns(rows: list[Row], width: int, notation: Notation) -> set[int]:
+    """Return the outer columns, bar those that start with fractions: they hold no names."""
+    columns = {0}
+    for column in {*range(width)[:_TEXT_COLUMNS], *range(width)[-_TEXT_COLUMNS:]}:
+        cells = [row.cells[column] for row in rows if column < len(row.cells)]
+        numbers, _ = notation.parse(cells)
+        if 2 * np.count_nonzero(numbers % 1 > 0) <= len(cells):
+            columns.add(column)
+    return columns
 
-    def is_continuous(column: int) -> bool:
-        cells = [row.cells[column] for row in sample if column < len(row.cells)]
-        return bool(2 * np.count_nonzero(parse_column(cells, decimal)[0] % 1 > 0) > len(cells))
 
-    return [column for column in outer if column == 0 or not is_continuous(column)]
-
-
-def _parse_rows(
-    rows: Iterable[Row],
-    header: list[str],
-    header_line: int,
-    kept: list[int],
-    decimal: str,
-    stated: bool,
-) -> Grid:
-    """Parse cell by cell, and name any line that does not fit the header."""
-    width, lines, values = len(header), list[int](), []
-    text: list[dict[int, str]] = [{} for _ in header]
-    written: dict[int, list[str]] = {column: [] for column in kept}
+def _parse_rows(empty: Grid, rows: Iterable[Row], notation: Notation) -> Grid:
+    """Fill a grid cell by cell, and name any line that does not fit the header."""
+    width = len(empty.header)
+    lines: list[int] = []
+    values = []
+    text: list[dict[int, str]] = [{} for _ in empty.header]
+    written: dict[int, list[str]] = {column: [] for column in empty.written}
     for line, row in rows:
         is_rule = not row[0].strip() and all(cell.strip() in ("", "-") for cell in row)
         if is_rule or is_comment(row):
             continue
-        if any(header[len(row) :]) or any(cell.strip() for cell in row[width:]):
+        if any(empty.header[len(row) :]) or any(cell.strip() for cell in row[width:]):
             raise ValueError(
                 f"Line {line} ({row[0][:30]!r}) has {len(row)} cells, but the header on line "
-                f"{header_line} has {width}. Correct or remove that line; if it is the "
+                f"{empty.header_line} has {width}. Correct or remove that line; if it is the "
                 "last, the file may be cut short."
             )
         row = row[:width] + [""] * (width - len(row))
-        numbers, words = parse_column(row, decimal, stated)
+        numbers, words = notation.parse(row)
         for column, cell in words.items():
             text[column][len(lines)] = cell
         for column, cells in written.items():
             cells.append(row[column])
         lines.append(line)
         values.append(numbers)
-    return Grid(header, header_line, lines, np.array(values).reshape(-1, width), text, written)
+    matrix = np.array(values).reshape(-1, width)
+    return replace(empty, lines=lines, values=matrix, text=text, written=written)
+
+
+def _parse_lines(empty: Grid, cells: Cells, places: Sequence[int], notation: Notation) -> Grid:
+    """Fill a grid in bulk, from the lines at some ``places``."""
+    lines = [cells.lines[place] for place in places]
+    as_text = list(empty.written)
+    values, strings = parse_bulk(lines, cells.delimiter, notation.mark, len(empty.header), as_text)
+    text: list[dict[int, str]] = [{} for _ in empty.header]
+    for column, column_cells in strings.items():
+        values[:, column], text[column] = notation.parse(column_cells)
+    written = {column: strings[column] for column in as_text}
+    numbers = [place + 1 for place in places]
+    return replace(empty, lines=numbers, values=values, text=text, written=written)
 
 
 def _merged(first: Grid, second: Grid) -> Grid:
     """Put the rows of two grids in the order of their lines."""
     if not second.lines:
         return first
-    order = np.argsort(first.lines + second.lines)
-    place, offset = np.argsort(order).tolist(), len(first.lines)
-    text = [
-        {place[row]: cell for row, cell in ours.items()}
-        | {place[offset + row]: cell for row, cell in theirs.items()}
-        for ours, theirs in zip(first.text, second.text, strict=True)
-    ]
-    written = {
-        c: as_names(cells + second.written[c])[order].tolist() for c, cells in first.written.items()
-    }
+    lines = first.lines + second.lines
+    order = np.argsort(lines)
+    places = np.argsort(order).tolist()
+    text = []
+    for ours, theirs in zip(first.text, second.text, strict=True):
+        both = ours | {len(first.lines) + row: cell for row, cell in theirs.items()}
+        text.append({places[row]: cell for row, cell in both.items()})
+    written = {}
+    for column, cells in first.written.items():
+        written[column] = as_names(cells + second.written[column])[order].tolist()
     values = np.concatenate([first.values, second.values])[order]
-    return Grid(
-        first.header, first.header_line, sorted(first.lines + second.lines), values, text, written
-    )
+    return replace(first, lines=sorted(lines), values=values, text=text, written=written)

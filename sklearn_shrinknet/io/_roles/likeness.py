@@ -1,111 +1,109 @@
-"""Decide which lines of numbers are no samples, or no genes.
+"""Compare the numbers of a table's lines, its rows or its columns, with those of the others.
 
-A line's values give it a grade (see `signs`). Its name only sets the grade that it takes to
-be set aside: `SLIGHT` if the name is an annotation's, such as ``Length``; `CLEAR` if it is
-merely unlike the other names; and `FAR` if it is like them.
+This only ever confirms or contradicts what a line's name or place says.
 """
 
-import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from .signs import CLEAR, FAR, SLIGHT, signs_in_genes, signs_in_samples, signs_of_summary
-from .summaries import Summaries
-
-#: With fewer values in a line, or fewer lines to compare it with, its name has to decide.
-_FEWEST_VALUES, _FEWEST_LINES = 6, 3
-
-
-class Verdict(NamedTuple):
-    reasons: dict[int, str]  # for the lines to set aside
-    doubtful: list[int]  # the lines that are kept although their names are unlike data's
+#: With fewer values in a line, or fewer lines to compare it with, the numbers say nothing.
+_FEWEST_VALUES = 6
+_FEWEST_LINES = 3
+_MOST_DECIMALS = 4
+#: No logarithm of an expression value is larger.
+_LARGEST_LOG = 40
 
 
-def judge(
-    lines: Summaries, names: Sequence[str], telling: np.ndarray, beside: np.ndarray, kind: str
-) -> Verdict:
-    """Judge lines that should be ``"samples"`` or ``"genes"``.
+@dataclass(frozen=True)
+class Figures:
+    """Of each line, over the values that are present."""
 
-    ``telling`` marks the names of annotations, and ``beside`` the lines next to a known one.
+    values: np.ndarray  # (n_lines, n_values), as in the file
+    centred: np.ndarray  # their inverse sines about each line's level; 0 where missing
+    count: np.ndarray
+    level: np.ndarray  # the mean of the inverse sines, which suit logarithms and counts alike
+    spread: np.ndarray  # and their standard deviation
+    decimals: np.ndarray  # the mean number of them, in the values that are not 0
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> Self:
+        present = ~np.isnan(values)
+        count = present.sum(axis=1)
+        filled = np.clip(np.nan_to_num(values), -1e100, 1e100)
+        scaled = np.arcsinh(filled)
+        level = scaled.sum(axis=1) / np.maximum(count, 1)
+        centred = (scaled - level[:, None]) * present
+        spread = np.sqrt((centred**2).sum(axis=1) / np.maximum(count, 1))
+        digits = np.zeros(len(values))
+        for place in range(_MOST_DECIMALS):
+            shifted = filled * 10**place
+            digits += np.count_nonzero(np.abs(shifted - np.rint(shifted)) > 1e-6, axis=1)
+        decimals = digits / np.maximum(np.count_nonzero(filled, axis=1), 1)
+        return cls(values, centred, count, level, spread, decimals)
+
+    @property
+    def is_whole(self) -> np.ndarray:
+        return self.decimals == 0
+
+    @property
+    def varies(self) -> np.ndarray:
+        return self.spread > 1e-9
+
+    def can_compare(self, usual: np.ndarray) -> bool:
+        """Tell whether the ``usual`` lines are enough to say what is unlike them."""
+        return usual.sum() >= _FEWEST_LINES and np.median(self.count[usual]) >= _FEWEST_VALUES
+
+
+def unlike_the_others(lines: Figures, usual: np.ndarray) -> np.ndarray:
+    """Mark the lines that lie well outside the range of the ``usual`` ones, in any figure."""
+    chance = 1 / np.sqrt(np.median(lines.count[usual]))
+    typical_spread = np.median(lines.spread[usual])
+    agreement = _agreement(lines, usual)
+    unlike = _outside(np.arctanh(0.999 * agreement), usual, 2 * chance)
+    # A shallow or an unscaled sample still goes up and down with the others.
+    is_vouched_for = ~unlike & (agreement > 0.7) & (np.median(agreement[usual]) > 0.7)
+    other_level = _outside(lines.level, usual, typical_spread)
+    other_spread = _outside(np.log(lines.spread + 1e-9), usual, 0.5 + chance)
+    unlike |= (other_level | other_spread) & ~is_vouched_for
+    return unlike | _outside(lines.decimals, usual, 0.5) | (lines.count == 0)
+
+
+def of_another_kind(lines: Figures, usual: np.ndarray) -> np.ndarray:
+    """Mark the lines that a table like the ``usual`` ones could not hold at all.
+
+    Each is compared with nine tenths of those, so that it may be one of them.
     """
-    varying, usual = lines.distinct > 1, _usual_names(names, telling, kind)
-    if kind == "samples":
-        telling = telling & ~usual  # P1_GC, beside P1_N, is no GC content
-    choices = (usual & ~telling & varying, ~telling & varying)
-    bulk = next((choice for choice in choices if choice.sum() >= _FEWEST_LINES), None)
-    if bulk is None or np.median(lines.count[bulk]) < _FEWEST_VALUES:
-        return Verdict(
-            dict.fromkeys(np.flatnonzero(telling).tolist(), "named as an annotation"), []
-        )
-
-    grade, reasons = _grades(lines, bulk, ~usual | telling, kind)
-    grade[~varying & usual & ~telling] = 0  # an empty sample or a constant gene is reported as that
-    alien = _alien_names(names, kind)
-    if not usual.any():  # among tissues named by words, blood is unlike the others too
-        alien |= (grade == CLEAR) & (reasons == "unrelated to the samples") & ~telling
-        grade[alien & (grade == CLEAR)] = SLIGHT
-    outer = _outer(telling | alien | (grade >= CLEAR) | (~usual & (grade == SLIGHT)))
-    telling = telling & (outer | ~usual)  # in the midst of symbols, IDS is a gene
-    aside = (grade == FAR) | (~usual & outer & (grade == CLEAR)) | (telling & (grade >= SLIGHT))
-    for _ in range(int(telling.sum())):  # logFC, AveExpr, t: each gives the next away
-        near = beside | np.append(aside[1:], False) | np.append(False, aside[:-1])
-        aside |= telling & near & outer
-    if kind == "genes" and np.mean(lines.fractions[bulk] == 0) > 0.7:
-        aside |= telling & outer & ~usual  # any ages or batch numbers would pass for counts
-    found = {
-        i: reasons[i] or "named and placed as an annotation" for i in np.flatnonzero(aside).tolist()
-    }
-    return Verdict(found, np.flatnonzero((telling | (alien & outer)) & ~aside & varying).tolist())
+    sizes = np.abs(np.nan_to_num(lines.values))
+    largest = sizes.max(axis=1)
+    smallest = np.abs(np.nan_to_num(lines.values, nan=np.inf)).min(axis=1)
+    if np.mean(lines.is_whole[usual] & (smallest[usual] < 1000)) > 0.9:  # counts
+        return lines.varies & (lines.decimals > 0.7)
+    is_codes = lines.varies & lines.is_whole & (largest < 1000) & (lines.count >= 12)
+    if np.mean(smallest[usual] == 0) > 0.1 or np.mean(lines.decimals[usual] > 0.7) < 0.9:
+        is_codes[:] = False  # a rare gene's values are whole in logarithms of counts too
+    ceiling = np.quantile(largest[usual], 0.9)
+    has_negatives = np.mean((lines.values[usual] < 0).any(axis=1)) > 0.1
+    is_logs = ceiling < _LARGEST_LOG and (has_negatives or np.median(lines.spread[usual]) < 0.25)
+    is_too_large = np.median(sizes, axis=1) > max(2 * ceiling, 25)
+    return is_codes | (is_logs & is_too_large)
 
 
-def _grades(
-    lines: Summaries, bulk: np.ndarray, suspect: np.ndarray, kind: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return each line's highest grade, and the first reason for it."""
-    grade, reasons = np.zeros(len(bulk), dtype=int), np.full(len(bulk), "", dtype=object)
-    signs = signs_in_samples if kind == "samples" else signs_in_genes
-    for reason, levels in (*signs_of_summary(lines, bulk, suspect, kind), *signs(lines, bulk)):
-        for level, reached in enumerate(levels, start=SLIGHT):
-            higher = reached & (grade < level) & (lines.count >= 3)
-            grade[higher], reasons[higher] = level, reason
-    grade[lines.count == 0], reasons[lines.count == 0] = CLEAR, "no values"
-    return grade, reasons
+def _agreement(lines: Figures, usual: np.ndarray) -> np.ndarray:
+    """Correlate each line with the sum of the other ``usual`` lines."""
+    others = lines.centred[usual].sum(axis=0) - lines.centred * usual[:, None]
+    lengths = np.linalg.norm(lines.centred, axis=1) * np.linalg.norm(others, axis=1)
+    return (lines.centred * others).sum(axis=1) / np.maximum(lengths, 1e-12)
 
 
-def _usual_names(names: Sequence[str], telling: np.ndarray, kind: str) -> np.ndarray:
-    """Mark the names that are written as most are: ``S07`` among ``S01`` to ``S30``."""
-    marks = ["[a-z]", "[A-Z]", r"\s", r"\d" if kind == "samples" else "_"]
-    traits = np.array([list(map(bool, map(re.compile(mark).search, names))) for mark in marks])
-    shares = traits[:, ~telling | telling.all()].mean(axis=1, keepdims=True)
-    commonness = np.where(traits, shares, 1 - shares).min(axis=0)
-    if kind == "genes":
-        return commonness > 0.2
-    lengths = np.array(list(map(len, names)))
-    typical = lengths == np.median(lengths)
-    barcodes = typical & (lengths >= 8) & (typical.mean() > 0.8)
-    return barcodes | (traits[-1] & (commonness > 0.1) & (shares[-1] > 0.2))
+def _outside(figures: np.ndarray, usual: np.ndarray, least_margin: float) -> np.ndarray:
+    low, high = np.quantile(figures[usual], [0.05, 0.95])
+    margin = max(high - low, least_margin)
+    return (figures < low - margin) | (figures > high + margin)
 
 
-def _alien_names(names: Sequence[str], kind: str) -> np.ndarray:
-    """Mark a few outer names that are written as none of the others is: ``glucose`` beside ids."""
-    alien = np.zeros(len(names), dtype=bool)
-    for mark in ("[a-z]{3}", r"\s", "_", r"^\D*$") if len(names) >= 20 else ():
-        marked = np.array(list(map(bool, map(re.compile(mark).search, names))))
-        # Many a gene's symbol has no digit, but every id has one.
-        applies = (
-            kind == "samples"
-            or mark != r"^\D*$"
-            or len(set(map(len, np.array(names)[~marked]))) == 1
-        )
-        if 0 < marked.mean() < 0.3 and applies and not (marked & ~_outer(marked)).any():
-            alien |= marked
-    return alien
-
-
-def _outer(suspect: np.ndarray) -> np.ndarray:
-    """Mark the lines before the first three ordinary ones in a row, and after the last."""
-    runs = np.flatnonzero(np.convolve(~suspect, np.ones(3), "full") == 3)
-    places = np.arange(len(suspect))
-    return (places < runs[0] - 2) | (places > runs[-1]) if len(runs) else places >= 0
+def evenly_spaced(places: np.ndarray, most: int) -> np.ndarray:
+    if len(places) <= most:
+        return places
+    return places[np.linspace(0, len(places) - 1, most).astype(int)]

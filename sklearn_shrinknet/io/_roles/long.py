@@ -1,6 +1,7 @@
 """Recognise a long table, with a row for each sample and gene, and make it wide."""
 
 import warnings
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +10,8 @@ from ..._extras import require
 from ..._input.table import Table, as_names
 from ..._messages import first_few
 from .._choices import Choices
+from .._formats.framed import distinct_symbols
+from .._formats.layouts import find_columns
 from .faults import check_cells
 from .grid import Grid
 from .naming import name_genes
@@ -24,54 +27,76 @@ _Codes = dict[int, np.ndarray]
 
 def long_table(grid: Grid, choices: Choices) -> Table | None:
     """Return the wide table, or None if this is no long one."""
-    if len(grid.header) > _MOST_COLUMNS or len(grid.lines) < 6:
+    layout = grid.layout
+    if len(grid.header) > _MOST_COLUMNS or len(grid.lines) < 6 or layout.is_complete:
+        return None
+    if layout.genes and not layout.long_columns and not any(map(is_sample_header, grid.header)):
         return None
     codes, numeric = _sort_columns(grid, choices)
-    if not numeric or (keys := _find_keys(grid, codes, numeric, choices)) is None:
+    declared = find_columns(grid.header, *(layout.long_columns or ()))
+    if declared and declared[0] in codes and declared[1] in codes:
+        sample, gene, usual = declared[:3]
+        choices = replace(choices, layer=choices.layer or grid.header[usual])
+        numeric = sorted({*numeric, usual})
+    elif numeric and (keys := _find_keys(grid, codes, numeric, choices)):
+        sample, gene = keys
+    else:
         return None
-    sample, gene = keys
     measure = _find_measure(grid, numeric, codes[sample], codes[gene], choices)
-    samples, genes = (np.unique(codes[key], return_index=True)[1] for key in keys)
-    _refuse_repeats(grid, sample, gene, codes, measure)
-    sample_names = grid.names(sample)[samples]
-    chosen = choices.chosen_samples(list(sample_names))
-    check_cells(grid, [measure], grid.names(gene), chosen[codes[sample]])
+    return _without_totals(_pivot(grid, codes, sample, gene, measure, choices))
 
-    values = np.full((len(samples), len(genes)), np.nan)
+
+def _pivot(
+    grid: Grid, codes: _Codes, sample: int, gene: int, measure: int, choices: Choices
+) -> Table:
+    """Spread the column ``measure`` by the columns ``sample`` and ``gene``."""
+    sample_rows = np.unique(codes[sample], return_index=True)[1]
+    gene_rows = np.unique(codes[gene], return_index=True)[1]
+    samples = grid.names(sample)[sample_rows]
+    chosen = choices.chosen_samples(list(samples))
+    is_used = chosen[codes[sample]]
+    _refuse_repeats(grid, sample, gene, codes, measure, is_used)
+    check_cells(grid, [measure], grid.names(gene), is_used)
+    values = np.full((len(sample_rows), len(gene_rows)), np.nan)
     values[codes[sample], codes[gene]] = grid.values[:, measure]
-    # Of an id and a symbol, the symbol names the genes.
-    naming = [
-        c
-        for c in codes
-        if _follows(codes[c], codes[gene]) and 2 * codes[c].max() >= codes[gene].max()
-    ]
-    naming.sort(
-        key=lambda c: (grid.header[c].lower() not in ("assay", "gene", "symbol"), c != gene)
-    )
-    header, gene_names, aliases = name_genes(
-        {grid.header[column]: grid.names(column)[genes] for column in naming},
-        choices.names,
-        [f"line {grid.lines[row]}" for row in genes],
-    )
+
+    naming = {grid.header[c]: grid.names(c)[gene_rows] for c in _gene_columns(grid, codes, gene)}
+    places = [f"line {grid.lines[row]}" for row in gene_rows]
+    header, genes, aliases = name_genes(naming, choices.names, places)
+    if grid.layout.long_columns and header != grid.header[gene]:  # some panels share an assay
+        genes = as_names(distinct_symbols(genes.tolist(), naming[grid.header[gene]].tolist()))
     others = [c for c, name in enumerate(grid.header) if name and c not in (sample, measure)]
-    columns = {grid.header[c]: np.array(grid.cells(c), dtype=object) for c in others}
-    info = {h: cells[samples] for h, cells in columns.items() if _follows(cells, codes[sample])}
+    info = {}
+    for column in others:
+        cells = as_names(grid.cells(column))
+        if _follows(cells, codes[sample]):
+            info[grid.header[column]] = cells[sample_rows]
     notes = {
-        "format": "long table",
+        "format": grid.layout.name if grid.layout.long_columns else "long table",
         "genes": "rows",
-        "set_aside": [name for name in columns if name != header],
+        "set_aside": [grid.header[c] for c in others if grid.header[c] != header],
         "row_names": header,
         "sample_names": grid.header[sample],
         "measure": grid.header[measure],
-        "excluded": sample_names[~chosen].tolist(),
+        "excluded": samples[~chosen].tolist(),
     }
-    table = Table(values, sample_names, gene_names, aliases, info, notes)
-    return _without_totals(table.with_samples(chosen))
+    table = Table(values, samples, genes, aliases, info, notes)
+    return choices.without_annotations(table.with_samples(chosen))
+
+
+def _gene_columns(grid: Grid, codes: _Codes, gene: int) -> list[int]:
+    """List the columns that name the genes. Of an id and a symbol, the symbol comes first."""
+    columns = [gene]
+    for column, own in codes.items():
+        if column != gene and 2 * own.max() >= codes[gene].max() and _follows(own, codes[gene]):
+            columns.append(column)
+    return sorted(columns, key=lambda c: grid.header[c].lower() not in ("assay", "gene", "symbol"))
 
 
 def _without_totals(table: Table) -> Table:
     """Drop a closing line of totals, which would be a sample of its own with one gene."""
-    if not is_total(name := table.samples[-1]) or np.count_nonzero(~np.isnan(table.values[-1])) > 1:
+    name = table.samples[-1]
+    if not is_total(name) or np.count_nonzero(~np.isnan(table.values[-1])) > 1:
         return table
     warnings.warn(f"Leaving out rows of totals or notes: {name!r}.", stacklevel=6)
     table = table.with_samples(table.samples != name)
@@ -80,14 +105,17 @@ def _without_totals(table: Table) -> Table:
 
 def _sort_columns(grid: Grid, choices: Choices) -> tuple[_Codes, list[int]]:
     """Return the columns of labels that repeat, and the other columns of numbers."""
-    pd, codes, numeric = require("pandas", "io"), {}, []
+    pd = require("pandas", "io")
+    codes = {}
+    numeric = []
     for column, name in enumerate(grid.header):
         values = grid.values[:, column]
         is_text = 2 * len(grid.text[column]) > len(grid.lines)
         is_key = is_sample_header(name) or is_feature_header(name) or name == choices.names
         if is_text or (is_key and not np.any(values % 1 > 0)):
             found, labels = pd.factorize(as_names(grid.cells(column)))
-            found = pd.factorize(as_names(" ".join(label.split()) for label in labels))[0][found]
+            trimmed = as_names(" ".join(label.split()) for label in labels)
+            found = pd.factorize(trimmed)[0][found]
             if 2 <= found.max() + 1 <= len(found) / 2:
                 codes[column] = found
         elif name and name not in choices.annotations and not np.isnan(values).all():
@@ -99,33 +127,30 @@ def _find_keys(
     grid: Grid, codes: _Codes, numeric: list[int], choices: Choices
 ) -> tuple[int, int] | None:
     """Return the columns that name the sample and the gene."""
-    n_rows, found = len(grid.lines), []
+    n_rows = len(grid.lines)
+    found = []
     for pair in combinations(codes, 2):
-        cells = (codes[pair[0]].max() + 1) * (codes[pair[1]].max() + 1)
-        filled = len(np.unique(codes[pair[0]] * n_rows + codes[pair[1]]))
-        if filled < _LEAST_FILLED * cells or filled < 0.2 * n_rows:
+        n_cells = (codes[pair[0]].max() + 1) * (codes[pair[1]].max() + 1)
+        n_filled = len(np.unique(codes[pair[0]] * n_rows + codes[pair[1]]))
+        if n_filled < _LEAST_FILLED * n_cells or n_filled < 0.2 * n_rows:
             continue
+        is_exact = n_filled == n_rows
         for sample, gene in (pair, pair[::-1]):
-            stated = grid.header[gene] == choices.names
-            hints = is_sample_header(grid.header[sample]) + is_feature_header(grid.header[gene])
+            is_stated = grid.header[gene] == choices.names
+            is_feature = is_feature_header(grid.header[gene])
+            n_hints = is_sample_header(grid.header[sample]) + is_feature
             # A wide table can cross two factors as well, such as patient and time.
-            if (
-                stated
-                or hints == 2
-                or (len(numeric) <= 1 + hints and filled > 0.9 * n_rows)
-                or (
-                    hints
-                    and is_feature_header(grid.header[gene])
-                    and filled == n_rows
-                    and codes[gene].max() > len(numeric)
-                )
-            ):
-                found.append((filled == n_rows, stated, hints, filled, sample, gene))
+            is_narrow = len(numeric) <= 1 + n_hints and n_filled > 0.9 * n_rows
+            has_more_genes = is_feature and is_exact and codes[gene].max() > len(numeric)
+            if is_stated or n_hints == 2 or is_narrow or has_more_genes:
+                found.append(((is_exact, is_stated, n_hints, n_filled), sample, gene))
     if not found:
         return None
-    _, stated, hints, _, sample, gene = max(found, key=lambda entry: entry[:4])
-    if not stated and not hints:
-        first, second = grid.header[sample], grid.header[gene]
+    merits, sample, gene = max(found, key=lambda entry: entry[0])
+    _, is_stated, n_hints, _ = merits
+    if not is_stated and not n_hints:
+        first = grid.header[sample]
+        second = grid.header[gene]
         raise ValueError(
             f"This is a long table, with a row for each {first!r} and {second!r}. Say which of "
             f"the two names the genes: names={second!r} or names={first!r}."
@@ -140,11 +165,11 @@ def _find_measure(
     headers = {grid.header[column]: column for column in numeric}
     if choices.layer in headers:
         return headers[choices.layer]
-    measures = [
-        name
-        for name, column in headers.items()
-        if not any(_follows(np.nan_to_num(grid.values[:, column]), key) for key in (samples, genes))
-    ]
+    measures = []
+    for name, column in headers.items():
+        values = np.nan_to_num(grid.values[:, column])
+        if not _follows(values, samples) and not _follows(values, genes):
+            measures.append(name)
     if len(measures) == 1 and not choices.layer:
         return headers[measures[0]]
     options = " or ".join(f"layer={name!r}" for name in (measures or headers))
@@ -160,10 +185,13 @@ def _follows(values: np.ndarray, key: np.ndarray) -> bool:
     return bool(len(np.unique(pairs)) - (key.max() + 1) <= 0.005 * len(key))
 
 
-def _refuse_repeats(grid: Grid, sample: int, gene: int, codes: _Codes, measure: int) -> None:
+def _refuse_repeats(
+    grid: Grid, sample: int, gene: int, codes: _Codes, measure: int, is_used: np.ndarray
+) -> None:
     """Allow several rows for a sample and gene only if they hold the same value."""
     cells = codes[sample] * len(grid.lines) + codes[gene]
-    distinct = np.unique(np.column_stack([cells, np.nan_to_num(grid.values[:, measure])]), axis=0)
+    values = np.nan_to_num(grid.values[:, measure])
+    distinct = np.unique(np.column_stack([cells, values])[is_used], axis=0)
     unique, counts = np.unique(distinct[:, 0], return_counts=True)
     if (counts > 1).any():
         rows = np.flatnonzero(cells == unique[counts.argmax()])

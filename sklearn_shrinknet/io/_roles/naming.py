@@ -12,8 +12,10 @@ from ..._input.table import as_names, tells_apart
 from ..._messages import counted, first_few
 from .._text.numbers import MISSING
 from .grid import Grid
-from .vocabulary import is_name_column, is_row_number_column
+from .vocabulary import is_name_column, is_row_number_column, is_sample_header, spelling
 
+#: A spreadsheet's look-up of a missing symbol gives 0.
+_PLACEHOLDERS = MISSING | {"---", "0", "unknown"}
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec|mrz|okt|dez)"
 DATE = re.compile(
     rf"\d\d?[-./ ]{_MONTH}([-./ ]\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d.*|\d\d?/\d\d?/\d{{2,4}}",
@@ -28,40 +30,49 @@ def starts_with_names(grid: Grid, column: int, genes: str) -> bool:
         return True
     if np.any(values % 1 > 0):
         return False
-    continuous = bool(np.any(grid.values[:200, :200] % 1 > 0))
+    is_continuous = bool(np.any(grid.values[:200, :200] % 1 > 0))
+    looks_like_ids = is_continuous and len(np.unique(values)) == len(values)
     if genes == "rows":  # genes need names, and a table may have them in its last column
-        return 2 * len(grid.text[-1]) < len(grid.lines) or (continuous and _all_differ(values))
-    rising = len(values) >= 5 and bool(np.all(np.diff(values) > 0))
-    return rising or (continuous and _all_differ(values))
-
-
-def _all_differ(values: np.ndarray) -> bool:
-    return len(np.unique(values)) == len(values)
+        return looks_like_ids or 2 * len(grid.text[-1]) < len(grid.lines)
+    steps = np.diff(values) if len(values) >= 5 else np.zeros(1)
+    if np.all(steps == 1):
+        return True
+    header = grid.header[column]
+    is_like_genes = spelling(header) in map(spelling, grid.header[column + 1 : column + 200])
+    if is_like_genes and not is_sample_header(header) and not is_name_column(header):
+        return False
+    return looks_like_ids or bool(np.all(steps > 0))
 
 
 def naming_column(
-    grid: Grid, first: int, aside: Sequence[int], worded: Sequence[int]
+    grid: Grid, first: int, candidates: Sequence[int], worded: Sequence[int]
 ) -> int | None:
     """Take the first column, unless it counts the rows or repeats a few values."""
-    labelled = [c for c in aside if c != first and is_name_column(grid.header[c])]
-    if first not in aside or not _names_rows(grid, first):
+    header = grid.header[first]
+    labelled = [c for c in candidates if c != first and is_name_column(grid.header[c])]
+    labelled = [c for c in labelled if c in worded or not np.any(grid.values[:, c] % 1 > 0)]
+    is_candidate = first in candidates and not np.any(grid.values[:, first] % 1 > 0)
+    is_candidate |= first in worded or not header
+    if not is_candidate or not _names_rows(grid, first):
         others = [*labelled, *worded]
     elif grid.text[first]:
         others = []
-    elif is_row_number_column(grid.header[first]) or grid.header[first].lower() == "id":
-        others = [c for c in labelled if c in worded or grid.header[first].lower() != "id"]
+    elif header.lower() == "id":
+        others = [column for column in labelled if column in worded]
+    elif is_row_number_column(header):
+        others = [*labelled, *worded] if header else labelled
     else:
         others = []
-    fallback = first if first in aside else None
+    fallback = first if is_candidate else None
     return next((column for column in others if _names_rows(grid, column)), fallback)
 
 
 def _names_rows(grid: Grid, column: int) -> bool:
     values = grid.values[:, column]
     counts_up = values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
-    return tells_apart(grid.cells(column)) and not (
-        counts_up and is_row_number_column(grid.header[column])
-    )
+    if counts_up and is_row_number_column(grid.header[column]):
+        return False
+    return tells_apart([cell for cell in grid.cells(column) if cell != "0"])
 
 
 def name_genes(
@@ -70,25 +81,29 @@ def name_genes(
     """Return the header that names the genes, their names, and the other name columns.
 
     The first of ``columns`` is used unless one is ``chosen``. Where that has no name,
-    another column gives it, or else ``places``.
+    another column gives it, or else ``places``, such as ``line 7``.
     """
     header = next(iter(columns)) if chosen is None else chosen
     if header not in columns:
         raise ValueError(
             f"names={header!r} is no column of names. Choose one of {first_few(columns, 20)}."
         )
-    names, aliases = columns[header].copy(), {h: c for h, c in columns.items() if h != header}
+    aliases = dict(columns)
+    names = aliases.pop(header).copy()
     blank = _blank(names)
-    if not (unnamed := np.flatnonzero(blank).tolist()):
+    unnamed = np.flatnonzero(blank).tolist()
+    if not unnamed:
         return header, names, aliases
     sources = []
     for other, column in aliases.items():
         usable = blank & ~_blank(column)
         if usable.any() and len(set(column[usable])) == usable.sum():
-            names[usable], blank = column[usable], blank & ~usable
+            names[usable] = column[usable]
+            blank &= ~usable
             sources.append(repr(other))
-    names[blank] = as_names(places)[blank]
-    sources += ["line" if places[0].startswith("line") else "number"] * bool(blank.any())
+    if blank.any():
+        names[blank] = as_names(places)[blank]
+        sources.append("line" if places[0].startswith("line") else "number")
     shown = [int(places[gene].split()[1]) if blank[gene] else names[gene] for gene in unnamed]
     warnings.warn(
         f"Naming {counted(len(unnamed), 'gene')} without a name by {' or '.join(sources)}: "
@@ -99,8 +114,8 @@ def name_genes(
 
 
 def _blank(names: np.ndarray) -> np.ndarray:
-    """Mark the empty names, and ``NA`` or ``---`` if it stands for several genes."""
-    counts = Counter(name for name in names if name.lower() in MISSING or name == "---")
+    """Mark the empty names, and ``NA``, ``---`` or ``0`` if it stands for several genes."""
+    counts = Counter(name for name in names if name.lower() in _PLACEHOLDERS)
     return np.array([not name.strip() or counts[name] > 1 for name in names], dtype=bool)
 
 

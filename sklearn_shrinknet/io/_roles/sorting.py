@@ -1,177 +1,212 @@
-"""Decide which columns and rows of a wide table are data."""
+"""Sort the columns and rows of a wide table into data and the rest."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._input.table import as_names
 from ..._messages import first_few
-from .._choices import Choices, matching
-from .._text.numbers import is_failed_number
-from .blocks import check_one_sample, describe_blocks, find_blocks
+from .._choices import Choices, meant_by
+from .._formats.layouts import annotation_columns, find_columns
+from .._text.numbers import is_failed_number, is_text
+from .blocks import check_one_measure
 from .grid import Grid
-from .likeness import judge
+from .likeness import Figures, evenly_spaced
 from .naming import naming_column, starts_with_names
-from .summaries import summarise, thinned
-from .vocabulary import (
-    is_aligner_row,
-    is_annotation_column,
-    is_annotation_row,
-    is_name_column,
-    measure_words,
-)
+from .rule import Evidence, judge
+from .vocabulary import annotation_names, is_aligner_row
+
+#: The rule sees the lines with telling names, so many at each edge, and so many of the others.
+_SOME_LINES = 150
+_VALUES_PER_LINE = 500
 
 
-@dataclass
 class Lines:
-    """The columns of a table, or its rows, and what becomes of each."""
+    """The columns of a table, or its rows, and what becomes of each. Arrays mark lines."""
 
-    names: np.ndarray
-    data: np.ndarray  # marks those that are, or may still be, data
-    telling: np.ndarray  # marks those that are named as an annotation
-    reasons: dict[int, str] = field(default_factory=dict)  # why lines of numbers were set aside
-    doubtful: list[int] = field(default_factory=list)  # kept against their names
-    excluded: list[str] = field(default_factory=list)  # samples that the user left out
+    def __init__(self, names: np.ndarray, places: list[str], among: str, choices: Choices):
+        self.names = names
+        self.labels = np.where(names == "", as_names(places), names)  # as messages call them
+        self.among = among  # "samples" or "genes"
+        self.kept = meant_by(choices.keep, self.labels)  # which the user calls data
+        if among == "samples":
+            self.kept |= np.isin(self.labels, list(choices.samples))
+        self.sure, self.likely = annotation_names(names.tolist(), among)
+        self.data = np.ones(len(names), dtype=bool)  # which are, or may still be, data
+        self.known = ~self.data  # the annotations that are set aside without a warning
+        self.is_worded = ~self.data  # the rows that hold text where numbers belong
+        self.doubtful = ~self.data
+        self.excluded = ~self.data  # the samples that the user left out
+        self.reasons: dict[int, str] = {}  # why the other annotations were set aside
+
+    def set_aside(self, marked: np.ndarray, reason: str) -> None:
+        places = np.flatnonzero(marked & self.data & ~self.kept).tolist()
+        self.reasons.update(dict.fromkeys(places, reason))
+        self.data[places] = False
 
 
-@dataclass(frozen=True)
-class Roles:
+class Roles(NamedTuple):
     columns: Lines
     rows: Lines
     naming: int | None  # the column that names the rows
+    measure: str | None  # with which the samples' headers start, if the layout has several
 
 
-def sort_table(grid: Grid, genes: str, n_annotations: int, choices: Choices) -> Roles:
-    """Sort the columns and rows. A format that fixes ``n_annotations`` decides on the columns."""
-    columns, naming = label_columns(grid, genes, n_annotations, choices)
-    rows = _label_rows(grid, genes, columns, naming, choices)
+def sort_table(grid: Grid, genes: str, choices: Choices) -> Roles:
+    """Sort the lines by the layout, the user's choices and the rule."""
+    roles = label_lines(grid, genes, choices)
+    columns, rows, _, measure = roles
+    _choose_samples(columns if genes == "rows" else rows, measure, choices)
+    is_open = not grid.layout.is_complete
+    if is_open:
+        _apply_rule(grid.values.T, columns, rows)
+    if is_open or genes == "rows":
+        _apply_rule(grid.values, rows, columns)
+    # The user's annotations go last, so that naming one changes nothing for its neighbours.
+    for lines in (columns, rows):
+        for line in np.flatnonzero(meant_by(choices.annotations, lines.labels)).tolist():
+            lines.data[line] = False
+            lines.reasons.pop(line, None)
+    if is_open and genes == "rows":
+        _check_measures(grid.values.T, columns, rows, choices)
+    elif is_open:
+        _check_measures(grid.values, rows, columns, choices)
+    return roles
+
+
+def label_lines(grid: Grid, genes: str, choices: Choices) -> Roles:
+    """Name the columns and rows, and set aside those that are no data whatever their numbers."""
+    places = [f"column {column + 1}" for column in range(len(grid.header))]
+    among = "samples" if genes == "rows" else "genes"
+    columns = Lines(as_names(grid.header), places, among, choices)
+    measure = None
+    if grid.layout.choose_measure:
+        measure, measured = grid.layout.choose_measure(grid.header, choices)
+        columns.known[:] = True
+        columns.known[measured] = False
+    naming = _label_columns(grid, columns, genes, choices)
+
+    numbers = as_names(map(str, range(1, len(grid.lines) + 1)))
+    names = numbers if naming is None else grid.names(naming)
+    places = [f"line {line}" for line in grid.lines]
+    rows = Lines(names, places, "genes" if genes == "rows" else "samples", choices)
+    _label_rows(grid, rows, columns.data)
+
     for option in ("annotations", "keep"):
-        if unknown := [
-            n for n in getattr(choices, option) if n not in grid.header and n not in rows.names
-        ]:
-            raise ValueError(
-                f"{option}={unknown[0]!r} names no column and no row. The header starts with "
-                f"{first_few(grid.header)}; check the spelling."
-            )
-    samples = columns if genes == "rows" else rows
-    places = np.flatnonzero(samples.data)
-    left_out = places[~choices.chosen_samples(samples.names[places].tolist())]
-    samples.data[left_out], samples.excluded = False, samples.names[left_out].tolist()
-
-    kinds = ("samples", "genes") if genes == "rows" else ("genes", "samples")
-    if not n_annotations:
-        beside = np.array([bool(text) for text in grid.text]) & ~columns.data
-        beside[[] if naming is None else naming] = False
-        _weigh(grid.values.T, columns, rows, beside, kinds[0], choices)
-    _weigh(grid.values, rows, columns, np.zeros(len(grid.lines), dtype=bool), kinds[1], choices)
-    return Roles(columns, rows, naming)
+        for name in getattr(choices, option):
+            if not meant_by([name], [*columns.labels, *rows.labels]).any():
+                raise ValueError(
+                    f"{option}={name!r} names no column and no row. The header starts with "
+                    f"{first_few(grid.header)}; check the spelling."
+                )
+    return Roles(columns, rows, naming, measure)
 
 
-def label_columns(
-    grid: Grid, genes: str, n_annotations: int, choices: Choices
-) -> tuple[Lines, int | None]:
-    """Set aside the columns of text and of names, and find the one that names the rows."""
-    header = np.array(grid.header, dtype=object)
-    used = [
-        c
-        for c, name in enumerate(header)
-        if name or grid.text[c] or not np.isnan(grid.values[:, c]).all()
-    ]
-    worded = [
-        c for c in used if grid.text[c] and _is_worded(grid, c) and not 0 < n_annotations <= c
-    ]
-    aside = {
-        *worded,
-        *range(n_annotations),
-        *(c for c in used if header[c] in (*choices.annotations, choices.names)),
-    }
-    if n_annotations:  # a description after the samples, as some exports have, holds no number
-        aside |= {
-            c
-            for c in used
-            if grid.text[c] and np.isnan(grid.values[:, c]).all() and _is_worded(grid, c)
-        }
-    elif header[used[0]] not in (*choices.keep, *choices.samples) and starts_with_names(
-        grid, used[0], genes
-    ):
-        aside.add(used[0])
-    whole = ~(grid.values[:200] % 1 > 0).any(axis=0)
-    telling = [
-        is_annotation_column(n, grid.header, genes, whole=w)
-        for n, w in zip(header, whole, strict=True)
-    ]
-    ids = [
-        c
-        for c in used
-        if telling[c] and whole[c] and is_name_column(header[c]) and not n_annotations
-    ]
-    naming = naming_column(grid, used[0], sorted({*aside, *ids}), worded)
-    data = np.isin(np.arange(len(header)), [c for c in used if c not in aside and c != naming])
-    return Lines(header, data, np.array(telling)), naming
+def _label_columns(grid: Grid, columns: Lines, genes: str, choices: Choices) -> int | None:
+    """Set aside the empty columns, those of text and the layout's. Return the one of names."""
+    for column in np.flatnonzero(columns.names == "").tolist():
+        columns.data[column] = grid.is_filled(column)
+    used = np.flatnonzero(columns.data).tolist()
+    worded = [column for column in used if grid.text[column] and _is_worded(grid, column)]
+    columns.known[list(annotation_columns(grid.layout, grid.header))] = True
+    columns.known &= ~columns.kept | (grid.layout.choose_measure is not None)
+    columns.known[worded] = True
+    columns.known |= columns.names == choices.names
+
+    naming = next(iter(find_columns(grid.header, *grid.layout.names)), None)
+    if naming is None:
+        first = used[0]
+        columns.known[first] |= not columns.kept[first] and starts_with_names(grid, first, genes)
+        candidates = columns.known | meant_by(choices.annotations, columns.labels)
+        if not grid.layout.is_complete:
+            candidates |= (columns.sure | columns.likely) & ~columns.kept
+        naming = naming_column(grid, first, np.flatnonzero(candidates).tolist(), worded)
+    columns.known &= columns.data
+    columns.data &= ~columns.known
+    if naming is not None:
+        columns.data[naming] = False
+        columns.known[naming] = False
+    return naming
 
 
 def _is_worded(grid: Grid, column: int) -> bool:
     """Tell a column of text from one of numbers with some faulty cells."""
-    values, cells = grid.values[:, column], grid.text[column].values()
-    needed = max(np.count_nonzero(~np.isnan(values)), 9 * np.count_nonzero(values % 1 > 0))
-    return sum(not is_failed_number(cell) for cell in cells) > int(needed)
+    values = grid.values[:, column]
+    n_numbers = np.count_nonzero(~np.isnan(values))
+    if n_numbers and grid.layout.is_complete:
+        return False
+    n_words = sum(not is_failed_number(cell) for cell in grid.text[column].values())
+    return bool(n_words > n_numbers and n_words > 9 * np.count_nonzero(values % 1 > 0))
 
 
-def _label_rows(
-    grid: Grid, genes: str, columns: Lines, naming: int | None, choices: Choices
-) -> Lines:
-    """Set aside the rows that are no data whatever their numbers."""
-    numbers = np.array([str(row + 1) for row in range(len(grid.lines))], dtype=object)
-    names = numbers if naming is None else grid.names(naming)
-    telling = np.array([is_annotation_row(name, genes) for name in names])
-    rows = Lines(names, ~np.isin(names, list(choices.annotations)), telling)
-    for row in np.flatnonzero(telling).tolist():
-        if any(row in grid.text[column] for column in np.flatnonzero(columns.data)):
-            rows.reasons[row] = "text"
-    rows.reasons |= {
-        row: "reads of no gene" for row, name in enumerate(names) if is_aligner_row(name)
-    }
-    for row in reversed(range(len(names))):
-        if not np.isnan(grid.values[row, columns.data]).all():
+def _label_rows(grid: Grid, rows: Lines, is_data: np.ndarray) -> None:
+    """Set aside the layout's rows, an aligner's totals and footnotes, and mark rows of text."""
+    for column in find_columns(grid.header, grid.layout.filled_for_genes):
+        rows.known |= (grid.names(column) == "") & ~rows.kept
+    rows.data &= ~rows.known
+    rows.set_aside(np.array(list(map(is_aligner_row, rows.names))), "reads of no gene")
+
+    n_words: Counter[int] = Counter()
+    for column in np.flatnonzero(is_data).tolist():
+        n_words.update(row for row, cell in grid.text[column].items() if is_text(cell))
+    for row, count in n_words.items():
+        rows.sure[row] |= rows.likely[row]
+        rows.is_worded[row] = 2 * count > is_data.sum()
+
+    # A footnote is a sentence with no value beside it, or under it.
+    is_footnote = np.zeros(len(rows.names), dtype=bool)
+    usual_spaces = 2 if " " in rows.names[len(rows.names) // 2] else 0
+    for row in reversed(range(len(rows.names))):
+        if row in n_words or not np.isnan(grid.values[row, is_data]).all():
             break
-        if " " in names[row]:  # a sentence with no value beside it, or under it
-            rows.reasons[row] = "a footnote"
-    rows.reasons = {row: why for row, why in rows.reasons.items() if names[row] not in choices.keep}
-    rows.data[list(rows.reasons)] = False
-    return rows
+        is_footnote[row] = rows.names[row].count(" ") > usual_spaces
+    rows.set_aside(is_footnote, "a footnote")
 
 
-def _weigh(
-    values: np.ndarray, lines: Lines, across: Lines, known: np.ndarray, kind: str, choices: Choices
-) -> None:
-    """Set aside the ``lines``, the rows of ``values``, whose numbers are unlike the others'."""
-    places, ordinary = np.flatnonzero(lines.data), across.data & ~across.telling
-    others = np.flatnonzero(ordinary if ordinary.any() else across.data)
-    if not len(places) or not len(others):
+def _choose_samples(samples: Lines, measure: str | None, choices: Choices) -> None:
+    headers = samples.names[samples.data].tolist()
+    names = [header[len(measure) + 1 :] for header in headers] if measure else headers
+    samples.names[samples.data] = names
+    samples.excluded[samples.data] = ~choices.chosen_samples(names, headers)
+    samples.data &= ~samples.excluded
+
+
+def _apply_rule(values: np.ndarray, lines: Lines, across: Lines) -> None:
+    """Judge the ``lines``, which are the rows of ``values``."""
+    if not lines.data.any() or not across.data.any():
         return
-    summaries, names = summarise(thinned(values, places, others)), lines.names[places].tolist()
-    beside = np.append(known[1:], False) | np.append(False, known[:-1])
-    verdict = judge(summaries, names, lines.telling[places], beside[places], kind)
-    kept = np.isin(
-        lines.names[places], [*choices.keep, *(choices.samples if kind == "samples" else ())]
-    )
-    if kind == "samples" and not kept.all():
-        settled = [
-            i for i in verdict.reasons if lines.telling[places[i]] and not measure_words(names[i])
-        ]
-        candidates = np.delete(np.arange(len(places)), settled)
-        if blocks := find_blocks(summaries, names, candidates):
-            if not _asked_for_each(blocks, names, choices.samples):
-                raise ValueError(describe_blocks(summaries, names, blocks))
-            kept[np.concatenate(blocks)] = True
-        else:
-            check_one_sample(summaries, names, candidates)
-    lines.reasons |= {places[i]: why for i, why in verdict.reasons.items() if not kept[i]}
-    lines.doubtful = [places[i] for i in verdict.doubtful if not kept[i]]
-    lines.data[list(lines.reasons)] = False
+    sure = lines.known | (lines.sure & ~lines.kept)
+    likely = lines.likely & ~lines.kept
+    places = np.flatnonzero(lines.data | lines.known)
+    named = places[(sure | likely)[places]]
+    some = [places[:_SOME_LINES], evenly_spaced(places, _SOME_LINES), places[-_SOME_LINES:]]
+    places = np.union1d(named, np.concatenate(some))
+
+    figures = Figures.of(values[np.ix_(places, _plain_lines(across, _VALUES_PER_LINE))])
+    names = lines.names[places].tolist()
+    evidence = Evidence(names, figures, sure[places], likely[places], lines.is_worded[places])
+    verdict = judge(evidence, lines.among)
+    everywhere = np.arange(len(lines.names))
+    aside = np.isin(everywhere, places[verdict.aside])
+    lines.set_aside(aside & lines.is_worded, "text")
+    lines.set_aside(aside & np.isin(everywhere, places[figures.count == 0]), "no values")
+    lines.set_aside(aside & (sure | likely), "named as an annotation")
+    lines.set_aside(aside, "among the annotations at the edge of the table")
+    lines.doubtful[places] = verdict.doubtful & ~lines.kept[places]
 
 
-def _asked_for_each(blocks: list[np.ndarray], names: list[str], patterns: Sequence[str]) -> bool:
-    """Tell whether the user named the blocks one by one, and so means to mix them."""
-    marks = [matching(pattern, names) for pattern in patterns]
-    return bool(marks) and all(sum(mark[block].any() for block in blocks) <= 1 for mark in marks)
+def _plain_lines(lines: Lines, most: int) -> np.ndarray:
+    """Return some lines that are safely data: not those at the edges, nor with telling names."""
+    plain = lines.data & ~lines.sure & ~lines.likely
+    places = np.flatnonzero(plain if plain.any() else lines.data)
+    margin = min(len(places) // 20, _SOME_LINES)
+    return evenly_spaced(places[margin : len(places) - margin], most)
+
+
+def _check_measures(values: np.ndarray, samples: Lines, genes: Lines, choices: Choices) -> None:
+    places = np.flatnonzero(samples.data)
+    if genes.data.any() and not samples.kept[places].all():
+        some_genes = _plain_lines(genes, max(48, 300_000 // len(places)))
+        figures = Figures.of(values[np.ix_(places, some_genes)])
+        check_one_measure(figures, samples.names[places].tolist(), choices.samples)

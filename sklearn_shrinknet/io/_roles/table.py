@@ -1,91 +1,95 @@
 """Make a samples × genes table of a wide grid, and say what was left out of it."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
 from ..._input.table import Table, as_names, tells_apart
 from ..._messages import counted, first_few
-from .._choices import Choices
-from .faults import check_cells, check_header, warn_of_orientation
+from .._choices import Choices, meant_by
+from .._formats.layouts import find_columns
+from .faults import check_cells, check_header, warn_of_controls, warn_of_orientation
 from .grid import Grid
 from .naming import name_genes
-from .sorting import Lines, Roles, label_columns, sort_table
-from .vocabulary import is_aligner_row, is_control, is_name_column
+from .sorting import Lines, Roles, label_lines, sort_table
+from .vocabulary import is_aligner_row, is_name_column
 
 
-def wide_table(grid: Grid, kind: str, n_annotations: int, choices: Choices) -> Table:
-    """Read a grid of the format ``kind``, which may fix its first ``n_annotations`` columns."""
-    choices.refuse("a table with one value for each sample and gene", "layer")
-    if n_annotations:
-        choices.require_genes(f"A {kind} file", "rows")
-    if is_aligner_row(grid.header[0]):
-        raise ValueError(
-            "This file holds one sample: its columns are STAR's counts by strand. Join the same "
-            "column of every sample's file into one table."
-        )
-    genes = "rows" if n_annotations else choices.genes
-    if genes is None:
-        raise ValueError(_both_readings(grid, choices))
-    if genes == "columns":
-        choices.refuse("a table whose header names the genes", "names")
-    roles = sort_table(grid, genes, n_annotations, choices)
-    columns, rows = roles.columns, roles.rows
+def wide_table(grid: Grid, choices: Choices) -> Table:
+    layout = grid.layout
+    genes = _where_genes_are(grid, choices)
+    roles = sort_table(grid, genes, choices)
+    columns = roles.columns
+    rows = roles.rows
     data = np.flatnonzero(columns.data).tolist()
-    check_header(grid, data)
-    check_cells(grid, data, rows.names, rows.data)
+    check_header(grid, data, columns.labels[sorted(columns.reasons)].tolist())
+    check_cells(grid, data, rows.labels, rows.data)
 
-    together = data[-1] - data[0] < len(data)  # then a view will do
-    values = grid.values.T[slice(data[0], data[-1] + 1) if together else data]
-    values = values if rows.data.all() else values[:, rows.data]
-    others = [c for c in np.flatnonzero(~columns.data).tolist() if c != roles.naming]
-    others = [
-        c
-        for c in others
-        if grid.header[c] not in columns.excluded and any(map(str.strip, grid.cells(c)))
-    ]
-    corner = None if roles.naming is None else grid.header[roles.naming]
+    is_together = data[-1] - data[0] < len(data)  # then a view will do
+    values = grid.values.T[slice(data[0], data[-1] + 1) if is_together else data]
+    if not rows.data.all():
+        values = values[:, rows.data]
+    if layout.zero_is_missing:
+        values[values == 0] = np.nan
+    others = np.flatnonzero(~columns.data & ~columns.excluded).tolist()
+    annotations = [c for c in others if c != roles.naming and grid.is_filled(c)]
     if genes == "rows":
-        corner, names, aliases = _gene_names(grid, roles, others, choices)
-        table = Table(values, columns.names[columns.data], names, aliases)
+        table, corner = _genes_in_rows(grid, roles, values, annotations, choices)
     else:
-        info = {
-            grid.header[c]: as_names(grid.cells(c))[rows.data] for c in others if grid.header[c]
-        }
-        table = Table(values.T, _sample_names(grid, rows), columns.names[columns.data], {}, info)
+        table, corner = _genes_in_columns(grid, roles, values.T, annotations, choices)
+
+    samples = columns if genes == "rows" else rows
     table.notes.update(
-        format=kind,
+        format=layout.name,
         genes=genes,
-        set_aside=[grid.header[c] or f"column {c + 1}" for c in others if grid.header[c] != corner],
+        set_aside=[label for label in columns.labels[annotations] if label != corner],
         row_names=corner,
-        rows_set_aside=rows.names[sorted(rows.reasons)].tolist(),
-        excluded=columns.excluded + rows.excluded,
+        rows_set_aside=rows.labels[~rows.data & ~rows.excluded].tolist(),
+        excluded=samples.names[samples.excluded].tolist(),
     )
-    _warn(columns, "Setting aside columns of numbers that are no expression values", "column")
-    _warn(rows, "Leaving out rows of totals or notes", "row")
-    if controls := list(filter(is_control, table.genes)):
-        warnings.warn(
-            f"Fitting {counted(len(controls), 'control probe')} with the genes: "
-            f"{first_few(controls, 3)}. To leave them out, remove them or give a list of the "
-            "genes.",
-            stacklevel=4,
-        )
-    if not n_annotations:
+    if roles.measure:
+        table.notes["measure"] = roles.measure
+    _warn_of_aside(columns, "Setting aside columns of numbers that are no expression values")
+    _warn_of_aside(rows, "Leaving out rows of totals or notes")
+    _warn_of_doubts(columns, rows)
+    warn_of_controls(table.genes[~meant_by(choices.keep, table.genes)].tolist())
+    if layout.genes is None:
         warn_of_orientation(corner or "", genes, table.genes.tolist(), table.samples.tolist())
     return table
+
+
+def _where_genes_are(grid: Grid, choices: Choices) -> str:
+    """Return ``"rows"`` or ``"columns"``, and refuse the options that would be ignored."""
+    layout = grid.layout
+    if not layout.choose_measure:
+        choices.refuse("a table with one value for each sample and gene", "layer")
+    if layout.genes:
+        choices.require_genes(f"This {layout.name} file", layout.genes)
+    if is_aligner_row(grid.header[0]):
+        raise ValueError(
+            "This file holds one sample: its columns are STAR's counts by strand. Give the "
+            "folder that holds every sample's file."
+        )
+    genes = layout.genes or choices.genes
+    if genes is None:
+        raise ValueError(_both_readings(grid, choices))
+    if genes == "columns" and not grid.stacked:
+        choices.refuse("a table whose header names the genes", "names")
+    return genes
 
 
 def _both_readings(grid: Grid, choices: Choices) -> str:
     lines = ["The file does not say whether its genes are in rows or in columns. Choose one:"]
     for genes in ("rows", "columns"):
         try:
-            roles = sort_table(grid, genes, 0, Choices(annotations=choices.annotations))
-            across, down = (part.names[part.data] for part in (roles.columns, roles.rows))
+            roles = sort_table(grid, genes, Choices(annotations=choices.annotations))
         except ValueError:  # that doubt is raised once the user has chosen
-            columns, naming = label_columns(grid, genes, 0, choices)
-            across = columns.names[columns.data]
-            down = as_names(grid.lines if naming is None else grid.cells(naming))
-        gene_names, samples = (down, across) if genes == "rows" else (across, down)
+            roles = label_lines(grid, genes, Choices())
+        across = roles.columns.names[roles.columns.data]
+        down = roles.rows.names[roles.rows.data]
+        gene_names = down if genes == "rows" else across
+        samples = across if genes == "rows" else down
         lines.append(
             f"  genes={genes!r} reads {counted(len(gene_names), 'gene')} "
             f"({first_few(gene_names[:3])}) in {counted(len(samples), 'sample')} "
@@ -94,49 +98,89 @@ def _both_readings(grid: Grid, choices: Choices) -> str:
     return "\n".join(lines)
 
 
-def _gene_names(
-    grid: Grid, roles: Roles, others: list[int], choices: Choices
-) -> tuple[str, np.ndarray, dict[str, np.ndarray]]:
-    if roles.naming is None or not any(roles.rows.names):
+def _genes_in_rows(
+    grid: Grid, roles: Roles, values: np.ndarray, annotations: list[int], choices: Choices
+) -> tuple[Table, str | None]:
+    """Return the table, and the header of the column that names its genes."""
+    rows = roles.rows
+    if roles.naming is None or not any(rows.names):
         raise ValueError("No column holds the gene names. Put them in the first column.")
-    columns = {grid.header[roles.naming]: roles.rows.names}
-    for column in others:
+    naming = {grid.header[roles.naming]: rows.names[rows.data]}
+    declared = find_columns(grid.header, *grid.layout.names)
+    for column in annotations:
         header = grid.header[column]
-        could_name = is_name_column(header) or 2 * len(grid.text[column]) > len(grid.lines)
-        if header == choices.names:
-            columns[header] = grid.names(column)
-        elif header and could_name and tells_apart(cells := grid.cells(column)):
-            columns.setdefault(header, as_names(map(str.strip, cells)))
-    kept = roles.rows.data
-    places = [f"line {line}" for line in np.array(grid.lines)[kept]]
-    return name_genes(
-        {header: names[kept] for header, names in columns.items()}, choices.names, places
-    )
+        if header == choices.names or column in declared:
+            naming[header] = grid.names(column)[rows.data]
+        elif not roles.measure and _could_name(grid, column):
+            naming.setdefault(header, as_names(map(str.strip, grid.cells(column)))[rows.data])
+    places = [f"line {line}" for line in np.array(grid.lines)[rows.data]]
+    corner, genes, aliases = name_genes(naming, choices.names, places)
+
+    described = dict(grid.stacked)
+    for row in np.flatnonzero(~rows.data).tolist():
+        if rows.reasons.get(row) not in ("a footnote", "reads of no gene"):
+            described[rows.labels[row]] = grid.row_cells(row)
+    data = roles.columns.data
+    info = {label: as_names(cells)[data] for label, cells in described.items()}
+    return Table(values, roles.columns.names[data], genes, aliases, info), corner
 
 
-def _sample_names(grid: Grid, rows: Lines) -> np.ndarray:
-    names, lines = rows.names[rows.data], np.array(grid.lines)[rows.data]
-    if len(unnamed := lines[names == ""]):
+def _could_name(grid: Grid, column: int) -> bool:
+    header = grid.header[column]
+    is_text = 2 * len(grid.text[column]) > len(grid.lines)
+    return bool(header) and (is_text or is_name_column(header)) and tells_apart(grid.cells(column))
+
+
+def _genes_in_columns(
+    grid: Grid, roles: Roles, values: np.ndarray, annotations: list[int], choices: Choices
+) -> tuple[Table, str | None]:
+    """Return the table, and the header of the column that names its samples."""
+    rows = roles.rows
+    if unnamed := np.array(grid.lines)[rows.data & (rows.names == "")].tolist():
         warnings.warn(
             f"Naming {counted(len(unnamed), 'sample')} without a name by line: "
             f"{first_few(unnamed)}.",
             stacklevel=5,
         )
-    return as_names(name or f"line {line}" for name, line in zip(names, lines, strict=True))
+    info = {}
+    for column in annotations:
+        if header := grid.header[column]:
+            info[header] = as_names(grid.cells(column))[rows.data]
+    data = roles.columns.data
+    table = Table(values, rows.labels[rows.data], roles.columns.names[data], {}, info)
+    for label, cells in grid.stacked.items():
+        names = as_names(cells)[data]
+        if label == choices.names or tells_apart(names):
+            table.aliases[label] = names
+    if choices.names:
+        places = [f"column {column + 1}" for column in np.flatnonzero(data)]
+        _, genes, aliases = name_genes(table.aliases, choices.names, places)
+        table = replace(table, genes=genes, aliases=aliases)
+    return table, None if roles.naming is None else grid.header[roles.naming]
 
 
-def _warn(lines: Lines, opening: str, noun: str) -> None:
-    if places := sorted(lines.reasons):
-        why = "; ".join(dict.fromkeys(lines.reasons[place] for place in places))
+def _warn_of_aside(lines: Lines, opening: str) -> None:
+    places = sorted(lines.reasons)
+    if not places:
+        return
+    why = "; ".join(dict.fromkeys(lines.reasons[place] for place in places))
+    message = f"{opening}: {first_few(lines.labels[places], 12)} ({why})."
+    if of_numbers := [place for place in places if lines.reasons[place] != "text"]:
+        message += f" If one of them is data, name it, as in keep={lines.labels[of_numbers[0]]!r}."
+    warnings.warn(message, stacklevel=5)
+
+
+def _warn_of_doubts(columns: Lines, rows: Lines) -> None:
+    parts = []
+    labels = []
+    for lines, noun in ((columns, "column"), (rows, "row")):
+        if doubtful := lines.labels[lines.doubtful & lines.data].tolist():
+            plural = "s" if len(doubtful) > 1 else ""
+            parts.append(f"the {noun}{plural} {first_few(doubtful, 12)}")
+            labels += doubtful
+    if labels:
         warnings.warn(
-            f"{opening}: {first_few(lines.names[places], 12)} ({why}). If one of them is data, "
-            f"name it, as in keep={lines.names[places[0]]!r}.",
-            stacklevel=5,
-        )
-    if names := lines.names[lines.doubtful].tolist():
-        warnings.warn(
-            f"Fitting the {noun}{'s' * (len(names) > 1)} {first_few(names)}, which may be no "
-            "expression values: neither the name nor the numbers settle it. If so, say "
-            f"annotations={names!r}.",
+            f"Fitting {' and '.join(parts)}, which may be no expression values. If so, say "
+            f"annotations={labels!r}; if not, keep={labels!r}.",
             stacklevel=5,
         )

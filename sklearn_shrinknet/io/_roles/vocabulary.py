@@ -1,43 +1,58 @@
-"""Names that hint at a column's or a row's role. They never decide against its values."""
+"""What the name of a row or a column says about it.
+
+The patterns are matched against a name's words in lower case. Lines are *among the samples* or
+*among the genes*: ``GC`` beside samples is a gene's GC content, and beside genes it is a gene.
+"""
 
 import re
 from collections.abc import Sequence
 from functools import cache
 
-_compiled = cache(re.compile)
-_WORD = re.compile(r"[^\W_]+")
-_IDENTIFIER = r"(.+ )?(ids?|identifier|name|symbol|accession|barcode)|id ref|genes?|probe( ?set)?"
-_ROW_NUMBER = r"index|unnamed 0|row|no|nr"
-_SUMMARY = r"(grand |row )?totals?|sum|mean|average|median|stdev|variance"
-_DESIGN = r"sex|gender|batch|plate|lane|replicate|group|class|label|cluster|condition|treatment"
+import numpy as np
 
-#: By where the genes are: GC describes a gene in one kind of table, and is a gene in the
-#: other. These count only over whole numbers, as `run` and `row` are genes too.
-_CODES = {
-    "rows": rf"{_IDENTIFIER}|{_ROW_NUMBER}|geneid|entrez.*|ncbi.*|hgnc.*|tax ?id|description|strand"
-    r"|chr|chrom|chromosome.*|seqnames?|(.+ |tx|chrom)?(start|end|stop)( pos.*| bp)?"
-    r"|pos|position|width|gorder",
-    "columns": rf"{_IDENTIFIER}|{_ROW_NUMBER}|{_DESIGN}|run|rep|days?|weeks?|year|event|n genes"
+from .._text.decoding import words_of
+
+_compiled = cache(re.compile)
+_ROW_NUMBER = r"index|unnamed 0|row|no|nr|num|number|rank|(.+ )?(sort ?)?order"
+_IDENTIFIER = r"(.+ )?(id|identifier|name|symbol|accession|barcode)|.+ ids|id ref|gene|probe"
+_TOTAL = r"(grand |row )?totals?|sum"
+#: Illumina's ``S01.AVG_Signal`` is no average over the samples.
+_AVERAGE = r"(.+ )?(mean|average|avg|median|stdev|variance)(?! signal| intensity)( .+)?"
+
+#: Names that no sample, or no gene, has.
+_SURE = {
+    "samples": rf"{_AVERAGE}|base ?mean|ave ?expr|(.+ )?log ?2? ?(fc|fold ?change)( .+)?|log ?cpm"
+    r"|lfcse|(.+ )?[pq] ?val(ue)?( .+)?|p ?adj|fdr|.+ detection|missing (data|freq|values?).*"
+    r"|entrez.*|ncbi.*|hgnc.*|tax ?id|(gene|protein|transcript|probe) ?(id|version|length)"
+    r"|chromosome.*|seqnames?|(tx|chrom|gene )(start|end).*|(start|end) ?pos.*|eff.*length"
+    r"|(.+ )?gc (content|percent)|gweight|n (proteotypic )?sequences|(.+ )?sort ?order",
+    "genes": r"mean|average|median|stdev|variance|eweight|(n ?count|n ?feature)s?( .+)?"
+    r"|n genes.*|(log1p )?total (counts|reads).*|library size|(umap|t ?sne) ?\d|seurat clusters"
+    r"|(percent|pct) (counts )?(mt|mito|ribo|rb|hb).*|fov count(ed)?|binding density"
+    r"|(sample|patient|subject|donor|animal|lane|plate|batch) ?(id|no|nr|number)"
+    r"|os (time|months|days)|(overall )?survival (time|months|days)",
+}
+#: Names that annotations often have, and a sample or a gene could have.
+_LIKELY = {
+    "samples": rf"{_IDENTIFIER}|{_ROW_NUMBER}|{_TOTAL}|description|strand"
+    r"|chr|chrom|pos|position|locus|width|gorder|stat|cv|l?lo[dq]|missing.*|version|level"
+    r"|([a-z ]+ )?(start|end|stop|length|gc|min|max|sd|score)( [a-z ]+)?"
+    r"|mass|m ?z|mw|mol weight.*|rt|ri|retention.*|charge|(.+ )?peptides|coverage",
+    "genes": rf"{_IDENTIFIER}|{_ROW_NUMBER}|{_TOTAL}|sd|cv|l?lo[dq]|missing.*"
+    r"|sex|gender|batch|plate|lane|replicate|rep|run|group|arm|class|label|condition|treatment"
+    r"|tissue|site|visit|dose|time( ?point)?|days?|weeks?|months?|years?|event|survival.*"
     r"|(sample|pat|patient|subject|donor|animal|mouse|cell)s? ?(id|no|nr|number)?"
-    r"|(.+ )?(stage|grade|status)",
+    r"|age( [a-z].*)?|weight|height|bmi|hba1c|sbp|dbp|diabetes|smok.+|rin|pmi|pc ?\d"
+    r"|(.+ )?(stage|grade|status|purity|fraction|score|clusters?|reads( .+)?)|reads .+"
+    r"|(percent|pct) .+|leiden|louvain|.+ snn res.*",
 }
-#: And these over any numbers.
-_MEASURES = {
-    "rows": rf"{_SUMMARY}|(.+ )?(mean|average|avg|median|min|max|sd)( .+)?"
-    r"|(.+ |gene|eff)?length( .+)?|(.+ )?gc( content| percent)?|gweight"
-    r"|base ?mean|ave ?expr|log ?2? ?(fc|cpm|fold ?change)|lfcse|stat"
-    r"|(.+ )?[pq] ?val(ue)?|p ?adj|fdr|.+ detection",
-    "columns": rf"{_SUMMARY}|age( [a-z].*)?|dose|time( ?point)?|(.+ )?purity|weight|height|bmi"
-    r"|survival.*|os (time|months|days)|n counts|library size|rin|pmi|(percent|pct) .+",
-}
-_NOTES = rf"{_SUMMARY}|sd|cv|l?lo[dq]|missing.*"
-#: Rows of totals, of an assay's limits or of the samples' design.
-_ROWS = {"columns": _NOTES, "rows": rf"{_NOTES}|{_DESIGN}|tissue|eweight|{_MEASURES['columns']}"}
-#: Columns of limma and edgeR that could name a sample, were there no `logFC` beside them.
+#: These are likely names too, and the symbols of fly genes or of metabolites.
+ALSO_GENES = ("arm", "cv", "lod", "rin", "row", "run", "sd", "Pmi", "NO", "NR")
+#: Columns of limma and edgeR that could name a sample, were there no ``logFC`` beside them.
 _TEST_STATISTICS = ("t", "B", "F", "LR")
-_ALIGNER_COUNTS = (
-    *("n_unmapped", "n_multimapping", "n_nofeature", "n_ambiguous"),
-    *("no_feature", "ambiguous", "too_low_aqual", "not_aligned", "alignment_not_unique"),
+_ALIGNER_COUNTS = frozenset(
+    {"n_unmapped", "n_multimapping", "n_nofeature", "n_ambiguous"}
+    | {"no_feature", "ambiguous", "too_low_aqual", "not_aligned", "alignment_not_unique"}
 )
 _UNITS = (
     r"counts?|(num)?reads?|readcounts?|[fr]pkm|[tcr]pm|raw|norm|normali[sz]ed|(un)?stranded|signal"
@@ -47,20 +62,18 @@ _SAMPLE = "sample|subject|patient|donor|specimen|cell|model|run|file|barcode"
 _GENE = r"(gene|probe|probe ?set|protein|transcript|feature)s? ?(id|name|symbol|group)?s?|symbol"
 
 
-def is_annotation_column(name: str, header: Sequence[str], genes: str, *, whole: bool) -> bool:
-    """Tell by its name whether a column of numbers, ``whole`` or not, is no data."""
-    if genes == "rows" and name in _TEST_STATISTICS and "logFC" in header:
-        return True
-    return _matches(_MEASURES[genes], name) or (whole and _matches(_CODES[genes], name))
-
-
-def is_annotation_row(name: str, genes: str) -> bool:
-    """Tell totals, an aligner's counts or the samples' design from a gene or a sample."""
-    return _matches(_ROWS[genes], name)
+def annotation_names(names: Sequence[str], among: str) -> tuple[np.ndarray, np.ndarray]:
+    """Mark the names that surely are an annotation's, and those that are likely to be."""
+    words = list(map(words_of, names))
+    sure = np.array(list(map(_compiled(_SURE[among]).fullmatch, words)), dtype=bool)
+    likely = np.array(list(map(_compiled(_LIKELY[among]).fullmatch, words)), dtype=bool)
+    if among == "samples" and "logFC" in names:
+        sure |= np.isin(names, _TEST_STATISTICS)
+    return sure, likely & ~sure
 
 
 def is_total(name: str) -> bool:
-    return _matches(_SUMMARY, name)
+    return _matches(rf"{_TOTAL}|mean|average|median", name)
 
 
 def is_aligner_row(name: str) -> bool:
@@ -68,14 +81,9 @@ def is_aligner_row(name: str) -> bool:
     return name.startswith(("__", "X__")) or name.lower() in _ALIGNER_COUNTS
 
 
-def is_control(name: str) -> bool:
-    """Tell the spike-ins of RNA-seq and the control probes of NanoString."""
-    return name.startswith(("ERCC-0", "POS_", "NEG_"))
-
-
 def measure_words(name: str) -> frozenset[str]:
     """Return the words of a name that say how expression was measured."""
-    return frozenset(filter(_compiled(_UNITS).fullmatch, _WORD.findall(name.lower())))
+    return frozenset(filter(_compiled(_UNITS).fullmatch, words_of(name).split()))
 
 
 def is_gene_header(name: str) -> bool:
@@ -84,25 +92,12 @@ def is_gene_header(name: str) -> bool:
 
 def is_feature_header(name: str) -> bool:
     """Tell the column that says which gene a long table's row is about."""
-    return is_gene_header(name) or _matches(
-        rf"(.+ )?({_GENE}|assay|analyte|target|marker)( name| id)?|olinkid|uniprot", name
-    )
+    feature = rf"(.+ )?({_GENE}|assay|analyte|target|marker)( name| id)?|olinkid|uniprot"
+    return is_gene_header(name) or _matches(feature, name)
 
 
 def is_sample_header(name: str) -> bool:
     return _matches(rf"(.+ )?({_SAMPLE}) ?(id|name|line)?", name)
-
-
-def looks_like_genes(names: Sequence[str]) -> bool:
-    return _mostly(r"ENS[A-Z]*[GTP]\d{9,}.*|FBgn\d+|WBGene\d+|AT\dG\d{5}|ILMN_\d+|.+_at", names)
-
-
-def looks_like_samples(names: Sequence[str]) -> bool:
-    return _mostly(r"TCGA[-.].+|GSM\d+|[SED]RR\d{6,}|GTEX[-.].+|[ACGT]{14,16}-\d.*|.+\.bam", names)
-
-
-def _mostly(pattern: str, names: Sequence[str]) -> bool:
-    return 2 * sum(bool(re.fullmatch(pattern, name)) for name in names[:100]) > len(names[:100])
 
 
 def is_name_column(name: str) -> bool:
@@ -113,6 +108,26 @@ def is_row_number_column(name: str) -> bool:
     return _matches(rf"|x|{_ROW_NUMBER}", name)
 
 
+def looks_like_genes(names: Sequence[str]) -> bool:
+    return _mostly(r"ENS[A-Z]*[GTP]\d{9,}.*|FBgn\d+|WBGene\d+|AT\dG\d{5}|ILMN_\d+|.+_at", names)
+
+
+def looks_like_samples(names: Sequence[str]) -> bool:
+    return _mostly(r"TCGA[-.].+|GSM\d+|[SED]RR\d{6,}|GTEX[-.].+|[ACGT]{14,16}-\d.*|.+\.bam", names)
+
+
+def spelling(name: str) -> str:
+    """Reduce a name to how it is written: ``HbA1c`` to ``AaA0a``, and ``ENSG0042`` to ``A0``."""
+    for pattern, mark in (("[a-z]+", "a"), ("[A-Z]+", "A"), (r"\d+", "0")):
+        name = _compiled(pattern).sub(mark, name)
+    return name
+
+
+def _mostly(pattern: str, names: Sequence[str]) -> bool:
+    first = names[:100]
+    fitting = [name for name in first if re.fullmatch(pattern, name)]
+    return 2 * len(fitting) > len(first)
+
+
 def _matches(pattern: str, name: str) -> bool:
-    words = name.lower() if name.isalnum() else " ".join(_WORD.findall(name.lower()))
-    return bool(_compiled(pattern).fullmatch(words))
+    return bool(_compiled(pattern).fullmatch(words_of(name)))

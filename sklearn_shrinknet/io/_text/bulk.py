@@ -24,7 +24,8 @@ def sort_lines(
     lines: Sequence[str], start: int, delimiter: str, width: int
 ) -> tuple[list[int], list[Row]]:
     """Return the places of the regular lines from ``start`` on, and the others as rows."""
-    regular, others = [], []
+    regular = []
+    others = []
     while start < len(lines):
         if _is_regular(lines[start], delimiter, width):
             regular.append(start)
@@ -45,10 +46,11 @@ def _is_regular(line: str, delimiter: str, width: int) -> bool:
     if '"' in line:
         parts = line.split('"')
         line = '"'.join(parts[::2])  # one mark for each quoted stretch, which must be a cell
-        framed, marks = delimiter + line + delimiter, len(parts) // 2
-        if len(parts) % 2 == 0 or not framed.count(delimiter + '"') == marks == framed.count(
-            '"' + delimiter
-        ):
+        framed = delimiter + line + delimiter
+        n_quoted = len(parts) // 2
+        n_opening = framed.count(delimiter + '"')
+        n_closing = framed.count('"' + delimiter)
+        if len(parts) % 2 == 0 or not n_opening == n_quoted == n_closing:
             return False
     return line.count(delimiter) == width - 1
 
@@ -61,7 +63,8 @@ def parse_bulk(
     lines: list[str], delimiter: str, decimal: str, width: int, as_text: list[int]
 ) -> tuple[np.ndarray, dict[int, list[str]]]:
     """Return the numbers, and as text the columns ``as_text`` and any that are not all numbers."""
-    arrow, csv = require("pyarrow", "io"), require("pyarrow.csv", "io")
+    arrow = require("pyarrow", "io")
+    csv = require("pyarrow.csv", "io")
     content = "\n".join([*lines, ""]).encode(errors="surrogatepass")
     # Each block costs something for each column, so a wide table gets large ones.
     block = min(max(2**20, 300 * len(content) // len(lines), 2 * max(map(len, lines))), 2**30)
@@ -82,7 +85,9 @@ def parse_bulk(
     def decoded(cells: Any) -> list[str]:
         return [cell.decode(errors="surrogatepass").lstrip(" ") for cell in cells.to_pylist()]
 
-    values, strings, doubtful = np.empty((len(lines), width), order="F"), {}, []
+    values = np.empty((len(lines), width), order="F")
+    strings = {}
+    doubtful = []
     numeric = (arrow.float64(), arrow.int64())
     for column, cells in enumerate(read(as_text, False).columns):
         if column in as_text:
@@ -93,6 +98,9 @@ def parse_bulk(
             values[:, column] = 0
             doubtful.append(column)
     values[:, as_text] = 0
-    if doubtful := sorted({*doubtful, *np.flatnonzero(np.isinf(values).any(axis=0)).tolist()}):
-        strings |= dict(zip(doubtful, map(decoded, read(doubtful, True).columns), strict=True))
+    infinite = np.flatnonzero(np.isinf(values).any(axis=0)).tolist()
+    doubtful = sorted({*doubtful, *infinite})
+    if doubtful:
+        for column, cells in zip(doubtful, read(doubtful, True).columns, strict=True):
+            strings[column] = decoded(cells)
     return values, strings

@@ -10,6 +10,7 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_WORD = re.compile(r"[^\W_]+")
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\u2060\ufeff"))
 
 
@@ -46,3 +47,8 @@ def clean_name(cell: str, line: int) -> str:
             "give its code page: encoding='cp1252' for Western European Windows."
         )
     return " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split())
+
+
+def words_of(name: str) -> str:
+    """Return a name's words in lower case, with one space between them."""
+    return name.lower() if name.isalnum() else " ".join(_WORD.findall(name.lower()))

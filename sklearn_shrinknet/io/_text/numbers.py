@@ -3,11 +3,15 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 MISSING = frozenset(
-    ("", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "#n/a", "#na", "missing")
-) | {"filtered", "undetermined", "nd", "n.d.", ".", "-", "--", "–", "—", "?"}
+    {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "#n/a", "#na", "missing"}
+    | {"filtered", "undetermined", "no data", "nd", "n.d.", ".", "-", "--", "–", "—", "?"}
+)
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WITH_MARK = {
@@ -23,6 +27,23 @@ _GROUPED = {
 _FAILED = re.compile(
     r"[+-]?inf(inity)?|=.+|[<>].{1,8}|b?lo[dq]|#[a-z/0]+[!?]|\(?[+-]?\d+[.,]\d+[)-]?", re.IGNORECASE
 )
+
+
+class Notation(NamedTuple):
+    """A file's decimal mark, and whether the user stated it."""
+
+    mark: str
+    is_stated: bool = False
+
+    def parse(self, cells: Sequence[str]) -> tuple[np.ndarray, dict[int, str]]:
+        """Return the numbers among some cells, and the cells that are text by their places."""
+        digits = "".join(cells)
+        if all(cells) and digits.isascii() and digits.isdecimal():
+            return np.array(list(map(float, cells))), {}
+        mark, is_stated = self
+        numbers = [parse_number(cell, mark, stated=is_stated) for cell in cells]
+        text = {place: cells[place] for place, number in enumerate(numbers) if number is None}
+        return np.array(numbers, dtype=float), text
 
 
 def parse_number(cell: str, decimal: str = ".", *, stated: bool = False) -> float | None:
@@ -43,9 +64,8 @@ def parse_number(cell: str, decimal: str = ".", *, stated: bool = False) -> floa
     if cell.strip().lower() in MISSING:
         return math.nan
     text = _plain(cell)
-    if _WITH_MARK[decimal].fullmatch(text) or (
-        _GROUPED[decimal].fullmatch(text) and (stated or not _AMBIGUOUS.fullmatch(text))
-    ):
+    is_grouped = _GROUPED[decimal].fullmatch(text) and (stated or not _AMBIGUOUS.fullmatch(text))
+    if is_grouped or _WITH_MARK[decimal].fullmatch(text):
         return float(re.sub(rf"[^\deE+\-{decimal}]", "", text).replace(",", "."))
     return float(text) if re.fullmatch(rf"-\d+{_EXPONENT}", text) else None
 
@@ -58,6 +78,11 @@ def looks_numeric(cell: str) -> bool:
     return value is not None and not math.isnan(value)
 
 
+def is_text(cell: str) -> bool:
+    """Tell whether a cell is neither a number, nor missing, nor a stand-in for a number."""
+    return parse_number(cell) is None and not looks_numeric(cell) and not is_failed_number(cell)
+
+
 def is_failed_number(cell: str) -> bool:
     """Tell whether a text cell stands in for a measurement, as ``<LOD`` and ``-Inf`` do."""
     return bool(_FAILED.fullmatch(cell.strip()))
@@ -66,26 +91,27 @@ def is_failed_number(cell: str) -> bool:
 def detect_decimal(columns: Iterable[Iterable[str]], delimiter: str) -> str:
     """Return the decimal mark that most of the cells use."""
     table = [[_plain(cell) for cell in column] for column in columns]
-    marked = {
-        mark: [text for column in table for text in column if mark in text and form.fullmatch(text)]
-        for mark, form in _WITH_MARK.items()
-    }
-    mark = "," if len(marked[","]) > len(marked["."]) else "."
-    if not marked[mark] or not all(map(_AMBIGUOUS.fullmatch, marked[mark])):
+    cells = [cell for column in table for cell in column]
+    with_point = [cell for cell in cells if "." in cell and _WITH_MARK["."].fullmatch(cell)]
+    with_comma = [cell for cell in cells if "," in cell and _WITH_MARK[","].fullmatch(cell)]
+    mark = "," if len(with_comma) > len(with_point) else "."
+    marked = with_comma if mark == "," else with_point
+    if not marked or not all(map(_AMBIGUOUS.fullmatch, marked)):
         return mark
     # Every mark has three digits after it. Beside 950, is 1.200 not twelve hundred?
-    among_whole = any(
-        any(map(_AMBIGUOUS.fullmatch, column))
-        and any(t.isdecimal() and len(t) == 3 for t in column)
-        for column in table
-    )
+    among_whole = any(map(_could_be_thousands, table))
     if (among_whole and delimiter) or (mark == "," and delimiter != ";"):
         other = "." if mark == "," else ","
         raise ValueError(
-            f"The mark in {marked[mark][0]!r} could stand before decimals or between thousands. "
+            f"The mark in {marked[0]!r} could stand before decimals or between thousands. "
             f"Say which: decimal={mark!r} for decimals, decimal={other!r} for thousands."
         )
     return mark
+
+
+def _could_be_thousands(column: list[str]) -> bool:
+    has_hundreds = any(cell.isdecimal() and len(cell) == 3 for cell in column)
+    return has_hundreds and any(map(_AMBIGUOUS.fullmatch, column))
 
 
 def _plain(cell: str) -> str:

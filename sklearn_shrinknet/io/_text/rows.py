@@ -22,7 +22,8 @@ class Row(NamedTuple):
 
 def detect_delimiter(lines: Sequence[str]) -> str:
     """Return the separator that most lines have and that yields the most numbers."""
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0])):
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0]) if lines else None
+    if declared:
         return declared[1]
     filled = (line[:4000] for line in lines if line.strip(" ") and not is_marked(line))
     # What stands between quotes separates nothing.

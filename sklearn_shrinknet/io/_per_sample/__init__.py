@@ -1,0 +1,1 @@
+"""Read a folder of one file for each sample."""
