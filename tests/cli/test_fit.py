@@ -46,7 +46,7 @@ def test_demo(shrinknet):
 
 
 def test_fit_says_and_records_what_it_did(shrinknet):
-    X.assign(flat=1.5, tissue="liver").to_csv("data.csv")
+    X.assign(tissue="liver", flat=1.5).to_csv("data.csv")
     printed = shrinknet(f"{FIT} --error-level 0.05")
     for said in ("48 samples and 13 genes", "column: 'tissue'", "constant genes (1): 'flat'"):
         assert said in printed

@@ -66,6 +66,9 @@ def judge(evidence: Evidence, among: str) -> Verdict:
         if np.mean(figures.is_whole[usual]) > 0.7:  # and among counts any ages would pass
             anchors |= likely & at_edge & is_strange
     in_block = _up_to_last(anchors & start) | _up_to_last((anchors & end)[::-1])[::-1]
+    if among == "genes":  # a constant one does no harm, and is dropped as such later
+        in_block &= figures.varies | likely | (figures.count == 0)
+        unlike &= figures.varies | (figures.count == 0)
     aside = anchors | (in_block & (likely | unlike))
 
     doubtful = likely | in_block | (at_edge & impossible)
