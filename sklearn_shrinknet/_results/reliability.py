@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._input.dependence import warns_of_dependence
 from .._messages import counted
 from ..model_selection import EdgeReliability
 from .network import SOLID
@@ -25,9 +26,11 @@ def describe_noise(graph: EdgeReliability) -> str:
             level = f"{100 * graph.max_noise:g}%"
             return f"{found}, and kept none: no set of them has under {level} noise."
         found += f", and kept {len(q_values):,}"
-    return (
-        f"{found}, of which {_share(graph.noise_share_)} expected to be noise; {_solid(q_values)}."
-    )
+    share = _share(graph.noise_share_)
+    sentence = f"{found}, of which {share} expected to be noise; {_solid(q_values)}."
+    if warns_of_dependence(graph.findings_):
+        sentence += " The true share may be far higher, as the samples are not independent."
+    return sentence
 
 
 def is_weighed(graph: EdgeReliability) -> bool:

@@ -28,9 +28,9 @@ def check_expression(X: ArrayLike, *, covariates: Any = None) -> list[Finding]:
     findings : list
         Each has a ``message`` that gives the harm and the remedy, the ``names`` of the
         samples or genes concerned, and a ``kind``: ``"empty_sample"``, ``"dominant_sample"``,
-        ``"rare_genes"``, ``"missing_zeros"``, ``"repeated_samples"``, ``"raw_counts"``,
-        ``"depth"`` or ``"few_samples"``. A finding of repeated samples also has ``groups``,
-        a number for each sample that its repeats share.
+        ``"rare_genes"``, ``"missing_zeros"``, ``"repeated_samples"``, ``"dependent_samples"``,
+        ``"raw_counts"``, ``"depth"`` or ``"few_samples"``. A finding of repeated samples also has
+        ``groups``, a number for each sample that its repeats share.
 
     Examples
     --------

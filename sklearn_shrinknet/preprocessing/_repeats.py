@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._core.columns import describe_columns
-from .._core.outliers import twin_groups
+from .._core.twins import twin_groups
 from .._input.table import Table
 from .._messages import first_few
 

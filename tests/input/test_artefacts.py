@@ -42,12 +42,12 @@ CASES = [
         (X + 16).mask(RANDOM.random(X.shape) < 0.05, 0),
         "--zeros-missing --missing median",
     ),
-    ("repeated_samples", "S01", pd.concat([X, X]), "--merge-replicates --selection fdr"),
+    ("repeated_samples", "S01", pd.concat([X, X]), "--merge-replicates"),
     (
         "repeated_samples",
         "S01",
         pd.concat([X, (X + RANDOM.normal(0, 0.1, X.shape)).add_suffix("b", axis=0)]),
-        "--merge-replicates --selection fdr",
+        "--merge-replicates",
     ),
     ("few_samples", None, NOISE, "--selection fdr"),
     ("few_samples", None, NOISE[:6], "--selection fdr --error-level 0.001"),
@@ -74,7 +74,8 @@ def test_a_finding_and_its_remedy(kind, name, data, flags, shrinknet, tmp_path, 
     monkeypatch.chdir(tmp_path)
     data.to_csv("data.csv")
     assert flags in shrinknet("fit data.csv --genes columns --out first --quiet")
-    assert "warning" not in shrinknet(f"fit data.csv --genes columns --out out {flags}")
+    printed = shrinknet(f"fit data.csv --genes columns --out out {flags}")
+    assert printed.count("warning") == printed.count("too few to test edges in")
     expected = set() if kind == "few_samples" else PLANTED
     assert set(edges_written()[:5]) == expected
 

@@ -1,0 +1,89 @@
+"""Find the samples that repeat each other. The thresholds are listed in docs/method.md."""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.blas import ssyrk
+from scipy.sparse.csgraph import connected_components
+
+from .blocks import one_blas_thread
+
+#: The correlation of twins: the first of these at which a sample has few.
+_LIMITS = (0.9, 0.98, 0.998)
+_MOST_REPEATS = 8
+#: Noisy repeats are taken from this correlation on, if many samples have them, if enough genes
+#: show it, and if no other sample comes half as close.
+_LOOSE_LIMIT = 0.7
+_LOOSE_SHARE = 0.25
+_LOOSE_GENES = 50
+#: Past so many samples, comparing all pairs would cost more than the fit.
+_MOST_COMPARED = 2000
+_EQUAL = 1e-9
+
+
+def twin_groups(standardised: np.ndarray) -> np.ndarray:
+    """Number the samples so that those with nearly the same values share a number."""
+    n, p = standardised.shape
+    if p < 5 or n < 6:
+        return np.arange(n)
+    pairs = _identical_rows(standardised)
+    if p >= 20 and n <= _MOST_COMPARED:
+        pairs = np.vstack([pairs, _close_rows(standardised)])
+    if not len(pairs):
+        return np.arange(n)
+    links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(n, n))
+    return connected_components(links, directed=False)[1]
+
+
+def _close_rows(values: np.ndarray) -> np.ndarray:
+    unit = np.subtract(values, values.mean(axis=1, keepdims=True), dtype=np.float32)
+    unit /= np.maximum(np.sqrt(np.einsum("ij,ij->i", unit, unit)), 1e-30)[:, None]
+    with one_blas_thread():
+        correlation = ssyrk(1, unit.T, trans=True)  # the upper triangle
+    np.fill_diagonal(correlation, 0)
+    if correlation.max() <= _LOOSE_LIMIT:
+        return np.empty((0, 2), dtype=np.intp)
+    correlation = correlation + correlation.T
+    if values.shape[1] >= _LOOSE_GENES and _has_noisy_repeats(correlation):
+        nearest = correlation.max(axis=1)
+        typical = np.median(nearest[nearest > _LOOSE_LIMIT])
+        return np.argwhere(correlation > 2 / 3 * typical)
+    # Where a few factors explain everything, a sample is close to many: those are no repeats.
+    for limit in _LIMITS:
+        if _are_few(correlation > limit):
+            break
+    return np.argwhere(correlation > limit)
+
+
+def _has_noisy_repeats(correlation: np.ndarray) -> bool:
+    close = correlation > _LOOSE_LIMIT
+    repeated = close.any(axis=1)
+    if repeated.mean() < _LOOSE_SHARE or not _are_few(close):
+        return False
+    nearest = correlation[repeated].max(axis=1)
+    next_nearest = np.where(close, 0, correlation)[repeated].max(axis=1)
+    return bool(np.mean(next_nearest < nearest / 2) >= 0.9)
+
+
+def _are_few(close: np.ndarray) -> bool:
+    twins = np.count_nonzero(close, axis=1)
+    if not twins.any():
+        return True
+    return bool(np.median(twins[twins > 0]) <= min(_MOST_REPEATS, len(close) / 5))
+
+
+def _identical_rows(values: np.ndarray) -> np.ndarray:
+    """Pair the rows that are equal, unless that happens by chance, as among a few small counts."""
+    keys = values @ np.cos(np.arange(values.shape[1]) ** 2)
+    order = np.argsort(keys)
+    close = np.flatnonzero(np.diff(keys[order]) < _EQUAL)
+    pairs = np.column_stack([order[close], order[close + 1]])
+    differences = np.abs(values[pairs[:, 0]] - values[pairs[:, 1]])
+    pairs = pairs[differences.max(axis=1) < _EQUAL]
+
+    rarities = []
+    for row in pairs[:5, 0]:
+        shares = np.mean(np.abs(values - values[row]) < _EQUAL, axis=0)
+        rarities.append(-np.log(shares).sum())
+    if not rarities or np.median(rarities) < 2 * np.log(len(values)) + 3:
+        return pairs[:0]
+    return pairs
