@@ -221,7 +221,8 @@ class EdgeReliability(Wrapper, BaseGraph):
             return np.full(len(edges.first), np.nan)
         spectrum = graph.training_.spectrum
         profiles = Profiles(spectrum.unit_profiles, spectrum.n_samples)
-        return noise_probabilities(tested, evidence(profiles, edges, graph.edge_scores_))
+        untested = evidence(profiles, edges, graph.edge_scores_)
+        return noise_probabilities(tested, untested, spectrum.n_samples)
 
     def _keep_edges(self, probabilities: np.ndarray) -> None:
         graph = self.estimator_

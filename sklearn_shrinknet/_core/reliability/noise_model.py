@@ -10,8 +10,16 @@ from ..pairs import pair_correlations
 from .sign_test import Profiles, t_values
 
 #: Beyond these, more or less evidence changes nothing; and identical genes stay finite.
-_LOWEST, _HIGHEST = -3.0, 10.0
-_RIDGE = 0.1
+_LOWEST = np.array([0.0, -3.0, -3.0])
+_HIGHEST = 10.0
+#: The evidence of a typical edge that is found among independent genes.
+_OF_NOISE = np.array([4.0, 1.2, 4.0])
+#: The prior of the log odds at that evidence, and of their three slopes. It matters only where
+#: the halves have a handful of edges: then a weak edge is noise, and a very strong one is not.
+_PRIOR_MEANS = np.array([2.5, -0.3, -1.0, -0.5])
+_PRIOR_DEVIATIONS = np.array([1.1, 0.3, 0.7, 0.3])
+#: In a small half, weak edges also flip for lack of power. This many samples' worth is taken off.
+_SMALL_HALVES = 10
 
 
 class Edges(NamedTuple):
@@ -37,26 +45,43 @@ def evidence(profiles: Profiles, edges: Edges, all_scores: np.ndarray) -> np.nda
         np.log(np.maximum(edges.scores, 1e-300) / max(typical_score, 1e-300)),
         np.arctanh(correlations) * np.sqrt(max(profiles.n_samples - 3, 1)),
     ]
-    return np.clip(np.column_stack(columns), _LOWEST, _HIGHEST)
+    clipped = np.clip(np.column_stack(columns), _LOWEST, _HIGHEST)
+    # The selection inflates large t values most, so they count on a log scale; 4 stays 4.
+    clipped[:, 0] = 4 + 5 * np.log((clipped[:, 0] + 1) / 5)
+    return clipped
 
 
-def noise_probabilities(halves: list[TestedEdges], untested: np.ndarray) -> np.ndarray:
+def noise_probabilities(
+    halves: list[TestedEdges], untested: np.ndarray, n_samples: int
+) -> np.ndarray:
+    """Apply what the halves show to the evidence of edges that were found in ``n_samples``."""
+    log_odds = _design(untested) @ _weights(halves)
+    return expit(log_odds - _SMALL_HALVES / n_samples * expit(log_odds))
+
+
+def _design(evidence: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.ones(len(evidence)), evidence - _OF_NOISE])
+
+
+def _weights(halves: list[TestedEdges]) -> np.ndarray:
+    """Fit P(flip) = ½ · sigmoid(design · weights), so that more evidence never means more noise."""
     if not halves:
-        return np.ones(len(untested))
-    tested = np.vstack([half.evidence for half in halves])
+        return _PRIOR_MEANS
+    design = _design(np.vstack([half.evidence for half in halves]))
     flips = np.concatenate([half.flips for half in halves])
-    centre = tested.mean(axis=0)
-    design = np.column_stack([np.ones(len(tested)), tested - centre])
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        linear = design @ weights
-        noise = expit(linear)
-        likelihood = flips @ log_expit(linear) + (1 - flips) @ np.log1p(-noise / 2)
+        log_odds = design @ weights
+        noise = expit(log_odds)
+        likelihood = flips @ log_expit(log_odds) + (1 - flips) @ np.log1p(-noise / 2)
         slopes = flips * (1 - noise) - (1 - flips) * noise * (1 - noise) / (2 - noise)
-        return _RIDGE * weights @ weights / 2 - likelihood, _RIDGE * weights - slopes @ design
+        distances = (weights - _PRIOR_MEANS) / _PRIOR_DEVIATIONS
+        gradient = distances / _PRIOR_DEVIATIONS - slopes @ design
+        return distances @ distances / 2 - likelihood, gradient
 
-    weights = minimize(loss, np.zeros(design.shape[1]), jac=True, method="L-BFGS-B").x
-    return expit(weights[0] + (untested - centre) @ weights[1:])
+    start = np.zeros(design.shape[1])
+    bounds = [(None, None), (None, 0), (None, 0), (None, 0)]
+    return minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds).x
 
 
 def running_means(probabilities: np.ndarray) -> np.ndarray:
