@@ -1,12 +1,10 @@
 """Put users' names into messages and outputs."""
 
 import re
-import shlex
 from collections.abc import Iterable
 from typing import Any
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_MOST_SPELT_OUT = 12
 
 
 def first_few(items: Iterable[Any], shown: int = 5) -> str:
@@ -60,19 +58,3 @@ def distinct_labels(names: Iterable[Any]) -> list[str]:
 
 def _is_good_label(name: Any) -> bool:
     return isinstance(name, str) and name.strip() != "" and printable(name) == name
-
-
-def leaving_out(samples: list[Any]) -> str:
-    """Say how to leave samples out, on the command line and in Python."""
-    if not all(isinstance(name, str) for name in samples):
-        return f"numpy.delete(X, {samples[:_MOST_SPELT_OUT]!r}, axis=0)"
-    if len(samples) > _MOST_SPELT_OUT:
-        return "--exclude PATTERN, or X.drop(index=...) in Python"
-    flags = " ".join(as_flag("exclude", name) for name in samples)
-    return f"{flags}, or X.drop(index={samples!r}) in Python"
-
-
-def as_flag(name: str, value: str) -> str:
-    """Write an option so that it can be pasted into a shell."""
-    separator = "=" if value.startswith("-") else " "  # or it would be taken for a flag
-    return f"--{name}{separator}{shlex.quote(printable(value))}"

@@ -35,7 +35,7 @@ def shrinknet(capsys):
         except SystemExit as stop:
             returned = stop.code
         printed = "".join(capsys.readouterr())
-        assert returned == status, printed
+        assert status in (returned, None), printed
         return printed
 
     return call

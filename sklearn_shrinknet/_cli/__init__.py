@@ -26,7 +26,7 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):  # names must print in any locale
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    journal = Journal(shlex.join(["shrinknet", *arguments]), quiet=options.quiet)
+    journal = Journal(shlex.join(["shrinknet", *arguments]), options)
     try:
         with journal.listening(), _interruptible():
             command = import_module(_MODULES[options.command], __name__)

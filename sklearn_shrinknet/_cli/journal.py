@@ -3,20 +3,22 @@
 import logging
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .wording import in_flags
+from .advice import Advice
 
 
 class Journal(logging.Handler):
-    def __init__(self, command: str, *, quiet: bool) -> None:
+    def __init__(self, command: str, options: Namespace) -> None:
         super().__init__(logging.INFO)
         self.command = command  # as it was typed
-        self.quiet = quiet
+        self.quiet = options.quiet
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self._advice = Advice(options)
 
     def say(self, line: str) -> None:
         """Print a line that belongs in the report too."""
@@ -28,18 +30,18 @@ class Journal(logging.Handler):
             print(line, flush=True)
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.say(record.getMessage())
+        self.say(self._advice.reword(record.getMessage()))
 
     def warn(self, message: Warning | str, *where: Any, **more: Any) -> None:
         """Print a warning at once, and once, even when quiet."""
-        text = in_flags(str(message))
+        text = self._advice.reword(str(message))
         if text not in self.warnings:
             self.warnings.append(text)
             print(f"shrinknet: warning: {text}", file=sys.stderr, flush=True)
 
     @contextmanager
     def listening(self) -> Iterator[None]:
-        """Take over what the library logs and warns of."""
+        """Take over what the library logs, warns of and raises, and put its advice in flags."""
         logger = logging.getLogger("sklearn_shrinknet")
         level = logger.level
         logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
@@ -49,6 +51,10 @@ class Journal(logging.Handler):
                 warnings.simplefilter("always", UserWarning)
                 warnings.showwarning = self.warn
                 yield
+        except (ValueError, MemoryError) as error:
+            if not str(error):
+                raise
+            raise ValueError(self._advice.reword(str(error))) from error
         finally:
             logger.removeHandler(self)
             logger.setLevel(level)

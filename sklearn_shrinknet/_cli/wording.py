@@ -1,42 +1,18 @@
-"""Put the library's messages in the command's own terms."""
+"""Write the command's own messages."""
 
-import ast
 import re
 import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-_TEXT = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-_PARAMETER = re.compile(
-    r"\b(genes|samples|exclude|names|annotations|keep|layer|sheet|encoding|decimal|categorical)"
-    rf"=({_TEXT}|\[{_TEXT}(?:, {_TEXT})*\])"
-)
 _EXTRA = re.compile(r"sklearn-shrinknet\[\w+\]")
-_PHRASES = {
-    "store_precision=False": "--no-precision",
-    "overwrite=True": "--overwrite",
-    "use standardize=True": "leave out --no-standardize",
-    "Raise max_iter or tol": "Raise --max-iter",
-    "Lower alpha_min_ratio to go further.": "A larger --gamma gives a sparser graph.",
-    "of prior_network": "of the prior network",
-    "X has": "The data have",
-}
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def in_flags(message: str) -> str:
-    """Reword the library's advice for the command line."""
-    for in_python, on_command_line in _PHRASES.items():
-        message = message.replace(in_python, on_command_line)
-    message = _EXTRA.sub("sklearn-shrinknet[cli]", message)
-    return _PARAMETER.sub(_as_flags, message)
-
-
-def _as_flags(match: re.Match[str]) -> str:
-    name = match[1]
-    given = ast.literal_eval(match[2])
-    values = [given] if isinstance(given, str) else given
-    return flags(name, values)
+    """Name the one extra that brings all that the command needs."""
+    return _EXTRA.sub("sklearn-shrinknet[cli]", message)
 
 
 def flags(name: str, values: Iterable[str]) -> str:
@@ -50,13 +26,15 @@ def flags(name: str, values: Iterable[str]) -> str:
 
 def harmless(text: str) -> str:
     """Spell out the control characters, which a terminal would obey."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: ascii(match[0])[1:-1], text)
+    return _CONTROL.sub(lambda match: ascii(match[0]).strip("'"), text)
 
 
 def listed(names: Iterable[object], most: int = 5) -> str:
     quoted = [repr(name) for name in names]
-    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + rest
+    shown = ", ".join(quoted[:most])
+    if len(quoted) <= most:
+        return shown
+    return f"{shown} and {len(quoted) - most:,} more"
 
 
 @contextmanager

@@ -9,12 +9,19 @@ from typing import Any
 import numpy as np
 
 from .._core.outliers import dominant_samples, spiky_genes
-from .._messages import counted, first_few, leaving_out
+from .._messages import counted, first_few
+from .advice import leaving_out
 from .dependence import dependent_samples
 from .finding import Finding
-from .scale import are_logged_counts, disguised_gaps, raw_scale
+from .scale import (
+    are_unlogged_shares,
+    base_of_logged_counts,
+    common_level,
+    disguised_gaps,
+    raw_scale,
+)
 
-_FDR = 'use --selection fdr, or ShrinkNetGraph(selection="fdr") in Python'
+_FDR = 'use ShrinkNetGraph(selection="fdr")'
 
 _checking = ContextVar("checking", default=True)
 
@@ -59,23 +66,33 @@ def find_artefacts(
     subjects: np.ndarray | None = None,
 ) -> Iterator[Finding]:
     """Check ``values``, and ``standardised``, which any covariates have been taken out of."""
-    gaps, empty = disguised_gaps(values), _empty_samples(values)
+    empty = _empty_samples(values)
     if empty.any():
-        yield _empty(samples[empty].tolist())
+        yield _empty(samples[empty])
         gaps = disguised_gaps(values[~empty])
+    else:
+        gaps = disguised_gaps(values)
     if gaps.any():
         yield _zeros(genes[gaps].tolist(), float(np.mean(values == 0)))
-    if what := raw_scale(values):
-        yield _raw(what)
+
+    unlogged = _unlogged(values)
+    if unlogged:
+        yield unlogged
         return  # on this scale the signs below would only repeat it
+
     squares = standardised**2
     dominant = dominant_samples(squares)
-    if len(listed := dominant[~empty[dominant]]):
-        yield _dominant(samples[listed].tolist(), squares[listed].sum() / squares.sum())
+    unreported = dominant[~empty[dominant]]
+    if len(unreported):
+        yield _dominant(samples[unreported], squares[unreported].sum() / squares.sum())
+
     spiky = spiky_genes(squares)
-    explained = np.isin(squares[:, spiky].argmax(axis=0), [*dominant, *np.flatnonzero(empty)])
-    if len(spiky := spiky[~explained & ~gaps[spiky]]):
-        yield _spiky(genes[spiky].tolist(), np.mean(values[:, spiky] == 0) > 0.5, len(values))
+    peaks = squares[:, spiky].argmax(axis=0)
+    is_explained = np.isin(peaks, dominant) | empty[peaks] | gaps[spiky]
+    spiky = spiky[~is_explained]
+    if len(spiky):
+        yield _spiky(genes[spiky].tolist(), values[:, spiky])
+
     if not len(dominant) and not empty.any():
         yield from dependent_samples(standardised, samples, subjects)
         yield from _depth(values, standardised, samples)
@@ -89,8 +106,7 @@ def too_few_samples(n_samples: int, n_genes: int) -> Iterator[Finding]:
             [],
             f"Only {counted(n_samples, 'sample')} cannot tell a dependence from chance, and most "
             "edges will be false. Get more samples. Until then believe only what remains under "
-            "--selection fdr --error-level 0.001, "
-            'or ShrinkNetGraph(selection="fdr", error_level=0.001) in Python.',
+            'ShrinkNetGraph(selection="fdr", error_level=0.001).',
         )
     elif n_samples < min(30, n_genes):
         yield Finding(
@@ -120,18 +136,20 @@ def _empty_samples(values: np.ndarray) -> np.ndarray:
     if values.shape[1] < 5:
         return np.zeros(len(values), dtype=bool)
     detected = np.count_nonzero(values, axis=1)
-    if (typical := np.median(detected)) < max(5, 0.4 * values.shape[1]):  # chance, in sparse data
+    typical = np.median(detected)
+    if typical < max(5, 0.4 * values.shape[1]):  # chance, in sparse data
         return (detected == 0) & (typical >= 15)
     return (detected < 0.1 * typical) | (values.min(axis=1) == values.max(axis=1))
 
 
-def _empty(names: list[Any]) -> Finding:
+def _empty(samples: np.ndarray) -> Finding:
+    names = samples.tolist()
     return Finding(
         "empty_sample",
         names,
         f"Next to nothing was measured in {counted(len(names), 'sample')}: {first_few(names)}. "
         "All genes are low there together, which links them. Leave out such samples: "
-        f"{leaving_out(names)}.",
+        f"{leaving_out(samples)}.",
     )
 
 
@@ -142,45 +160,63 @@ def _zeros(names: list[Any], share: float) -> Finding:
         f"Zeros ({share:.1%} of the values) look like missing values in "
         f"{counted(len(names), 'gene')}: {first_few(names)}. They are unlike those genes' other "
         "values, so genes that are 0 in the same samples get linked, and real links are lost. "
-        "Use --zeros-missing --missing median, or in Python "
-        'sklearn.impute.SimpleImputer(missing_values=0, strategy="median").',
+        'Use prepare_expression(X, zeros_missing=True, missing="median").',
     )
 
 
-def _raw(what: str) -> Finding:
+def _unlogged(values: np.ndarray) -> Finding | None:
+    what = raw_scale(values)
+    harm = "The largest values and the samples' depths would decide the edges."
+    if are_unlogged_shares(values):
+        what = f"shares (up to {values.max():.2g})"
+        harm = "The largest values would decide the edges."
+        remedy = "Take their logarithms, with prepare_expression(X, log2=True)."
+    elif what is None:
+        return None
+    elif values.min() < 0:
+        remedy = (
+            "Negative values have no logarithm, so use their ranks: "
+            "prepare_expression(X, normal_scores=True)."
+        )
+    else:
+        remedy = (
+            "For counts use prepare_expression(X, counts=True). For normalised values use "
+            "prepare_expression(X, log2=True). In Python, a pipeline can start with "
+            "preprocessing.CountNormalizer."
+        )
     return Finding(
         "raw_counts",
         [],
-        f"The values look like {what}, and the method expects a log scale. The largest values and "
-        "the samples' depths would decide the edges. For counts use --counts, or "
-        "preprocessing.CountNormalizer in Python; for normalised values, --log2 or numpy.log2(X "
-        "+ 1).",
+        f"The values look like {what}, and the method expects a log scale. {harm} {remedy}",
     )
 
 
-def _dominant(names: list[Any], share: float) -> Finding:
-    subject = (
-        f"Sample {first_few(names)} holds"
-        if len(names) == 1
-        else f"The samples {first_few(names)} hold"
-    )
+def _dominant(samples: np.ndarray, share: float) -> Finding:
+    names = samples.tolist()
+    subject = f"The samples {first_few(names)} hold"
+    if len(names) == 1:
+        subject = f"Sample {first_few(names)} holds"
     return Finding(
         "dominant_sample",
         names,
         f"{subject} {share:.0%} of all the variation. Genes that are extreme there get linked, "
         "whatever the other samples say. Check for a failed or mislabelled sample, and leave it "
-        f"out: {leaving_out(names)}.",
+        f"out: {leaving_out(samples)}.",
     )
 
 
-def _spiky(names: list[Any], are_rare: bool, n_samples: int) -> Finding:
-    least = max(3, min(n_samples // 4, 100))
-    remedy = (
-        f"Drop them with --min-detected {least} (--counts does so too), or "
-        "preprocessing.GeneFilter() in Python."
-        if are_rare
-        else "Tame such values with --normal-scores, or preprocessing.NormalScores in Python."
-    )
+def _spiky(names: list[Any], values: np.ndarray) -> Finding:
+    least = max(3, min(len(values) // 4, 100))
+    is_rare = np.count_nonzero(values, axis=0) < least
+    if is_rare.all():
+        remedy = f"Drop them with prepare_expression(X, min_detected={least})."
+    elif is_rare.any():
+        remedy = (
+            "Drop the rare ones, and tame the others: "
+            f"prepare_expression(X, min_detected={least}, normal_scores=True)."
+        )
+    else:
+        remedy = "Tame such values with prepare_expression(X, normal_scores=True)."
     return Finding(
         "rare_genes",
         names,
@@ -192,29 +228,27 @@ def _spiky(names: list[Any], are_rare: bool, n_samples: int) -> Finding:
 
 def _depth(values: np.ndarray, standardised: np.ndarray, samples: np.ndarray) -> Iterator[Finding]:
     """Look for a level that lifts nearly all the genes of a sample together."""
-    n, p = standardised.shape
-    if p < 10 or n < 5:
+    n_samples, n_genes = standardised.shape
+    if n_genes < 10 or n_samples < 5:
         return
-    level = standardised.mean(axis=1)
-    shared = (p * level.var() / standardised.var() - 1) / (p - 1)  # the genes' mean correlation
-    if shared < 0.02 + 8 / (p * np.sqrt(n)):
+    level = common_level(standardised)
+    if not level.is_beyond_chance:
         return
-    if are_logged_counts(values):
+    if base_of_logged_counts(values) is not None:
         cause = "The values are logarithms of counts that were not normalised."
-    elif shared > 0.3 and p >= 30 and np.mean(level @ standardised > 0) > 0.95:
+    elif level.shared > 0.3 and n_genes >= 30 and level.following > 0.95:
         cause = (
             "The samples differ in their overall level, as they do when depth or loading is not "
             "normalised."
         )
     else:
         return
-    extremes = samples[[level.argmin(), level.argmax()]].tolist()
+    extremes = samples[[level.of_samples.argmin(), level.of_samples.argmax()]].tolist()
     yield Finding(
         "depth",
         extremes,
         f"{cause} The genes rise and fall together, from {first_few(extremes[:1])} to "
-        f"{first_few(extremes[1:])} ({shared:.0%} of their variance), which links unrelated ones. "
-        "Give the raw values with --counts instead of --log2, or to "
-        "preprocessing.CountNormalizer in Python; or adjust for the level, with fit(X, "
-        "covariates=X.mean(axis=1)).",
+        f"{first_few(extremes[1:])} ({level.shared:.0%} of their variance), which links unrelated "
+        "ones. To bring the samples to one level, use prepare_expression(X, counts=True). In "
+        "Python, you can also adjust for it, with fit(X, covariates=X.mean(axis=1)).",
     )

@@ -1,6 +1,6 @@
 """A table on its way to a fit, with an account of all that is done to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .._input.history import History
@@ -11,6 +11,13 @@ from .._input.table import Table
 class Account:
     table: Table
     history: History
+    #: The table before any step. Its scale is judged on all its genes, whichever are chosen.
+    given: Table = field(init=False)
+    #: The values are log2(normalised count + 1), whose variance depends on their level.
+    from_counts: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        self.given = self.table
 
     def apply(self, table: Table, dropped: dict[str, list[Any]]) -> None:
         """Go on with ``table``, which has lost these names for these reasons."""

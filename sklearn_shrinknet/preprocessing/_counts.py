@@ -9,9 +9,10 @@ from scipy import sparse
 from sklearn.utils import Tags
 
 from .._core.columns import column_sums, map_values, row_sums
-from .._input.scale import some_values
+from .._input.advice import leaving_out
+from .._input.scale import lie_far_below_one, share_of_whole_numbers, some_values
 from .._input.table import Table
-from .._messages import counted, first_few, leaving_out
+from .._messages import counted, first_few
 from ._transformer import GeneTransformer
 
 #: The median of ratios needs so many genes without a zero, or else half of all genes.
@@ -70,10 +71,12 @@ class CountNormalizer(GeneTransformer):
         self : object
         """
         table = self._read(X, reset=True)
-        counts, totals = table.values, _checked_totals(table)
+        counts = table.values
+        totals = _checked_totals(table)
         complete = column_sums(counts, lambda values, _: values > 0) == len(totals)
         if complete.sum() >= min(_ENOUGH_GENES, len(complete) / 2):
-            self.method_, self._reference_genes_ = "median of ratios", complete
+            self.method_ = "median of ratios"
+            self._reference_genes_ = complete
             self._log_means_ = _logarithms(counts[:, complete]).mean(axis=0)
         else:
             self.method_ = "totals"
@@ -105,7 +108,8 @@ class CountNormalizer(GeneTransformer):
             ratios = _logarithms(counts[:, self._reference_genes_]) - self._log_means_
             # A new sample may have zeros there. With mostly zeros, its total says more.
             usable = np.isnan(ratios).mean(axis=1) <= 0.5
-            factors[usable] = np.exp(np.nanmedian(ratios[usable], axis=1)) if usable.any() else 1
+            if usable.any():
+                factors[usable] = np.exp(np.nanmedian(ratios[usable], axis=1))
         return factors
 
     def __sklearn_tags__(self) -> Tags:
@@ -119,24 +123,37 @@ def _logarithms(counts: Any) -> np.ndarray:
     return np.log(np.where(dense > 0, dense, np.nan))
 
 
+def why_no_counts(table: Table) -> str | None:
+    """Return a sentence on what shows that the values are no raw counts, if anything does."""
+    negative = column_sums(table.values, lambda values, _: values < 0) > 0
+    if negative.any():
+        return (
+            "Negative values in data that should be raw counts, in "
+            f"{first_few(table.genes[negative], 3)}. Such data are usually on a log scale already."
+        )
+    values = some_values(table.values)
+    values = values[values > 0]
+    if share_of_whole_numbers(values) >= 0.5 or values.max() >= 35:
+        return None
+    is_well_above_one = values.min() > 1 and np.median(values) > 3
+    if len(table.genes) <= _FEW_GENES and not is_well_above_one:
+        return None
+    kind = "shares or the like" if lie_far_below_one(table.values) else "logarithms already"
+    return (
+        f"The values are mostly fractions, and none is above {values.max():.3g}: they are {kind}, "
+        "and no raw counts."
+    )
+
+
 def _checked_totals(table: Table) -> np.ndarray:
     """Return each sample's total, if the values can be counts."""
-    if (negative := column_sums(table.values, lambda values, _: values < 0) > 0).any():
-        raise ValueError(
-            "Negative values in data that should be raw counts, in "
-            f"{first_few(table.genes[negative], 3)}. Such data are on a log scale already: fit "
-            "them without --counts or CountNormalizer."
-        )
-    values, totals = some_values(table.values), row_sums(table.values)
-    values = values[values > 0]
-    fractional = np.mean(values != np.rint(values)) > 0.5 if len(values) else False
-    many = len(table.genes) > _FEW_GENES
-    if fractional and values.max() < 35 and (many or (values.min() > 1 and np.median(values) > 3)):
-        raise ValueError(
-            f"The values are mostly fractions, and none is above {values.max():.3g}: they are "
-            "logarithms already, and no raw counts. Fit them without --counts or CountNormalizer."
-        )
-    if (empty := table.samples[totals == 0].tolist()) and (many or not 0 < totals.mean() < 20):
+    fault = why_no_counts(table)
+    if fault:
+        raise ValueError(f"{fault} Fit them without CountNormalizer.")
+    totals = row_sums(table.values)
+    empty = table.samples[totals == 0]
+    may_be_chance = len(table.genes) <= _FEW_GENES and 0 < totals.mean() < 20
+    if len(empty) and not may_be_chance:
         raise ValueError(
             f"All the counts are zero in {counted(len(empty), 'sample')}: {first_few(empty)}. No "
             f"depth can be estimated for such a sample. Leave it out: {leaving_out(empty)}."

@@ -1,23 +1,24 @@
 """The steps of `prepare_expression`. Sparse values stay sparse until the genes are chosen."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._core.columns import column_sums, map_values, row_sums
-from .._input.artefacts import Finding, announce
-from .._input.scale import some_values
+from .._core.columns import column_sums, describe_columns, map_values
+from .._input.artefacts import announce, unchecked
+from .._input.scale import lie_far_below_one, raw_scale, some_values
 from .._input.table import Table
 from .._input.validation import MIN_SAMPLES
 from .._messages import counted, first_few
 from ._account import Account
-from ._check import check_expression
-from ._counts import CountNormalizer
+from ._counts import CountNormalizer, why_no_counts
 from ._gene_filter import GeneFilter, listed_genes
+from ._logged import differ_in_level, level_samples, restore_counts, undo_logarithms
 from ._normal_scores import NormalScores
 from ._repeats import merge_samples
+from ._scale_checks import logged_twice, random_choice, scaled_up, unnormalised
 
 
 def mark_zeros(account: Account) -> None:
@@ -30,8 +31,26 @@ def mark_zeros(account: Account) -> None:
 
 
 def normalise(account: Account) -> None:
+    """Correct for depth, in raw counts or in logarithms that still have it."""
+    restore_counts(account)
+    fault = why_no_counts(account.table)
+    if fault is None:
+        _normalise_counts(account)
+    elif lie_far_below_one(account.table.values):
+        raise ValueError(f"{fault} Take their logarithms, with log2=True.")
+    elif raw_scale(account.table.values) or not differ_in_level(account.table):
+        raise ValueError(f"{fault} Leave out counts=True.")
+    elif np.nanmin(account.table.values) < 0:
+        level_samples(account)
+    else:
+        undo_logarithms(account, base=2)
+        _normalise_counts(account)
+
+
+def _normalise_counts(account: Account) -> None:
     normalizer = CountNormalizer().set_output(transform="default")
     account.table = normalizer.fit_transform(account.table)
+    account.from_counts = True
     factors = normalizer.size_factors_
     account.record(
         "CountNormalizer",
@@ -56,24 +75,72 @@ def keep_listed(account: Account, gene_list: Collection[Any]) -> None:
 
 def take_logarithms(account: Account) -> None:
     table = account.table
-    negative = column_sums(table.values, lambda values, _: values < 0) > 0
-    if negative.any():
-        raise ValueError(
-            f"--log2 needs values of 0 or more, and {first_few(table.genes[negative], 3)} have "
-            "negative ones. Leave it out: such data are usually on a log scale already."
-        )
-    logarithms = map_values(table.values, lambda values, _: np.log2(values + 1))
+    _refuse_negative(table)
+    announce(logged_twice(account.given), stacklevel=3)
+    factor = 1.0
+    if lie_far_below_one(account.given.values):
+        factor = _factor_to_reach_one(account.given)
+        announce([scaled_up(factor)], stacklevel=3)
+        account.record("multiply", factor=factor)
+    logarithms = map_values(table.values, lambda values, _: np.log2(factor * values + 1))
     account.table = replace(table, values=logarithms)
     account.record("log2")
+
+
+def _refuse_negative(table: Table) -> None:
+    negative = column_sums(table.values, lambda values, _: values < 0) > 0
+    if not negative.any():
+        return
+    remedy = "Such data are usually on a log scale already, so leave out log2=True."
+    if raw_scale(table.values):
+        remedy = "Leave out log2=True, and use their ranks: normal_scores=True."
+    raise ValueError(
+        f"log2=True needs values of 0 or more, and {first_few(table.genes[negative], 3)} have "
+        f"negative ones. {remedy}"
+    )
+
+
+def _factor_to_reach_one(table: Table) -> float:
+    """Find the power of ten that lifts all but a hundredth of the positive values to 1 or more.
+
+    Zeros then land just under those. Without zeros the 1 has no job, and is made negligible.
+    """
+    values = some_values(table.values)
+    low = np.quantile(values[values > 0], 0.01)
+    factor = float(10 ** -np.floor(np.log10(low)))
+    has_zeros = column_sums(table.values, lambda values, _: values > 0).sum() < _n_present(table)
+    return factor if has_zeros else 1000 * factor
+
+
+def _n_present(table: Table) -> int:
+    n_missing = column_sums(table.values, lambda values, _: np.isnan(values)).sum()
+    return len(table.samples) * len(table.genes) - int(n_missing)
 
 
 def select(account: Account, *, top: int | None, min_detected: int | str) -> None:
     if len(account.table.samples) < MIN_SAMPLES:
         return  # every gene would be constant, which is not the fault to report
-    selector = GeneFilter(top=top, min_detected=min_detected).set_output(transform="default")
-    table = selector.fit_transform(account.table)
+    settings: dict[str, Any] = {"top": top, "min_detected": min_detected}
+    if top is not None and account.from_counts:
+        settings["trend"] = True
+    selector = GeneFilter(**settings).set_output(transform="default")
+    with unchecked():
+        table = selector.fit_transform(account.table)
     account.apply(table, selector.dropped_)
-    account.record("GeneFilter", top=top, min_detected=min_detected)
+    account.record("GeneFilter", **settings)
+    if "less variable genes" not in selector.dropped_:
+        return
+    if account.from_counts:
+        account.history.say("Each gene's variance was compared with that of genes at its level.")
+    else:
+        _check_choice(account.given)
+
+
+def _check_choice(given: Table) -> None:
+    """Look at the values as they came: filled gaps and dropped samples blur equal variances."""
+    columns = describe_columns(given.values)
+    variances = columns.variance[~columns.constant]
+    announce(random_choice(variances, len(given.samples)), stacklevel=4)
 
 
 def merge_replicates(account: Account, groups: np.ndarray | None) -> None:
@@ -91,31 +158,13 @@ def check_size(account: Account) -> None:
     raise ValueError(
         f"A network needs {MIN_SAMPLES} samples and 2 genes, and there are "
         f"{counted(n_samples, 'sample')} and {counted(n_genes, 'gene')}{losses}. "
-        "Check --genes and the filtering options."
+        "Check the table's orientation and the filtering options."
     )
 
 
 def check_depth(account: Account, raw: Table) -> None:
     """Catch logarithms of raw counts where the fit's check cannot, as among a few genes."""
-    announce(_unnormalised(raw, account.table), stacklevel=3)
-
-
-def _unnormalised(raw: Table, prepared: Table) -> Iterator[Finding]:
-    values = some_values(raw.values)
-    are_whole = np.mean(values == np.rint(values)) > 0.5
-    are_counts = are_whole and np.median(values) < 1e5 and values.max() > 1
-    low, high = np.quantile(row_sums(raw.values), [0.1, 0.9])
-    if not are_counts or not high > 1.5 * low > 0:
-        return
-    if any(finding.kind == "depth" for finding in check_expression(prepared.values)):
-        return  # the fit will say so
-    yield Finding(
-        "depth",
-        [],
-        f"These look like raw counts, and the samples' totals differ {high / low:.1f}-fold. "
-        "--log2 leaves that depth in, which links unrelated genes. Use --counts instead, or "
-        "preprocessing.CountNormalizer in Python.",
-    )
+    announce(unnormalised(raw, account.table), stacklevel=3)
 
 
 def take_normal_scores(account: Account) -> None:

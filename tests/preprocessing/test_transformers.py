@@ -63,7 +63,7 @@ def test_totals_serve_where_most_genes_have_zeros():
     ("X", "message"),
     [
         (COUNTS.assign(GNA07=-1), "Negative.*'GNA07'"),
-        (COUNTS.mul(COUNTS.index != "S05", axis=0), "zero in 1 sample: 'S05'.*--exclude S05"),
+        (COUNTS.mul(COUNTS.index != "S05", axis=0), "zero in 1 sample: 'S05'.*X.drop"),
         (COUNTS.iloc[:, :4].mul(COUNTS.index != "S05", axis=0), "zero in 1 sample"),
         (np.log2(COUNTS + 1), "logarithms already"),
         (sparse.csr_array(np.log1p(CELLS)), "logarithms already"),

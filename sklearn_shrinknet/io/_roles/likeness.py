@@ -81,6 +81,7 @@ def of_another_kind(lines: Figures, usual: np.ndarray) -> np.ndarray:
     if np.mean(lines.is_whole[usual] & (smallest[usual] < 1000)) > 0.9:  # counts
         return lines.varies & (lines.decimals > 0.7)
     is_codes = lines.varies & lines.is_whole & (largest < 1000) & (lines.count >= 12)
+    is_codes &= np.count_nonzero(sizes, axis=1) > 0.2 * lines.count  # or it is a rare gene
     if np.mean(smallest[usual] == 0) > 0.1 or np.mean(lines.decimals[usual] > 0.7) < 0.9:
         is_codes[:] = False  # a rare gene's values are whole in logarithms of counts too
     ceiling = np.quantile(largest[usual], 0.9)

@@ -1,0 +1,69 @@
+"""Correct for depth in values whose logarithms were taken before they were normalised."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from .._core.columns import describe_columns, map_values
+from .._input.scale import base_of_logged_counts, common_level
+from .._input.table import Table
+from ._account import Account
+
+_NAMES = {2: "log2", np.e: "ln", 10: "log10"}
+#: So many genes show the samples' levels well enough.
+_ENOUGH_GENES = 2000
+
+
+def restore_counts(account: Account) -> None:
+    """Turn log(count + 1) back into the counts. Any other values stay as they are."""
+    base = base_of_logged_counts(account.table.values)
+    if base is not None:
+        undo_logarithms(account, base)
+
+
+def undo_logarithms(account: Account, base: float) -> None:
+    def to_counts(logarithms: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        counts = base**logarithms - 1
+        whole = np.rint(counts)
+        is_rounding_error = np.abs(counts - whole) < 1e-3 * whole
+        return np.where(is_rounding_error, whole, counts)
+
+    account.table = replace(account.table, values=map_values(account.table.values, to_counts))
+    account.record("undo logarithms", base=base)
+    account.history.say(
+        f"The values are logarithms that were never normalised. Undid {_NAMES[base]}(x + 1) first."
+    )
+
+
+def differ_in_level(table: Table) -> bool:
+    """Tell whether logarithms still hold the samples' depth or loading.
+
+    This asks less than the warning of a fit does, which may have seen only some of the genes.
+    """
+    if sparse.issparse(table.values):
+        return False
+    genes = np.flatnonzero(~describe_columns(table.values).constant)
+    if len(genes) < 10:
+        return False
+    values = table.values[:, genes[:: 1 + len(genes) // _ENOUGH_GENES]]
+    standardised = (values - np.nanmean(values, axis=0)) / np.nanstd(values, axis=0)
+    level = common_level(np.nan_to_num(standardised))
+    return level.is_beyond_chance and level.shared > 0.15 and level.following > 0.85
+
+
+def level_samples(account: Account) -> None:
+    """Subtract from each sample its median distance from the genes' means.
+
+    On a log scale, that is what a division by the median of ratios does.
+    """
+    table = account.table
+    measured = table.values[:, ~np.isnan(table.values).all(axis=0)]
+    distances = np.ma.masked_invalid(measured - np.nanmean(measured, axis=0))
+    levels = np.ma.filled(np.ma.median(distances, axis=1), 0)
+    account.table = replace(table, values=table.values - levels[:, None])
+    account.record("level", samples=table.samples.tolist(), levels=levels.tolist())
+    account.history.say(
+        "The values are logarithms that were never normalised. Subtracted each sample's level "
+        f"(from {levels.min():.2g} to {levels.max():.2g})."
+    )

@@ -1,0 +1,72 @@
+"""Find the steps of preparing that do not suit the scale of the values."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._core.columns import row_sums
+from .._input.finding import Finding
+from .._input.scale import (
+    are_standardised,
+    base_of_logged_counts,
+    look_logged,
+    share_of_whole_numbers,
+    some_values,
+)
+from .._input.table import Table
+from ._check import check_expression
+
+
+def logged_twice(given: Table) -> Iterator[Finding]:
+    if not look_logged(given.values):
+        return
+    remedy = "If so, leave out log2=True."
+    if base_of_logged_counts(given.values) is not None:
+        remedy = "These are logarithms of raw counts, so use counts=True."
+    yield Finding(
+        "logged_twice",
+        [],
+        "The values look like logarithms already: none is above "
+        f"{some_values(given.values).max():.3g}. A second logarithm shrinks the differences in "
+        f"well-expressed genes, and favours the weakest genes. {remedy}",
+    )
+
+
+def scaled_up(factor: float) -> Finding:
+    return Finding(
+        "tiny_values",
+        [],
+        "Most values are far below 1, as shares are, and there log2(x + 1) is no logarithm. So "
+        f"they were multiplied by {factor:,.15g} first. Nothing else needs to be done.",
+    )
+
+
+def random_choice(variances: np.ndarray, n_samples: int) -> Iterator[Finding]:
+    """Check the variances by which genes are about to be chosen."""
+    if are_standardised(variances, n_samples):
+        yield Finding(
+            "equal_variances",
+            [],
+            "The genes have the same variance, as z-scores do, so rounding errors decide which "
+            "count as the most variable. Give the values as they were before each gene was "
+            "standardised, or choose the genes by a list: prepare_expression(X, gene_list=...).",
+        )
+
+
+def unnormalised(raw: Table, prepared: Table) -> Iterator[Finding]:
+    """Check values of which only the logarithm was taken."""
+    values = some_values(raw.values)
+    are_whole = share_of_whole_numbers(values) > 0.5
+    are_counts = are_whole and np.median(values) < 1e5 and values.max() > 1
+    low, high = np.quantile(row_sums(raw.values), [0.1, 0.9])
+    if not are_counts or not high > 1.5 * low > 0:
+        return
+    if any(finding.kind == "depth" for finding in check_expression(prepared.values)):
+        return  # the fit will say so
+    yield Finding(
+        "depth",
+        [],
+        f"These look like raw counts, and the samples' totals differ {high / low:.1f}-fold. A "
+        "logarithm leaves that depth in, which links unrelated genes. Use "
+        "prepare_expression(X, counts=True).",
+    )
