@@ -72,7 +72,7 @@ def test_examples(page, tmp_path, monkeypatch):
 
 def test_every_flag_in_the_manual_exists():
     offered = set()
-    for command in ("fit", "compare"):
+    for command in ("fit", "compare", "replicate"):
         with contextlib.redirect_stdout(io.StringIO()) as text, pytest.raises(SystemExit):
             main([command, "--help"])
         offered |= set(re.findall(r"--[a-z0-9-]+", text.getvalue()))

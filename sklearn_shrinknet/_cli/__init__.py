@@ -15,7 +15,7 @@ from .arguments import parse_arguments
 from .journal import Journal
 from .wording import in_flags
 
-_MODULES = {"demo": ".fit", "fit": ".fit", "compare": ".compare"}
+_MODULES = {"demo": ".fit", "fit": ".fit", "compare": ".compare", "replicate": ".replicate"}
 
 
 def main(arguments: list[str] | None = None) -> int:

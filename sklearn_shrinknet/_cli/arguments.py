@@ -21,6 +21,7 @@ _EXAMPLES = {
         "compare expression.csv --genes rows --top 200 --groups samples.csv --by tissue --out "
         "changes"
     ],
+    "replicate": ["replicate network cohort2.csv --genes rows --counts --out replication"],
 }
 
 
@@ -35,13 +36,15 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     _add_demo(commands)
     _add_fit(commands)
     _add_compare(commands)
-    for command in commands.choices.values():
-        command.add_argument(
+    _add_replicate(commands)
+    for name in ("demo", "fit", "compare"):
+        commands.choices[name].add_argument(
             "--figure-format",
             action="append",
             choices=["png", "svg", "pdf"],
             help="the format of the pictures (repeatable; default: png)",
         )
+    for command in commands.choices.values():
         command.add_argument("--overwrite", action="store_true", help="replace an earlier result")
         command.add_argument("--quiet", action="store_true", help="print only warnings and errors")
 
@@ -86,6 +89,21 @@ def _add_compare(commands: Any) -> None:
     _add_group(compare, "the comparison", comparison.add_comparison)
     _add_input(compare)
     _add_group(compare, "batches and prior knowledge", knowledge.add_design, knowledge.add_prior)
+
+
+def _add_replicate(commands: Any) -> None:
+    replicate = commands.add_parser(
+        "replicate",
+        help="try a network and its modules on a second cohort",
+        usage="shrinknet replicate RESULT FILE --out DIR [--genes {rows,columns}] [options]",
+        **_style("replicate"),
+    )
+    replicate.add_argument(
+        "result", type=Path, metavar="RESULT", help="the folder that shrinknet fit wrote"
+    )
+    _add_input(replicate)
+    _add_group(replicate, "batches of the second cohort", knowledge.add_covariates)
+    replicate.set_defaults(subjects=None)
 
 
 def _add_input(command: argparse.ArgumentParser) -> None:

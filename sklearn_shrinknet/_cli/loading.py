@@ -17,12 +17,12 @@ def read_data(options: Namespace) -> Any:
 
 
 def prepare_data(data: Any, options: Namespace, **more: Any) -> Any:
-    choices = {name: getattr(options, name) for name in preparing.NAMES}
+    choices = {name: getattr(options, name) for name in preparing.NAMES} | more
     if options.gene_list:
         with naming(options.gene_list):
             gene_list = io.read_gene_list(options.gene_list, data, encoding=options.encoding)
         choices["gene_list"] = gene_list
-    return prepare_expression(data, **choices, **more)
+    return prepare_expression(data, **choices)
 
 
 def size_of(data: Any) -> str:

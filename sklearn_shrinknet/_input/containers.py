@@ -31,6 +31,8 @@ def as_table(X: Any) -> Table:
         labels = column_labels(X)
         if labels is None or len(set(labels)) == len(labels):
             check_columns(X, labels)
+        else:
+            matrix = np.asarray(X)  # scikit-learn refuses a frame whose names repeat
     values = check_array(
         matrix,
         accept_sparse=("csr", "csc"),

@@ -23,6 +23,12 @@ def paragraphs(lines: Iterable[Any]) -> str:
     return "".join(f"<p>{text(line)}</p>" for line in lines)
 
 
+def warning_box(messages: list[str]) -> str:
+    if not messages:
+        return ""
+    return f'<div class="warnings"><h2>Warnings</h2><ul>{items(messages)}</ul></div>'
+
+
 def embedded_json(data: Any) -> str:
     """Write data for a ``<script type="application/json">``, which no name can then end."""
     written = json.dumps(data, separators=(",", ":"), allow_nan=False)

@@ -6,7 +6,7 @@ from .._estimators.differential import DifferentialGraph
 from .._results.analysis import Analysis
 from .._results.summary import what_was_fitted
 from .data import page_data
-from .markup import embedded_json, items, own_file, paragraphs, text
+from .markup import embedded_json, items, own_file, paragraphs, text, warning_box
 from .methods import CITATION, methods
 from .opening import contents, findings, trust
 
@@ -58,7 +58,7 @@ def render_page(analysis: Analysis) -> str:
         "fitted": text(what_was_fitted(analysis.result)),
         "found": paragraphs(findings(analysis)),
         "trust": paragraphs(trust(analysis)),
-        "warnings": _warnings(analysis.warnings),
+        "warnings": warning_box(analysis.warnings),
         "methods": text(methods(analysis)),
         "citation": text(CITATION),
         "steps": items(analysis.steps),
@@ -69,12 +69,6 @@ def render_page(analysis: Analysis) -> str:
         "script": _script(_COMPARISON_SCRIPTS if is_comparison else _NETWORK_SCRIPTS),
     }
     return Template(own_file("page.html")).substitute(parts)
-
-
-def _warnings(messages: list[str]) -> str:
-    if not messages:
-        return ""
-    return f'<div class="warnings"><h2>Warnings</h2><ul>{items(messages)}</ul></div>'
 
 
 def _script(own_scripts: tuple[str, ...]) -> str:

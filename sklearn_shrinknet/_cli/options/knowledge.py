@@ -5,7 +5,7 @@ from pathlib import Path
 from .values import Add
 
 
-def add_design(add: Add) -> None:
+def add_covariates(add: Add) -> None:
     add(
         "--covariates",
         type=Path,
@@ -26,6 +26,10 @@ def add_design(add: Add) -> None:
         metavar="COLUMN",
         help="a covariate or trait whose numbers are labels, such as batch 1, 2, 3 (repeatable)",
     )
+
+
+def add_design(add: Add) -> None:
+    add_covariates(add)
     add(
         "--subjects",
         metavar="COLUMN",

@@ -57,3 +57,10 @@ def _regress(profiles: Profiles, genes: np.ndarray, neighbours: np.ndarray) -> n
 def flips(signed_t: np.ndarray) -> np.ndarray:
     """Return 1 where an edge has changed its sign, 0 where it has not, and ½ for neither."""
     return (1 - np.sign(signed_t)) / 2
+
+
+def noise_share(signed_t: np.ndarray) -> float:
+    """Pure noise flips half of the time, so its share is twice that of the flips."""
+    if not len(signed_t):
+        return np.nan
+    return min(2 * float(flips(signed_t).mean()), 1.0)

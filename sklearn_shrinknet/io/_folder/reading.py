@@ -8,7 +8,16 @@ from .._writers.replacing import PathLike
 from .._writers.tables import read_table
 from .record import read_record, recorded_files
 
-_TABLES = ("edges", "nodes", "modules", "eigengenes", "enrichment", "traits", "genes")
+_TABLES = (
+    "edges",
+    "nodes",
+    "modules",
+    "eigengenes",
+    "enrichment",
+    "traits",
+    "genes",
+    "missing_genes",
+)
 
 
 def read_results(folder: PathLike) -> Bunch:
@@ -26,8 +35,9 @@ def read_results(folder: PathLike) -> Bunch:
     -------
     results : Bunch
         A data frame for each table: ``edges``, ``nodes``, ``modules``, ``eigengenes``,
-        ``enrichment``, ``traits`` and, of a comparison, ``genes``. One that the run did not write
-        is None. ``run`` is the content of ``run.json``.
+        ``enrichment``, ``traits``, a comparison's ``genes`` and a replication's
+        ``missing_genes``. One that the run did not write is None. ``run`` is the content of
+        ``run.json``.
 
     Examples
     --------

@@ -12,6 +12,7 @@ from typing import Any
 from ... import __version__
 from ..._estimators.differential import DifferentialGraph
 from ..._estimators.gene_modules import GeneModules
+from ..._input.containers import names_of
 from ..._input.history import history_of
 from ..._results.analysis import Analysis
 from ..._results.network import SOLID, method_of
@@ -38,19 +39,27 @@ def write_record(
     else:
         estimator = method_of(result)
         findings = _network_findings(result)
-    record = {
-        "format_version": FORMAT_VERSION,
-        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": _versions(),
+    entries = {
         "estimator": type(estimator).__name__,
         "parameters": _parameters(estimator),
         "result": findings,
         "summary": what_was_found(result),
-        **_about_the_data(analysis),
         "command": analysis.command,
         "notes": analysis.steps,
         "warnings": analysis.warnings,
         "files": files,
+    }
+    if analysis.X is not None:
+        entries |= about_the_data(analysis.X, result.n_features_in_)
+    store_record(path, entries, extra)
+
+
+def store_record(path: Path, entries: Mapping[str, Any], extra: Mapping[str, Any]) -> None:
+    record: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": _versions(),
+        **entries,
     }
     for key, value in extra.items():
         if key == "input":  # the command knows the file, and the data know how it was read
@@ -134,12 +143,9 @@ def _noise_findings(graph: EdgeReliability) -> dict[str, Any]:
     }
 
 
-def _about_the_data(analysis: Analysis) -> dict[str, Any]:
-    if analysis.X is None:
-        return {}
-    history = history_of(analysis.X)
-    samples = analysis.sample_names.tolist()
-    n_genes = analysis.result.n_features_in_
+def about_the_data(X: Any, n_genes: int) -> dict[str, Any]:
+    history = history_of(X)
+    samples = names_of(X).samples.tolist()
     return {
         "input": history.input,
         "preprocessing": history.preprocessing,

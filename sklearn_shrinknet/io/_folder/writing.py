@@ -4,23 +4,27 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from sklearn.utils import Bunch
+
 from ..._estimators.differential import DifferentialGraph
 from ..._extras import require
 from ..._input.parameters import check_parameter
 from ..._report.page import render_page
 from ..._results.analysis import analyse, usable_traits
 from ..._results.network import Result
+from ...model_selection._replication.trial import Replication
 from .._writers.network import write_graphml
 from .._writers.replacing import PathLike, write_text
 from .._writers.tables import write_table
 from . import comparison, network
 from .pictures import FORMATS, painters, write_picture
 from .record import RECORD, write_record
+from .replication import write_replication
 from .staging import check_folder, staged
 
 
 def write_results(
-    result: Result,
+    result: Result | Bunch,
     folder: PathLike,
     X: Any = None,
     y: Any = None,
@@ -42,8 +46,9 @@ def write_results(
 
     Parameters
     ----------
-    result : fitted graph estimator, GeneModules or DifferentialGraph
+    result : fitted graph estimator, GeneModules or DifferentialGraph, or a replication
         What to write. For a graph estimator, modules are found with the defaults of `GeneModules`.
+        What `model_selection.replicate` returns gets tables and a page, and no pictures.
     folder : str or path-like
         It is made if need be.
     X : {array-like, sparse matrix, data frame, AnnData}, default=None
@@ -85,6 +90,10 @@ def write_results(
     """
     folder = Path(folder).expanduser()
     record = record or {}
+    if isinstance(result, Replication):
+        return write_replication(
+            result, folder, X, title=title, record=record, overwrite=overwrite, dry_run=dry_run
+        )
     for library in ("pandas", "networkx", "matplotlib"):
         require(library, "cli")
     formats = _checked_formats(figure_formats)

@@ -1,0 +1,1 @@
+"""The page on a second cohort. It needs no scripts."""

@@ -1,0 +1,1 @@
+"""Try a network and its modules on a second cohort."""

@@ -1,0 +1,90 @@
+"""Notice samples that the network was fitted to: they would confirm even its noise."""
+
+import warnings
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.stats import zscore
+
+from ..._input.training import Training
+from ..._messages import first_few, leaving_out
+from .cohort import Cohort
+from .original import Original
+
+#: The correlations among so many genes tell one cohort from any other.
+_COMPARED_GENES = 100
+#: Fewer eigengenes do not tell one sample from another.
+_FEWEST_MODULES = 3
+_HARM = "Samples confirm even the noise of a network that was fitted to them."
+
+
+def check_new_samples(original: Original, cohort: Cohort) -> None:
+    if original.training is not None:
+        reused = _in_training(original.training, cohort)
+    else:
+        reused = _in_folder(original, cohort)
+
+    if reused.mean() >= 0.9:
+        raise ValueError(
+            f"These are the same samples that the network was fitted to. {_HARM} Give another "
+            "cohort. For the noise within one cohort, see the noise probabilities of its fit."
+        )
+    if reused.any():
+        names = cohort.samples[reused].tolist()
+        warnings.warn(
+            f"The network was fitted to {len(names):,} of these same samples: {first_few(names)}. "
+            f"{_HARM} Leave them out: {leaving_out(names)}.",
+            stacklevel=3,
+        )
+
+
+def _in_training(training: Training, cohort: Cohort) -> np.ndarray:
+    """Mark the samples in the span of the fitted ones, or all if the correlations agree."""
+    rows = training.spectrum.unit_profiles[cohort.genes]
+    old = rows[:_COMPARED_GENES]
+    new = cohort.profiles.rows[:_COMPARED_GENES]
+    if np.abs(old @ old.T - new @ new.T).max() < 1e-4:
+        return np.ones(len(cohort.samples), dtype=bool)
+    if training.adjustment is not None or len(rows) < rows.shape[1] + 10:
+        return np.zeros(len(cohort.samples), dtype=bool)
+
+    centred = cohort.values - training.location[cohort.genes]
+    standardised = centred / training.scale[cohort.genes]
+    basis = np.linalg.qr(rows)[0]
+    outside = standardised - standardised @ basis @ basis.T
+    return (outside**2).mean(axis=1) < 1e-6
+
+
+def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
+    """Know samples by their stored eigengenes, since two cohorts may number theirs alike."""
+    names = np.array([str(name) for name in cohort.samples])
+    has_old_name = np.isin(names, original.samples)
+    distances = _distances_to_stored_samples(original, cohort)
+    if distances is None:
+        if has_old_name.any():
+            warnings.warn(
+                f"The network was fitted to samples of the same names: "
+                f"{first_few(names[has_old_name])}. {_HARM} If they are the same samples, this "
+                "result means nothing.",
+                stacklevel=4,
+            )
+        return np.zeros(len(names), dtype=bool)
+
+    nearest, second_nearest = np.sort(distances, axis=1)[:, :2].T
+    if np.mean(nearest < 0.4 * second_nearest) > 0.75:
+        return np.ones(len(names), dtype=bool)
+    is_own_twin = np.array(original.samples)[distances.argmin(axis=1)] == names
+    if is_own_twin.sum() > has_old_name.sum() / 2:
+        return has_old_name
+    return np.zeros(len(names), dtype=bool)
+
+
+def _distances_to_stored_samples(original: Original, cohort: Cohort) -> np.ndarray | None:
+    if original.eigengenes is None or original.labels is None:
+        return None
+    labels = original.labels[cohort.genes]
+    modules = np.unique(labels[labels >= 0])
+    if len(modules) < _FEWEST_MODULES:
+        return None
+    means = [cohort.profiles.rows[labels == module].mean(axis=0) for module in modules]
+    return cdist(zscore(np.column_stack(means)), zscore(original.eigengenes[:, modules]))
