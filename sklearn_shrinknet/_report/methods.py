@@ -8,6 +8,7 @@ from typing import Any
 from .. import ShrinkNetGraph, __version__
 from .._estimators.base import BaseGraph
 from .._estimators.differential import DifferentialGraph
+from .._input.history import history_of
 from .._messages import counted, first_few
 from .._results.analysis import Analysis
 from .._results.modules import modules_method, traits_method
@@ -27,13 +28,24 @@ _OTHER_METHODS = {
     "GeneNetGraph": "shrinkage partial correlations, selected by their local false discovery rate",
     "StabilitySelection": "stability selection: the edges that most random subsamples have",
 }
+#: The steps of `preprocessing.prepare_expression`, by their names in the data's history.
+_STEPS = {
+    "zeros missing": "Zeros were taken as missing.",
+    "CountNormalizer": "Counts were normalised by their {method}, and transformed to log2(x + 1).",
+    "thin counts": "Counts were thinned at random, to bring the groups to one sequencing depth.",
+    "fill gaps": "Missing values were replaced by their gene's median.",
+    "log2": "Values were transformed to log2(x + 1).",
+    "merge replicates": "Replicate samples were averaged.",
+    "NormalScores": "Each gene's values were replaced by the normal scores of their ranks.",
+}
 #: These change no result, or have a sentence of their own.
 _UNLISTED = ("n_jobs", "verbose", "prior_network")
 
 
 def methods(analysis: Analysis) -> str:
     result = analysis.result
-    sentences = [_data_and_versions(result), _network(method_of(result))]
+    sentences = [_data_and_versions(result), *_preparation(analysis.X)]
+    sentences += [*_adjustment(result), _network(method_of(result))]
     if isinstance(result, DifferentialGraph):
         sentences.append(_comparison(result))
     else:
@@ -48,15 +60,30 @@ def _data_and_versions(result: Result) -> str:
         n_samples = int(result.group_sizes_.sum())
     versions = [f"Python {platform.python_version()}"]
     versions += [f"{library} {version(library)}" for library in _LIBRARIES]
-    text = (
+    return (
         f"The expression of {counted(len(training.names), 'gene')} in "
         f"{counted(n_samples, 'sample')} was analysed with sklearn-shrinknet {__version__} "
         f"({', '.join(versions)})."
     )
-    if training.adjustment is not None:
-        names = list(training.adjustment.categories)
-        text += f" The covariates ({first_few(names, 20)}) were regressed out of every gene."
-    return text
+
+
+def _preparation(X: Any) -> list[str]:
+    sentences = []
+    for step in history_of(X).preprocessing:
+        name = step["step"]
+        if name != "GeneFilter":
+            sentences.append(_STEPS.get(name, "A further step was taken: {step}.").format(**step))
+        elif step["top"] is not None:
+            sentences.append(f"At most the {step['top']:,} most variable genes were kept.")
+    return sentences
+
+
+def _adjustment(result: Result) -> list[str]:
+    adjustment = graph_of(result).training_.adjustment
+    if adjustment is None:
+        return []
+    names = first_few(adjustment.categories, 20)
+    return [f"The covariates ({names}) were regressed out of every gene."]
 
 
 def _network(graph: BaseGraph) -> str:
@@ -113,9 +140,21 @@ def _after_the_network(analysis: Analysis) -> list[str]:
 
 
 def _comparison(test: DifferentialGraph) -> str:
-    return (
-        "Genes were standardised within each group, and given normal scores. The partial "
-        "correlations of each pair were compared by Fisher's z, with weighted Benjamini–Hochberg "
-        "q-values. Genes and the whole network were tested by "
-        f"{test.n_permutations:,} permutations of the samples' residuals."
+    details = test.details_
+    tested = "Genes and the whole network"
+    text = (
+        "This was done in each group, and in all of them pooled. Genes were standardised within "
+        "each group, and given normal scores. The partial correlations of each pair were compared "
+        "by Fisher's z, with weighted Benjamini–Hochberg q-values."
     )
+    if details.fits is not None:  # 0.2.0 tested neither these nor modules
+        tested = "Genes, modules and the whole network"
+        text += (
+            " A gene was compared by its partial correlations and by its correlation with what its "
+            "neighbours predict, and a module of the pooled network by the mean correlation of its "
+            "genes."
+        )
+    text += f" {tested} were tested by {test.n_permutations:,} permutations of the group labels"
+    if details.subjects is not None:
+        text += f", which respected the {counted(details.subjects.n_subjects, 'subject')}"
+    return f"{text}. Findings are reported at a false discovery rate of {test.error_level:g}."

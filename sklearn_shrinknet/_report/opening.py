@@ -1,15 +1,22 @@
 """The report's first lines: what was found, and how far to trust it."""
 
+import numpy as np
+
 from .._estimators.differential import DifferentialGraph
 from .._estimators.gene_modules import GeneModules
-from .._messages import counted, printable
+from .._input.dependence import warns_of_dependence
+from .._messages import counted
 from .._results.analysis import Analysis
 from .._results.modules import TRAIT_LEVEL
-from .._results.network import SOLID, best_sets, graph_of
+from .._results.network import SOLID, best_sets, graph_of, network_of
 from .._results.reliability import CAVEAT, is_weighed
 from .._results.summary import what_was_found
+from .._results.verdict import comparison_answers, comparison_limits
 from ..model_selection import EdgeReliability
+from .data.edges import has_noise
 
+#: So many edges, or genes of a module, are named.
+_FEW = 3
 _NO_CAUSE = (
     "An edge joins two genes that go together when the others are held fixed. It shows no "
     "direction or cause."
@@ -18,12 +25,13 @@ _NO_CAUSE = (
 
 def findings(analysis: Analysis) -> list[str]:
     """Return paragraphs, of which the first is the headline."""
-    found = what_was_found(analysis.result)
     if isinstance(analysis.result, DifferentialGraph):
-        return found["comparison"]
+        return comparison_answers(analysis.result)
+    found = what_was_found(analysis.result)
     headline, *about_edges = found["edges"]
     about_modules = [*found.get("modules", []), *_about_sets(analysis)]
-    lines = [headline, " ".join([*about_edges, *about_modules]), *_about_traits(analysis)]
+    about_edges += _strongest(analysis.result)
+    lines = [headline, " ".join(about_edges), " ".join([*about_modules, *_about_traits(analysis)])]
     return [line for line in lines if line]
 
 
@@ -41,7 +49,9 @@ def trust(analysis: Analysis) -> list[str]:
         ]
     if not is_weighed(graph):
         return ["With so few samples, many of the edges may be noise.", _NO_CAUSE]
-    if not (graph.edges_["q_value"] <= SOLID).any():
+    if warns_of_dependence(graph.findings_):
+        advice = "Do not rely even on the solid edges until the warning below is dealt with."
+    elif not (graph.edges_["q_value"] <= SOLID).any():
         advice = "Take every edge as a guess, to be tried in other samples."
     elif (graph.edges_["q_value"] <= SOLID).all():
         advice = f"All the edges are solid: at most {SOLID:.0%} of them are expected to be noise."
@@ -65,14 +75,25 @@ def contents(analysis: Analysis) -> str:
     )
 
 
+def _strongest(modules: GeneModules) -> list[str]:
+    network = network_of(modules)
+    solid = np.flatnonzero(~network.doubtful)[:_FEW]
+    if not len(solid):
+        return []
+    pairs = []
+    for edge in solid:
+        pairs.append(f"{network.edges['source'][edge]} – {network.edges['target'][edge]}")
+    which = "The strongest of the solid ones" if has_noise(network) else "The strongest"
+    return [f"{which}: {', '.join(pairs)}."]
+
+
 def _about_sets(analysis: Analysis) -> list[str]:
     if analysis.enrichment is None or not analysis.result.n_modules_:
         return []
     n_named = len(best_sets(analysis.enrichment))
     if n_named == 0:
         return ["No module is enriched in a gene set."]
-    verb = "is" if n_named == 1 else "are"
-    return [f"{counted(n_named, 'module')} {verb} enriched in a gene set."]
+    return [f"Gene sets name {n_named:,} of the modules."]
 
 
 def _about_traits(analysis: Analysis) -> list[str]:
@@ -82,24 +103,24 @@ def _about_traits(analysis: Analysis) -> list[str]:
     clear = table[table["q_value"] <= TRAIT_LEVEL]
     if not len(clear):
         return [f"No module follows a trait, at a q-value of {TRAIT_LEVEL}."]
-    n_modules = clear["module"].nunique()
-    verb = "follows" if n_modules == 1 else "follow"
     best = clear.iloc[clear["p_value"].argmin()]
+    hubs = ", ".join(map(str, analysis.result.members_[best["module"]][:_FEW]))
     return [
-        f"{counted(n_modules, 'module')} {verb} a trait (q ≤ {TRAIT_LEVEL}). The clearest is "
-        f"module {best['module']}, around {_hub(analysis.result, best['module'])}, with "
-        f"{printable(best['trait'])}."
+        f"Traits go with {counted(clear['module'].nunique(), 'module')} (q ≤ {TRAIT_LEVEL}), most "
+        f"clearly {best['trait']} with module {best['module']} ({hubs})."
     ]
-
-
-def _hub(modules: GeneModules, module: int) -> str:
-    return printable(modules.hubs_[module])
 
 
 def _trust_in_comparison(test: DifferentialGraph) -> list[str]:
-    return [
-        f"About {test.error_level:.0%} of the findings in each list may be false. Click one to "
-        "check it by eye.",
-        "A gene that is only higher or more variable in one group does not count as rewired. "
-        "Whatever else sets the groups apart, such as a batch or their mix of cells, can.",
-    ]
+    limits = comparison_limits(test)
+    has_changed_module = (test.modules_["q_value"] <= test.error_level).any()
+    if not (has_changed_module or len(test.rewired_genes_) or len(test.edges_["q_value"])):
+        return limits
+    causes = (
+        "A gene that is only higher or more variable in one group is not rewired. But a batch, or "
+        "another mix of cells, can look like rewiring."
+    )
+    if test.details_.technical:
+        return [*limits, causes]  # they start with a caution, under which no rate can be promised
+    rate = f"Up to {test.error_level:.0%} of each list is expected to be false."
+    return [f"{rate} Click a finding to check it by eye.", *limits, causes]

@@ -19,6 +19,7 @@ _SHARED_SCRIPTS = (
     "tables",
     "colours",
     "figures",
+    "saving",
     "charts",
     "annotations",
     "layout",
@@ -32,7 +33,7 @@ _NETWORK_SCRIPTS = (
     "network/edges",
     "network/heatmap",
     "network/traits",
-    "network/treemap",
+    "network/tiling",
     "network/map",
     "network/views/overview",
     "network/views/edges",
@@ -45,7 +46,9 @@ _NETWORK_SCRIPTS = (
 _COMPARISON_SCRIPTS = (
     "comparison/changes",
     "comparison/views/overview",
+    "comparison/views/module",
     "comparison/views/gene",
+    "comparison/views/edge",
     "comparison/views",
 )
 

@@ -8,14 +8,16 @@ from .comparison import MODULE_CHANGES, cautions_of, compared_modules
 
 
 def describe_comparison(test: DifferentialGraph) -> list[str]:
-    sentences = [
-        _verdict(test),
-        _discoveries(test),
-        _modules(test),
-        _cautions(test),
-        _power(test),
-        _design(test),
-    ]
+    return [*comparison_answers(test), *comparison_limits(test)]
+
+
+def comparison_answers(test: DifferentialGraph) -> list[str]:
+    sentences = [_verdict(test), _discoveries(test), _modules(test)]
+    return [sentence for sentence in sentences if sentence]
+
+
+def comparison_limits(test: DifferentialGraph) -> list[str]:
+    sentences = [_cautions(test), _power(test), _design(test)]
     return [sentence for sentence in sentences if sentence]
 
 

@@ -116,6 +116,8 @@ def prepare_expression(
     if least and has_missing(account.table):  # before the gaps are filled in
         steps.select(account, top=None, min_detected=least)
         least = 0
+    if missing == "median" and has_missing(account.table):
+        account.record("fill gaps")
     account.apply(*resolve_missing(account.table, missing))
     steps.select(account, top=top, min_detected=least)
 

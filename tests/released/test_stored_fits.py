@@ -52,6 +52,8 @@ def test_a_stored_fit_is_written_drawn_and_fitted_again(path, name, tmp_path):
     fit, (X, batches) = load(path)[name], describe.data()
     io.write_nodes(fit, tmp_path / "nodes.tsv")
     assert len((tmp_path / "nodes.tsv").read_text().splitlines()) == 1 + X.shape[1]
+    io.write_report(fit, tmp_path / "report.html")
+    assert f"Found {len(pairs_of(fit))} edge" in (tmp_path / "report.html").read_text("utf-8")
     assert len(plot.plot_adjacency(fit).collections[0].get_offsets()) == 2 * len(pairs_of(fit))
     assert set(pairs_of(clone(fit).fit(X, covariates=batches))) == set(pairs_of(fit))
 

@@ -19,6 +19,8 @@ MARKUP = [
     "__proto__",
     "#module/0 %zz 'é基因\"",
 ]
+#: What these would make, if they were taken for markup.
+INTRUDERS = "body img, body b, a[href=x]"
 
 
 @cache
@@ -97,3 +99,18 @@ def places(page, selector):
 
 def number(text):
     return float(text.replace("−", "-").replace(",", "").strip("<%"))
+
+
+def pixels_of(page, image):
+    """Return red, green, blue and alpha of each pixel of a heat map, row by row."""
+    script = """async image => {
+        const bitmap = await createImageBitmap(image);
+        const context = new OffscreenCanvas(bitmap.width, bitmap.height).getContext("2d");
+        context.drawImage(bitmap, 0, 0);
+        return [...context.getImageData(0, 0, bitmap.width, bitmap.height).data];
+    }"""
+    return np.array(page.locator(image).evaluate(script))
+
+
+def overflow(page):
+    return page.evaluate("document.documentElement.scrollWidth - innerWidth")

@@ -1,14 +1,165 @@
 """The page of a comparison of groups."""
 
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
 from sklearn_shrinknet import DifferentialGraph
-from tests.samples import rewired
+from sklearn_shrinknet._report.data import comparison as comparison_data
+from sklearn_shrinknet.plot._style import EDGE_COLOURS
+from tests.samples import named, rewired
 
-from .browsing import rows, search
+from .browsing import (
+    INTRUDERS,
+    MARKUP,
+    attributes,
+    follow,
+    go,
+    heading,
+    number,
+    overflow,
+    pixels_of,
+    places,
+    rows,
+    search,
+)
+
+LOST_MODULE = [f"g{gene}" for gene in range(12, 22)]
 
 
-def test_a_comparison_lists_its_changed_edges_and_rewired_genes(report):
-    test = DifferentialGraph().fit(*rewired())
-    page = report(test)
-    assert [row[0] for row in rows(page, "#rewired")] == test.rewired_genes_.tolist()
+@cache
+def compared():
+    """The edge g0–g1 is lost and g2–g3 reversed; and a module of ten genes is lost."""
+    X, y = rewired()
+    random = np.random.default_rng(0)
+    factor = random.standard_normal((len(y), 1)) * (y == "a")[:, None]
+    X = named(np.hstack([X, 1.5 * factor + random.standard_normal((len(y), 10))]))
+    return DifferentialGraph(n_permutations=199).fit(X, y), X, y
+
+
+def panel(place):
+    return f".panels > div:nth-child({place + 1})"
+
+
+def test_the_overview_lists_the_modules_genes_and_edges(report):
+    test, X, y = compared()
+    page = report(test, X, y)
+    assert page.inner_text("#found p").startswith("The networks of a (120) and b (90) differ")
+    assert "taken to be independent" in page.inner_text("#trust")
+    assert page.is_hidden("#noise")
+    assert [row[2] for row in rows(page, "#modules")] == test.modules_["change"].tolist()
+    assert [row[0] for row in rows(page, "#rewired")][:12] == test.rewired_genes_[:12].tolist()
+    edges = pd.DataFrame(test.edges_)
+    for row, edge in zip(rows(page, "#changed"), edges.itertuples(), strict=True):
+        assert row[:2] == [f"{edge.source} – {edge.target}", edge.change]
+        expected = [edge.partial_correlation_a, edge.partial_correlation_b]
+        assert list(map(number, row[2:4])) == pytest.approx(expected, abs=0.006)
+    go(page, "samples")
+    colours = attributes(page, "figure > svg .mark", "fill")
+    assert len(set(colours)) == len(set(zip(colours, y, strict=True))) == 2
+
+
+def test_a_lost_module_shows_its_correlations_in_each_group(report):
+    test, X, y = compared()
+    page = report(test, X, y)
+    follow(page, page.locator("#modules tr", has_text="lost").locator("a"))
+    genes = page.locator("#members a").all_inner_texts()
+    assert sorted(genes) == LOST_MODULE
+    for place, group in enumerate("ab"):
+        expected = X.loc[y == group, genes].corr().to_numpy()
+        pixels = pixels_of(page, f"{panel(place)} image").reshape(10, 10, 4)
+        warmth = (pixels[:, :, 0] - pixels[:, :, 2])[~np.eye(10, dtype=bool)].mean()
+        assert warmth > 120 if group == "a" else abs(warmth) < 20
+        shown = page.inner_text(f"{panel(place)} h4 .note").split()[-1]
+        assert number(shown) == pytest.approx((expected.sum() - 10) / 90, abs=0.03)
+
+
+def test_a_rewired_gene_has_the_same_neighbours_in_both_groups(report):
+    test, X, y = compared()
+    page = report(test, X, y)
+    search(page, "g2")
+    neighbour, _, _, change, *plain = rows(page, "#links")[0]
+    assert (neighbour, change.split(",")[0]) == ("g3", "reversed")
+    expected = [X["g2"][y == group].corr(X["g3"][y == group]) for group in "ab"]
+    assert list(map(number, plain)) == pytest.approx(expected, abs=0.03)
+    assert attributes(page, f"{panel(0)} .node", "href") == attributes(
+        page, f"{panel(1)} .node", "href"
+    )
+    best_lines = [attributes(page, f"{panel(place)} line", "stroke")[-1] for place in (0, 1)]
+    assert best_lines == [EDGE_COLOURS["positive"], EDGE_COLOURS["negative"]]
+
+    search(page, next(gene for gene in test.rewired_genes_ if gene in LOST_MODULE))
+    page.get_by_label("Lines show").select_option(label="plain correlation")
+    widths = [attributes(page, f"{panel(place)} line", "stroke-width") for place in (0, 1)]
+    before, after = np.array(widths, dtype=float).mean(axis=1)
+    assert before > 2 * after
+
+
+def test_a_changed_edge_shows_the_samples_behind_it(report):
+    test, X, y = compared()
+    page = report(test, X, y)
+    follow(page, page.locator("#changed").get_by_text("g0 – g1"))
+    edge = pd.DataFrame(test.edges_).set_index(["source", "target"]).loc["g0", "g1"]
+    for place, group in enumerate("ab"):
+        across, up = places(page, f"#measured {panel(place)} .mark").T
+        assert np.corrcoef(across, X["g0"][y == group])[0, 1] > 0.999
+        assert np.corrcoef(up, X["g1"][y == group])[0, 1] > 0.999
+        names = page.locator(f"#measured {panel(place)} .mark title").all_text_contents()
+        assert names == X.index[y == group].tolist()
+        tested = np.corrcoef(places(page, f"#tested {panel(place)} .mark").T)[0, 1]
+        assert tested == pytest.approx(edge[f"partial_correlation_{group}"], abs=0.02)
+
+
+def test_what_the_page_leaves_out_is_said(report, monkeypatch):
+    monkeypatch.setattr(comparison_data, "MOST_SCATTERS", 1)
+    monkeypatch.setattr(comparison_data, "MOST_POINTS", 100)
+    page = report(*compared())
+    go(page, "edge/0")
+    assert page.locator("#measured .mark").count() == 100 + 90
+    assert "100 of 120 samples" in page.inner_text("#measured")
+    go(page, "edge/1")
+    assert "the samples of the best 1 edge only" in page.inner_text("#view")
+    page = report(compared()[0])
+    for address in ("edge/0", "module/0"):
+        go(page, address)
+        assert "without the values" in page.inner_text("#view")
+    search(page, "g2")
+    assert rows(page, "#links")[0][0] == "g3"
+
+
+def test_a_technical_difference_is_named_beside_its_genes(report):
+    X, y = rewired()
+    X.loc[(y == "b") & (X["g1"] < 8.3), "g1"] = 0
+    page = report(DifferentialGraph(n_permutations=199).fit(X, y), X, y)
+    assert page.inner_text("#trust p").startswith("Caution: the groups differ in their zeros")
+    assert "g1 differs in zeros" in [row[0] for row in rows(page, "#rewired")]
     search(page, "g1")
-    assert rows(page, "#view")[0][:2] == ["g0", "lost"]
+    assert "differ in the zeros of g1" in page.inner_text("#view .warnings")
+
+
+def test_three_groups_with_hostile_names_on_a_narrow_window(report):
+    X, y = rewired((60, 60, 90))
+    X = X.set_axis([*MARKUP, *X.columns[len(MARKUP) :]], axis=1)
+    labels = [MARKUP[0], MARKUP[1], MARKUP[2] + "W" * 80]
+    y = pd.Series(y, X.index).map(dict(zip("abc", labels, strict=True)))
+    y = y.astype(pd.CategoricalDtype(labels))
+    page = report(DifferentialGraph(n_permutations=199).fit(X, y), X, y, width=360)
+    assert rows(page, "#changed")[0][1].endswith(f"to {labels[2]}")
+    for address in ("gene/2", "module/0", "samples", "methods", "overview", "edge/0"):
+        go(page, address)
+        assert page.locator(INTRUDERS).count() == 0, address
+        assert overflow(page) <= 0, address
+    assert heading(page) == f"{MARKUP[2]} – {MARKUP[3]}"
+    titles = page.locator("#measured h4").evaluate_all("all => all.map(h => h.firstChild.data)")
+    assert titles == labels
+
+
+def test_finding_nothing_is_not_taken_for_sameness(report):
+    X, y = rewired()
+    X = X.iloc[:, 4:]
+    page = report(DifferentialGraph(n_permutations=99).fit(X, y), X, y)
+    assert "are not shown to differ" in page.inner_text("#found")
+    assert "does not show that nothing changed" in page.inner_text("#trust")
+    assert rows(page, "#rewired") == rows(page, "#changed") == []

@@ -1,5 +1,6 @@
 """The map, and the views of a family, a module and a gene."""
 
+from functools import cache
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -7,8 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sklearn_shrinknet import GeneModules
+from tests.samples import named
+
 from .browsing import (
     after_navigation,
+    attributes,
     cohort,
     follow,
     go,
@@ -16,11 +21,22 @@ from .browsing import (
     module_of,
     modules,
     number,
+    pixels_of,
     rows,
     search,
 )
 
 SETS = {"Oestrogen response": [f"g{gene}" for gene in range(20, 26)], "Other": ["g0", "g40", "g41"]}
+
+
+@cache
+def many_modules():
+    """A family of twelve modules, five families of two, and sixty lone modules."""
+    random = np.random.default_rng(0)
+    programmes = random.standard_normal((150, 66)).repeat([12, *[2] * 5, *[1] * 60], axis=1)
+    factors = programmes + 0.8 * random.standard_normal(programmes.shape)
+    X = factors.repeat([20, *[4] * 81], axis=1)
+    return GeneModules().fit(named(X + 0.3 * random.standard_normal(X.shape)))
 
 
 def overlap(one, other):
@@ -46,11 +62,28 @@ def test_the_map_has_a_named_tile_for_each_module_within_its_family(report):
     assert [row[1] for row in rows(page, "#view")] == sizes
 
 
+@pytest.mark.parametrize("width", [360, 1300])
+def test_a_large_map_starts_with_the_largest_and_leaves_room_for_every_name(report, width):
+    page = report(many_modules(), width=width)
+    n_modules = many_modules().n_modules_
+    assert 20 < page.locator(".tile").count() < n_modules
+    page.get_by_role("button", name="Show all modules").click()
+    assert page.locator(".tile:focus").count() == 1
+    addresses = attributes(page, ".tile", "href")
+    assert sorted(addresses) == sorted(f"#module/{module}" for module in range(n_modules))
+    script = "tiles => tiles.map(tile => [tile.offsetWidth, tile.offsetHeight])"
+    narrowest, lowest = np.min(page.locator(".tile").evaluate_all(script), axis=0)
+    assert narrowest >= 80
+    assert lowest >= 32
+
+
 def test_a_module_has_its_network_members_and_gene_sets(report):
     module = module_of("g20")
     page = report(modules(), gene_sets=SETS)
     follow(page, page.locator(f".tile[href='#module/{module}']"))
-    assert heading(page) == f"Module {module}: Oestrogen response"
+    assert heading(page).startswith(
+        f"Module {module}: Oestrogen response ({modules().hubs_[module]}"
+    )
 
     membership = pd.Series(modules().membership_, cohort()[0].columns)
     expected = membership[modules().members_[module]].sort_values(ascending=False)
@@ -75,19 +108,13 @@ def test_the_heat_map_has_each_genes_values_in_the_order_of_the_eigengene(report
     X, traits = cohort()
     page = report(modules(), X, traits=traits)
     go(page, "module/0")
-    read_warmth = """async image => {
-        const bitmap = await createImageBitmap(image);
-        const context = new OffscreenCanvas(bitmap.width, bitmap.height).getContext("2d");
-        context.drawImage(bitmap, 0, 0);
-        return [...context.getImageData(0, 0, bitmap.width, bitmap.height).data];
-    }"""
     names = "#expression .sample title"
     samples = page.locator(names).all_text_contents()
     eigengene = pd.Series(modules().transform(X)[:, 0], X.index)
     assert eigengene[samples].diff().min() > -0.03
 
     genes = [row[0] for row in rows(page, "#members")]
-    pixels = np.reshape(page.locator("#expression image").evaluate(read_warmth), (-1, len(X), 4))
+    pixels = pixels_of(page, "#expression image").reshape(-1, len(X), 4)
     warmth = pixels[:, :, 0] - pixels[:, :, 2]
     for row, gene in zip(warmth, genes, strict=True):
         assert np.corrcoef(row, X.loc[samples, gene])[0, 1] > 0.98
@@ -109,13 +136,13 @@ def test_a_search_opens_a_gene_but_never_one_that_is_only_like_it(report):
     assert heading(page) == "No gene is named “85”"
     assert page.locator(".links a").all_inner_texts() == ["g85"]
     search(page, "oestrogen")
-    assert rows(page, "#view")[0][1] == f"{module_of('g20')}: Oestrogen response"
+    assert rows(page, "#view")[0][1].startswith(f"{module_of('g20')}: Oestrogen response")
 
 
-def test_a_picture_can_be_saved_with_its_text(report):
+def test_a_picture_can_be_saved_with_its_text_and_key(report):
     page = report(modules())
     go(page, "module/0")
     with page.expect_download() as saving:
         page.get_by_role("button", name="Save as SVG").click()
     texts = ElementTree.parse(saving.value.path()).iterfind(".//{*}text")
-    assert {text.text for text in texts} >= set(modules().members_[0])
+    assert {text.text for text in texts} >= {*modules().members_[0], "positive", "negative"}

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -112,3 +113,12 @@ def test_a_thinned_page_says_so_and_still_counts_all_edges(report, edges, monkey
     assert pairs[:20] == edges["pair"][:20].tolist()
     assert f"holds 40 of the {len(edges)} edges" in page.inner_text("#view")
     assert f"All {len(edges)} edges" in page.inner_text("#noise-count")
+
+
+def test_dependent_samples_withdraw_the_advice_to_rely_on_solid_edges(report):
+    random = np.random.default_rng(0)
+    X = random.standard_normal((30, 300)).repeat(3, axis=0)
+    X += 0.3 * random.standard_normal(X.shape)
+    page = report(EdgeReliability(n_splits=1).fit(X))
+    assert page.inner_text("#trust p").startswith("Do not rely")
+    assert page.is_visible(".warnings")

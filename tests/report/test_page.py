@@ -1,15 +1,28 @@
 """What holds for the whole page, whatever it shows."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 import sklearn
 from scipy import sparse
 
-from sklearn_shrinknet import GeneModules, ShrinkNetGraph, __version__, baselines, io
+from sklearn_shrinknet import (
+    DifferentialGraph,
+    GeneModules,
+    ShrinkNetGraph,
+    __version__,
+    _report,
+    baselines,
+    io,
+)
 from sklearn_shrinknet.model_selection import EdgeReliability, StabilitySelection
+from sklearn_shrinknet.preprocessing import prepare_expression
+from tests.samples import counts, rewired
 
 from .browsing import (
+    INTRUDERS,
     MARKUP,
     after_navigation,
     cohort,
@@ -17,18 +30,13 @@ from .browsing import (
     go,
     heading,
     modules,
+    overflow,
     rows,
     search,
 )
 
 X, TRAITS = cohort()
 VIEWS = ["edges", "family/0", "module/0", "gene/0", "traits", "samples", "methods", "overview"]
-#: What the hostile names would make, if they were taken for markup.
-INTRUDERS = "body img, body b, a[href=x]"
-
-
-def overflow(page):
-    return page.evaluate("document.documentElement.scrollWidth - innerWidth")
 
 
 def test_names_stay_text_in_every_view(report):
@@ -126,6 +134,29 @@ def test_the_methods_give_versions_and_settings(tmp_path):
         assert said in written
 
 
+def test_the_methods_say_how_the_values_were_prepared(tmp_path):
+    raw = counts().astype(float)
+    raw.iloc[3, :5] = np.nan
+    with_gaps = prepare_expression(raw, log2=True, missing="median", top=30, normal_scores=True)
+    for prepared, said in [
+        (prepare_expression(counts(p=30), counts=True), "Counts were normalised by their "),
+        (with_gaps, "log2(x + 1). Missing values were replaced by their gene&#x27;s median. At"),
+        (with_gaps, "the 30 most variable genes were kept. Each gene&#x27;s values were replaced"),
+    ]:
+        io.write_report(ShrinkNetGraph().fit(prepared), tmp_path / "report.html", prepared)
+        assert said in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_writing_needs_no_matrix_of_all_pairs(tmp_path, monkeypatch):
+    fitted = modules()
+    for name in ("edge_scores_", "edge_strengths_", "precision_", "partial_correlation_"):
+        for estimator in (ShrinkNetGraph, EdgeReliability):
+            forbidden = property(lambda _, name=name: pytest.fail(f"{name} was read"))
+            monkeypatch.setattr(estimator, name, forbidden, raising=False)
+    io.write_report(fitted, tmp_path / "report.html", X, traits=TRAITS)
+    assert embedded_data(tmp_path / "report.html")["edges"]["total"] > 0
+
+
 def test_without_the_values_the_file_holds_nothing_about_samples(tmp_path):
     path = tmp_path / "report.html"
     io.write_report(modules(), path)
@@ -160,3 +191,13 @@ def test_a_network_without_edges_has_a_page(report):
     assert page.locator("#tabs a").all_inner_texts() == ["Overview", "Samples", "Methods"]
     search(page, "g3")
     assert "It has no edge" in page.inner_text("#view")
+
+
+def test_every_script_is_on_a_page(tmp_path):
+    pages = ""
+    for result in (modules(), DifferentialGraph(n_permutations=19).fit(*rewired())):
+        io.write_report(result, tmp_path / "report.html")
+        pages += (tmp_path / "report.html").read_text("utf-8")
+    scripts = list(Path(_report.__file__).parent.rglob("*.js"))
+    assert scripts
+    assert [path.name for path in scripts if path.read_text("utf-8") not in pages] == []

@@ -1,8 +1,11 @@
 """Modules against traits, and the samples."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.decomposition import PCA
+from sklearn.linear_model import LinearRegression
+from sklearn.metrics import r2_score
 
 from sklearn_shrinknet import GeneModules
 from sklearn_shrinknet._report.data import samples as sample_data
@@ -18,7 +21,8 @@ def agreement(one, other):
 
 def test_the_table_numbers_the_clear_links_alone(report):
     page = report(modules(), X, traits=TRAITS)
-    assert f"module {module_of('g20')}, around" in page.inner_text("#found")
+    assert f"most clearly weight with module {module_of('g20')}" in page.inner_text("#found")
+    assert [row[0] for row in rows(page, "#clearest")] == ["weight", "status"]
     go(page, "traits")
     table = modules().associate(X, TRAITS).set_index(["module", "trait"])
     shown = rows(page, "#matrix")
@@ -71,6 +75,31 @@ def test_the_samples_are_on_their_components_in_the_colours_of_any_trait(report)
     page.get_by_label("Colour by").select_option(label="weight")
     assert len(set(attributes(page, marks, "fill")[:7])) == 1
     assert "not known" in page.inner_text("figcaption")
+
+
+def test_a_batch_is_the_first_thing_that_the_samples_show(report):
+    shifted = X.add(1.0 * (TRAITS["site"] == "west"), axis=0)
+    page = report(GeneModules().fit(shifted), shifted, traits=TRAITS)
+    go(page, "samples")
+    assert page.inner_text("figcaption strong") == "site"
+    scores = PCA(4).fit_transform((shifted - shifted.mean()) / shifted.std())
+    shown = rows(page, "#shares")
+    assert len(shown) == 4
+    for trait, *shares in shown:
+        known = TRAITS[trait].notna()
+        terms = pd.get_dummies(TRAITS.loc[known, [trait]], drop_first=True)
+        fitted = LinearRegression().fit(terms, scores[known]).predict(terms)
+        unexplained = 1 - r2_score(scores[known], fitted, multioutput="raw_values")
+        adjusted = 1 - unexplained * (len(terms) - 1) / (len(terms) - 1 - terms.shape[1])
+        assert list(map(number, shares)) == pytest.approx(100 * adjusted.clip(0), abs=0.6)
+
+
+def test_without_modules_the_traits_still_colour_the_samples(report):
+    noise = X.iloc[:, 30:50]
+    page = report(GeneModules().fit(noise), noise, traits=TRAITS)
+    assert "Traits" not in page.locator("#tabs a").all_inner_texts()
+    go(page, "samples")
+    assert len(rows(page, "#shares")) == 4
 
 
 def test_an_outlier_is_named_even_among_more_samples_than_are_drawn(report, monkeypatch):

@@ -35,7 +35,7 @@ def page_data(analysis: Analysis) -> dict[str, Any]:
         rows = shown_rows(analysis)
         data["samples"] = sample_data(analysis, rows, traits)
     if isinstance(result, DifferentialGraph):
-        data["comparison"] = comparison_data(analysis, network)
+        data.update(comparison_data(analysis, network))
         return data
 
     members = ranked_members(result, network)

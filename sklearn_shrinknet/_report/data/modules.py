@@ -7,10 +7,11 @@ import numpy as np
 from ..._estimators.gene_modules import GeneModules
 from ..._messages import printable
 from ..._results.modules import Family, families_of, module_titles
-from ..._results.network import NAMING_LEVEL, Network
+from ..._results.network import NAMING_LEVEL, Network, best_sets
 from ...plot._style import MODULE_COLOURS, NO_MODULE_COLOUR, module_colour
 from .packing import rounded
 
+_NAMING_GENES = 3
 _SETS_PER_MODULE = 10
 _GENES_PER_SET = 12
 
@@ -26,6 +27,7 @@ def ranked_members(modules: GeneModules, network: Network) -> list[np.ndarray]:
 def module_data(modules: GeneModules, members: list[np.ndarray], enrichment: Any) -> dict[str, Any]:
     families = families_of(modules, enrichment)
     titles = module_titles(modules, enrichment)
+    named = best_sets(enrichment)
     clear_sets = None
     if enrichment is not None:
         clear_sets = enrichment[enrichment["q_value"] <= NAMING_LEVEL]
@@ -34,6 +36,8 @@ def module_data(modules: GeneModules, members: list[np.ndarray], enrichment: Any
     for module, genes in enumerate(members):
         entry = {
             "title": printable(titles[module]),
+            "hubs": [printable(hub) for hub in modules.members_[module][:_NAMING_GENES]],
+            "isNamedBySet": module in named,
             "family": int(modules.families_[module]),
             "genes": genes.tolist(),
             "membership": rounded(modules.membership_[genes], 3),
@@ -44,6 +48,7 @@ def module_data(modules: GeneModules, members: list[np.ndarray], enrichment: Any
     return {
         "modules": described,
         "families": [_family(family, len(families)) for family in families],
+        "palette": MODULE_COLOURS,
         "setLevel": None if enrichment is None else NAMING_LEVEL,
     }
 

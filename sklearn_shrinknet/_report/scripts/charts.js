@@ -13,7 +13,7 @@ function scaleOf(values, start, end) {
     start,
     end,
     at: (value) => start + ((value - low) / (high - low)) * (end - start),
-    ticks: roundNumbers(low, high, Math.abs(end - start) / 80),
+    ticks: roundNumbers(low, high, Math.abs(end - start) / 65),
   };
 }
 
@@ -103,4 +103,15 @@ function trendLine(xs, ys, { x, y }) {
   const heightAt = (value) => y.at(meanY + slope * (value - meanX));
   const ends = { x1: x.at(from), y1: heightAt(from), x2: x.at(to), y2: heightAt(to) };
   return svg("line", { class: "trend", ...ends, stroke: INK, "stroke-width": 1.5 });
+}
+
+// Rows of colours as one image, as a shape for each cell would be slow.
+function cellImage(rows, box) {
+  const canvas = html("canvas", { width: rows[0].length, height: rows.length });
+  const context = canvas.getContext("2d");
+  const pixels = context.createImageData(canvas.width, canvas.height);
+  rows.flat().forEach((colour, cell) => pixels.data.set([...channelsOf(colour), 255], 4 * cell));
+  context.putImageData(pixels, 0, 0);
+  const style = "image-rendering: pixelated";
+  return svg("image", { href: canvas.toDataURL(), preserveAspectRatio: "none", style, ...box });
 }

@@ -42,7 +42,11 @@ function legend(...entries) {
 }
 
 function rampKey(stops, low, high) {
-  const background = `linear-gradient(to right, ${stops.join(", ")})`;
-  const style = `width: 90px; height: 10px; margin: 0 6px; background: ${background}`;
-  return html("span", {}, low, html("span", { class: "stroke", style }), high);
+  const steps = 30;
+  const bands = Array.from({ length: steps }, (_, step) => {
+    const fill = colourAlong(stops, step / (steps - 1));
+    return svg("rect", { x: 3 * step, width: 3 * (steps - step), height: 10, fill });
+  });
+  const ramp = svg("svg", { class: "ramp", width: 3 * steps, height: 10, "aria-hidden": true }, bands);
+  return html("span", {}, low, ramp, high);
 }

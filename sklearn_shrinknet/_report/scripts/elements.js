@@ -43,6 +43,14 @@ function link(address, ...children) {
   return html("a", { href: `#${address}` }, ...children);
 }
 
+// Links to the neighbours of one item in a list, such as #module/2 and #module/4.
+function previousAndNext(kind, order, item) {
+  const place = order.indexOf(item);
+  const previous = place > 0 ? link(`${kind}/${order[place - 1]}`, "‹ Previous") : null;
+  const next = place + 1 < order.length ? link(`${kind}/${order[place + 1]}`, "Next ›") : null;
+  return [previous, next];
+}
+
 function dot(colour) {
   return html("span", { class: "dot", style: `background: ${colour}` });
 }
@@ -101,11 +109,16 @@ function geneLink(gene) {
   return link(`gene/${gene}`, data.genes[gene]);
 }
 
-function moduleName(module) {
-  return `Module ${module}: ${data.modules[module].title}`;
+// Of a module or a family. A gene set may have a mere code for a name, or name several modules.
+function fullTitle({ title, hubs, isNamedBySet }) {
+  return isNamedBySet ? `${title} (${hubs.join(", ")})` : title;
 }
 
-function moduleLink(module, text = `${module}: ${data.modules[module].title}`) {
+function moduleName(module) {
+  return `Module ${module}: ${fullTitle(data.modules[module])}`;
+}
+
+function moduleLink(module, text = `${module}: ${fullTitle(data.modules[module])}`) {
   const made = link(`module/${module}`, text);
   made.title = moduleName(module);
   return together(dot(moduleColour(module)), made);

@@ -1,4 +1,4 @@
-// What all pictures share: their frame, their text, and the way to save them.
+// What all pictures share: their frame and their text.
 
 const FONT = getComputedStyle(document.body).fontFamily;
 const ruler = document.createElement("canvas").getContext("2d");
@@ -42,15 +42,8 @@ function tooltip(...lines) {
 }
 
 function figure(drawing, { key = null, caption = "", isFramed = false } = {}) {
-  const save = button("Save as SVG", () => saveDrawing(drawing), "quiet");
-  const below = html("figcaption", {}, key, caption, " ", save);
+  const keys = [key].flat().filter((part) => part !== null);
+  const save = button("Save as SVG", () => saveDrawing(drawing, keys), "quiet");
+  const below = html("figcaption", {}, keys, caption, " ", save);
   return html("figure", { class: isFramed ? "framed" : null }, drawing, below);
-}
-
-function saveDrawing(drawing) {
-  const text = new XMLSerializer().serializeToString(drawing);
-  const address = URL.createObjectURL(new Blob([text], { type: "image/svg+xml" }));
-  const name = drawing.getAttribute("aria-label").replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 80);
-  html("a", { href: address, download: `${name}.svg` }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60000);
 }

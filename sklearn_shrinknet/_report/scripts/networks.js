@@ -1,5 +1,6 @@
 // Draw genes as their names, joined by lines.
-// A line is { first, second, colour, weight from 0 to 1, words }, and perhaps `isFaint`, `isHidden`.
+// A line is { first, second, colour, weight from 0 to 1, words }. It may be `isFaint`, `isHidden`, or
+// `isLoose`: hardly pulling its genes together.
 
 const FAINT = 0.22;
 const LINES_PER_GENE = 4;
@@ -10,19 +11,23 @@ function genesThatFit(genes, width) {
   return genes.length <= 1.25 * room ? genes : genes.slice(0, room);
 }
 
-function geneNode(gene, widest) {
+function colourOnMap(gene) {
+  return moduleColour(moduleOf[gene]);
+}
+
+function geneNode(gene, widest, colourOf = colourOnMap) {
   const text = shortened(data.genes[gene], widest);
-  return { gene, text, width: textWidth(text) + 14, colour: paler(moduleColour(moduleOf[gene]), 0.35) };
+  return { gene, text, width: textWidth(text) + 14, colour: paler(colourOf(gene), 0.35) };
 }
 
 // Hidden lines shape the layout too, so that the genes stay put when the noise level moves.
-function networkPicture(genes, lines, width, description) {
-  const nodes = genes.map((gene) => geneNode(gene, Math.min(130, width / 4)));
+function networkPicture(genes, lines, width, description, colourOf = colourOnMap) {
+  const nodes = genes.map((gene) => geneNode(gene, Math.min(130, width / 4), colourOf));
   const placeOf = new Map(genes.map((gene, place) => [gene, place]));
-  const ties = lines.map(({ first, second, weight }) => ({
+  const ties = lines.map(({ first, second, weight, isLoose }) => ({
     from: placeOf.get(first),
     to: placeOf.get(second),
-    length: 1 / Math.sqrt(Math.max(weight, 0.03)),
+    length: (isLoose ? 3 : 1) / Math.sqrt(Math.max(weight, 0.03)),
   }));
   const area = 5.5 * NODE_HEIGHT * sum(nodes.map((node) => node.width + NODE_GAP));
   const height = Math.round(clamp(area / width + 130, 220, 640));
@@ -64,7 +69,7 @@ function drawLine({ colour, weight, words, isFaint }, from, to) {
     x2: to.x,
     y2: to.y,
     stroke: colour,
-    "stroke-width": 0.9 + 4 * weight,
+    "stroke-width": 0.8 + 3.2 * weight,
     "stroke-opacity": isFaint ? FAINT : 0.85,
   };
   return svg("line", attributes, tooltip(`${data.genes[from.gene]} – ${data.genes[to.gene]}`, words));

@@ -45,8 +45,3 @@ function tableCell(column, row) {
 function nameCell(text) {
   return html("span", { class: "name" }, text);
 }
-
-function pairColumn() {
-  const cell = (edge) => [geneLink(edges.first[edge]), " – ", geneLink(edges.second[edge])];
-  return { heading: "Genes", cell };
-}

@@ -1,20 +1,76 @@
-// Show changed edges in tables.
+// What the views of a comparison share: the words, columns and panels for its groups.
 
-const { groups, genes: geneTests } = data.comparison;
+const { groups, geneQ, cautions, scatters } = data.comparison;
+const rewired = new Map(data.comparison.rewired.map((entry) => [entry.gene, entry]));
 
-function changeLabel(change) {
-  return together(stroke(data.edgeColours[change]), change);
+function changeLabel(change, direction) {
+  const colour = data.edgeColours[change] ?? RULE;
+  return html("span", {}, together(stroke(colour), change), direction ? [" ", nameCell(direction)] : null);
 }
 
-// The `leading` column says which edge it is.
-function changesTable(leading, someEdges) {
-  const partials = groups.map((group, place) => ({
+// With more than two groups, each change has its own direction.
+function directionOr(direction) {
+  return direction ?? `from ${groups[0]} to ${groups[1]}`;
+}
+
+// A column for each group. `valuesOf` gives a row's values, or null.
+function groupColumns(meaning, valuesOf) {
+  return groups.map((group, place) => ({
     heading: group,
-    meaning: `The partial correlation in ${group}`,
+    meaning: `${meaning}, in ${group}`,
     isNumber: true,
-    cell: (edge) => decimal(edges.partial[place][edge]),
+    cell: (row) => decimal(valuesOf(row)?.[place] ?? null),
   }));
-  const change = { heading: "Change", cell: (edge) => changeLabel(edges.change[edge]) };
-  const q = { heading: "q-value", isNumber: true, cell: (edge) => probability(edges.q[edge]) };
-  return table([leading, change, ...partials, q], someEdges);
+}
+
+function qColumn(valueOf) {
+  const meaning = "The false discovery rate at which this is found";
+  return { heading: "q-value", meaning, isNumber: true, cell: (row) => probability(valueOf(row)) };
+}
+
+function partialsOf(edge) {
+  return edges.partial.map((inGroup) => inGroup[edge]);
+}
+
+function edgeName(edge) {
+  return `${data.genes[edges.first[edge]]} – ${data.genes[edges.second[edge]]}`;
+}
+
+function changesTable(someEdges) {
+  const all = [
+    { heading: "Edge", cell: (edge) => link(`edge/${edge}`, edgeName(edge)) },
+    { heading: "Change", cell: (edge) => changeLabel(edges.change[edge], edges.direction[edge]) },
+    ...groupColumns("The partial correlation", partialsOf),
+    qColumn((edge) => edges.q[edge]),
+  ];
+  return table(all, someEdges, { shown: 12 });
+}
+
+// A gene's link, with a sign if a technical difference between the groups touches it.
+function markedGene(gene) {
+  if (!cautions[gene].length) return geneLink(gene);
+  return [geneLink(gene), html("span", { class: "caution" }, ` differs in ${cautions[gene].join(" and ")}`)];
+}
+
+function cautionNote(genes) {
+  const touched = genes.filter((gene) => cautions[gene].length);
+  if (!touched.length) return null;
+  const kinds = [...new Set(touched.flatMap((gene) => cautions[gene]))].join(" and ");
+  const names = touched.slice(0, 5).map((gene) => data.genes[gene]).join(", ");
+  const others = touched.length > 5 ? ` and ${whole(touched.length - 5)} more` : "";
+  const words = `The groups differ in the ${kinds} of ${names}${others}. That alone can look like a change.`;
+  return html("p", { class: "warnings" }, words);
+}
+
+// One panel for each group, side by side. `draw` gets the group's place and the width.
+function groupPanels(subtitleOf, draw) {
+  const panels = groups.map((group, place) => {
+    const title = html("h4", {}, group, html("span", { class: "note" }, subtitleOf(place)));
+    return html("div", {}, title, live((width) => draw(place, width)));
+  });
+  return html("div", { class: "panels" }, panels);
+}
+
+function withoutValuesNote() {
+  return note("This page was written without the values and their groups, so it cannot show the samples.");
 }

@@ -3,6 +3,8 @@
 function ownViews() {
   return new Map([
     ["overview", changesView],
-    ["gene", rewiredGeneView],
+    ["module", comparedModuleView],
+    ["gene", comparedGeneView],
+    ["edge", changedEdgeView],
   ]);
 }

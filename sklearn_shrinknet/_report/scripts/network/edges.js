@@ -17,12 +17,17 @@ function signOf(edge) {
 }
 
 function strengthText(edge) {
-  return decimal(edges.strength[edge], fullStrength < 1 ? 2 : 1);
+  return decimal(edges.strength[edge], edges.strength[edge] < 10 ? 2 : 1);
 }
 
 function noiseText(edge) {
   const chance = noise.chance[edge];
   return chance < 1 ? "<1%" : `${chance}%`;
+}
+
+function pairColumn() {
+  const cell = (edge) => [geneLink(edges.first[edge]), " – ", geneLink(edges.second[edge])];
+  return { heading: "Genes", cell };
 }
 
 // The `leading` columns say which edge it is.
@@ -62,6 +67,7 @@ function edgeLine(edge) {
     colour: data.edgeColours[signOf(edge)],
     weight: Math.min(edges.strength[edge] / fullStrength, 1),
     words: words.join(", "),
+    isLoose: edges.sign[edge] < 0,
     isFaint: isDoubtful(edge),
     isHidden: !isShown(edge),
   };
@@ -76,7 +82,7 @@ function edgeKey(lines) {
 }
 
 // Draw the first of some genes, as many as fit. `those` says which they are, if it is not all.
-function networkFigure(genes, description, those) {
+function networkFigure(genes, description, those, { colourOf = colourOnMap, key = () => null } = {}) {
   return live((width) => {
     const drawn = genesThatFit(genes, width);
     const among = edgesAmong(drawn);
@@ -89,8 +95,8 @@ function networkFigure(genes, description, those) {
       caption.push(`The best ${whole(lines.length)} of their ${counted(among.length, "edge")} are drawn.`);
     }
     caption.push("Click a gene for its neighbours.");
-    const drawing = networkPicture(drawn, lines, width, description);
-    return figure(drawing, { key: edgeKey(lines), caption: caption.join(" "), isFramed: true });
+    const drawing = networkPicture(drawn, lines, width, description, colourOf);
+    return figure(drawing, { key: [key(), edgeKey(lines)], caption: caption.join(" "), isFramed: true });
   });
 }
 

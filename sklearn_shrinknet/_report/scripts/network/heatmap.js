@@ -87,14 +87,3 @@ function sampleColumns(ordered, annotation, span, height) {
     return svg("rect", { class: "sample", ...box, "fill-opacity": 0 }, about);
   });
 }
-
-// Rows of colours as one image, as a shape for each cell would be slow.
-function cellImage(rows, box) {
-  const canvas = html("canvas", { width: rows[0].length, height: rows.length });
-  const context = canvas.getContext("2d");
-  const pixels = context.createImageData(canvas.width, canvas.height);
-  rows.flat().forEach((colour, cell) => pixels.data.set([...channelsOf(colour), 255], 4 * cell));
-  context.putImageData(pixels, 0, 0);
-  const style = "image-rendering: pixelated";
-  return svg("image", { href: canvas.toDataURL(), preserveAspectRatio: "none", style, ...box });
-}

@@ -1,16 +1,23 @@
 // The map of the overview: a tile for each module, within a frame for each family.
 
-// In square pixels. Every tile has room for a name, and grows from there with its genes.
-const LEAST_TILE = 5600;
-const TYPICAL_EXTRA = 3200;
+// In pixels and square pixels. Every tile has room for a name, and grows from there with its genes.
+const NAME_HEIGHT = 68;
+const TYPICAL_EXTRA = 2600;
 const HEADING_AREA = 7000;
 const HEADING_LINE = 16;
+// A map of more modules starts with the largest, in families and on their own.
+const FIRST_IN_FAMILIES = 48;
+const FIRST_LONE = 20;
+
+const hubWidths = data.modules.map(({ hubs }) => textWidth(`${hubs[0]},`, 11));
+const narrowestTile = clamp(quantile(hubWidths, 0.9) + 20, 88, 150);
 
 // 0 colours the map by family, and each further number by one trait.
 let mapColouring = 0;
+let isWholeMap = data.modules.length <= FIRST_IN_FAMILIES + FIRST_LONE;
 
 function mapSection() {
-  const map = live(drawMap);
+  const map = live((width) => [mapKey(), drawMap(width), restOfMap(map)]);
   const choices = ["family", ...traitTests.map((test) => test.name)];
   const colourMenu = menu("Colour by", choices, mapColouring, (choice) => {
     mapColouring = choice;
@@ -26,36 +33,65 @@ function mapSection() {
 }
 
 // The families of several modules, and then one frame for all the lone modules.
+// A map of a trait leaves none out, as the smallest module may follow it best.
 function mapFrames() {
+  const isWhole = isWholeMap || mapColouring > 0;
   const frames = [];
   const lone = [];
+  let inFamilies = 0;
   data.families.forEach(({ modules }, family) => {
-    if (modules.length > 1) {
-      frames.push({ family, modules });
-    } else {
+    if (modules.length === 1) {
       lone.push(modules[0]);
+    } else if (isWhole || inFamilies < FIRST_IN_FAMILIES) {
+      frames.push({ family, modules });
+      inFamilies += modules.length;
     }
   });
-  if (lone.length) frames.push({ family: null, modules: lone });
+  const room = isWhole ? lone.length : FIRST_LONE + Math.max(FIRST_IN_FAMILIES - inFamilies, 0);
+  if (lone.length) frames.push({ family: null, modules: lone.slice(0, room) });
   return frames;
+}
+
+function restOfMap(map) {
+  const shown = new Set(mapFrames().flatMap(({ modules }) => modules));
+  if (shown.size === data.modules.length) return null;
+
+  function showAll() {
+    isWholeMap = true;
+    map.redraw();
+    const isNew = (tile) => !shown.has(Number(tile.hash.split("/")[1]));
+    [...map.querySelectorAll(".tile")].find(isNew).focus();
+  }
+
+  const count = `${shown.size} of ${counted(data.modules.length, "module")}. `;
+  return note(count, button("Show all modules", showAll, "quiet"));
 }
 
 function drawMap(availableWidth) {
   const width = availableWidth + 6;
-  const sizes = data.modules.map(({ genes }) => genes.length);
-  const meanSize = sum(sizes) / sizes.length;
-  const areas = sizes.map((size) => LEAST_TILE + (TYPICAL_EXTRA * size) / meanSize);
   const frames = mapFrames();
+  const sizeOf = (module) => data.modules[module].genes.length;
+  const sizes = frames.flatMap(({ modules }) => modules.map(sizeOf));
+  const meanSize = sum(sizes) / sizes.length;
   for (const frame of frames) {
-    frame.areas = frame.modules.map((module) => areas[module]);
+    frame.areas = frame.modules.map((module) => narrowestTile * NAME_HEIGHT + (TYPICAL_EXTRA * sizeOf(module)) / meanSize);
+    frame.area = 1.06 * sum(frame.areas) + HEADING_AREA;
     frame.hasHeading = frame.family !== null || frames.length > 1;
   }
-  const frameAreas = frames.map((frame) => 1.06 * sum(frame.areas) + HEADING_AREA);
-  const height = Math.max(sum(frameAreas) / width, Math.min(60 + 25 * sizes.length, 420));
-  const boxes = tiles(frameAreas, { left: 0, top: 0, width, height });
-  const drawn = frames.map((frame, place) => drawFrame(frame, inset(boxes[place], 3)));
-  const map = html("div", { id: "map", style: `height: ${height}px` }, drawn);
-  return [mapKey(), map];
+  const drawn = [];
+  let top = 0;
+  for (const row of rowsOfFrames(frames, width)) {
+    const height = rowHeight(row, width);
+    const widths = frameWidths(row, height);
+    let left = 0;
+    row.forEach((frame, place) => {
+      const box = { left, top, width: (width * widths[place]) / sum(widths), height };
+      drawn.push(drawFrame(frame, inset(box, 3)));
+      left += box.width;
+    });
+    top += height;
+  }
+  return html("div", { id: "map", style: `height: ${top}px` }, drawn);
 }
 
 function mapKey() {
@@ -79,17 +115,17 @@ function drawFrame({ family, modules, areas, hasHeading }, box) {
     room.top += height - 3;
     room.height -= height - 3;
   }
-  tiles(areas, room).forEach((tile, place) => parts.push(drawTile(modules[place], inset(tile, 1.5))));
+  tiles(areas, room, narrowestTile).forEach((tile, place) => parts.push(drawTile(modules[place], inset(tile, 1.5))));
   const isColoured = family !== null && mapColouring === 0;
   const ground = isColoured ? paler(data.families[family].colour, 0.72) : "#eef1f4";
   return html("div", { class: "family", style: `${boxStyle(box)} background: ${ground}` }, parts);
 }
 
 function frameHeading(family, box) {
-  const title = family === null ? "Modules on their own" : data.families[family].title;
+  const title = family === null ? "Modules on their own" : fullTitle(data.families[family]);
   const number = family === null ? null : html("small", {}, `Family ${family}`);
   const needsTwo = 1.12 * textWidth(title, 13) + 75 > box.width;
-  const lines = needsTwo && box.height > 95 ? 2 : 1;
+  const lines = needsTwo && box.height > 100 ? 2 : 1;
   const height = lines * HEADING_LINE + 7;
   const text = clamped(lines, number, breakable(title));
   const attributes = { class: "family-name", style: boxStyle({ left: 0, top: 0, width: box.width, height }) };
@@ -98,7 +134,7 @@ function frameHeading(family, box) {
 }
 
 function drawTile(module, box) {
-  const { title, genes } = data.modules[module];
+  const { title, genes, hubs, isNamedBySet } = data.modules[module];
   const size = counted(genes.length, "gene");
   const about = [moduleName(module), size];
   let colour = paler(moduleColour(module), 0.2);
@@ -109,7 +145,7 @@ function drawTile(module, box) {
     detail = decimal(test.effect[module]);
     about.push(effectText(test, module));
   }
-  const fontSize = clamp(Math.sqrt(box.width * box.height) / 8.5, 11, 15);
+  const fontSize = clamp(Math.min((9 * box.width) / narrowestTile, box.height / 4.5), 11, 13);
   const lines = Math.max(Math.floor((box.height - 20) / (1.2 * fontSize)), 1);
   const number = box.width > 150 ? `Module ${module}` : String(module);
   const attributes = {
@@ -119,7 +155,8 @@ function drawTile(module, box) {
     style: `${boxStyle(box)} background: ${colour}; color: ${inkOn(colour)}; font-size: ${fontSize}px`,
   };
   const numbers = html("small", {}, html("strong", {}, number), ` · ${detail}`);
-  return html("a", attributes, numbers, clamped(lines, breakable(title)));
+  const name = isNamedBySet ? [html("em", {}, breakable(title)), ` ${hubs.join(", ")}`] : breakable(title);
+  return html("a", attributes, numbers, clamped(lines, name));
 }
 
 function clamped(lines, ...children) {

@@ -2,36 +2,63 @@
 
 const MOST_NAMED_OUTLIERS = 10;
 
-// 0 is no colouring, and each further number is one annotation. It starts with the first, if any.
-let sampleColouring = 1;
+// 0 is no colouring, and each further number is one annotation. null is not chosen yet.
+let sampleColouring = null;
 let componentPair = 0;
 
 function samplesView() {
   const { annotations, components } = data.samples;
+  const ranked = rankedAnnotations();
+  const start = ranked.find(({ annotation }) => annotation.role === "group") ?? ranked[0];
+  sampleColouring ??= start ? start.place + 1 : 0;
   const drawn = live(componentsFigure);
-  const controls = [];
-  if (annotations.length) {
-    const choices = ["nothing", ...annotations.map(annotationName)];
-    const choose = (choice) => {
-      sampleColouring = choice;
-      drawn.redraw();
-    };
-    controls.push(menu("Colour by", choices, sampleColouring, choose));
+  const colourMenu = menu("Colour by", ["nothing", ...annotations.map(annotationName)], sampleColouring, colourBy);
+
+  function colourBy(choice) {
+    sampleColouring = choice;
+    colourMenu.querySelector("select").value = choice;
+    drawn.redraw();
   }
-  if (components.length > 2) {
-    const choices = componentPairs().map(([first, second]) => `${first + 1} and ${second + 1}`);
-    const choose = (choice) => {
-      componentPair = choice;
-      drawn.redraw();
-    };
-    controls.push(menu("Components", choices, componentPair, choose));
-  }
+
+  const pairNames = componentPairs().map(([first, second]) => `${first + 1} and ${second + 1}`);
+  const pairMenu = menu("Components", pairNames, componentPair, (choice) => {
+    componentPair = choice;
+    drawn.redraw();
+  });
   const explanation = note(
     "Samples that lie close together have similar expression. Separate clouds are subtypes or ",
     "batches, and a sample far from all others may have failed.",
   );
+  const controls = [annotations.length ? colourMenu : null, components.length > 2 ? pairMenu : null];
   const heading = headingWith(html("h2", {}, "The samples"), controls);
-  return { tab: "samples", content: [heading, explanation, outliersNote(), drawn] };
+  const shown = annotations.length ? wideAndNarrow(drawn, sharesSection(ranked, colourBy)) : drawn;
+  return { tab: "samples", content: [heading, explanation, outliersNote(), shown] };
+}
+
+// First come the annotations that explain most of all the components together.
+function rankedAnnotations() {
+  const { annotations, components, explained } = data.samples;
+  const entries = annotations.map((annotation, place) => {
+    return { annotation, place, shares: components.map((scores) => explainedShare(scores, annotation)) };
+  });
+  return sortedBy(entries, ({ shares }) => -sum(shares.map((share, component) => share * explained[component])));
+}
+
+function sharesSection(ranked, colourBy) {
+  const name = ({ annotation, place }) => button(nameCell(annotationName(annotation)), () => colourBy(place + 1), "quiet");
+  const shareColumns = data.samples.components.map((_, component) => ({
+    heading: String(component + 1),
+    meaning: `Component ${component + 1}`,
+    isNumber: true,
+    cell: ({ shares }) => html(shares[component] >= 0.2 ? "strong" : "span", {}, percent(shares[component])),
+  }));
+  return html(
+    "section",
+    { id: "shares" },
+    html("h3", {}, "What the components follow"),
+    note("The share of each component's variance that a trait explains. If a batch explains much, fit again with it as a covariate."),
+    table([{ heading: "Component", cell: name }, ...shareColumns], ranked, { shown: 12 }),
+  );
 }
 
 function componentPairs() {
@@ -61,7 +88,7 @@ function componentsFigure(width) {
   const { styles, key } = annotation ? colouring(annotation) : plain;
   const [across, up] = componentPairs()[componentPair].map(componentAxis);
   const plotWidth = Math.min(width, 900);
-  const height = Math.round(clamp(0.6 * plotWidth, 340, 520));
+  const height = Math.round(clamp(0.72 * plotWidth, 340, 560));
   const { x, y, axes } = scatterFrame(plotWidth, height, across, up);
   const points = names.map((_, sample) => ({ x: x.at(across.values[sample]), y: y.at(up.values[sample]) }));
   const radius = 1.2 * markRadius(names.length);
@@ -83,13 +110,14 @@ function outlierNames(points, width) {
   for (const sample of data.samples.outliers) {
     const { x, y } = points[sample];
     parts.push(svg("circle", { cx: x, cy: y, r: 8, fill: "none", stroke: INK }));
-    const isCrowded = named.some((other) => Math.abs(other.x - x) < 200 && Math.abs(other.y - y) < 13);
-    if (isCrowded || named.length === MOST_NAMED_OUTLIERS) continue;
-    named.push({ x, y });
+    const isFree = (height) => named.every((other) => Math.abs(other.x - x) > 200 || Math.abs(other.y - height) > 13);
+    const nameY = [y, y - 10, y + 10].find(isFree);
+    if (nameY === undefined || named.length === MOST_NAMED_OUTLIERS) continue;
+    named.push({ x, y: nameY });
     const isRight = x > width / 2;
     const text = shortened(data.samples.names[sample], width / 3);
     const style = { class: "outlier", "text-anchor": isRight ? "end" : "start" };
-    parts.push(label(isRight ? x - 12 : x + 12, y, text, style));
+    parts.push(label(isRight ? x - 12 : x + 12, nameY, text, style));
   }
   return parts;
 }

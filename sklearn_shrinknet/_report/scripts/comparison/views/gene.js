@@ -1,11 +1,110 @@
-// One gene of a comparison.
+// One gene of a comparison, with its neighbours in each group.
+// A link is { gene, partial, plain, edge }: its correlations have a value for each group, and it has
+// an edge if it is shown to have changed by itself.
 
-function rewiredGeneView(address) {
+const MOST_COMPARED_NEIGHBOURS = 16;
+// A link with a smaller correlation is drawn faintly.
+const WEAK_LINK = 0.1;
+const LINK_MEASURES = [
+  { key: "partial", name: "partial correlation" },
+  { key: "plain", name: "plain correlation" },
+];
+
+let linkMeasure = 0;
+
+function comparedGeneView(address) {
   const gene = placeIn(data.genes, address);
   if (gene === null) return null;
-  const verdict = geneTests.rewired.includes(gene) ? "Rewired" : "Not shown to be rewired";
-  const content = [html("h2", {}, data.genes[gene]), note(`${verdict}: q = ${probability(geneTests.q[gene])}.`)];
-  const neighbour = { heading: "Neighbour", cell: (edge) => geneLink(partner(edge, gene)) };
-  if (edgesOf[gene].length) content.push(changesTable(neighbour, edgesOf[gene]));
+  const content = [html("h2", {}, data.genes[gene]), comparedGeneFacts(gene), cautionNote([gene])];
+  const links = linksOf(gene);
+  if (links.length) content.push(neighboursSection(gene, links), linksSection(links));
   return { tab: null, content };
+}
+
+function linksOf(gene) {
+  const changed = new Map(edgesOf[gene].map((edge) => [partner(edge, gene), edge]));
+  if (!rewired.has(gene)) {
+    return [...changed].map(([other, edge]) => ({ gene: other, partial: partialsOf(edge), plain: null, edge }));
+  }
+  const { neighbours, partial, plain } = rewired.get(gene);
+  const shares = (percents) => percents.map((value) => value / 100);
+  return neighbours.map((other, place) => ({
+    gene: other,
+    partial: shares(partial[place]),
+    plain: plain && shares(plain[place]),
+    edge: changed.get(other) ?? null,
+  }));
+}
+
+// Within a module all partial correlations are small, so its loss shows best in the plain ones.
+function neighboursSection(gene, links) {
+  const hasPlain = links[0].plain !== null;
+  const panels = groupPanels(
+    (group) => fitText(gene, group),
+    (group, width) => linksFigure(gene, links, LINK_MEASURES[hasPlain ? linkMeasure : 0], group, width),
+  );
+  const measureMenu = menu("Lines show", LINK_MEASURES.map(({ name }) => name), linkMeasure, (choice) => {
+    linkMeasure = choice;
+    drawLiveParts(panels);
+  });
+  const title = rewired.has(gene) ? "Its neighbours in each group" : "Its changed edges in each group";
+  return html("section", {}, headingWith(html("h3", {}, title), hasPlain ? measureMenu : null), panels);
+}
+
+function comparedGeneFacts(gene) {
+  const verdict = rewired.has(gene) ? "Rewired" : "Not shown to be rewired";
+  const facts = [`${verdict}: q = ${probability(geneQ[gene])}.`];
+  const module = moduleOf[gene];
+  if (module !== null) {
+    facts.push(" In module ", moduleLink(module), ` (${data.modules[module].change}).`);
+  }
+  return note(facts);
+}
+
+function fitText(gene, group) {
+  const fits = rewired.get(gene)?.fits;
+  return fits ? `follows its neighbours at r = ${decimal(fits[group])}` : "";
+}
+
+// The neighbours have the same places in every group's picture.
+function linksFigure(gene, links, measure, group, width) {
+  const drawn = links.slice(0, MOST_COMPARED_NEIGHBOURS);
+  const strongest = Math.max(largest(drawn.flatMap((other) => other[measure.key].map(Math.abs))), 0.4);
+  const lines = drawn.map((other) => {
+    const value = other[measure.key][group];
+    return {
+      first: gene,
+      second: other.gene,
+      colour: data.edgeColours[value > 0 ? "positive" : "negative"],
+      weight: (1.6 * Math.abs(value)) / strongest,
+      words: `${measure.name} ${decimal(value)}`,
+      isFaint: Math.abs(value) < WEAK_LINK,
+    };
+  });
+  const neighbours = drawn.map((other) => other.gene);
+  const description = `Neighbours of ${data.genes[gene]} in ${groups[group]}`;
+  const signs = ["positive", "negative"].map((sign) => together(stroke(data.edgeColours[sign]), sign));
+  const key = legend(signs, `width: ${measure.name}; faint: under ${WEAK_LINK}`);
+  const caption = drawn.length < links.length ? `The ${drawn.length} links whose partial correlations differ most.` : "";
+  return figure(starPicture(gene, neighbours, lines, width, description), { key, caption, isFramed: true });
+}
+
+function linksSection(links) {
+  function verdict({ edge }) {
+    if (edge === null) return "not significant";
+    const change = changeLabel(edges.change[edge], edges.direction[edge]);
+    return link(`edge/${edge}`, change, `, q = ${probability(edges.q[edge])}`);
+  }
+  const named = (prefix) => (column) => ({ ...column, heading: `${prefix}, ${column.heading}` });
+  const linkColumns = [
+    { heading: "Neighbour", cell: ({ gene }) => markedGene(gene) },
+    ...groupColumns("The partial correlation", ({ partial }) => partial).map(named("Partial")),
+    { heading: "Change of this edge alone", cell: verdict },
+  ];
+  if (links[0].plain) {
+    linkColumns.push(...groupColumns("The plain correlation", ({ plain }) => plain).map(named("Plain")));
+  }
+  const explanation = note("The links that differ most come first. Some differ by chance: only those with a q-value are findings.");
+  const heading = html("h3", {}, "Correlations with its neighbours");
+  return html("section", { id: "links" }, heading, explanation, table(linkColumns, links));
 }

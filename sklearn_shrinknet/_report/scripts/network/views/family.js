@@ -7,7 +7,7 @@ function familyView(address) {
   const facts = [`${counted(modules.length, "module")} with ${counted(size, "gene")}.`];
   if (isNamedBySet) facts.push("It is named by the gene set in which it is most enriched.");
   facts.push(`Its most central genes are ${hubs.join(", ")}.`);
-  const drawn = networkFigure(bestOfEach(modules), `Family ${family}`, "that lead their modules");
+  const drawn = networkFigure(bestOfEach(modules), `Family ${family}`, "that lead their modules", byModule(modules));
   const content = [
     html("h2", {}, dot(colour), `Family ${family}: ${title}`),
     note(facts.join(" ")),
@@ -15,6 +15,16 @@ function familyView(address) {
     section("Network", drawn),
   ];
   return { tab: null, content, hasEdges: true };
+}
+
+// On the map a family has one colour. Here its modules need their own, as far as those go round.
+function byModule(modules) {
+  const colourOfModule = (module) => data.palette[modules.indexOf(module)] ?? "#ffffff";
+  const entry = (module) => together(dot(colourOfModule(module)), `Module ${module}`);
+  return {
+    colourOf: (gene) => colourOfModule(moduleOf[gene]),
+    key: () => legend(modules.slice(0, data.palette.length).map(entry)),
+  };
 }
 
 // Deal the genes out in turn: every module's best, then every module's second best, and so on.

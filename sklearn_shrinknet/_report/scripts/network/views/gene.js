@@ -20,9 +20,9 @@ function geneFacts(gene) {
   if (module === null) {
     facts.push("In no module.");
   } else {
-    const { genes, membership, title } = data.modules[module];
+    const { genes, membership } = data.modules[module];
     const value = decimal(membership[genes.indexOf(gene)]);
-    facts.push("In ", moduleLink(module, `module ${module}: ${title}`), `, with a membership of ${value}.`);
+    facts.push("In module ", moduleLink(module), `, with a membership of ${value}.`);
   }
   const degree = edges.degrees[gene];
   const held = edgesOf[gene].length;

@@ -23,9 +23,7 @@ function moduleView(address, traitAddress) {
 
 function moduleHeading(module) {
   const heading = html("h2", {}, dot(moduleColour(module)), moduleName(module));
-  const previous = module > 0 ? link(`module/${module - 1}`, "‹ Previous") : null;
-  const next = module + 1 < data.modules.length ? link(`module/${module + 1}`, "Next ›") : null;
-  return headingWith(heading, previous, next);
+  return headingWith(heading, previousAndNext("module", [...data.modules.keys()], module));
 }
 
 function moduleFacts(module) {
@@ -34,8 +32,9 @@ function moduleFacts(module) {
     `${counted(genes.length, "gene")}. Their common pattern, the eigengene, explains `,
     `${percent(explained)} of their variance.`,
   ];
-  const { modules, title } = data.families[family];
-  if (modules.length > 1) facts.push(" Part of ", link(`family/${family}`, `family ${family}: ${title}`), ".");
+  if (data.families[family].modules.length > 1) {
+    facts.push(" Part of ", link(`family/${family}`, `family ${family}: ${fullTitle(data.families[family])}`), ".");
+  }
   return note(facts);
 }
 

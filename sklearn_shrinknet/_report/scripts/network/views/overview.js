@@ -1,4 +1,4 @@
-// The first view: the map of families and modules, and the strongest edges.
+// The first view: the map of families and modules, the strongest edges and the clearest traits.
 
 // With more linked genes than this, a picture of them all would be a tangle.
 const SMALL_NETWORK = 100;
@@ -9,9 +9,10 @@ function overviewView() {
   if (allEdges.length) {
     const heading = html("h2", {}, strongestHeading());
     const listed = live(() => edgeTable([pairColumn()], allEdges, 12));
-    const drawn = wholeNetwork();
-    const both = drawn ? wideAndNarrow(drawn, listed) : html("div", { class: "narrow" }, listed);
-    content.push(html("section", {}, heading, both, thinningOfEdges()));
+    const strongest = html("section", {}, heading, listed, thinningOfEdges());
+    const traits = clearestTraits();
+    content.push(wholeNetwork());
+    content.push(traits ? columns(strongest, traits) : html("div", { class: "narrow" }, strongest));
   }
   return { tab: "overview", content, hasEdges: allEdges.length > 0 };
 }
@@ -25,5 +26,26 @@ function wholeNetwork() {
   const genes = linkedGenes();
   if (genes.length > SMALL_NETWORK) return null;
   const byBestEdge = sortedBy(genes, (gene) => edgesOf[gene][0]);
-  return networkFigure(byBestEdge, "The network", "with the best edges");
+  const drawn = networkFigure(byBestEdge, "The network", "with the best edges");
+  return html("section", {}, html("h2", {}, "The network"), drawn);
+}
+
+// For each trait, the module that follows it most clearly.
+function clearestTraits() {
+  const pairs = traitTests.map((test, place) => {
+    const [module] = byClarity([...data.modules.keys()], () => test, (candidate) => candidate);
+    return { test, place, module };
+  });
+  const clear = pairs.filter(({ test, module }) => test.isClear[module]);
+  if (!clear.length) return null;
+  const pairColumns = [
+    { heading: "Trait", cell: ({ test, place, module }) => link(`module/${module}/${place}`, test.name) },
+    { heading: "Clearest module", cell: ({ module }) => moduleLink(module) },
+    { heading: "Effect", isNumber: true, cell: ({ test, module }) => decimal(test.effect[module]) },
+    { heading: "q-value", isNumber: true, cell: ({ test, module }) => probability(test.q[module]) },
+  ];
+  const ordered = byClarity(clear, ({ test }) => test, ({ module }) => module);
+  const listed = table(pairColumns, ordered, { shown: 12 });
+  const all = note(link("traits", "All modules against all traits"));
+  return html("section", { id: "clearest" }, html("h2", {}, "Traits that modules follow"), listed, all);
 }

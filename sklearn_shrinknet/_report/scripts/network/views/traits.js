@@ -3,7 +3,7 @@
 // With so few traits, each has a wide column.
 const FEW_TRAITS = 4;
 // With more, the table is wider than the page, and scrolls.
-const MOST_FITTING_TRAITS = 26;
+const MOST_FITTING_TRAITS = 30;
 const MODULE_ORDERS = ["clearest trait", "family"];
 
 // A place among the orders above, followed by the traits.
@@ -31,6 +31,7 @@ function traitsExplanation() {
     "The colour says how closely a module's eigengene follows a trait. A number marks a q-value of",
     `${level} or less, over the whole table. Click a cell to see the samples behind it.`,
   ];
+  if (traitTests.length > MOST_FITTING_TRAITS) words.push("Scroll sideways for more traits.");
   if (traitTests.length < total) {
     words.push(`These are the clearest ${traitTests.length} of ${counted(total, "trait")}.`);
   }
@@ -57,7 +58,7 @@ function traitMatrix(reorder) {
   const head = html("thead", {}, html("tr", {}, html("th", { "aria-label": "Module" }), headings));
   const matrix = html("table", { id: "matrix", class: isRoomy ? "roomy" : null }, head, html("tbody", {}, rows));
   const fits = traitTests.length <= MOST_FITTING_TRAITS && !isRoomy;
-  return html("div", { class: fits ? "scrolling fits" : "scrolling" }, matrix);
+  return html("div", { class: fits ? "scrolling fits" : "scrolling", style: `--traits: ${traitTests.length}` }, matrix);
 }
 
 // The menu does the same as this button, and a row's link leads to all its cells' pictures. So the
