@@ -6,8 +6,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.stats import zscore
 
+from ..._input.advice import leaving_out
 from ..._input.training import Training
-from ..._messages import first_few, leaving_out
+from ..._messages import first_few
 from .cohort import Cohort
 from .original import Original
 
@@ -33,7 +34,7 @@ def check_new_samples(original: Original, cohort: Cohort) -> None:
         names = cohort.samples[reused].tolist()
         warnings.warn(
             f"The network was fitted to {len(names):,} of these same samples: {first_few(names)}. "
-            f"{_HARM} Leave them out: {leaving_out(names)}.",
+            f"{_HARM} Leave them out: {leaving_out(cohort.samples[reused])}.",
             stacklevel=3,
         )
 
