@@ -14,7 +14,7 @@ from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLa
 from sklearn_shrinknet.model_selection import EdgeReliability, replicate
 from tests.samples import PLANTED, chain, modular, named, pairs_of, planted
 
-COHORT = modular(n=340, sizes=(10,) * 8, noise=70)[0]
+COHORT = modular(n=340, sizes=(10,) * 4, noise=210)[0]
 X = COHORT[:40]
 FITTED = EdgeReliability().fit(X)
 
@@ -65,8 +65,8 @@ def test_a_cut_keeps_the_largest_set_and_fits_under_it():
     assert cut.noise_share_ <= 0.1
     assert np.sort(FITTED.edges_["noise_probability"])[: kept.sum() + 1].mean() > 0.1
     assert_array_equal(np.triu(cut.precision_, 1) != 0, np.triu(cut.precision_support_))
-    assert cut.top_edges(10_000)["selected"].sum() == kept.sum()
-    assert_allclose(cut.precision_ @ cut.covariance_, np.eye(150), atol=1e-4)
+    assert cut.top_edges(40_000)["selected"].sum() == kept.sum()
+    assert_allclose(cut.precision_ @ cut.covariance_, np.eye(250), atol=1e-4)
 
 
 def test_workers_pickles_and_progress_change_nothing(capsys):
