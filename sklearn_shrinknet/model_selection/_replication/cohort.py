@@ -51,7 +51,7 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
     elif original.was_adjusted:
         warnings.warn(
             "The network was adjusted for covariates, and these samples are not. If they have "
-            "batches of their own, give them with --covariates, or covariates= in Python.",
+            "batches of their own, give them: replicate(fitted, X, covariates=covariates).",
             stacklevel=3,
         )
     profiles = profiles_of(adjusted + values.mean(axis=0))
