@@ -107,7 +107,7 @@ def test_what_cannot_be_tried(fitted, X, message):
 
 
 def test_some_of_the_same_samples(fitted):
-    with pytest.warns(UserWarning, match="10 of these same samples: 's60'.*--exclude s60"):
+    with pytest.warns(UserWarning, match="10 of these same samples: 's60'.*Leave them out"):
         replicate(fitted, VALUES[60:])
 
 
