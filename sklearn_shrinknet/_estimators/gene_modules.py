@@ -46,8 +46,9 @@ class GeneModules(TransformerMixin, Wrapper):
         None is ``ShrinkNetGraph()``.
     resolution : float or "auto", default="auto"
         Larger gives more and smaller modules. ``"auto"`` grows with the number of genes, as
-        (n_genes / 20) ** 0.4: 1.6 for 60 genes, 5.6 for 1,500 and 14 for 15,000. Up to that
-        value, modules are joined if their genes correlate about as well between them as within.
+        (n_genes / 20) ** 0.4: 1.6 for 60 genes, 5.6 for 1,500 and 14 for 15,000. Below that
+        value, less likeness is asked of a module's genes. Above it, the modules are cut into
+        parts: four times the value gives twice as many.
     min_size : int, default=4
         The fewest genes of a module.
     random_state : int, RandomState or None, default=0

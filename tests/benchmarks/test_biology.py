@@ -8,4 +8,3 @@ def test_biology(data, tmp_path, capsys):
     biology.main([data[0], "sets.gmt", "--out", "."])
     printed = capsys.readouterr().out
     assert "| topological overlap |" in printed
-    assert "against 1 distinct sets" in printed

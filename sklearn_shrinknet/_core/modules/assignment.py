@@ -1,22 +1,25 @@
 """Give each gene to the module that it follows, or to none."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from ..blocks import split
-from .labels import module_sums, module_weights, without_small
+from .labels import members_of, module_sums, module_weights, without_small
 from .merging import inner_products
 
 #: In a module's centre a gene counts as this power of its likeness, so that the centre stays
 #: with the core, whichever genes come and go at the rim.
 _CORE_POWER = 3
 #: A gene follows one module alone if, given that one, its correlation with any other is at
-#: most this share of that with its own.
-_OTHERS = 0.4
+#: most this share of that with its own, or at most so many standard deviations of chance.
+_OTHERS, _OTHERS_BY_CHANCE = 0.4, 3.0
 #: A module stands apart if this share of the genes that follow it follow it alone.
 _APART = 0.85
+#: A gene outside is adopted if it follows a module better than this share of its members do.
+_WEAKEST_MEMBERS = 0.25
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Genes:
     unit_profiles: np.ndarray  # inner products are correlations
     whitened: np.ndarray  # inner products are likenesses
     links: sparse.csr_array  # symmetric: the positive edges
+    n_samples: int
     min_likeness: float  # with a module's centre
     min_correlation: float  # with its mean, for a gene that is alike enough
     clear_correlation: float  # with its mean, for one that is not
@@ -76,7 +80,9 @@ def _cosines(
     return _leaving_out(products, squares, own_weight)
 
 
-def _leaving_out(products: np.ndarray, squares: np.ndarray, weight: np.ndarray) -> np.ndarray:
+def _leaving_out(
+    products: np.ndarray, squares: np.ndarray, weight: np.ndarray | float
+) -> np.ndarray:
     """Turn a unit row's product with a sum into its cosine with the sum less its own part."""
     remaining = squares - 2 * weight * products + weight**2
     return (products - weight) / np.sqrt(np.maximum(remaining, 1e-24))
@@ -88,27 +94,59 @@ def _followers_of_lone_modules(genes: Genes, labels: np.ndarray) -> np.ndarray:
     A large module is itself a pattern that whitening damps, and loses its weaker genes. Where
     its genes follow nothing else, there is no pattern to damp, and their correlation can decide.
     """
-    sums = module_sums(labels, genes.unit_profiles)
-    lengths = np.maximum(np.linalg.norm(sums, axis=1), 1e-12)
-    means = sums / lengths[:, None]
+    means = module_sums(labels, genes.unit_profiles)
+    means /= _lengths(means)[:, None]
     between = means @ means.T
     best = np.empty(len(labels), dtype=int)
     highest = np.empty(len(labels))
     remainder = np.empty(len(labels))
-    for block in split(len(labels), len(means)):
-        correlations = genes.unit_profiles[block] @ means.T
-        inside = np.flatnonzero(labels[block] >= 0)
-        own = labels[block][inside]
-        products = correlations[inside, own] * lengths[own]
-        correlations[inside, own] = _leaving_out(products, lengths[own] ** 2, np.ones(len(own)))
+    for block, correlations in _correlations(genes.unit_profiles, labels):
         best[block] = correlations.argmax(axis=1)
         highest[block] = correlations.max(axis=1)
         unexplained = correlations - highest[block, None] * between[best[block]]
         remainder[block] = np.abs(unexplained).max(axis=1)
 
     follows = highest > genes.clear_correlation
-    alone = follows & (remainder < _OTHERS * highest)
+    chance = np.sqrt(np.maximum(1 - highest**2, 0) / genes.n_samples)
+    alone = follows & (remainder < np.maximum(_OTHERS * highest, _OTHERS_BY_CHANCE * chance))
     n_followers = np.bincount(best[follows], minlength=len(means))
     n_alone = np.bincount(best[alone], minlength=len(means))
     stands_apart = n_alone >= _APART * n_followers
     return np.where(follows & stands_apart[best], best, -1)
+
+
+def adopt(genes: Genes, labels: np.ndarray) -> np.ndarray:
+    """Take in the genes that correlate with a module as well as its members do.
+
+    The genes at the heart of a broad programme share a little with each of its modules, and so
+    are not especially like any.
+    """
+    if labels.max() < 0:
+        return labels
+    best = np.empty(len(labels), dtype=int)
+    closeness = np.empty(len(labels))
+    for block, correlations in _correlations(genes.unit_profiles, labels):
+        best[block] = np.where(labels[block] >= 0, labels[block], correlations.argmax(axis=1))
+        closeness[block] = correlations[np.arange(len(correlations)), best[block]]
+    bars = [np.quantile(closeness[members], _WEAKEST_MEMBERS) for members in members_of(labels)]
+    adopted = closeness > np.maximum(bars, genes.clear_correlation)[best]
+    return np.where(adopted, best, labels)
+
+
+def _correlations(
+    unit_profiles: np.ndarray, labels: np.ndarray
+) -> Iterator[tuple[slice, np.ndarray]]:
+    """Yield genes × modules, block by block. A gene is left out of its own module's mean."""
+    sums = module_sums(labels, unit_profiles)
+    lengths = _lengths(sums)
+    for block in split(len(labels), len(sums)):
+        products = unit_profiles[block] @ sums.T
+        correlations = products / lengths
+        inside = np.flatnonzero(labels[block] >= 0)
+        own = labels[block][inside]
+        correlations[inside, own] = _leaving_out(products[inside, own], lengths[own] ** 2, 1.0)
+        yield block, correlations
+
+
+def _lengths(rows: np.ndarray) -> np.ndarray:
+    return np.maximum(np.linalg.norm(rows, axis=1), 1e-12)

@@ -19,9 +19,16 @@ def module_sizes(labels: np.ndarray) -> np.ndarray:
     return np.bincount(labels[labels >= 0])
 
 
+def members_of(labels: np.ndarray) -> list[np.ndarray]:
+    return [np.flatnonzero(labels == module) for module in range(labels.max() + 1)]
+
+
 def without_small(labels: np.ndarray, min_size: int) -> np.ndarray:
-    """Dissolve the modules of fewer genes, and number the others without gaps."""
-    kept = module_sizes(labels) >= min_size
+    return keeping(labels, module_sizes(labels) >= min_size)
+
+
+def keeping(labels: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Dissolve the modules that are not marked, and number the others without gaps."""
     return relabelled(labels, np.where(kept, np.cumsum(kept) - 1, -1))
 
 

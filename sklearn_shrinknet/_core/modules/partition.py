@@ -5,19 +5,23 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .assignment import Genes, reassign
+from .assignment import Genes, adopt, reassign
 from .eigengenes import first_components, memberships
-from .labels import largest_first, without_small
+from .labels import keeping, largest_first, members_of, module_sizes, without_small
 from .likeness import chance_scatter, whiten
-from .merging import join_alike, merge_along_edges
+from .merging import join_alike, mean_correlations, merge_along_edges
+from .splitting import split_modules
 
-#: In standard deviations of chance: the likeness at which groups merge, that at which a gene
-#: joins a module, and the plain correlation at which it joins one that stands apart.
-_MERGING, _JOINING, _FOLLOWING = 2.7, 4.0, 3.5
+#: In standard deviations of chance: the likeness at which groups merge, and that at which a gene
+#: joins a module; then the same two for plain correlation.
+_MERGING, _JOINING = 3.2, 4.0
+_PLAIN_MERGING, _PLAIN_JOINING = 2.7, 3.5
+#: The likenesses hold for so many genes. Fewer give chance fewer tries, and need less.
+_MANY_GENES = 1500
 #: No member correlates less with its module, however many samples there are.
 MIN_CORRELATION = 0.2
-#: The fewest genes of a first group: by likeness, and by plain correlation.
-_SMALLEST_CORE, _SMALLEST_BROAD = 4, 15
+#: A first group needs no more genes than this, as it may still grow.
+_SMALLEST_CORE = 4
 
 
 class Partition(NamedTuple):
@@ -38,47 +42,70 @@ def find_modules(
     min_size: int,
 ) -> Partition:
     """Group the genes along the symmetric ``links``. Their order settles ties."""
-    # Below the default, broad patterns are damped less, and less likeness is asked for.
-    # Above it, groups stop merging at an ever smaller size.
     fineness = resolution / default_resolution(len(unit_profiles))
-    strictness = min(fineness, 1)
-    max_size = 2 * min_size + 12 / (fineness - 1) if fineness > 1 else np.inf
+    genes, min_merging = _measure(unit_profiles, n_samples, links, strictness=min(fineness, 1))
+    core_size = min(min_size, _SMALLEST_CORE)
 
+    first, second = sparse.triu(links).nonzero()
+    labels = merge_along_edges(genes.whitened, first, second, min_merging)
+    labels = reassign(genes, without_small(labels, core_size), 2, core_size)
+    labels = _with_broad_groups(genes, labels, core_size)
+    labels = join_alike(unit_profiles, labels, n_samples)
+    labels = reassign(genes, without_small(labels, core_size), 3, core_size)
+    labels = reassign(genes, join_alike(unit_profiles, labels, n_samples), 2, min_size)
+    labels = _without_strays(unit_profiles, adopt(genes, labels), min_size)
+    if fineness > 1:
+        n_wanted = round((labels.max() + 1) * min(fineness**0.5, len(labels)))
+        labels = split_modules(unit_profiles, labels, n_wanted, min_size)
+        labels = _without_strays(unit_profiles, labels, min_size)
+    return Partition(largest_first(labels), float(genes.min_likeness))
+
+
+def _measure(
+    unit_profiles: np.ndarray, n_samples: int, links: sparse.csr_array, strictness: float
+) -> tuple[Genes, float]:
+    """Return the genes with what a module asks of them, and the likeness at which groups merge.
+
+    With a ``strictness`` below 1, broad patterns are damped less, and less likeness is asked for.
+    """
     whitened = whiten(unit_profiles, n_samples, damping=max(strictness, 1e-3) ** 2)
-    scatter = chance_scatter(whitened, n_samples)
-    plain_scatter = max(n_samples - 3, 1) ** -0.5
+    tries = min(np.log(len(whitened)) / np.log(_MANY_GENES), 1)
+    scatter = chance_scatter(whitened, n_samples) * np.sqrt(tries)
     genes = Genes(
         unit_profiles,
         whitened,
         links,
+        n_samples,
         min_likeness=np.tanh(_JOINING * scatter * strictness**0.25),
         min_correlation=MIN_CORRELATION,
-        clear_correlation=max(np.tanh(_FOLLOWING * plain_scatter), MIN_CORRELATION),
+        clear_correlation=max(_past_chance(_PLAIN_JOINING, n_samples), MIN_CORRELATION),
     )
-    first, second = sparse.triu(links).nonzero()
-    core_size = min(min_size, _SMALLEST_CORE)
+    return genes, np.tanh(_MERGING * scatter * strictness**0.5)
 
-    threshold = np.tanh(_MERGING * scatter * strictness**0.5)
-    labels = merge_along_edges(whitened, first, second, threshold, max_size)
-    labels = reassign(genes, without_small(labels, core_size), 2, core_size)
 
+def _past_chance(deviations: float, n_samples: int) -> float:
+    """Return the correlation that is so many standard deviations from none."""
+    return np.tanh(deviations / np.sqrt(max(n_samples - 3, 1)))
+
+
+def _with_broad_groups(genes: Genes, labels: np.ndarray, min_size: int) -> np.ndarray:
+    """Group the genes that are left by plain correlation: whitening hides a large, loose module."""
+    first, second = sparse.triu(genes.links).nonzero()
     free = (labels[first] < 0) & (labels[second] < 0)
-    threshold = max(np.tanh(_MERGING * plain_scatter), MIN_CORRELATION / 2)
-    broad = merge_along_edges(unit_profiles, first[free], second[free], threshold, max_size)
-    broad = without_small(broad, min(_SMALLEST_BROAD, max(len(labels) // 4, _SMALLEST_CORE)))
-    labels = np.where(broad >= 0, broad + labels.max() + 1, labels)
-
-    labels = reassign(genes, join_alike(unit_profiles, labels, max_size), 3, core_size)
-    labels = reassign(genes, join_alike(unit_profiles, labels, max_size), 2, min_size)
-    labels = _without_strays(unit_profiles, labels, min_size)
-    return Partition(largest_first(labels), float(genes.min_likeness))
+    threshold = max(_past_chance(_PLAIN_MERGING, genes.n_samples), MIN_CORRELATION / 2)
+    broad = merge_along_edges(genes.unit_profiles, first[free], second[free], threshold)
+    broad = without_small(broad, 2)
+    # Few edges leave even a tight module in pairs. These stay if no pair is so close by chance.
+    closest_by_chance = _past_chance(2 * np.sqrt(np.log(len(labels))), genes.n_samples)
+    is_close = mean_correlations(genes.unit_profiles, broad) > closest_by_chance
+    broad = keeping(broad, is_close | (module_sizes(broad) >= min_size))
+    return np.where(broad >= 0, broad + labels.max() + 1, labels)
 
 
 def _without_strays(unit_profiles: np.ndarray, labels: np.ndarray, min_size: int) -> np.ndarray:
     """Take out any gene that does not follow its module's eigengene, as the module ended up."""
     while True:
-        members = [np.flatnonzero(labels == module) for module in range(labels.max() + 1)]
-        loadings, _ = first_components(unit_profiles, members)
+        loadings, _ = first_components(unit_profiles, members_of(labels))
         strays = memberships(unit_profiles, labels, loadings) < MIN_CORRELATION
         if not strays.any():
             return labels

@@ -1,0 +1,21 @@
+import numpy as np
+
+from benchmarks import modules
+from tests.samples import modular
+
+
+def test_a_module_comes_back_from_a_jaccard_index_of_a_half():
+    one = np.array([0, 0, 0, 1, 1, 1, -1, -1, -1])
+    other = np.array([-1, 1, 1, 1, 0, 0, 0, 0, 2])
+    assert modules.coming_back(one, other) == {"modules in a half": 2.5, "come back": 1}
+
+
+def test_modules(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    X, _ = modular(80)
+    X.to_csv("data.csv")
+    X.assign(mouse=np.arange(80) // 2)["mouse"].to_csv("sheet.csv")
+    (tmp_path / "sets.gmt").write_text("one\t\t" + "\t".join(X.columns[:12]))
+    modules.main(["data.csv,subjects=sheet.csv,sets.gmt", "--draws", "0", "--out", "."])
+    row = "| data | GeneModules | 3 | 0.81 | 0 | 3.00 | 3.00 | 1 | 1.00 |"
+    assert row in capsys.readouterr().out

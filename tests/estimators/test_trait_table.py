@@ -1,0 +1,67 @@
+"""Modules against traits, beside the textbook tests."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from sklearn_shrinknet import GeneModules
+from tests.samples import modular
+
+X, FACTORS = modular(60)
+FITTED = GeneModules().fit(X)
+EIGENGENES = FITTED.transform(X)
+RANDOM = np.random.default_rng(1)
+SHEET = pd.DataFrame(
+    {
+        "weight": FACTORS[:, 0] + RANDOM.standard_normal(60),
+        "diet": np.where(FACTORS[:, 1] + RANDOM.standard_normal(60) > 0, "rich", "poor"),
+        "site": list("abc") * 20,
+    },
+    X.index,
+)
+
+
+def test_each_kind_of_trait_gets_its_textbook_test():
+    table = FITTED.associate(X, SHEET).set_index(["trait", "module"])
+    for module, eigengene in enumerate(EIGENGENES.T):
+        found = table.xs(module, level="module")
+        pearson = stats.pearsonr(eigengene, SHEET["weight"])
+        rich = SHEET["diet"] == "rich"
+        sites = [eigengene[SHEET["site"] == site] for site in "abc"]
+        t_test = stats.ttest_ind(eigengene[rich], eigengene[~rich])
+        expected = [pearson.pvalue, t_test.pvalue, stats.f_oneway(*sites).pvalue]
+        assert_allclose(found["p_value"], expected)
+        assert_allclose(found["effect"][:2], [pearson[0], stats.pearsonr(eigengene, rich)[0]])
+    assert_allclose(table["q_value"], stats.false_discovery_control(table["p_value"]))
+
+
+def test_gaps_covariates_and_a_larger_sheet():
+    weight = SHEET["weight"].mask(np.arange(60) < 10)
+    larger = pd.concat([pd.Series({"another": 3.0}, name="weight"), weight[::-1]])
+    table = FITTED.associate(X, larger, covariates=FACTORS[:, 1])
+    design = np.column_stack([np.ones(50), FACTORS[10:, 1]])
+    columns = np.column_stack([weight[10:], EIGENGENES[10:]])
+    partial = np.corrcoef((columns - design @ np.linalg.pinv(design) @ columns).T)[0, 1:]
+    t_values = partial * np.sqrt(47 / (1 - partial**2))
+    assert table["n_samples"].tolist() == [50] * 3
+    assert_allclose(table["effect"], partial)
+    assert_allclose(table["p_value"], 2 * stats.t.sf(np.abs(t_values), 47))
+
+
+def test_a_subject_counts_once():
+    age = RANDOM.standard_normal(30)
+    sheet = pd.DataFrame({"age": age.repeat(2), "tissue": ["normal", "tumour"] * 30}, X.index)
+    table = FITTED.associate(X, sheet, subjects=np.arange(60) // 2)
+    means = (EIGENGENES[::2] + EIGENGENES[1::2]) / 2
+    between = [stats.pearsonr(mean, age).pvalue for mean in means.T]
+    paired = stats.ttest_rel(EIGENGENES[::2], EIGENGENES[1::2]).pvalue
+    assert_allclose(table["p_value"], [*between, *paired])
+
+
+def test_identifiers_and_constants_are_skipped_with_a_word():
+    with pytest.warns(UserWarning, match="Skipped 2 columns") as caught:
+        table = FITTED.associate(X, SHEET.assign(barcode=X.index, sex="f"))
+    assert "'barcode'" in str(caught[0].message)
+    assert set(table["trait"]) == set(SHEET)
