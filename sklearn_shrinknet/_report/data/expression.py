@@ -28,16 +28,15 @@ def expression_data(
     covariates = None
     if training.adjustment is not None:
         covariates = rows_of(in_order_of(X, analysis.covariates, "covariates"), rows)
-    X = rows_of(X, rows)
-    eigengenes = np.asarray(modules.transform(X, covariates=covariates))
+    standardised = training.centre(rows_of(X, rows), covariates, modules.graph_) / training.scale
+    eigengenes = [standardised[:, genes] @ modules.loadings_[genes] for genes in members]
 
     drawn_genes = [genes[:_GENES_PER_MAP] for genes in members]
     n_columns = _MOST_VALUES // sum(map(len, drawn_genes))
     columns = some_of(len(rows), int(np.clip(n_columns, _FEWEST_COLUMNS, _MOST_COLUMNS)))
-    standardised = training.centre(X, covariates, modules.graph_)[columns] / training.scale
-    clipped = np.clip(standardised, -_DEEPEST, _DEEPEST)
+    clipped = np.clip(standardised[columns], -_DEEPEST, _DEEPEST)
     return {
-        "eigengenes": [packed(eigengene) for eigengene in eigengenes.T],
+        "eigengenes": [packed(eigengene) for eigengene in eigengenes],
         "columns": columns.tolist(),
         "maps": [packed(clipped[:, genes].T) for genes in drawn_genes],
         "deepest": _DEEPEST,

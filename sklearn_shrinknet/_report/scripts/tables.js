@@ -4,6 +4,14 @@
 const ROWS_PER_STEP = 200;
 
 function table(tableColumns, rows, { shown = 15, rowClass = () => null } = {}) {
+  const draw = (row) => html("tr", { class: rowClass(row) }, tableColumns.map((column) => tableCell(column, row)));
+  const { body, footer } = growingRows(rows, draw, shown);
+  const head = html("thead", {}, html("tr", {}, tableColumns.map(tableHeading)));
+  return html("div", {}, html("div", { class: "scrolling" }, html("table", {}, head, body)), footer);
+}
+
+// A table's body with the first of its rows, and a footer that adds more.
+function growingRows(rows, draw, shown) {
   const body = html("tbody");
   const count = html("span");
   const more = button("", showMore, "quiet");
@@ -11,10 +19,7 @@ function table(tableColumns, rows, { shown = 15, rowClass = () => null } = {}) {
 
   function addRows(number) {
     const start = body.children.length;
-    for (const row of rows.slice(start, start + number)) {
-      const cells = tableColumns.map((column) => tableCell(column, row));
-      body.append(html("tr", { class: rowClass(row) }, cells));
-    }
+    body.append(...rows.slice(start, start + number).map((row) => draw(row)));
     const left = rows.length - body.children.length;
     count.textContent = `${whole(body.children.length)} of ${whole(rows.length)}.`;
     more.textContent = left > ROWS_PER_STEP ? `Show ${ROWS_PER_STEP} more` : "Show all";
@@ -29,8 +34,7 @@ function table(tableColumns, rows, { shown = 15, rowClass = () => null } = {}) {
 
   const isNearlyAll = rows.length <= shown + 2;
   addRows(isNearlyAll ? rows.length : shown);
-  const head = html("thead", {}, html("tr", {}, tableColumns.map(tableHeading)));
-  return html("div", {}, html("div", { class: "scrolling" }, html("table", {}, head, body)), footer);
+  return { body, footer };
 }
 
 function tableHeading({ heading, meaning = null, isNumber = false }) {

@@ -5,16 +5,15 @@ const NAME_HEIGHT = 68;
 const TYPICAL_EXTRA = 2600;
 const HEADING_AREA = 7000;
 const HEADING_LINE = 16;
-// A map of more modules starts with the largest, in families and on their own.
-const FIRST_IN_FAMILIES = 48;
-const FIRST_LONE = 20;
+// A map of many more modules starts with so many: the largest, which have the lowest numbers.
+const FIRST_TILES = 60;
 
 const hubWidths = data.modules.map(({ hubs }) => textWidth(`${hubs[0]},`, 11));
 const narrowestTile = clamp(quantile(hubWidths, 0.9) + 20, 88, 150);
 
 // 0 colours the map by family, and each further number by one trait.
 let mapColouring = 0;
-let isWholeMap = data.modules.length <= FIRST_IN_FAMILIES + FIRST_LONE;
+let isWholeMap = data.modules.length <= 1.25 * FIRST_TILES;
 
 function mapSection() {
   const map = live((width) => [mapKey(), drawMap(width), restOfMap(map)]);
@@ -35,20 +34,18 @@ function mapSection() {
 // The families of several modules, and then one frame for all the lone modules.
 // A map of a trait leaves none out, as the smallest module may follow it best.
 function mapFrames() {
-  const isWhole = isWholeMap || mapColouring > 0;
+  const isOnMap = (module) => isWholeMap || mapColouring > 0 || module < FIRST_TILES;
   const frames = [];
   const lone = [];
-  let inFamilies = 0;
   data.families.forEach(({ modules }, family) => {
+    const shown = modules.filter(isOnMap);
     if (modules.length === 1) {
-      lone.push(modules[0]);
-    } else if (isWhole || inFamilies < FIRST_IN_FAMILIES) {
-      frames.push({ family, modules });
-      inFamilies += modules.length;
+      lone.push(...shown);
+    } else if (shown.length) {
+      frames.push({ family, modules: shown });
     }
   });
-  const room = isWhole ? lone.length : FIRST_LONE + Math.max(FIRST_IN_FAMILIES - inFamilies, 0);
-  if (lone.length) frames.push({ family: null, modules: lone.slice(0, room) });
+  if (lone.length) frames.push({ family: null, modules: lone });
   return frames;
 }
 
@@ -63,7 +60,7 @@ function restOfMap(map) {
     [...map.querySelectorAll(".tile")].find(isNew).focus();
   }
 
-  const count = `${shown.size} of ${counted(data.modules.length, "module")}. `;
+  const count = `The largest ${shown.size} of ${counted(data.modules.length, "module")}. `;
   return note(count, button("Show all modules", showAll, "quiet"));
 }
 
@@ -127,7 +124,7 @@ function frameHeading(family, box) {
   const needsTwo = 1.12 * textWidth(title, 13) + 75 > box.width;
   const lines = needsTwo && box.height > 100 ? 2 : 1;
   const height = lines * HEADING_LINE + 7;
-  const text = clamped(lines, number, breakable(title));
+  const text = clamped(lines, number, data.families[family]?.isNamedBySet ? breakable(title) : title);
   const attributes = { class: "family-name", style: boxStyle({ left: 0, top: 0, width: box.width, height }) };
   if (family === null) return { heading: html("div", attributes, text), height };
   return { heading: html("a", { ...attributes, href: `#family/${family}`, title }, text), height };
@@ -155,7 +152,7 @@ function drawTile(module, box) {
     style: `${boxStyle(box)} background: ${colour}; color: ${inkOn(colour)}; font-size: ${fontSize}px`,
   };
   const numbers = html("small", {}, html("strong", {}, number), ` · ${detail}`);
-  const name = isNamedBySet ? [html("em", {}, breakable(title)), ` ${hubs.join(", ")}`] : breakable(title);
+  const name = isNamedBySet ? [html("em", {}, breakable(title)), ` ${hubs.join(", ")}`] : title;
   return html("a", attributes, numbers, clamped(lines, name));
 }
 

@@ -4,6 +4,8 @@
 const FEW_TRAITS = 4;
 // With more, the table is wider than the page, and scrolls.
 const MOST_FITTING_TRAITS = 30;
+// Thousands of cells take seconds to lay out, so a long table starts with so many rows.
+const FIRST_MODULES = 60;
 const MODULE_ORDERS = ["clearest trait", "family"];
 
 // A place among the orders above, followed by the traits.
@@ -50,15 +52,17 @@ function orderedModules() {
 function traitMatrix(reorder) {
   const isRoomy = traitTests.length <= FEW_TRAITS;
   const headings = traitTests.map((test, place) => traitHeading(test, MODULE_ORDERS.length + place, reorder));
-  const rows = orderedModules().map((module) => {
+  const row = (module) => {
     const name = html("th", { scope: "row" }, moduleLink(module));
     const cells = traitTests.map((_, place) => traitCell(place, module, isRoomy));
     return html("tr", {}, name, cells);
-  });
+  };
+  const { body, footer } = growingRows(orderedModules(), row, FIRST_MODULES);
   const head = html("thead", {}, html("tr", {}, html("th", { "aria-label": "Module" }), headings));
-  const matrix = html("table", { id: "matrix", class: isRoomy ? "roomy" : null }, head, html("tbody", {}, rows));
+  const matrix = html("table", { id: "matrix", class: isRoomy ? "roomy" : null }, head, body);
   const fits = traitTests.length <= MOST_FITTING_TRAITS && !isRoomy;
-  return html("div", { class: fits ? "scrolling fits" : "scrolling", style: `--traits: ${traitTests.length}` }, matrix);
+  const frame = { class: fits ? "scrolling fits" : "scrolling", style: `--traits: ${traitTests.length}` };
+  return html("div", {}, html("div", frame, matrix), footer);
 }
 
 // The menu does the same as this button, and a row's link leads to all its cells' pictures. So the
