@@ -44,7 +44,7 @@ _UNLISTED = ("n_jobs", "verbose", "prior_network")
 
 def methods(analysis: Analysis) -> str:
     result = analysis.result
-    sentences = [_data_and_versions(result), *_preparation(analysis.X)]
+    sentences = [_data_and_versions(result), *_preparation(analysis)]
     sentences += [*_adjustment(result), _network(method_of(result))]
     if isinstance(result, DifferentialGraph):
         sentences.append(_comparison(result))
@@ -67,14 +67,14 @@ def _data_and_versions(result: Result) -> str:
     )
 
 
-def _preparation(X: Any) -> list[str]:
+def _preparation(analysis: Analysis) -> list[str]:
     sentences = []
-    for step in history_of(X).preprocessing:
+    for step in history_of(analysis.X).preprocessing:
         name = step["step"]
         if name != "GeneFilter":
             sentences.append(_STEPS.get(name, "A further step was taken: {step}.").format(**step))
-        elif step["top"] is not None:
-            sentences.append(f"At most the {step['top']:,} most variable genes were kept.")
+        elif step["top"] == analysis.result.n_features_in_:
+            sentences.append(f"The {step['top']:,} most variable genes were kept.")
     return sentences
 
 

@@ -67,7 +67,10 @@ def trust(analysis: Analysis) -> list[str]:
 def contents(analysis: Analysis) -> str:
     """Say what leaves the house with the file."""
     if analysis.X is None:
-        return "The names of the genes, and the results. It holds nothing about single samples."
+        return (
+            "The names of the genes, and the results. It holds no values of single samples, though "
+            "a warning may name one."
+        )
     return (
         "The names of the genes, and the results. It also holds data on single samples: their "
         "names, any traits, groups and covariates, their principal components, and the rounded "

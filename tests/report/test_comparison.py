@@ -81,7 +81,7 @@ def test_a_rewired_gene_has_the_same_neighbours_in_both_groups(report):
     page = report(test, X, y)
     search(page, "g2")
     neighbour, _, _, change, *plain = rows(page, "#links")[0]
-    assert (neighbour, change.split(",")[0]) == ("g3", "reversed")
+    assert (neighbour, change.split(",")[0]) == ("g3", "reversed from a to b")
     expected = [X["g2"][y == group].corr(X["g3"][y == group]) for group in "ab"]
     assert list(map(number, plain)) == pytest.approx(expected, abs=0.03)
     assert attributes(page, f"{panel(0)} .node", "href") == attributes(

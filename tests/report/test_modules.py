@@ -66,7 +66,7 @@ def test_the_map_has_a_named_tile_for_each_module_within_its_family(report):
 def test_a_large_map_starts_with_the_largest_and_leaves_room_for_every_name(report, width):
     page = report(many_modules(), width=width)
     n_modules = many_modules().n_modules_
-    assert 20 < page.locator(".tile").count() < n_modules
+    assert set(attributes(page, ".tile", "href")) == {f"#module/{module}" for module in range(60)}
     page.get_by_role("button", name="Show all modules").click()
     assert page.locator(".tile:focus").count() == 1
     addresses = attributes(page, ".tile", "href")

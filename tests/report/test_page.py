@@ -73,6 +73,14 @@ def test_no_view_is_wider_than_a_narrow_window(report):
         assert overflow(page) <= 0, address
 
 
+def test_a_page_that_opens_without_room_is_drawn_anew_once_it_has_some(report):
+    page = report(modules(), X, traits=TRAITS, width=20)
+    go(page, "module/0")
+    page.set_viewport_size({"width": 1000, "height": 900})
+    page.wait_for_function("() => document.querySelector('#expression svg').clientWidth > 900")
+    assert overflow(page) <= 0
+
+
 def test_the_keyboard_leads_from_the_map_to_a_gene_and_back(report):
     def tab_to(selector):
         for _ in range(40):
@@ -140,8 +148,8 @@ def test_the_methods_say_how_the_values_were_prepared(tmp_path):
     with_gaps = prepare_expression(raw, log2=True, missing="median", top=30, normal_scores=True)
     for prepared, said in [
         (prepare_expression(counts(p=30), counts=True), "Counts were normalised by their "),
-        (with_gaps, "log2(x + 1). Missing values were replaced by their gene&#x27;s median. At"),
-        (with_gaps, "the 30 most variable genes were kept. Each gene&#x27;s values were replaced"),
+        (with_gaps, "log2(x + 1). Missing values were replaced by their gene&#x27;s median. The"),
+        (with_gaps, "The 30 most variable genes were kept. Each gene&#x27;s values were replaced"),
     ]:
         io.write_report(ShrinkNetGraph().fit(prepared), tmp_path / "report.html", prepared)
         assert said in (tmp_path / "report.html").read_text("utf-8")
@@ -157,11 +165,11 @@ def test_writing_needs_no_matrix_of_all_pairs(tmp_path, monkeypatch):
     assert embedded_data(tmp_path / "report.html")["edges"]["total"] > 0
 
 
-def test_without_the_values_the_file_holds_nothing_about_samples(tmp_path):
+def test_without_the_values_the_file_holds_none_of_them(tmp_path):
     path = tmp_path / "report.html"
     io.write_report(modules(), path)
     assert embedded_data(path)["samples"] is embedded_data(path)["expression"] is None
-    assert "nothing about single samples" in path.read_text("utf-8")
+    assert "no values of single samples" in path.read_text("utf-8")
     io.write_report(modules(), path, X)
     assert embedded_data(path)["samples"]["names"] == X.index.tolist()
     assert "It also holds data on single samples" in path.read_text("utf-8")

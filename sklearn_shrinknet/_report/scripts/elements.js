@@ -124,12 +124,15 @@ function moduleLink(module, text = `${module}: ${fullTitle(data.modules[module])
   return together(dot(moduleColour(module)), made);
 }
 
+// In a hidden frame, such as a preview's, a part has no width at all.
+const NARROWEST_PART = 240;
+
 // A part of a view that is drawn anew when its width, the noise level or a menu changes.
 // `draw` gets the width in pixels, and returns the content.
 function live(draw) {
   const part = html("div", { class: "live" });
   part.redraw = () => {
-    part.replaceChildren(html("div", {}, draw(part.clientWidth)));
+    part.replaceChildren(html("div", {}, draw(Math.max(part.clientWidth, NARROWEST_PART))));
     drawLiveParts(part);
   };
   return part;

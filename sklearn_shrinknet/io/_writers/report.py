@@ -24,7 +24,8 @@ def write_report(
     """Write one HTML file in which to explore a result.
 
     It works offline, makes no request, and can be sent to a colleague. It holds the names of the
-    genes and their edges. It holds expression values and the samples' names only if ``X`` is given.
+    genes and their edges. Only if ``X`` is given does it hold expression values, and the samples'
+    names, traits and covariates.
 
     Parameters
     ----------
@@ -35,7 +36,8 @@ def write_report(
     X : {array-like, sparse matrix, data frame, AnnData}, default=None
         The values that were fitted, to show the samples and each module's expression in them.
     y : array-like of shape (n_samples,), default=None
-        For a comparison: the groups that were fitted.
+        For a comparison: the groups that were fitted. With ``X``, they give the scatter plots
+        behind the changed edges.
     covariates, subjects : array-like, default=None
         Those of the fit, if ``X`` is given.
     traits : data frame, default=None

@@ -13,6 +13,11 @@ function directionOr(direction) {
   return direction ?? `from ${groups[0]} to ${groups[1]}`;
 }
 
+function changeColumn(changeOf, directionOf) {
+  const heading = groups.length === 2 ? `Change in ${groups[1]}` : "Change";
+  return { heading, cell: (row) => changeLabel(changeOf(row), directionOf(row)) };
+}
+
 // A column for each group. `valuesOf` gives a row's values, or null.
 function groupColumns(meaning, valuesOf) {
   return groups.map((group, place) => ({
@@ -39,7 +44,7 @@ function edgeName(edge) {
 function changesTable(someEdges) {
   const all = [
     { heading: "Edge", cell: (edge) => link(`edge/${edge}`, edgeName(edge)) },
-    { heading: "Change", cell: (edge) => changeLabel(edges.change[edge], edges.direction[edge]) },
+    changeColumn((edge) => edges.change[edge], (edge) => edges.direction[edge]),
     ...groupColumns("The partial correlation", partialsOf),
     qColumn((edge) => edges.q[edge]),
   ];

@@ -92,7 +92,7 @@ function linksFigure(gene, links, measure, group, width) {
 function linksSection(links) {
   function verdict({ edge }) {
     if (edge === null) return "not significant";
-    const change = changeLabel(edges.change[edge], edges.direction[edge]);
+    const change = changeLabel(edges.change[edge], directionOr(edges.direction[edge]));
     return link(`edge/${edge}`, change, `, q = ${probability(edges.q[edge])}`);
   }
   const named = (prefix) => (column) => ({ ...column, heading: `${prefix}, ${column.heading}` });

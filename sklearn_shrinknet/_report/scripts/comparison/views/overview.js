@@ -11,7 +11,7 @@ function modulesSection() {
   const moduleColumns = [
     { heading: "Module", cell: (module) => moduleLink(module) },
     { heading: "Genes", isNumber: true, cell: (module) => whole(ofModule(module).genes.length) },
-    { heading: "Change", cell: (module) => changeLabel(ofModule(module).change, ofModule(module).direction) },
+    changeColumn((module) => ofModule(module).change, (module) => ofModule(module).direction),
     ...groupColumns("The mean correlation of the module's genes", (module) => ofModule(module).means),
     qColumn((module) => ofModule(module).q),
   ];
@@ -22,7 +22,7 @@ function modulesSection() {
     { id: "modules" },
     html("h2", {}, `${counted(count, "changed module")}, of ${whole(data.modules.length)}`),
     note("A module is a set of genes that rise and fall together. The numbers are their mean correlation in each group."),
-    table(moduleColumns, data.comparison.moduleOrder, { shown: clamp(count, 5, 10), rowClass }),
+    table(moduleColumns, data.comparison.moduleOrder, { shown: clamp(count, 5, 12), rowClass }),
   );
 }
 
@@ -42,7 +42,10 @@ function rewiredSection() {
 
 function changedEdgesSection() {
   const found = html("section", { id: "changed" }, html("h2", {}, counted(allEdges.length, "changed edge")));
-  if (!allEdges.length) return found;
+  if (!allEdges.length) {
+    found.append(note("No single edge stands out. It takes more samples to find one than a gene or a module."));
+    return found;
+  }
   const explanation = note(
     "The numbers are partial correlations: what is left of two genes' correlation when their ",
     "other neighbours are held fixed.",
