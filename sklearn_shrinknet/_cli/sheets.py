@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import io
 from .journal import Journal
-from .wording import listed, naming
+from .wording import flags, listed, naming
 
 
 class Sheets:
@@ -24,6 +24,13 @@ class Sheets:
 
     def headers(self, path: Path | None, data: Any) -> list[str]:
         return list(data.obs if path is None else self._text(path, data))
+
+    def _knows(self, path: Path | None, data: Any, names: Sequence[str]) -> bool:
+        """Tell whether a sheet has these columns, by their headers or their short names."""
+        known = self.headers(path, data)
+        if path is not None:
+            known += self._text(path, data).attrs["short_names"]
+        return set(names) <= set(known)
 
     def read(
         self,
@@ -60,6 +67,7 @@ class Sheets:
         if names is None:
             taken = (getattr(options, "by", None), options.subjects)
             names = [name for name in self.headers(path, data) if name not in taken]
+            self._check_all_meant(path, data, names)
         elif path is None:
             path = self._holder(names, data)
         if not names and options.subjects:
@@ -72,12 +80,26 @@ class Sheets:
         self._journal.say(_describe_covariates(covariates))
         return covariates
 
+    def _check_all_meant(self, path: Path, data: Any, names: list[str]) -> None:
+        """Stop at an archive's sheet, many of whose columns only name samples or runs."""
+        sheet = self._text(path, data)
+        clerical = [name for name in names if _is_clerical(sheet, name)]
+        usable = [name for name in names if name not in clerical and sheet[name].nunique() > 1]
+        if not clerical or not usable:
+            return
+        example = min(usable, key=lambda name: ((sheet[name] == "").any(), sheet[name].nunique()))
+        raise ValueError(
+            f"{path}: Some of its columns describe single samples or runs, and cannot be "
+            f"covariates: {listed(clerical, 3)}. Choose among {listed(usable, 20)}, as in "
+            f"{flags('adjust-for', [example])}."
+        )
+
     def subjects(self, data: Any) -> Any:
         name = self._options.subjects
         if name is None:
             return None
         path = self._holder([name], data)
-        if name not in self.headers(path, data) and self._paths():
+        if not self._knows(path, data, [name]) and self._paths():
             raise ValueError(
                 f"No sample sheet has the column {name!r} of --subjects; they have "
                 f"{listed(self._all_headers(data), 20)}."
@@ -128,10 +150,11 @@ class Sheets:
 
     def _categorical(self, path: Path | None, data: Any) -> list[str]:
         """Take the columns of ``--categorical``, bar those that only another sheet has."""
-        own = self.headers(path, data)
-        elsewhere = self._all_headers(data)
-        names = self._options.categorical or []
-        return [name for name in names if name in own or name not in elsewhere]
+        names = []
+        for name in self._options.categorical or []:
+            if self._knows(path, data, [name]) or self._holder([name], data) is None:
+                names.append(name)
+        return names
 
     def _all_headers(self, data: Any) -> list[str]:
         headers = []
@@ -142,7 +165,7 @@ class Sheets:
     def _holder(self, names: Sequence[str], data: Any) -> Path | None:
         """Find the first sheet that has all these columns."""
         for path in self._paths():
-            if set(names) <= set(self.headers(path, data)):
+            if self._knows(path, data, names):
                 return path
         return None
 
@@ -154,6 +177,12 @@ class Sheets:
                     path, data, as_text=True, encoding=encoding
                 )
         return self._texts[path]
+
+
+def _is_clerical(sheet: Any, name: str) -> bool:
+    """Tell a column of text that no two samples share, or in which a sample's runs differ."""
+    is_numeric = sheet[name].str.fullmatch(r"[\d.,' eE+−-]+").mean() > 0.5
+    return name in sheet.attrs["conflicts"] or (sheet[name].is_unique and not is_numeric)
 
 
 def _check_covariate(column: Any) -> None:

@@ -65,6 +65,12 @@ def _patients(name: str) -> list[str]:
     return [barcode[:end] for end in (12, 15, 16) if end < len(barcode)]
 
 
+def _accessions(name: str) -> list[str]:
+    """Find the archive's accession with which the name of a downloaded file starts."""
+    match = re.match(r"(GSM\d+|[SED]R[RXS]\d+)[._ -]", name)
+    return [match[1]] if match else []
+
+
 def _number(name: str) -> list[str]:
     match = re.fullmatch(r"0*(\d+)(\.0)?", name)
     return [match[1]] if match else []
@@ -93,6 +99,7 @@ _FORMS = (
     _Form("by the name of the file", _file_stems, mutual=False),
     _Form("as R rewrites names", _mangled, mutual=False),
     _Form("by the start of the barcode", _patients, mutual=False),
+    _Form("by the accession", _accessions, mutual=False),
     _Form("as numbers", _number, mutual=True),
     _ANY_CASE,
 )

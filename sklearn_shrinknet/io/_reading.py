@@ -7,6 +7,7 @@ from .._input.table import Table
 from ._choices import Choices
 from ._formats.containers import HDF5, PARQUET, ZIP, read_bytes, starts_with
 from ._formats.framed import find_cells, text_cells
+from ._formats.grid import Grid, parse_grid
 from ._formats.hdf5 import read_hdf5
 from ._formats.parquet import parquet_grid
 from ._formats.skipping import skip_marked
@@ -14,7 +15,6 @@ from ._formats.tenx import is_tenx_folder, read_tenx_folder
 from ._formats.workbook import workbook_rows
 from ._per_sample.joining import read_folder
 from ._roles.faults import check_shape
-from ._roles.grid import Grid, parse_grid
 from ._roles.long import long_table
 from ._roles.naming import warn_of_dates
 from ._roles.table import wide_table

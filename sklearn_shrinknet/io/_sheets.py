@@ -11,7 +11,9 @@ from .._input.history import logger
 from .._input.parameters import BOOLEAN, check_parameter
 from .._input.table import Table, as_names, spelt
 from .._messages import counted, first_few
-from ._side_files.sample_sheets import Sheet, match_frame, match_sheet, typed_column
+from ._side_files.archives import short_names
+from ._side_files.columns import typed_column
+from ._side_files.sample_sheets import Sheet, match_frame, match_sheet
 
 _MOST_SPELT_OUT = 20
 
@@ -33,6 +35,9 @@ def read_sample_sheet(
     than ``X`` does, and rows of other samples are passed over. A column of numbers becomes
     floats, and any other categories. The result serves as ``covariates`` or ``traits``.
 
+    An SRA run table, an SDRF and a GEO series matrix are read as they are downloaded. A sample
+    may have several lines, if they agree in the ``columns`` that are asked for.
+
     Parameters
     ----------
     sheet : str, path-like, DataFrame or None
@@ -41,7 +46,8 @@ def read_sample_sheet(
     X : data frame or AnnData
         The expression values, of which only the names are used.
     columns : list of str, default=None
-        The columns to return. None is all of them.
+        The columns to return. None is all of them. ``"age"`` also finds an SDRF's
+        ``Characteristics[age]``.
     categorical : list of str, default=()
         Columns whose numbers are labels, such as batch 1, 2 and 3.
     complete : bool, default=False
@@ -78,31 +84,37 @@ def read_sample_sheet(
     for note in matched.notes:
         logger.info(note)
 
+    shortened = short_names(matched.columns)
+    headers = shortened | {header: header for header in matched.columns}
     categorical = _as_list(categorical)
     names = list(matched.columns) if columns is None else _as_list(columns)
-    unknown = [name for name in [*names, *categorical] if name not in matched.columns]
+    unknown = [name for name in [*names, *categorical] if name not in headers]
     if unknown:
         raise ValueError(
-            f"There is no column {first_few(unknown)}; there are {first_few(matched.columns, 20)}."
+            f"There is no column {first_few(unknown)}; there are {first_few(matched.columns, 40)}."
         )
 
+    labels = {headers[name] for name in categorical}
     found = {}
     for name in names:
-        column = matched.columns[name]
+        header = headers[name]
+        column = matched.columns[header]
         if not as_text:
-            is_categorical = name in categorical
-            column = typed_column(name, column, data.samples, decimal, categorical=is_categorical)
+            _check_agreement(matched, header, data)
+            column = typed_column(name, column, data.samples, decimal, categorical=header in labels)
         if complete and not as_text:
             _check_complete(column)
         found[name] = getattr(column, "array", column)  # a Series must not be aligned by name
     frame = require("pandas", "io").DataFrame(found, index=list(data.samples))
     frame.attrs["matched_by"] = matched.key
+    if as_text:
+        frame.attrs.update(conflicts=matched.conflicts, short_names=list(shortened))
     return frame
 
 
 def _matched(sheet: Any, data: Table, encoding: str | None) -> Sheet:
     if sheet is None:
-        return Sheet(data.sample_info, None, [])
+        return Sheet(data.sample_info, None, [], {})
     samples = as_names(map(spelt, data.samples.tolist()))
     named = Table(None, samples, data.genes, sample_info=data.sample_info)
     if isinstance(sheet, str | os.PathLike):
@@ -114,6 +126,17 @@ def _matched(sheet: Any, data: Table, encoding: str | None) -> Sheet:
 
 def _as_list(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
+
+
+def _check_agreement(sheet: Sheet, header: str, data: Table) -> None:
+    conflicts = sheet.conflicts.get(header, {})
+    samples = [name for name in map(spelt, data.samples.tolist()) if name in conflicts]
+    if samples:
+        raise ValueError(
+            f"The sheet has {counted(len(samples), 'sample')} twice or more, on lines that differ "
+            f"in {header!r}: {samples[0]!r} has {first_few(conflicts[samples[0]])}. Correct those "
+            "lines, or choose other columns."
+        )
 
 
 def _check_complete(column: Any) -> None:

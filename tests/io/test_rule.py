@@ -220,3 +220,13 @@ def test_a_first_column_of_ranks_names_no_genes(header, save):
 def test_a_first_gene_of_whole_numbers_names_no_samples(save):
     X = LOGS.assign(GNA01=np.random.default_rng(0).permutation(30) * 1000.0 + 10**5) * 100
     assert list(read_quietly(save(X.to_csv(index=False)), genes="columns")) == list(X)
+
+
+def test_a_gene_with_a_traits_name_is_a_trait_only_among_traits(tmp_path):
+    symbols = [*GENES["symbols"].split(), "DBP", "CD8A", "FOS", "JUN"]
+    X = counts(30, 20).set_axis(symbols, axis=1)
+    assert_frame_equal(read_quietly(saved(X, "rows", tmp_path), genes="rows"), X)
+    genes = X.drop(columns="DBP")
+    traits = genes.assign(age=range(30, 60), SBP=range(110, 140), DBP=range(60, 90))
+    frame, _ = attempt(saved(traits, "columns", tmp_path), genes="columns")
+    assert_frame_equal(frame, genes)

@@ -8,15 +8,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, dropwhile, islice
+from itertools import chain, dropwhile, islice, takewhile
 
 from .._text.comments import is_remark
 from .._text.rows import Row, detect_delimiter, split_rows
 from .cells import FIRST_ROWS, Cells, indent, padded, plain_cells
+from .geo import ABOUT_SAMPLES, TABLE_MARK, describe_samples
 from .layouts import Layout, Skip
 
-_GEO_MARK = re.compile(r'"?!series_matrix_table_(begin|end)')
-_GEO_SAMPLES = re.compile(r'"?!Sample_(title|source_name|characteristics)')
 _GEO = Layout("GEO series matrix", places=frozenset([0]), is_complete=True)
 _ADAT = Layout(
     "SomaScan ADAT",
@@ -48,8 +47,9 @@ _OLINK = Layout(
 def text_cells(text: str) -> Cells:
     """Find the table in delimited text."""
     lines = text.split("\n")
-    if marks := [place for place, line in enumerate(lines) if _GEO_MARK.match(line)]:
-        return _geo(lines, marks)
+    marks = [place for place, line in enumerate(lines) if TABLE_MARK.match(line)]
+    if marks:
+        return _geo_text(lines, marks)
     delimiter = detect_delimiter(lines)
     cells = find_cells(split_rows(lines, delimiter), "delimited text")
     return replace(cells, lines=lines, delimiter=delimiter)
@@ -61,13 +61,14 @@ def find_cells(rows: Iterable[Row], kind: str) -> Cells:
     first = list(islice(others, FIRST_ROWS))
     if not first:
         raise ValueError("The file is empty. Export the table again.")
-    for reader in (_gct, _adat, _olink):
-        if cells := reader(first, others):
+    for reader in (_gct, _adat, _olink, _geo_workbook):
+        cells = reader(first, others)
+        if cells:
             return cells
     return plain_cells(first, others, kind)
 
 
-def _geo(lines: list[str], marks: list[int]) -> Cells:
+def _geo_text(lines: list[str], marks: list[int]) -> Cells:
     """The notes above GEO's table have stray quotes, so most of them are never parsed."""
     if len(marks) < 2:
         raise ValueError(
@@ -76,34 +77,29 @@ def _geo(lines: list[str], marks: list[int]) -> Cells:
     start = marks[0] + 1
     lines = lines[: marks[1]]
     delimiter = detect_delimiter(lines[start:])
-    rows = split_rows(lines, delimiter, start)
-    header = next(rows, Row(start, []))
-    notes = [line for line in lines[:start] if _GEO_SAMPLES.match(line)]
-    stacked = _characteristics(split_rows(notes, delimiter), len(header.cells))
-    cells = _cells(_GEO, header, rows, stacked)
-    if not cells.first_rows:
-        raise ValueError(
-            "This GEO series matrix has no expression values, as is usual for sequencing "
-            "series. Use the series' supplementary file."
-        )
+    notes = split_rows(list(filter(ABOUT_SAMPLES.match, lines[:start])), delimiter)
+    cells = _geo_cells(notes, split_rows(lines, delimiter, start))
     return replace(cells, lines=lines, delimiter=delimiter)
 
 
-def _characteristics(rows: Iterable[Row], width: int) -> dict[str, list[str]]:
-    """Collect GEO's cells of ``tag: value``. One row can hold different tags."""
-    stacked: dict[str, list[str]] = {}
-    for row in rows:
-        cells = padded(row.cells, width)
-        label = cells[0].removeprefix("!Sample_").removesuffix("_ch1")
-        if not label.startswith("characteristics"):
-            stacked[label] = cells
-            continue
-        channel = label.removeprefix("characteristics")
-        for column, cell in enumerate(cells):
-            tag, colon, value = cell.partition(":")
-            if colon:
-                stacked.setdefault(tag.strip() + channel, [""] * width)[column] = value.strip()
-    return stacked
+def _geo_workbook(first: list[Row], others: Iterator[Row]) -> Cells | None:
+    marks = [place for place, label in enumerate(_labels(first)) if TABLE_MARK.match(label)]
+    if not marks:
+        return None
+    notes = [row for row in first[: marks[0]] if ABOUT_SAMPLES.match(row.cells[0])]
+    rows = chain(first[marks[0] + 1 :], others)
+    return _geo_cells(notes, takewhile(lambda row: not TABLE_MARK.match(row.cells[0]), rows))
+
+
+def _geo_cells(notes: Iterable[Row], rows: Iterator[Row]) -> Cells:
+    header = next(rows, Row(0, [""]))
+    cells = _cells(_GEO, header, rows, describe_samples(notes, len(header.cells)))
+    if not cells.first_rows:
+        raise ValueError(
+            "This GEO series matrix has no expression values, as is usual for sequencing "
+            "series. Read the series' supplementary file, and give this one as its sample sheet."
+        )
+    return cells
 
 
 def _gct(first: list[Row], others: Iterator[Row]) -> Cells | None:

@@ -67,6 +67,12 @@ LAYOUTS = (
     ),
     Layout(
         "DIA-NN",
+        signature=("run", "protein group", "pg maxlfq"),
+        zero_is_missing=True,
+        long_columns=("run", "protein group", "pg maxlfq"),
+    ),
+    Layout(
+        "DIA-NN",
         signature=("protein group", "protein names", "genes"),
         annotations="protein (group|ids|names)|genes|first protein description|proteotypic"
         "|n (proteotypic )?sequences|(stripped|modified) sequence|precursor (charge|id)",

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._extras import require
 from ..._input.table import as_text
-from .._roles.grid import Grid
 from .._text.numbers import Notation
+from .grid import Grid
 from .layouts import Layout, find_layout
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._input.table import as_names
 from .._choices import Choices, meant_by
-from .._roles.grid import Grid
+from .grid import Grid
 from .layouts import Skip, find_columns
 
 

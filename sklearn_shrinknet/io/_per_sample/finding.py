@@ -37,10 +37,13 @@ def find_samples(folder: Path, choices: Choices) -> Found:
     others = []
     for path in _files_under(folder, _DEEPEST):
         name = path.relative_to(folder).as_posix()
-        if file := recognise(path, choices.encoding):
+        file = recognise(path, choices.encoding)
+        if file:
             files[name] = file
         else:
             others.append(name)
+    for name in _sample_sheets(files):
+        del files[name]
     if not files:
         raise ValueError(_nothing_found(folder))
     names = dict(zip(files, _sample_names(list(files)), strict=True))
@@ -69,6 +72,16 @@ def _files_under(folder: Path, depth: int) -> list[Path]:
         elif path.is_dir() and depth > 1:
             files += _files_under(path, depth - 1)
     return files
+
+
+def _sample_sheets(files: Files) -> list[str]:
+    """List the files whose lines start with the names of the other files' samples."""
+    names = {*files, *_sample_names(list(files))}
+    sheets = []
+    for name, file in files.items():
+        if 2 * len(file.first_genes & names) > len(file.first_genes):
+            sheets.append(name)
+    return sheets
 
 
 def _nothing_found(folder: Path) -> str:

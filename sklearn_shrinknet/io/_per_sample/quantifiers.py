@@ -11,9 +11,9 @@ import numpy as np
 from .._choices import Choices
 from .._formats.cells import Cells
 from .._formats.containers import first_bytes, read_bytes
+from .._formats.grid import parse_grid
 from .._formats.layouts import Layout
 from .._roles.faults import check_cells
-from .._roles.grid import parse_grid
 from .._text.decoding import decode
 from .._text.numbers import looks_numeric, parse_number
 from .._text.rows import Row, detect_delimiter, split_rows

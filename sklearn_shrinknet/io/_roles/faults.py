@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._messages import counted, first_few
+from .._formats.grid import Grid
 from .._formats.workbook import UNCALCULATED, UNCALCULATED_ADVICE
 from .._text.numbers import looks_numeric, parse_number
-from .grid import Grid
 from .naming import DATE
 from .vocabulary import is_gene_header, looks_like_genes, looks_like_samples
 

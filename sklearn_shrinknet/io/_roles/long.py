@@ -11,9 +11,9 @@ from ..._input.table import Table, as_names
 from ..._messages import first_few
 from .._choices import Choices
 from .._formats.framed import distinct_symbols
+from .._formats.grid import Grid
 from .._formats.layouts import find_columns
 from .faults import check_cells
-from .grid import Grid
 from .naming import name_genes
 from .vocabulary import is_feature_header, is_sample_header, is_total
 
@@ -59,6 +59,8 @@ def _pivot(
     check_cells(grid, [measure], grid.names(gene), is_used)
     values = np.full((len(sample_rows), len(gene_rows)), np.nan)
     values[codes[sample], codes[gene]] = grid.values[:, measure]
+    if grid.layout.zero_is_missing:
+        values[values == 0] = np.nan
 
     naming = {grid.header[c]: grid.names(c)[gene_rows] for c in _gene_columns(grid, codes, gene)}
     places = [f"line {grid.lines[row]}" for row in gene_rows]

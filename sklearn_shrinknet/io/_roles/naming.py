@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._input.table import as_names, tells_apart
 from ..._messages import counted, first_few
+from .._formats.grid import Grid
 from .._text.numbers import MISSING
-from .grid import Grid
 from .vocabulary import is_name_column, is_row_number_column, is_sample_header, spelling
 
 #: A spreadsheet's look-up of a missing symbol gives 0.

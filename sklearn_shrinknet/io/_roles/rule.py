@@ -37,13 +37,27 @@ class Verdict(NamedTuple):
     doubtful: np.ndarray  # these stay, and the user is told
 
 
+class _Signs(NamedTuple):
+    """What speaks against each line."""
+
+    sure: np.ndarray
+    likely: np.ndarray
+    is_strange: np.ndarray  # its name is written unlike those in the middle of the table
+    is_word: np.ndarray  # and it is a plain word, at the edge of numbered identifiers
+    unlike: np.ndarray  # its numbers lie outside the others' range
+    impossible: np.ndarray  # or are of a kind that such a table cannot hold
+    start: np.ndarray  # it lies before the first run of ordinary lines
+    end: np.ndarray  # or after the last
+
+
 def judge(evidence: Evidence, among: str) -> Verdict:
     """Apply the rule to lines that should be ``"samples"`` or ``"genes"``."""
     names, figures, sure, likely, is_worded = evidence
     likely = likely & ~_share_a_word(names, ~sure)
     middle = [names[line] for line in _middle(np.flatnonzero(~sure & ~likely))]
     is_strange = ~np.isin(list(map(spelling, names)), list(map(spelling, middle)))
-    likely &= is_strange | ~np.isin(names, ALSO_GENES)
+    may_be_gene = np.isin(names, ALSO_GENES) & ~is_strange
+    likely &= ~may_be_gene | _beside(sure | (likely & ~may_be_gene))
     sure = sure | (is_worded & _beside(sure | likely | is_worded))
     is_named = sure | likely
     is_numbered = _in_a_series(names) & ~is_named
@@ -55,27 +69,48 @@ def judge(evidence: Evidence, among: str) -> Verdict:
     unlike = unlike_the_others(figures, usual) & ~is_numbered
     impossible = of_another_kind(figures, usual)
     start, end = _edges(is_named | is_strange | unlike | impossible)
-    at_edge = start | end
-    is_word = at_edge & _words_among_ids(names, middle, among)
+    is_word = (start | end) & _words_among_ids(names, middle, among)
+    signs = _Signs(sure, likely, is_strange, is_word, unlike, impossible, start, end)
 
-    anchors = sure | (likely & unlike) | (likely & at_edge & _beside(is_named))
+    anchors = _anchors(signs, among, are_counts=np.mean(figures.is_whole[usual]) > 0.7)
+    in_block = _outward_of(anchors, signs)
+    # A constant gene does no harm, and is dropped as such later.
+    is_harmless = (among == "genes") & ~figures.varies & ~likely & (figures.count > 0)
+    aside = anchors | (in_block & (likely | unlike) & ~is_harmless)
+    doubtful = _doubts(signs, aside, in_block, among)
+    return Verdict(aside, doubtful & ~aside & ~is_harmless & (figures.count > 0))
+
+
+def _anchors(signs: _Signs, among: str, *, are_counts: bool) -> np.ndarray:
+    """Mark the lines that go for their names. They make a block of what lies beyond them."""
+    at_edge = signs.start | signs.end
+    has_company = at_edge & _beside(signs.sure | signs.likely)
+    anchors = signs.sure | (signs.likely & (signs.unlike | has_company))
     if among == "samples":
-        anchors |= is_word & unlike
-    else:  # genes differ widely, so it takes more to be unlike them
-        anchors |= is_word & impossible
-        if np.mean(figures.is_whole[usual]) > 0.7:  # and among counts any ages would pass
-            anchors |= likely & at_edge & is_strange
-    in_block = _up_to_last(anchors & start) | _up_to_last((anchors & end)[::-1])[::-1]
-    if among == "genes":  # a constant one does no harm, and is dropped as such later
-        in_block &= figures.varies | likely | (figures.count == 0)
-        unlike &= figures.varies | (figures.count == 0)
-    aside = anchors | (in_block & (likely | unlike))
+        return anchors | (signs.is_word & signs.unlike)
+    anchors |= signs.is_word & signs.impossible  # genes differ widely, so it takes more
+    if are_counts:  # among which any ages would pass
+        anchors |= signs.likely & at_edge & signs.is_strange
+    return anchors
 
-    doubtful = likely | in_block | (at_edge & impossible)
-    doubtful |= _next_to(aside & at_edge, is_strange & unlike)
+
+def _doubts(signs: _Signs, aside: np.ndarray, in_block: np.ndarray, among: str) -> np.ndarray:
+    """Mark the lines against which there is one witness."""
+    at_edge = signs.start | signs.end
+    doubtful = signs.likely | in_block | (at_edge & signs.impossible)
     if among == "genes":
-        doubtful |= is_word
-    return Verdict(aside, doubtful & ~aside & (figures.count > 0))
+        doubtful |= signs.is_word
+    doubtful |= _next_to((aside | doubtful) & at_edge, signs.is_strange & signs.unlike)
+    suspect = (aside | doubtful) & at_edge
+    is_enclosed = _beside(aside) & _beside(doubtful & ~aside)
+    return doubtful | (_outward_of(suspect, signs) & (signs.is_strange | is_enclosed))
+
+
+def _outward_of(marked: np.ndarray, signs: _Signs) -> np.ndarray:
+    """Mark the lines from each end of the table to the innermost ``marked`` one at that edge."""
+    from_start = np.cumsum((marked & signs.start)[::-1])[::-1]
+    from_end = np.cumsum(marked & signs.end)
+    return (from_start > 0) | (from_end > 0)
 
 
 def _edges(suspect: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -87,10 +122,6 @@ def _edges(suspect: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if len(ends):
             return places <= ends[0] - length, places > ends[-1]
     return suspect, suspect
-
-
-def _up_to_last(marked: np.ndarray) -> np.ndarray:
-    return np.cumsum(marked[::-1])[::-1] > 0
 
 
 def _beside(marked: np.ndarray) -> np.ndarray:

@@ -8,10 +8,10 @@ import numpy as np
 from ..._input.table import as_names
 from ..._messages import first_few
 from .._choices import Choices, meant_by
+from .._formats.grid import Grid
 from .._formats.layouts import annotation_columns, find_columns
 from .._text.numbers import is_failed_number, is_text
 from .blocks import check_one_measure
-from .grid import Grid
 from .likeness import Figures, evenly_spaced
 from .naming import naming_column, starts_with_names
 from .rule import Evidence, judge

@@ -8,9 +8,9 @@ import numpy as np
 from ..._input.table import Table, as_names, tells_apart
 from ..._messages import counted, first_few
 from .._choices import Choices, meant_by
+from .._formats.grid import Grid
 from .._formats.layouts import find_columns
 from .faults import check_cells, check_header, warn_of_controls, warn_of_orientation
-from .grid import Grid
 from .naming import name_genes
 from .sorting import Lines, Roles, label_lines, sort_table
 from .vocabulary import is_aligner_row, is_name_column

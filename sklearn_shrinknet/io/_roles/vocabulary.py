@@ -27,10 +27,11 @@ _SURE = {
     r"|chromosome.*|seqnames?|(tx|chrom|gene )(start|end).*|(start|end) ?pos.*|eff.*length"
     r"|(.+ )?gc (content|percent)|gweight|n (proteotypic )?sequences|(.+ )?sort ?order",
     "genes": r"mean|average|median|stdev|variance|eweight|(n ?count|n ?feature)s?( .+)?"
-    r"|n genes.*|(log1p )?total (counts|reads).*|library size|(umap|t ?sne) ?\d|seurat clusters"
-    r"|(percent|pct) (counts )?(mt|mito|ribo|rb|hb).*|fov count(ed)?|binding density"
-    r"|(sample|patient|subject|donor|animal|lane|plate|batch) ?(id|no|nr|number)"
-    r"|os (time|months|days)|(overall )?survival (time|months|days)",
+    r"|n genes.*|(log1p )?total (counts|reads).*|library size|(x )?(umap|t ?sne) ?\d"
+    r"|seurat clusters|(percent|pct) (counts )?(mt|mito|ribo|rb|hb).*|fov count(ed)?"
+    r"|binding density|(sample|patient|subject|donor|animal|lane|plate|batch) ?(id|no|nr|number)"
+    r"|os (time|months|days)|(overall )?survival (time|months|days)|fu(time|stat)"
+    r"|event length|[xy] centroid|centroid [xy]",
 }
 #: Names that annotations often have, and a sample or a gene could have.
 _LIKELY = {
@@ -44,10 +45,25 @@ _LIKELY = {
     r"|(sample|pat|patient|subject|donor|animal|mouse|cell)s? ?(id|no|nr|number)?"
     r"|age( [a-z].*)?|weight|height|bmi|hba1c|sbp|dbp|diabetes|smok.+|rin|pmi|pc ?\d"
     r"|(.+ )?(stage|grade|status|purity|fraction|score|clusters?|reads( .+)?)|reads .+"
-    r"|(percent|pct) .+|leiden|louvain|.+ snn res.*",
+    r"|(percent|pct) .+|leiden|louvain|area|.+ snn res.*",
 }
-#: These are likely names too, and the symbols of fly genes or of metabolites.
-ALSO_GENES = ("arm", "cv", "lod", "rin", "row", "run", "sd", "Pmi", "NO", "NR")
+#: These are likely names too, and the symbols of genes or of metabolites.
+ALSO_GENES = (
+    "arm",
+    "cv",
+    "lod",
+    "rep",
+    "rin",
+    "row",
+    "run",
+    "sd",
+    "Pmi",
+    "DBP",
+    "Dbp",
+    "Sbp",
+    "NO",
+    "NR",
+)
 #: Columns of limma and edgeR that could name a sample, were there no ``logFC`` beside them.
 _TEST_STATISTICS = ("t", "B", "F", "LR")
 _ALIGNER_COUNTS = frozenset(

@@ -2,7 +2,8 @@
 
 import os
 import re
-from itertools import zip_longest
+from collections.abc import Iterable
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from .._text.comments import is_marked
 from .._text.rows import Row
 from .tables import has_ending, read_rows, unnumbered
 
+_WEIGHT = re.compile(r"(?<=.), ?[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$")
 _LIST_HEADER = re.compile(r"x|genes?|(gene[ _.]?)?(symbol|name|id)s?", re.IGNORECASE)
 
 
@@ -57,14 +59,21 @@ def read_gene_sets(
         )
     sets: dict[str, list[str]] = {}
     for line, (name, *rest) in rows:
-        # Enrichr may follow a gene with its weight.
-        genes = list(dict.fromkeys(re.sub(r",[\d.]+$", "", gene) for gene in rest[1:] if gene))
-        if not name or not rest or set(sets.setdefault(name, genes)) != set(genes):
-            fault = "repeats the name of another set" if name and rest else "has no name or no tabs"
-            raise ValueError(
-                f"Line {line} ({first_few([name[:40]])}) {fault}. Correct or remove it."
-            )
+        if not name or not rest:
+            raise ValueError(_faulty_line(line, name, "has no name or no tabs"))
+        genes = list(dict.fromkeys(_without_weights([gene for gene in rest[1:] if gene])))
+        if set(sets.setdefault(name, genes)) != set(genes):
+            raise ValueError(_faulty_line(line, name, "repeats the name of another set"))
     return sets if X is None else _among_genes(sets, names_of(X), Path(path).name)
+
+
+def _faulty_line(line: int, name: str, fault: str) -> str:
+    return f"Line {line} ({first_few([name[:40]])}) {fault}. Correct or remove it."
+
+
+def _without_weights(members: list[str]) -> list[str]:
+    """Enrichr may follow a gene with its weight: ``TP53,1.0``."""
+    return [_WEIGHT.sub("", member) for member in members]
 
 
 def _among_genes(sets: dict[str, list[str]], data: Table, source: str) -> dict[str, list[str]]:
@@ -81,29 +90,29 @@ def _among_genes(sets: dict[str, list[str]], data: Table, source: str) -> dict[s
 def read_gene_list(path: Path, encoding: str | None = None, data: Table | None = None) -> list[str]:
     """Return the names on a file's only line, in its column with the most genes, or in its sets."""
     if has_ending(path, ".gmt"):
-        return list(
-            dict.fromkeys(
-                gene for genes in read_gene_sets(path, encoding=encoding).values() for gene in genes
-            )
-        )
-    rows = _uncommented(read_rows(path, encoding))
-    columns = (
-        [rows[0].cells]
-        if len(rows) == 1
-        else zip_longest(*(row.cells for row in unnumbered(rows)), fillvalue="")
-    )
-    lists = [[name for name in column if name] for column in columns] or [[]]
-    cells = (name for names in lists for name in names)
-    known = set() if data is None else set(match_names(cells, data.genes, data.aliases).found)
+        return _all_of(read_gene_sets(path, encoding=encoding).values())
+    lists = _columns(_uncommented(read_rows(path, encoding)))
+    known = set()
+    if data is not None:
+        known = set(match_names(_all_of(lists), data.genes, data.aliases).found)
     best = max(lists, key=lambda names: len(known.intersection(names)))
     # Genes that lie across the columns, as in a GMT file by another name, all count.
-    if (
-        len(lists) > 2
-        and not known.intersection(lists[0])
-        and len(known) > 3 * len(known.intersection(best))
-    ):
-        best = list(dict.fromkeys(name for names in lists[2:] for name in names))
+    are_spread = len(known) > 3 * len(known.intersection(best))
+    if len(lists) > 2 and are_spread and known.isdisjoint(lists[0]):
+        best = _all_of(lists[2:])
     return [name for name in best if name in known or not _LIST_HEADER.fullmatch(name)]
+
+
+def _columns(rows: list[Row]) -> list[list[str]]:
+    """Return the filled cells of each column. A single line counts as one."""
+    if len(rows) <= 1:
+        return [[name for row in rows for name in row.cells if name]]
+    columns = zip_longest(*(row.cells for row in unnumbered(rows)), fillvalue="")
+    return [[name for name in column if name] for column in columns]
+
+
+def _all_of(lists: Iterable[list[str]]) -> list[str]:
+    return list(dict.fromkeys(chain.from_iterable(lists)))
 
 
 def _uncommented(rows: list[Row]) -> list[Row]:

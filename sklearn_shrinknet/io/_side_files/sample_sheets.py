@@ -2,113 +2,146 @@
 
 import re
 import warnings
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._extras import require
 from ..._input.names import Matches, match_names
 from ..._input.table import Table, as_names, as_text, spelt
 from ..._messages import counted, first_few
-from .._formats.workbook import UNCALCULATED, UNCALCULATED_ADVICE
 from .._text.comments import is_marked, is_prose
-from .._text.numbers import MISSING, detect_decimal, parse_number
+from .._text.numbers import parse_number
 from .._text.rows import Row
+from .archives import as_plain_sheet
 from .tables import read_tables
 
-#: "None" and "-" are common names for a control group; TCGA's tables have the brackets.
-_ABSENT = re.compile(
-    "|".join(map(re.escape, MISSING - {"none", "-", "null"}))
-    + r"|\[(not .*|unknown|pending|discrepancy)\]|'--",
-    re.IGNORECASE,
-)
+_MOST_SPELT_OUT = 10
 
 
 class Sheet(NamedTuple):
     columns: dict[str, Any]  # in the order of the samples: a Series, or text as it was written
     key: str | None  # the header of the column that named the samples
     notes: list[str]  # how their names were matched
+    #: By header: for each sample whose several lines disagree there, what they say.
+    conflicts: dict[str, dict[str, list[str]]]
+
+
+class _Samples:
+    """The samples of the data, by every name that they have."""
+
+    def __init__(self, data: Table) -> None:
+        self.names = data.samples
+        self._aliases = {}
+        for header, column in data.sample_info.items():
+            cells = column if isinstance(column, np.ndarray) else as_text(column)
+            if len(set(cells)) == len(cells) and not all(map(_is_number, cells)):
+                self._aliases[header] = cells
+        self._aliases["the names without their common words"] = _without_common_words(self.names)
+
+    def match(self, cells: Collection[str]) -> Matches:
+        return match_names(cells, self.names, self._aliases, one_to_one=True)
+
+    def named_in(self, rows: list[Row]) -> set[str]:
+        """Return the cells that name a sample."""
+        cells = {cell for row in rows for cell in row.cells}
+        names = [cell for cell in cells if not _is_number(cell) or cell.isdecimal()]
+        return set(match_names(names, self.names, self._aliases).found)
+
+    def fitness(self, rows: list[Row]) -> tuple[int, int]:
+        """Prefer the sheet that lists the samples; beside the expression values, the narrower."""
+        names = self.named_in(rows)
+        n_lines = sum(not names.isdisjoint(row.cells) for row in rows)
+        width = max((len(row.cells) for row in rows), default=0)
+        return min(n_lines, len(self.names)), -width
 
 
 def match_sheet(path: Path, data: Table, encoding: str | None = None) -> Sheet:
     """Return a line for each sample of the ``data``, by the column that names most of them."""
-    _refuse_repeats(data.samples.tolist(), "the data")
-    others = {
-        h: c if isinstance(c, np.ndarray) else as_text(c) for h, c in data.sample_info.items()
-    }
-    aliases = {
-        h: cells
-        for h, cells in others.items()
-        if len(set(cells)) == len(cells) and not all(map(_is_number, cells))
-    }
+    _refuse_repeats(data.samples)
+    samples = _Samples(data)
+    tables = [as_plain_sheet(rows) for rows in read_tables(path, encoding)]
+    rows = max(tables, key=samples.fitness)
+    header, body = _split_header(rows, samples.named_in(rows))
+    columns = _columns(header, body)
 
-    aliases["the names without their common words"] = _without_common_words(data.samples)
-
-    def matched(cells: Collection[str], one_to_one: bool = True) -> Matches:
-        return match_names(cells, data.samples, aliases, one_to_one=one_to_one)
-
-    def listed(rows: list[Row]) -> set[str]:
-        return set(
-            matched(
-                {
-                    cell
-                    for row in rows
-                    for cell in row.cells
-                    if not _is_number(cell) or cell.isdecimal()
-                },
-                False,
-            ).found
-        )
-
-    def fitness(rows: list[Row]) -> tuple[int, int]:
-        """Prefer the sheet that lists the samples; beside the expression values, the narrower."""
-        names = listed(rows)
-        count = sum(not names.isdisjoint(row.cells) for row in rows)
-        return min(count, len(data.samples)), -max((len(row.cells) for row in rows), default=0)
-
-    rows = max(read_tables(path, encoding), key=fitness)
-    header, body = _split_header(rows, listed(rows))
-    if ragged := [row for row in body if len(row.cells) != len(header)]:
-        raise ValueError(
-            f"Line {ragged[0].line} has {len(ragged[0].cells)} cells, and the header has "
-            f"{len(header)}. Correct or remove it."
-        )
-    columns = np.array([row.cells for row in body], dtype=object).T
-    tries = [matched(cells) for cells in columns]
-    # An unnamed column may be a data frame's row numbers: it loses a tie.
-    key = max(
-        range(len(header)),
-        key=lambda c: (len(tries[c].found), -len(tries[c].ways), bool(header[c])),
-    )
+    tries = [samples.match(cells) for cells in columns]
+    merits = []
+    for name, matches in zip(header, tries, strict=True):
+        # An unnamed column may be a data frame's row numbers: it loses a tie.
+        merits.append((len(matches.found), -len(matches.ways), bool(name)))
+    key = merits.index(max(merits))
     lines = _lines_of_samples(columns[key], tries[key], data.samples)
-    kept = [c for c, name in enumerate(header) if c != key and name]
-    if not kept or len({header[c] for c in kept}) < len(kept):
-        raise ValueError(
-            f"The header is {first_few(header, 20)}. It needs a column beside the samples' "
-            "names, and no name twice."
-        )
-    if unnamed := [
-        c + 1 for c in range(1, len(header)) if c != key and not header[c] and any(columns[c])
-    ]:
-        warnings.warn(
-            f"Ignoring column {first_few(unnamed)} of {path}, which has no header.", stacklevel=2
-        )
-    return Sheet(
-        {header[c]: columns[c, lines] for c in kept}, header[key], tries[key].describe(str(path))
-    )
+
+    sheet = Sheet({}, header[key], tries[key].describe(str(path)), {})
+    for place in _other_columns(header, columns, key, path):
+        cells, conflicts = _one_for_each(columns[place], lines)
+        sheet.columns[header[place]] = cells
+        if conflicts:
+            sheet.conflicts[header[place]] = conflicts
+    return sheet
 
 
 def match_frame(frame: Any, data: Table) -> Sheet:
     """Return a line for each sample of the ``data``, from a frame whose index names them."""
+    key = frame.attrs.get("matched_by")
+    conflicts = dict(frame.attrs.get("conflicts", {}))
     names = as_names(map(spelt, frame.index.tolist()))
     if np.array_equal(names, data.samples):
-        return Sheet(dict(frame.items()), frame.attrs.get("matched_by"), [])
+        return Sheet(dict(frame.items()), key, [], conflicts)
+
     matches = match_names(names, data.samples, one_to_one=True)
     lines = _lines_of_samples(names, matches, data.samples)
-    columns = dict(frame.iloc[lines].items())
-    return Sheet(columns, frame.attrs.get("matched_by"), matches.describe("the sheet"))
+    columns = {}
+    for header, column in frame.items():
+        cells = as_text(column)
+        chosen = [max(own, key=lambda line: bool(cells[line])) for own in lines.values()]
+        columns[header] = column.iloc[chosen]
+        conflicts[header] = conflicts.get(header, {}) | _one_for_each(cells, lines)[1]
+    return Sheet(columns, key, matches.describe("the sheet"), conflicts)
+
+
+def _columns(header: list[str], body: list[Row]) -> np.ndarray:
+    for line, cells in body:
+        if len(cells) != len(header):
+            raise ValueError(
+                f"Line {line} has {len(cells)} cells, and the header has {len(header)}. Correct "
+                "or remove it."
+            )
+    return np.array([row.cells for row in body], dtype=object).T
+
+
+def _other_columns(header: list[str], columns: np.ndarray, key: int, path: Path) -> list[int]:
+    """Return the places of the named columns beside the ``key``."""
+    others = [place for place in range(len(header)) if place != key]
+    named = [place for place in others if header[place]]
+    if not named or len({header[place] for place in named}) < len(named):
+        raise ValueError(
+            f"The header is {first_few(header, 20)}. It needs a column beside the samples' "
+            "names, and no name twice."
+        )
+    unnamed = [place + 1 for place in others if place and not header[place] and any(columns[place])]
+    if unnamed:
+        warnings.warn(
+            f"Ignoring column {first_few(unnamed)} of {path}, which has no header.", stacklevel=3
+        )
+    return named
+
+
+def _one_for_each(
+    cells: np.ndarray, lines: dict[str, list[int]]
+) -> tuple[np.ndarray, dict[str, list[str]]]:
+    """Return each sample's cell, and the cells of the samples whose lines disagree."""
+    merged = []
+    conflicts = {}
+    for sample, own in lines.items():
+        filled = [cell for cell in dict.fromkeys(cells[own]) if cell]
+        merged.append("; ".join(filled))
+        if len(filled) > 1:
+            conflicts[sample] = filled
+    return as_names(merged), conflicts
 
 
 def _without_common_words(names: np.ndarray) -> np.ndarray:
@@ -124,80 +157,60 @@ def _is_number(cell: str) -> bool:
     return parse_number(cell) is not None
 
 
-def _lines_of_samples(cells: np.ndarray, matches: Matches, samples: np.ndarray) -> list[int]:
-    _refuse_repeats([cell for cell in cells if cell in matches.found], "this file")
-    lines = {matches.found[cell]: line for line, cell in enumerate(cells) if cell in matches.found}
-    if absent := [name for name in samples if name not in lines]:
-        remedy = (
-            f" To leave these out, say exclude={absent!r}." if lines and len(absent) <= 10 else ""
-        )
-        raise ValueError(
-            f"There is no line for {counted(len(absent), 'sample')}: {first_few(absent, 3)}. One "
-            "column must name the samples; the closest has "
-            f"{first_few(cells, 3)}.{matches.doubts()}{remedy}"
-        )
-    return [lines[name] for name in samples]
+def _lines_of_samples(
+    cells: np.ndarray, matches: Matches, samples: np.ndarray
+) -> dict[str, list[int]]:
+    """List each sample's lines. An archive has one for each run or file."""
+    lines = defaultdict(list)
+    for line, cell in enumerate(cells):
+        if cell in matches.found:
+            lines[matches.found[cell]].append(line)
+    absent = [name for name in samples if name not in lines]
+    if not absent:
+        return {name: lines[name] for name in samples}
+    remedy = ""
+    if lines and len(absent) <= _MOST_SPELT_OUT:
+        remedy = f" To leave these out, say exclude={absent!r}."
+    raise ValueError(
+        f"There is no line for {counted(len(absent), 'sample')}: {first_few(absent, 3)}. One "
+        f"column must name the samples; the closest has {first_few(cells, 3)}."
+        f"{matches.doubts()}{remedy}"
+    )
 
 
-def _refuse_repeats(names: list[str], where: str) -> None:
-    index = require("pandas", "io").Index(names)
-    if index.has_duplicates:
+def _refuse_repeats(samples: np.ndarray) -> None:
+    repeated = [name for name, count in Counter(samples.tolist()).items() if count > 1]
+    if repeated:
         raise ValueError(
-            f"Samples are matched by name, and {first_few(index[index.duplicated()].unique())} "
-            f"occur twice in {where}. Give each sample a name of its own."
+            f"Samples are matched by name, and {first_few(repeated)} occur twice in the data. "
+            "Give each sample a name of its own."
         )
 
 
 def _split_header(rows: list[Row], samples: set[str]) -> tuple[list[str], list[Row]]:
     """Find the first row as full as the table; it may leave the samples' column unnamed."""
-    # cBioPortal describes each column in lines that start with "#", above the header.
-    plain = [row for row in rows if not is_marked(row.cells[0]) or row.cells[0] in samples]
-    if (
-        plain
-        and samples.isdisjoint(plain[0].cells)
-        and (samples or not is_marked(rows[0].cells[0]))
-    ):
-        rows = plain
-    elif rows:
-        rows = [rows[0], *(row for row in rows[1:] if not is_prose(row.cells[0]))]
+    rows = _without_comments(rows, samples)
     filled = [sum(map(bool, row.cells)) for row in rows]
     width = max(filled[len(rows) // 2 :], default=0)
     for place, (_, cells) in enumerate(rows[:-1]):
-        below = rows[place + 1].cells
-        if filled[place] >= width or (
-            filled[place] == width - 1
-            and len(cells) == len(below)
-            and (not cells[0] or samples & set(below))
-        ):
-            return cells, rows[place + 1 :]
-        if filled[place] == len(cells) == len(below) - 1 and (width > 3 or samples & set(below)):
-            return ["", *cells], rows[place + 1 :]  # as R writes it
+        body = rows[place + 1 :]
+        below = body[0].cells
+        is_above_sample = not samples.isdisjoint(below)
+        lacks_one_name = filled[place] == width - 1 and len(cells) == len(below)
+        if filled[place] >= width or (lacks_one_name and (not cells[0] or is_above_sample)):
+            return cells, body
+        is_one_short = filled[place] == len(cells) == len(below) - 1  # as R writes it
+        if is_one_short and (width > 3 or is_above_sample):
+            return ["", *cells], body
     raise ValueError("A sample sheet needs a header, then a line per sample, with its name.")
 
 
-def typed_column(
-    name: str, cells: Any, samples: np.ndarray, decimal: str | None, *, categorical: bool
-) -> Any:
-    """Return a Series of numbers if most cells are, or else of categories. NaN is missing."""
-    pd = require("pandas", "io")
-    if not isinstance(cells, np.ndarray):  # a column of an AnnData's obs, which has its type
-        if cells.dtype.kind in "iuf" and not categorical:
-            return pd.Series(cells.to_numpy(float, na_value=np.nan), samples, name=name)
-        cells, categorical = as_text(cells), categorical or str(cells.dtype) == "category"
-    if UNCALCULATED in cells:
-        raise ValueError(f"Column {name!r} holds {UNCALCULATED_ADVICE}")
-    column = pd.Series([cell.strip() for cell in cells], samples, dtype=object, name=name)
-    absent = np.array([bool(_ABSENT.fullmatch(cell)) for cell in column])
-    present = column[~absent]
-    if not categorical:
-        mark = decimal or detect_decimal([list(present)], ";")
-        numbers = [parse_number(cell, mark, stated=bool(decimal)) for cell in present]
-        text = [place for place, x in enumerate(numbers) if x is None or x != x]
-        if text and 2 * len(text) <= len(present):
-            raise ValueError(
-                f"Column {name!r} is numeric, except for sample {present.index[text[0]]!r}: "
-                f"{present.iloc[text[0]]!r}. Correct that cell, or say categorical={name!r}."
-            )
-        if not text:
-            return column.map(dict(zip(present, numbers, strict=True))).astype(float)
-    return column.mask(absent).astype("category")
+def _without_comments(rows: list[Row], samples: set[str]) -> list[Row]:
+    """Lines with ``#`` stand above cBioPortal's header. In other sheets the header has one."""
+    if not rows:
+        return rows
+    plain = [row for row in rows if not is_marked(row.cells[0]) or row.cells[0] in samples]
+    starts_with_header = bool(plain) and samples.isdisjoint(plain[0].cells)
+    if starts_with_header and (samples or not is_marked(rows[0].cells[0])):
+        return plain
+    return [rows[0], *(row for row in rows[1:] if not is_prose(row.cells[0]))]

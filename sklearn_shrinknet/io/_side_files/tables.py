@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from .._formats.containers import ZIP, read_bytes
+from .._formats.geo import ABOUT_SAMPLES
 from .._formats.workbook import read_sheets
 from .._text.comments import is_remark
 from .._text.decoding import clean_name, decode
@@ -18,18 +19,25 @@ def read_tables(path: Path, encoding: str | None, delimiters: str = "") -> list[
     if content.startswith(ZIP):
         tables = list(read_sheets(content).values())
     else:
-        text = decode(content, encoding)
-        lines = text.split("\n")
-        delimiter = next((d for d in delimiters if d in text), None) or detect_delimiter(lines)
-        tables = [list(split_rows(lines, delimiter))]
-    return [
-        [
-            Row(line, [clean_name(cell, line) for cell in cells])
-            for line, cells in rows
-            if not is_remark(cells)
-        ]
-        for rows in tables
-    ]
+        tables = [_text_rows(decode(content, encoding), delimiters)]
+    return [_cleaned(rows) for rows in tables]
+
+
+def _text_rows(text: str, delimiters: str) -> list[Row]:
+    lines = text.split("\n")
+    if any(map(ABOUT_SAMPLES.match, lines)):  # of a series matrix, only these lines are wanted
+        lines = [line if ABOUT_SAMPLES.match(line) else "" for line in lines]
+    preferred = [delimiter for delimiter in delimiters if delimiter in text]
+    delimiter = preferred[0] if preferred else detect_delimiter(lines)
+    return list(split_rows(lines, delimiter))
+
+
+def _cleaned(rows: list[Row]) -> list[Row]:
+    cleaned = []
+    for line, cells in rows:
+        if not is_remark(cells):
+            cleaned.append(Row(line, [clean_name(cell, line) for cell in cells]))
+    return cleaned
 
 
 def read_rows(path: Path, encoding: str | None, delimiters: str = "") -> list[Row]:

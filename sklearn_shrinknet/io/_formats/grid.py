@@ -8,13 +8,13 @@ from typing import Self
 import numpy as np
 
 from ..._input.table import as_names
-from .._formats.cells import Cells
-from .._formats.layouts import Layout, annotation_columns
 from .._text.bulk import can_parse_bulk, parse_bulk, sort_lines
 from .._text.comments import is_comment
 from .._text.decoding import clean_name
 from .._text.numbers import Notation, detect_decimal
 from .._text.rows import Row
+from .cells import Cells
+from .layouts import Layout, annotation_columns
 
 #: Names can be numbers (007, Entrez ids), so this many outer columns are also kept as text.
 _TEXT_COLUMNS = 8

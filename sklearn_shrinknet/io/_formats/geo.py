@@ -1,0 +1,52 @@
+"""What a GEO series matrix says of its samples, in the lines above its table."""
+
+import re
+from collections.abc import Iterable
+
+from .._text.rows import Row
+from .cells import padded
+
+TABLE_MARK = re.compile(r'"?!series_matrix_table_(begin|end)')
+#: The other lines hold protocols and addresses, in any encoding and with stray quotes.
+ABOUT_SAMPLES = re.compile(
+    r'"?!Sample_(title|geo_accession|source_name|organism|characteristics|description'
+    r"|platform_id|instrument_model)"
+)
+
+
+def describe_samples(rows: Iterable[Row], width: int) -> dict[str, list[str]]:
+    """Return rows of ``width`` cells by label. The first cell of each stands for no sample."""
+    described: dict[str, list[str]] = {}
+    for row in rows:
+        cells = padded(row.cells, width)
+        label = cells[0].removeprefix("!Sample_").removesuffix("_ch1")
+        if label.startswith("characteristics"):
+            _add_tags(described, cells, channel=label.removeprefix("characteristics"))
+        else:
+            described[unused_label(label, described)] = cells
+    return described
+
+
+def _add_tags(described: dict[str, list[str]], cells: list[str], channel: str) -> None:
+    """Sort cells of ``tag: value`` by their tags: where a sample lacks one, the others move up."""
+    for column, cell in enumerate(cells[1:], start=1):
+        tag, colon, value = cell.partition(":")
+        if not colon:
+            tag, value = "characteristics", cell
+        if not value.strip():
+            continue
+        label = tag.strip() + channel
+        taken = [name for name, others in described.items() if others[column]]
+        label = unused_label(label, taken)
+        described.setdefault(label, [""] * len(cells))[column] = value.strip()
+
+
+def unused_label(label: str, taken: Iterable[str]) -> str:
+    """Put a number after a label that is taken: ``description 2``."""
+    taken = set(taken)
+    free = label
+    number = 1
+    while free in taken:
+        number += 1
+        free = f"{label} {number}"
+    return free
