@@ -10,10 +10,19 @@ from .._results.network import Network
 from ._layout import place_genes
 from ._style import EDGE_COLOURS, LITERAL, label
 
+#: A doubtful edge is dashed, this much of its colour, and never wider than this.
+_DOUBTFUL_OPACITY, _DOUBTFUL_WIDTH = 0.5, 1.2
+_DASHES = (0, (3, 2))
+#: Widths stop at this times the median, or one pair of copies would make hairlines of the rest.
+_WIDEST = 4
 
-def open_canvas(ax: Any, kinds: Iterable[str], wider: str) -> np.ndarray:
+
+def open_canvas(ax: Any, kinds: Iterable[str], wider: str, any_doubtful: bool) -> np.ndarray:
     """Add the legend, and return the width and height of the axes, which become their limits."""
     handles = [*legend_lines(kinds), _line("#555555", 4, wider)]
+    if any_doubtful:
+        handles.append(_line("#999999", _DOUBTFUL_WIDTH, "doubtful: may be noise"))
+        handles[-1].set_linestyle(_DASHES)
     ax.legend(
         handles=handles,
         loc="upper right",
@@ -72,19 +81,32 @@ def draw_genes(
 
 
 def draw_edges(
-    ax: Any, network: Network, edges: np.ndarray, centres: np.ndarray, opacity: float = 1
+    ax: Any,
+    network: Network,
+    edges: np.ndarray,
+    centres: np.ndarray,
+    opacity: np.ndarray | float = 1,
 ) -> None:
-    """Draw ``edges``, the strongest on top, given the ``centres`` of all the genes."""
+    """Draw ``edges``, the first on top, given the ``centres`` of all the genes."""
+    if not len(edges):
+        return
     edges = edges[::-1]
-    strength = network.strengths[edges]
-    if len(edges):
-        lines = require("matplotlib.collections", "plot").LineCollection(
-            np.stack([centres[network.first[edges]], centres[network.second[edges]]], axis=1),
-            colors=[EDGE_COLOURS[kind] for kind in network.kinds[edges]],
-            linewidths=0.2 + 5 * strength**1.2,
-            alpha=opacity * (0.45 + 0.55 * np.sqrt(strength)),
-        )
-        ax.add_collection(lines, autolim=False)
+    opacity = np.flip(opacity)
+    # Measured against the edges that are drawn: against all, each of these would be the widest.
+    weights = network.weights[edges]
+    widest = min(weights.max(), _WIDEST * np.median(weights))
+    strength = np.minimum(weights / widest, 1) if widest > 0 else np.ones(len(edges))
+    doubtful = network.doubtful[edges]
+    widths = 0.4 + 4.6 * strength**1.2
+    opacities = opacity * (0.45 + 0.55 * np.sqrt(strength))
+    lines = require("matplotlib.collections", "plot").LineCollection(
+        np.stack([centres[network.first[edges]], centres[network.second[edges]]], axis=1),
+        colors=[EDGE_COLOURS[kind] for kind in network.kinds[edges]],
+        linewidths=np.where(doubtful, np.minimum(widths, _DOUBTFUL_WIDTH), widths),
+        linestyles=[_DASHES if is_doubtful else "solid" for is_doubtful in doubtful],
+        alpha=np.where(doubtful, _DOUBTFUL_OPACITY * opacities, opacities),
+    )
+    ax.add_collection(lines, autolim=False)
 
 
 def legend_lines(kinds: Iterable[str]) -> list[Any]:

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 #: A tile is drawn as if it had so many more genes, so that the smallest can hold a name.
 _EXTRA_GENES = 4
+#: More could not be read on a page.
+_MOST_TILES = 120
 _HEADING_FONT = 9
 _TILE_FONTS = (10, 9, 8, 7, 6)
 _LINE_SPACING = 1.25
@@ -33,7 +35,8 @@ def plot_modules(
     """Draw the overview: a tile for each module, and the modules of a family in one colour.
 
     A tile grows with the module's genes. It has the module's number and size, and its gene set
-    or its best connected genes. Modules that have no relative are grey.
+    or its best connected genes. Modules that have no relative are grey. Of more than 120
+    modules, the largest are drawn.
 
     Parameters
     ----------
@@ -78,7 +81,7 @@ def enrichment_of(modules: GeneModules, gene_sets: Any) -> Any:
 
 def modules_figure_size(modules: GeneModules) -> tuple[float, float]:
     """Return inches that leave room for each module's name."""
-    width = float(np.clip(1.5 * np.sqrt(modules.n_modules_), 7, 20))
+    width = float(max(1.35 * np.sqrt(min(modules.n_modules_, _MOST_TILES)), 7))
     return width, 0.7 * width
 
 
@@ -91,29 +94,26 @@ def draw_modules(ax: Any, modules: GeneModules, enrichment: Any = None) -> None:
             0.5, 0.5, f"No modules among {n_genes:,} genes", ha="center", transform=ax.transAxes
         )
         return
-    families = families_of(modules, enrichment)
+    families = [
+        family for family in families_of(modules, enrichment) if family.modules[0] < _MOST_TILES
+    ]
     large = [family for family in families if len(family.modules) > 1]
     lone = [family.modules[0] for family in families if len(family.modules) == 1]
-    title = (
-        f"{counted(modules.n_modules_, 'module')}, with "
-        f"{np.count_nonzero(modules.labels_ >= 0):,} of the {n_genes:,} genes"
-    )
-    if large:
-        title += "\nThe modules of a family rise and fall together"
-    ax.set_title(title, fontsize=11, loc="left")
+    ax.set_title(_title(modules, has_families=bool(large)), fontsize=11, loc="left")
     width, height = settled_size(ax)
     ax.set(xlim=(0, width), ylim=(0, height))
 
-    groups = [family.modules for family in large]
+    groups = [[module for module in family.modules if module < _MOST_TILES] for family in large]
     if lone:
         groups.append(lone)
     sizes = np.array([len(genes) for genes in modules.members_])
     areas = sizes + _EXTRA_GENES
-    heading_area = 0.01 * areas.sum()
+    heading_area = 0.01 * areas[:_MOST_TILES].sum()
     group_areas = [areas[group].sum() + heading_area for group in groups]
     titles = module_titles(modules, enrichment)
-    for place, box in enumerate(tiles(group_areas, Box(0, 0, width, height))):
-        group = groups[place]
+    hubs = module_titles(modules)
+    boxes = _group_boxes(group_areas, Box(0, 0, width, height), last_apart=bool(large and lone))
+    for place, (group, box) in enumerate(zip(groups, boxes, strict=True)):
         if place < len(large):
             colour = module_colour(large[place].number)
             room = _draw_frame(ax, box, colour, *_headings(large[place]))
@@ -121,8 +121,29 @@ def draw_modules(ax: Any, modules: GeneModules, enrichment: Any = None) -> None:
             colour = NO_MODULE_COLOUR
             room = _draw_frame(ax, box, colour, "On their own", "") if large else box
         for module, tile in zip(group, tiles(areas[group].tolist(), room), strict=True):
-            tile_colour = colour if large else module_colour(module)
-            _draw_tile(ax, tile.inset(1), tile_colour, module, sizes[module], titles[module])
+            _fill(ax, tile.inset(1), colour if large else module_colour(module), opacity=0.85)
+            _name_tile(ax, tile.inset(1), module, sizes[module], titles[module], hubs[module])
+
+
+def _title(modules: GeneModules, has_families: bool) -> str:
+    title = (
+        f"{counted(modules.n_modules_, 'module')}, with "
+        f"{np.count_nonzero(modules.labels_ >= 0):,} of the {len(modules.labels_):,} genes"
+    )
+    if modules.n_modules_ > _MOST_TILES:
+        title += f"; the {_MOST_TILES} largest are drawn"
+    if has_families:
+        title += "\nThe modules of a family rise and fall together"
+    return title
+
+
+def _group_boxes(areas: list[float], box: Box, last_apart: bool) -> list[Box]:
+    """Tile the box. A large last group gets a strip, or it would squeeze the one before it."""
+    if not last_apart or areas[-1] < 0.15 * sum(areas):
+        return tiles(areas, box)
+    strip = box.width * areas[-1] / sum(areas)
+    rest = box._replace(width=box.width - strip)
+    return [*tiles(areas[:-1], rest), box._replace(left=box.left + rest.width, width=strip)]
 
 
 def _headings(family: Family) -> tuple[str, str]:
@@ -144,8 +165,9 @@ def _draw_frame(ax: Any, box: Box, colour: str, heading: str, title: str) -> Box
     return box.inset(2, heading=len(lines) * line_height + min(3, box.height / 10))
 
 
-def _draw_tile(ax: Any, box: Box, colour: str, module: int, n_genes: int, title: str) -> None:
-    _fill(ax, box, colour, opacity=0.85)
+def _name_tile(ax: Any, box: Box, module: int, n_genes: int, title: str, hubs: str) -> None:
+    """Write the module's title; and if that is a gene set, its hubs too where there is room."""
+    hubs = "" if hubs == title else readable(hubs)
     width = box.width - 5
     title = readable(title)
     for font in _TILE_FONTS:
@@ -153,6 +175,7 @@ def _draw_tile(ax: Any, box: Box, colour: str, module: int, n_genes: int, title:
         lines = wrapped(title, width, font, max(n_lines - 1, 0))
         if " ".join(lines) == " ".join(title.split()):
             break
+    lines += wrapped(hubs, width, font, max(n_lines - 1 - len(lines), 0))
     headings = (
         f"Module {module} ({n_genes:,} genes)",
         f"{module} ({n_genes:,} genes)",
@@ -169,7 +192,7 @@ def _fill(ax: Any, box: Box, colour: str, opacity: float) -> None:
     rectangle = require("matplotlib.patches", "plot").Rectangle(
         (box.left, box.bottom), box.width, box.height, facecolor=colour, alpha=opacity, linewidth=0
     )
-    ax.add_patch(rectangle)
+    ax.add_artist(rectangle)  # add_patch would spend as long on the limits, which are fixed
 
 
 def _write(ax: Any, left: float, top: float, text: str, font: float, weight: str) -> None:

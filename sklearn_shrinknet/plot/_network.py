@@ -30,7 +30,10 @@ def plot_network(
     gene_sets: Mapping[str, Collection[Any]] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw the edges, coloured by sign and as wide as their score.
+    """Draw the edges, coloured by sign and as wide as their strength, or else their score.
+
+    Of a `model_selection.EdgeReliability` the solid edges come first, and doubtful ones, with a
+    q-value above 0.1, are thin, faint and dashed.
 
     The same graph always gives the same picture. A large one is cut down, and the title says
     what is shown. Modules are drawn side by side, each with its best-connected genes. Of a
@@ -127,7 +130,8 @@ def _draw_strongest(
     )
     among = f"{p:,}" if len(nodes) == p else f"{len(nodes):,} of {p:,}"
     ax.set_title(f"{shown}{suffix} among {among} genes", fontsize=11, loc="left", **LITERAL)
-    canvas = open_canvas(ax, kinds, "wider is a larger change" if suffix else "wider is stronger")
+    wider = "wider is a larger change" if suffix else "wider is stronger"
+    canvas = open_canvas(ax, kinds, wider, network.doubtful[:count].any())
     genes, edges, centres = np.array(list(nodes)), np.arange(count), np.zeros((p, 2))
     font = font_size(network.names[genes], canvas.prod())
     centres[genes] = draw_genes(ax, network, genes, edges, np.append([0, 0], canvas), font)

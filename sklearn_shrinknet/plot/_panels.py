@@ -15,6 +15,8 @@ from ._style import LITERAL, module_colour
 
 _MOST_PANELS = 12
 _GAP, _LINE_HEIGHT = 8, 11
+#: In choosing a module's central genes, a doubtful edge counts this much of a solid one.
+_DOUBTFUL_PULL = 0.01
 
 
 def draw_panels(
@@ -41,7 +43,9 @@ def draw_panels(
         fontsize=11,
         loc="left",
     )
-    canvas, centres = open_canvas(ax, SIGNS, "wider is stronger"), np.zeros((p, 2))
+    any_doubtful = network.doubtful[np.append(inside, between)].any()
+    canvas = open_canvas(ax, SIGNS, "wider is stronger", any_doubtful)
+    centres = np.zeros((p, 2))
     font = font_size(network.names[panel_of > -2], 0.8 * canvas.prod())
     boxes = _boxes([len(genes) + 3 for genes in panels.values()], canvas)
     for (module, genes), box in zip(panels.items(), boxes, strict=True):
@@ -56,8 +60,8 @@ def draw_panels(
         centres[genes] = draw_genes(
             ax, network, genes, inside[one[inside] == module], room, font, module_colour(module)
         )
-    draw_edges(ax, network, between, centres, opacity=0.22)
-    draw_edges(ax, network, inside, centres)
+    opacities = np.repeat([1, 0.22], [len(inside), len(between)])
+    draw_edges(ax, network, np.append(inside, between), centres, opacities)
 
 
 def _choose_genes(
@@ -86,8 +90,11 @@ def _core(network: Network, members: np.ndarray, size: int) -> np.ndarray:
         & np.isin(network.second, members)
         & (network.kinds == SIGNS[0])
     )
-    first, second, weights = network.first[own], network.second[own], network.weights[own] ** 2
-    chosen, pull = [members[0]], np.zeros(len(network.names))
+    first, second = network.first[own], network.second[own]
+    weights = network.weights[own] ** 2 * np.where(network.doubtful[own], _DOUBTFUL_PULL, 1)
+    chosen = [members[0]]
+    pull = np.full(len(network.names), -1.0)
+    pull[members] = 0  # a member may have no edge to the others
     for _ in range(min(size, len(members)) - 1):
         for near, far in ((first, second), (second, first)):
             pull[far[near == chosen[-1]]] += weights[near == chosen[-1]]

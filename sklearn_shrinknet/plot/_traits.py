@@ -10,8 +10,8 @@ from .._extras import require
 from .._messages import counted, first_few
 from .._results.modules import TRAIT_LEVEL, module_order, module_titles
 from ._modules import check_modules, enrichment_of
-from ._style import INK, LITERAL, NO_MODULE_COLOUR, get_axes, label, module_colour
-from ._text import clipped, readable, settled_size
+from ._style import INK, LITERAL, get_axes, label, module_colour
+from ._text import clipped, readable, settled_size, text_width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,6 +20,7 @@ _MOST_MODULES, _MOST_TRAITS = 120, 50
 #: Past so many rows, the traits are named below the table as well as above it.
 _LONG_TABLE = 40
 _FONT = 8
+_SLANT = 50  # degrees
 _TITLE_WIDTH = 210  # points
 
 
@@ -110,15 +111,17 @@ def draw_traits(
     traits = _clearest(table, "trait", _MOST_TRAITS)
     effects = _grid(table, "effect", rows, traits)
     is_clear = _grid(table, "q_value", rows, traits) <= TRAIT_LEVEL
-    by_trait = [table[table["trait"] == trait] for trait in traits]
+    parts = table.groupby("trait", sort=False, observed=True)
+    by_trait = [parts.get_group(trait) for trait in traits]
     unsigned = np.array([_kind(part) == "many-level" for part in by_trait])
 
     _colour_cells(ax, effects, unsigned)
     _name_rows(ax, rows, modules, enrichment)
-    _name_columns(ax, [_trait_label(part) for part in by_trait], len(rows) > _LONG_TABLE)
+    names = [_trait_label(part) for part in by_trait]
+    _name_columns(ax, names, len(rows) > _LONG_TABLE)
     shown = f"{_share(len(rows), table, 'module')} against {_share(len(traits), table, 'trait')}"
     key = f"Numbers mark q ≤ {TRAIT_LEVEL}" if is_clear.any() else f"None has q ≤ {TRAIT_LEVEL}"
-    ax.set_title(f"{shown}\n{key}", fontsize=10, loc="left")
+    _add_title(ax, f"{shown}\n{key}", names)
 
     width, height = settled_size(ax)
     row_height = height / len(rows)
@@ -206,7 +209,7 @@ def _mark_families(ax: Any, families: np.ndarray, n_modules: np.ndarray) -> None
         if n_modules[family] == 1:
             continue
         ax.hlines([start, end], *ax.get_xlim(), color=INK, linewidth=0.5)
-        colour = module_colour(family) if n_modules[family] > 1 else NO_MODULE_COLOUR
+        colour = module_colour(family)
         ax.plot([1, 1], [start, end], color=colour, lw=11, solid_capstyle="butt", **beside)
         name = f"Family {family}" if end - start >= 4 else f"{family}"
         style = {"fontsize": 7, "ha": "center", "va": "center", "rotation": 90, "color": INK}
@@ -215,12 +218,21 @@ def _mark_families(ax: Any, families: np.ndarray, n_modules: np.ndarray) -> None
 
 def _name_columns(ax: Any, names: list[str], below_too: bool) -> None:
     places = np.arange(len(names)) + 0.5
-    style = {"fontsize": _FONT, "rotation": 50, "rotation_mode": "anchor", **LITERAL}
+    style = {"fontsize": _FONT, "rotation": _SLANT, "rotation_mode": "anchor", **LITERAL}
     ax.tick_params(labeltop=True, labelbottom=below_too)
     ax.set_xticks(places, names, **style)
     for tick in ax.xaxis.get_major_ticks():
         tick.label1.set(ha="right", va="center", **style)
         tick.label2.set(ha="left", va="center", **style)
+
+
+def _add_title(ax: Any, title: str, column_names: list[str]) -> None:
+    """Fix the places of the title and labels: to find them, matplotlib measures every name anew."""
+    longest = max(text_width(name, _FONT) for name in column_names)
+    above_names = longest * np.sin(np.radians(_SLANT)) + 2 * _FONT
+    ax.set_title(title, fontsize=10, loc="left", y=1, pad=above_names)
+    ax.xaxis.set_label_coords(0.5, 0)
+    ax.yaxis.set_label_coords(0, 0.5)
 
 
 def _number_cells(ax: Any, effects: np.ndarray, is_clear: np.ndarray, font: float) -> None:

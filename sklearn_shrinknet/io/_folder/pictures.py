@@ -15,6 +15,8 @@ from ...plot._traits import draw_traits, traits_figure_size
 FORMATS = ("png", "svg", "pdf")
 #: So that a journal's editor, or a drawing program, finds text and not the outlines of letters.
 _TEXT_AS_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42}
+_DPI, _MOST_PIXELS = 180, 3000
+_QUICK_PNG = {"pil_kwargs": {"compress_level": 3}}
 
 Painter = Callable[[Analysis], Any]
 
@@ -35,8 +37,12 @@ def write_picture(paint: Painter, analysis: Analysis, stem: Path, formats: Itera
     matplotlib = require("matplotlib", "cli")
     with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context(_TEXT_AS_TEXT):
         figure = paint(analysis).figure
+        # Laid out once and for all, or saving would draw everything twice for each format.
+        figure.get_layout_engine().execute(figure)
+        figure.set_layout_engine(None)
         for ending in formats:
-            figure.savefig(stem.with_suffix(f".{ending}"), dpi=180)
+            options = _QUICK_PNG if ending == "png" else {}
+            figure.savefig(stem.with_suffix(f".{ending}"), dpi="figure", **options)
     for warning in caught:
         message: Warning | str = warning.message
         if str(message).startswith("Glyph"):  # one for each letter
@@ -45,7 +51,11 @@ def write_picture(paint: Painter, analysis: Analysis, stem: Path, formats: Itera
 
 
 def _new_axes(size: tuple[float, float]) -> Any:
-    return require("matplotlib.figure", "cli").Figure(size, layout="constrained").subplots()
+    dpi = min(_DPI, _MOST_PIXELS / max(size))
+    figure = require("matplotlib.figure", "cli").Figure(size, dpi, layout="constrained")
+    # Without a canvas, each text that is measured would make a renderer of its own.
+    require("matplotlib.backends.backend_agg", "cli").FigureCanvasAgg(figure)
+    return figure.subplots()
 
 
 def _network(analysis: Analysis) -> Any:
