@@ -1,8 +1,12 @@
 """Count the modules that come back in other samples, and the known gene sets that they recover.
 
-A cohort is FILE[,counts][,subjects=SHEET][,GMT[:LARGEST]]..., with the samples in the file's
-rows. Of a GMT file the sets of up to LARGEST genes are used (default: 200). The second column of
-a SHEET names each sample's subject, whose samples then stay in one half.
+A cohort is a file with the samples in its rows, and then any of these, between commas:
+
+  counts           the values are raw counts
+  GMT[:LARGEST]    known gene sets, of up to LARGEST genes (default: 200)
+  subjects=SHEET   its second column names the subjects, whose samples stay in one half
+  traits=SHEET     relate the modules to these traits, and to shuffled ones
+  gene=NAME        see how many families its best correlates fill
 
 A module comes back if the other half of the samples gives one with a Jaccard index of 0.5 or
 more. The other methods' modules are kept in the output folder, and used again by the next run.
@@ -24,6 +28,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from sklearn_shrinknet import GeneModules, ShrinkNetGraph
 
+from . import module_answers
 from .biology import members, prepared
 from .module_peers import release_labels, wgcna_labels
 from .reporting import markdown, publish
@@ -40,21 +45,23 @@ class Cohort(NamedTuple):
     X: pd.DataFrame
     subjects: np.ndarray
     sets: np.ndarray  # a row of marks for each distinct gene set
+    questions: dict[str, str]  # any traits= and gene=
 
 
 def read_cohort(argument: str, top: int) -> Cohort:
     file, *words = argument.split(",")
     X = prepared(Path(file), "counts" in words, top)
+    named = dict(word.split("=", 1) for word in words if "=" in word)
     subjects = np.arange(len(X))
+    if "subjects" in named:
+        sheet = pd.read_csv(named.pop("subjects"), index_col=0, dtype=str)
+        subjects = pd.factorize(sheet.iloc[:, 0].loc[X.index])[0]
     sets = np.zeros((0, X.shape[1]), dtype=bool)
     for word in words:
-        if word.startswith("subjects="):
-            sheet = pd.read_csv(word.removeprefix("subjects="), index_col=0, dtype=str)
-            subjects = pd.factorize(sheet.iloc[:, 0].loc[X.index])[0]
-        elif word != "counts":
+        if "=" not in word and word != "counts":
             sets = np.vstack([sets, members(word, X.columns)])
     sets = np.unique(sets[sets.sum(axis=1) >= SMALLEST_SET], axis=0)
-    return Cohort(Path(file).name.split(".")[0], X, subjects, sets)
+    return Cohort(Path(file).name.split(".")[0], X, subjects, sets, named)
 
 
 def halves(cohort: Cohort, seed: int) -> list[pd.DataFrame]:
@@ -113,13 +120,23 @@ def our_labels(X: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({OURS: GeneModules.from_graph(graph).labels_})
 
 
-def added_time(X: pd.DataFrame) -> float:
-    """Return the processor time of the modules over that of the network."""
+def timed_fit(X: pd.DataFrame) -> tuple[GeneModules, float]:
+    """Return the modules, and their processor time over that of the network."""
     start = time.process_time()
     graph = ShrinkNetGraph().fit(X)
     middle = time.process_time()
-    GeneModules.from_graph(graph)
-    return (time.process_time() - middle) / (middle - start)
+    modules = GeneModules.from_graph(graph)
+    return modules, (time.process_time() - middle) / (middle - start)
+
+
+def answers(modules: GeneModules, cohort: Cohort) -> dict[str, str]:
+    found = {}
+    if gene := cohort.questions.get("gene"):
+        found[f"{cohort.name}: {gene}"] = module_answers.programme(modules, cohort.X, gene)
+    if path := cohort.questions.get("traits"):
+        sheet = pd.read_csv(path, index_col=0, dtype={0: str})
+        found[f"{cohort.name}: traits"] = module_answers.traits(modules, cohort.X, sheet)
+    return found
 
 
 def judge(method: Method, cohort: Cohort, n_splits: int) -> list[dict]:
@@ -198,18 +215,21 @@ def main(arguments: list[str] | None = None) -> None:
 
     rows = []
     times = {}
+    answered = {}
     with warnings.catch_warnings(action="ignore"):
         for argument in options.cohorts:
             cohort = read_cohort(argument, options.top)
             for method in methods:
                 rows += judge(method, cohort, options.splits)
-            times[cohort.name] = added_time(cohort.X)
+            modules, times[cohort.name] = timed_fit(cohort.X)
+            answered |= answers(modules, cohort)
         table = pd.DataFrame(rows)
         shares = pd.Series(times, name="share").rename_axis("cohort").to_frame()
         sections = {
             "Each cohort": markdown(table.set_index(["cohort", "method"]), 2),
             "All cohorts": markdown(summarise(table), 2),
             "Time of the modules over that of the network": markdown(shares, 2),
+            **answered,
         }
         if options.draws:
             sections["Planted modules"] = markdown(simulate(methods, options.draws), 2)
