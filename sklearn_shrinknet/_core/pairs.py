@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from .blocks import split
+from .triangle import Scores, Triangle
 
 _DROPPED_BITS = 18
 
@@ -49,16 +51,15 @@ def round_scores(scores: np.ndarray) -> np.ndarray:
 
 
 def comes_before(
-    scores: np.ndarray, genes: np.ndarray, first: np.ndarray, second: np.ndarray
+    scores: Scores, genes: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> np.ndarray:
     """Tell whether each gene's pair with ``first`` is ranked before that with ``second``."""
     one, other = scores[genes, first], scores[genes, second]
     return np.where(one == other, first < second, one > other)
 
 
-def best_partners(scores: np.ndarray, gene: int, count: int) -> np.ndarray:
-    """List a gene's first ``count`` partners in rank order, without sorting the others."""
-    row = scores[gene]
+def best_partners(row: np.ndarray, gene: int, count: int) -> np.ndarray:
+    """List a gene's first ``count`` partners by its ``row`` of scores, and sort no others."""
     partners = np.flatnonzero(row >= np.partition(row, -count - 1)[-count - 1])
     partners = partners[partners != gene]
     keys = -row[partners]
@@ -68,17 +69,19 @@ def best_partners(scores: np.ndarray, gene: int, count: int) -> np.ndarray:
     return partners[order[:count]]
 
 
-def order_partners(scores: np.ndarray, genes: np.ndarray) -> np.ndarray:
+def order_partners(scores: Scores, genes: np.ndarray) -> np.ndarray:
     """List, for each of ``genes``, all the other genes in rank order."""
     keys = -scores[genes]
     keys[np.arange(len(genes)), genes] = np.inf
     return np.argsort(keys, axis=1, kind="stable")[:, :-1]
 
 
-def top_pairs(scores: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+def top_pairs(scores: Scores, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the first ``count`` pairs (i < j), without sorting all of them."""
     p = len(scores)
-    kept, values, floor = np.empty(0, np.intp), np.empty(0), -np.inf
+    kept = np.empty(0, np.intp)
+    values = np.empty(0)
+    floor = -np.inf
     for genes in split(p, p) if count else []:
         block = scores[genes, genes.start :]
         if floor == -np.inf and block.size > 4 * count + 2 * p:
@@ -89,13 +92,30 @@ def top_pairs(scores: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         above = rows < columns
         found = (rows[above] + genes.start) * p + columns[above] + genes.start
         kept = np.concatenate([kept, found])
-        values = np.concatenate([values, scores.take(found)])
+        values = np.concatenate([values, block[rows[above], columns[above]]])
         if len(values) > 2 * count:
             floor = np.partition(values, -count)[-count]
             keep = values > floor
             keep[np.flatnonzero(values == floor)[: count - keep.sum()]] = True
-            kept, values = kept[keep], values[keep]
+            kept = kept[keep]
+            values = values[keep]
     return np.divmod(kept[np.argsort(-values, kind="stable")[:count]], p)
+
+
+def row_totals(scores: Scores) -> np.ndarray:
+    totals = np.zeros(len(scores))
+    for genes in split(len(scores), len(scores)):
+        block = scores[genes, genes.start :]
+        totals[genes] += block.sum(axis=1)
+        totals[genes.stop :] += block[:, len(block) :].sum(axis=0)
+    return totals
+
+
+def root_mean_square(scores: Scores) -> float:
+    """Take it over the pairs; the diagonal is 0."""
+    if isinstance(scores, Triangle):
+        return float(np.sqrt(scores.values @ scores.values / count_pairs(len(scores))))
+    return float(np.sqrt(np.vdot(scores, scores) / 2 / count_pairs(len(scores))))
 
 
 def pair_correlations(rows: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -111,3 +131,17 @@ def adjacency(first: np.ndarray, second: np.ndarray, n_genes: int) -> np.ndarray
     support = np.zeros((n_genes, n_genes), dtype=bool)
     support[first, second] = support[second, first] = True
     return support
+
+
+def symmetric(
+    values: np.ndarray, first: np.ndarray, second: np.ndarray, n_genes: int
+) -> sparse.csr_array:
+    """Put a value for each pair on both sides of a sparse matrix's diagonal."""
+    places = (np.append(first, second), np.append(second, first))
+    return sparse.csr_array((np.tile(values, 2), places), shape=(n_genes, n_genes))
+
+
+def entries_of(matrix: sparse.csr_array, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    if not len(first):  # SciPy would return a sparse matrix
+        return np.empty(0, matrix.dtype)
+    return np.asarray(matrix[first, second]).ravel()

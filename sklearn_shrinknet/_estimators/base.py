@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -11,15 +10,17 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.linalg import cholesky
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.blocks import threads_for
-from .._core.pairs import adjacency, top_pairs
-from .._core.refit.precision import refit, shrinkage_intensity
+from .._core.pairs import entries_of, symmetric, top_pairs
+from .._core.refit.precision import Goal, Refit, refit, shrinkage_intensity
 from .._core.refit.signs import local_signs
+from .._core.triangle import Scores, Triangle
 from .._extras import require
 from .._input.artefacts import Finding, announce, find_artefacts
 from .._input.memory import check_memory
@@ -29,25 +30,27 @@ from .._input.table import aliases_of, unwrap
 from .._input.training import Training
 from .._input.validation import as_floats, sample_names
 from .._progress import stage
+from .compact import Compact
+from .purpose import is_checked, is_trial
 
 if TYPE_CHECKING:
     import networkx
 
-#: For each entry of a p×p matrix: the scores, the graph, the two of the refit, and what
-#: the allocator keeps of the selection's memory.
-_BYTES_WITH_REFIT = 8 + 1 + 16 + 5
+#: For each entry of a p×p matrix: half of the scores, and one whole matrix.
+_BYTES_IF_DENSE = 4 + 8
 
-#: The p×p attributes that are made on first use, and never stored.
+#: The p×p attributes that a small fit has from the start, and a large one makes on first use.
+_DENSE = ("edge_scores_", "precision_support_", "precision_")
+DENSE_UP_TO = 1000
+#: Those that are always made on first use, and never stored.
 _LAZY = ("coef_", "partial_correlation_", "edge_strengths_")
-
-_data_checked = ContextVar("data_checked", default=False)
 
 
 @dataclass(frozen=True)
 class Graph:
     """What a method finds: scores for all pairs, and the edges in any order."""
 
-    scores: np.ndarray
+    scores: Scores
     first: np.ndarray
     second: np.ndarray
     evidence: dict[str, np.ndarray] = field(default_factory=dict)
@@ -67,16 +70,6 @@ def fitting(estimator: BaseEstimator) -> Iterator[None]:
     except BaseException:
         forget()
         raise
-
-
-@contextmanager
-def data_already_checked() -> Iterator[None]:
-    """Let a fit skip the checks of its data, and make only those of its own method."""
-    token = _data_checked.set(True)
-    try:
-        yield
-    finally:
-        _data_checked.reset(token)
 
 
 def edge_ends(fitted: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -113,7 +106,7 @@ class BaseGraph(BaseEstimator):
 
     def _findings(self, data: Prepared) -> Iterator[Finding]:
         """Check the data for what would distort this method's graph."""
-        if _data_checked.get():
+        if is_checked():
             return
         samples = sample_names(data.X, len(data.values))
         yield from find_artefacts(data.values, data.standardised, samples, data.names)
@@ -152,12 +145,10 @@ class BaseGraph(BaseEstimator):
         graph = self._find_graph(data)
 
         self.location_ = data.location
-        self.edge_scores_ = graph.scores
-        self.precision_support_ = adjacency(graph.first, graph.second, len(data.names))
         self._training_ = Training.of(data)
         self._intensity_ = shrinkage_intensity(data.spectrum, len(graph.first))
-        if self.store_precision:
-            self.precision_, self.covariance_ = self._refit()
+        self._compact_ = self._fit_under(graph)
+        self._expand_if_small()
         order = np.lexsort((graph.second, graph.first, -graph.scores[graph.first, graph.second]))
         first = graph.first[order]
         second = graph.second[order]
@@ -189,23 +180,35 @@ class BaseGraph(BaseEstimator):
         n_samples, n_genes : int
             The shape of the data.
         """
-        need = self._bytes_per_entry
-        advice = ""
-        if self.store_precision and need < _BYTES_WITH_REFIT:
-            advice = f" store_precision=False needs {need / _BYTES_WITH_REFIT:.0%} as much."
-            need = _BYTES_WITH_REFIT
-        check_memory(n_samples, n_genes, need, advice)
+        check_memory(n_samples, n_genes, self._bytes_per_entry)
 
-    def _refit(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the precision and covariance under the graph, in the data's units."""
-        with stage("precision", self.verbose, "sweeps") as advance:
-            fitted = refit(
-                self._training_.spectrum,
-                self._intensity_,
-                self.precision_support_,
-                getattr(self, "n_jobs", None),
-                advance,
-            )
+    def _fit_under(self, graph: Graph) -> Compact:
+        """Give the edges their signs, from the Gaussian fit under the graph."""
+        spectrum = self._training_.spectrum
+        first = graph.first
+        second = graph.second
+        links = symmetric(np.ones(len(first), dtype=int), first, second, spectrum.n_genes)
+        precision = None
+        signs = np.zeros(len(first), dtype=int)
+        if self.store_precision:
+            is_small = spectrum.n_genes <= DENSE_UP_TO
+            fitted = self._refit(links, "covariance" if is_small else "precision")
+            precision = fitted.precision
+            if fitted.covariance is not None:
+                self.covariance_ = fitted.covariance
+            signs = -np.sign(entries_of(precision, first, second)).astype(int)
+        elif not is_trial():
+            rough = self._refit(links, "signs").precision
+            signs = -np.sign(entries_of(rough, first, second)).astype(int)
+        signs = self._with_local_signs(signs, links, first, second)
+        return Compact(graph.scores, symmetric(signs, first, second, spectrum.n_genes), precision)
+
+    def _refit(self, links: sparse.csr_array, goal: Goal) -> Refit:
+        """Return the Gaussian fit under a graph, in the data's units."""
+        spectrum = self._training_.spectrum
+        n_jobs = getattr(self, "n_jobs", None)
+        with stage("signs" if goal == "signs" else "precision", self.verbose, "sweeps") as advance:
+            fitted = refit(spectrum, self._intensity_, links, goal, n_jobs, advance)
         if not fitted.converged:
             warnings.warn(
                 "The precision matrix did not converge, and is approximate; the graph is "
@@ -213,34 +216,41 @@ class BaseGraph(BaseEstimator):
                 ConvergenceWarning,
                 stacklevel=2,
             )
-        precision, covariance = fitted.precision, fitted.covariance
-        for gene, scale in enumerate(self._training_.scale):  # by row: no third p×p array
-            units = scale * self._training_.scale
-            precision[gene] /= units
-            covariance[gene] *= units
-        return precision, covariance
+        scale = self._training_.scale
+        precision = fitted.precision
+        precision.data /= scale.repeat(np.diff(precision.indptr)) * scale[precision.indices]
+        if fitted.covariance is not None:
+            for gene, row in enumerate(fitted.covariance):  # by row: no second p×p array
+                row *= scale[gene] * scale
+        return fitted
+
+    def _with_local_signs(
+        self, signs: np.ndarray, links: sparse.csr_array, first: np.ndarray, second: np.ndarray
+    ) -> np.ndarray:
+        """Fill in the signs that are 0."""
+        unsigned = signs == 0
+        if unsigned.any():
+            spectrum = self._training_.spectrum
+            ends = (first[unsigned], second[unsigned])
+            signs[unsigned] = local_signs(spectrum, self._intensity_, links, *ends)
+        return signs
+
+    def _expand_if_small(self) -> None:
+        if len(self._training_.names) <= DENSE_UP_TO:
+            for name in _DENSE:
+                getattr(self, name, None)
 
     def _describe(self, first: np.ndarray, second: np.ndarray) -> dict[str, np.ndarray]:
-        partial = np.zeros(len(first))
-        if hasattr(self, "precision_"):
-            root = np.sqrt(self.precision_.diagonal())
-            partial = 0.0 - self.precision_[first, second] / root[first] / root[second]
-        signs, unsigned = np.sign(partial).astype(int), partial == 0
-        signs[unsigned] = local_signs(
-            self._training_.spectrum,
-            self._intensity_,
-            self.precision_support_,
-            first[unsigned],
-            second[unsigned],
-        )
+        stored = self._compact_
+        signs = entries_of(stored.signs, first, second)
         table = {
             "source": self._training_.names[first],
             "target": self._training_.names[second],
-            "score": self.edge_scores_[first, second],
-            "sign": signs,
+            "score": stored.scores[first, second],
+            "sign": self._with_local_signs(signs, stored.signs, first, second),
         }
-        if hasattr(self, "precision_"):
-            table["partial_correlation"] = partial
+        if stored.precision is not None:
+            table["partial_correlation"] = stored.partial_correlations(first, second)
         return table
 
     def _last_columns(
@@ -269,14 +279,62 @@ class BaseGraph(BaseEstimator):
         """The genes, as ``edges_`` names them: the column labels of X, or its column numbers."""
         return self.training_.names
 
+    @property
+    def compact_(self) -> Compact:
+        """The matrices as they are stored, for this package's own use; its fields may change."""
+        check_is_fitted(self)
+        return self._compact_
+
+    @cached_property
+    def edge_scores_(self) -> np.ndarray:
+        """The score of every pair."""
+        scores = self.compact_.scores
+        return scores.toarray() if isinstance(scores, Triangle) else scores
+
+    @cached_property
+    def precision_support_(self) -> np.ndarray:
+        """The adjacency matrix."""
+        return self.compact_.signs.astype(bool).toarray()
+
+    @cached_property
+    def precision_(self) -> np.ndarray:
+        """The precision matrix under the graph, in the data's units."""
+        return self._stored_precision().toarray()
+
+    @cached_property
+    def covariance_(self) -> np.ndarray:
+        """The covariance matrix under the graph; a large fit repeats its sweeps to make it."""
+        self._stored_precision()
+        covariance = self._refit(self._compact_.signs, "covariance").covariance
+        assert covariance is not None
+        return covariance
+
     @cached_property
     def partial_correlation_(self) -> np.ndarray:
         """Partial correlations under the graph, with a unit diagonal; made on first use."""
-        root = np.sqrt(self.precision_.diagonal())
-        partial = np.outer(root, root)
-        np.subtract(0.0, np.divide(self.precision_, partial, out=partial), out=partial)
+        precision = self._stored_precision().tocoo()
+        root = np.sqrt(precision.diagonal())
+        partial = np.zeros(precision.shape)
+        units = root[precision.row] * root[precision.col]
+        partial[precision.row, precision.col] = 0.0 - precision.data / units
         np.fill_diagonal(partial, 1)
         return partial
+
+    def _stored_precision(self) -> sparse.csr_array:
+        precision = self.compact_.precision
+        if precision is None:
+            raise AttributeError(
+                f"This {type(self).__name__} stores no precision_, covariance_ or "
+                "partial_correlation_. Fit with store_precision=True, or call get_precision()."
+            )
+        return precision
+
+    def _sparse_precision(self) -> sparse.csr_array:
+        """Return the precision, computing it if it was not stored."""
+        try:
+            return self._stored_precision()
+        except AttributeError:
+            return self._refit(self._compact_.signs, "precision").precision
 
     def get_precision(self) -> np.ndarray:
         """Return the precision matrix, computing it if it was not stored.
@@ -287,12 +345,12 @@ class BaseGraph(BaseEstimator):
             In the data's units, and exactly 0 off the graph.
         """
         check_is_fitted(self)
-        if hasattr(self, "precision_"):
+        if "precision_" in vars(self):
             return self.precision_
         check_memory(
-            self._training_.spectrum.n_samples, len(self._training_.names), _BYTES_WITH_REFIT
+            self._training_.spectrum.n_samples, len(self._training_.names), _BYTES_IF_DENSE
         )
-        return self._refit()[0]
+        return self._sparse_precision().toarray()
 
     def score(
         self,
@@ -327,11 +385,12 @@ class BaseGraph(BaseEstimator):
                 "a pipeline, call sklearn.set_config(enable_metadata_routing=True) first."
             )
         centred = self._training_.centre(X, covariates, self)
-        precision = self.get_precision()
-        distances = np.einsum("ij,ij->i", centred @ sparse.csr_array(precision), centred)
+        precision = self._sparse_precision()
+        distances = np.einsum("ij,ij->i", centred @ precision, centred)
         distance = np.average(distances, weights=sample_weight)  # type: ignore[arg-type]
-        log_det = 2 * np.log(np.linalg.cholesky(precision).diagonal()).sum()
-        return float(log_det - distance - len(precision) * np.log(2 * np.pi)) / 2
+        factor = cholesky(precision.toarray(order="F"), overwrite_a=True, check_finite=False)
+        log_det = 2 * np.log(factor.diagonal()).sum()
+        return float(log_det - distance - len(factor) * np.log(2 * np.pi)) / 2
 
     def top_edges(self, k: int = 10, *, by: str = "score") -> dict[str, np.ndarray]:
         """List the ``k`` best pairs, selected or not.
@@ -356,9 +415,9 @@ class BaseGraph(BaseEstimator):
         if by == "strength":
             first, second = self._strongest_pairs(k)
         else:
-            first, second = top_pairs(self.edge_scores_, k)
+            first, second = top_pairs(self._compact_.scores, k)
         pairs = self._describe(first, second)
-        pairs["selected"] = self.precision_support_[first, second]
+        pairs["selected"] = entries_of(self._compact_.signs, first, second) != 0
         return pairs | self._last_columns(pairs, first, second)
 
     def to_networkx(self) -> "networkx.Graph":
@@ -381,11 +440,13 @@ class BaseGraph(BaseEstimator):
 
     def __dir__(self) -> list[str]:
         # Notebooks and debuggers read whatever is listed, which would build the lazy matrices.
-        listed = (name for name in object.__dir__(self) if name not in _LAZY or name in vars(self))
+        unbuilt = {*_LAZY, *_DENSE, "covariance_"} - set(vars(self))
+        listed = [name for name in object.__dir__(self) if name not in unbuilt]
         return [name for name in listed if hasattr(self, name)]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in super().__getstate__().items() if name not in _LAZY}
+        state = super().__getstate__()
+        return {name: value for name, value in state.items() if name not in (*_LAZY, *_DENSE)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_spectrum_" in state:  # a fit of 0.1.0 or 0.2.0
@@ -398,7 +459,11 @@ class BaseGraph(BaseEstimator):
                 adjustment=state.pop("_adjustment_"),
                 spectrum=state.pop("_spectrum_"),
             )
+            ends = pair_ends(state["edges_"], state["_training_"].names)
+            state["_compact_"] = Compact.of_dense(state, *ends)
         super().__setstate__(state)
+        if "_compact_" in state:
+            self._expand_if_small()
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

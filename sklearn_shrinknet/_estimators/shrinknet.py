@@ -32,6 +32,7 @@ from .._core.selection.forward_selection import accepted_edges
 from .._core.selection.null_proportion import null_proportions
 from .._core.selection.stops import until_stop
 from .._core.spectrum import Spectrum
+from .._core.triangle import Scores
 from .._input.artefacts import Finding, announce, too_dense, too_few_samples
 from .._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from .._input.preparation import Prepared
@@ -163,8 +164,8 @@ class ShrinkNetGraph(BaseGraph):
         "max_iter": (POSITIVE_INTEGER,),
         "n_jobs": N_JOBS,
     }
-    # The scores, the screen's single-precision state, the graph and a prior network.
-    _bytes_per_entry = 8 + 4 + 1 + 1
+    # Half of the scores; the refit's covariance, which may need double precision; a prior network.
+    _bytes_per_entry = 4 + 8 + 1
 
     def __init__(
         self,
@@ -225,7 +226,7 @@ class ShrinkNetGraph(BaseGraph):
         entries = (self.edges_["partial_correlation"], edge_ends(self))
         partials = sparse.csr_array(entries, shape=(spectrum.n_genes, spectrum.n_genes))
         weight = negative_weight(self.edges_["sign"], spectrum.n_genes)
-        return Ingredients(self.edge_scores_, spectrum.unit_profiles, partials, weight)
+        return Ingredients(self._compact_.scores, spectrum.unit_profiles, partials, weight)
 
     def _last_columns(
         self, pairs: dict[str, np.ndarray], first: np.ndarray, second: np.ndarray
@@ -317,7 +318,7 @@ class ShrinkNetGraph(BaseGraph):
             return weigh_prior(spectrum, penalties, known, n_jobs=self.n_jobs, advance=advance)
 
     def _null_proportions(
-        self, spectrum: Spectrum, scores: np.ndarray, known: np.ndarray | None
+        self, spectrum: Spectrum, scores: Scores, known: np.ndarray | None
     ) -> tuple[float, float]:
         """Return p₀ outside the prior network, and inside it."""
         if self.selection == "fdr" and self.max_rank != "auto":
@@ -330,7 +331,7 @@ class ShrinkNetGraph(BaseGraph):
                 spectrum, scores, known, exact=exact, n_jobs=self.n_jobs, advance=advance
             )
 
-    def _within_limits(self, edges: Iterable[Edge], scores: np.ndarray) -> Iterable[Edge]:
+    def _within_limits(self, edges: Iterable[Edge], scores: Scores) -> Iterable[Edge]:
         max_rank = self.max_rank
         if isinstance(max_rank, str):
             max_rank = max(1, round((1 - self.null_proportion_) * count_pairs(len(scores))))

@@ -50,7 +50,7 @@ class SEMLassoGraph(BaseGraph):
     """
 
     _allowed: ClassVar = {"gamma": (Range(0),), "rule": ("and", "or"), "n_jobs": N_JOBS}
-    _bytes_per_entry = 20
+    _bytes_per_entry = 24
 
     def __init__(
         self,

@@ -12,6 +12,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing  # public, despite its name
 
 from .._estimators.base import BaseGraph
+from .._estimators.purpose import as_trial
 from .._estimators.shrinknet import ShrinkNetGraph
 from .._input.artefacts import Finding, announce, unchecked
 from .._input.covariates import check_rows
@@ -37,9 +38,8 @@ def named_estimators(estimators: Any) -> dict[str, BaseEstimator]:
         if len(named) < len(estimators):
             raise ValueError("Some estimators print alike. Name them, in a dict.")
         estimators = named
-    if not (isinstance(estimators, Mapping) and estimators) or not all(
-        isinstance(estimator, BaseEstimator) for estimator in estimators.values()
-    ):
+    values = list(estimators.values()) if isinstance(estimators, Mapping) else []
+    if not values or not all(isinstance(estimator, BaseEstimator) for estimator in values):
         raise ValueError(
             "estimators must be a list or a dict of graph estimators, or None for the "
             f"paper's five; got {estimators!r}."
@@ -54,9 +54,10 @@ def indexable(X: Any, covariates: Any) -> tuple[Any, Any]:
         X = np.asarray(X)
     if covariates is not None:
         check_rows(covariates, X, X.shape[0])
-    X, covariates = (
-        table.tocsr() if sparse.issparse(table) else table for table in (X, covariates)
-    )
+    if sparse.issparse(X):
+        X = X.tocsr()
+    if sparse.issparse(covariates):
+        covariates = covariates.tocsr()
     return X, covariates
 
 
@@ -64,7 +65,8 @@ def findings_of(estimators: Iterable[BaseEstimator], X: Any, covariates: Any) ->
     """Check all the samples as each estimator's graph would see them, and list a finding once."""
     seen: set[str] = set()
     for estimator in estimators:
-        graph, data = estimator, X
+        graph = estimator
+        data = X
         if isinstance(estimator, Pipeline):
             graph = estimator[-1]
             data = clone(estimator[:-1]).fit_transform(X) if len(estimator) > 1 else X
@@ -94,7 +96,7 @@ def for_subsets(
 def call_on_rows(method: Any, X: Any, covariates: Any, rows: np.ndarray) -> Any:
     """Call an estimator's ``fit`` or ``score`` on some of the samples."""
     try:
-        with unchecked():
+        with unchecked(), as_trial():
             if covariates is None:
                 return method(_safe_indexing(X, rows))
             with config_context(enable_metadata_routing=True):  # for pipelines
@@ -110,7 +112,8 @@ def graph_over_genes(fitted: Any, X: Any) -> tuple[np.ndarray, np.ndarray]:
 
     The steps of a pipeline may drop genes, or reorder them.
     """
-    graph, p = fitted[-1] if isinstance(fitted, Pipeline) else fitted, X.shape[1]
+    graph = fitted[-1] if isinstance(fitted, Pipeline) else fitted
+    p = X.shape[1]
     if not hasattr(graph, "precision_support_"):
         raise ValueError(
             f"{type(graph).__name__} is no graph estimator, nor a pipeline ending in one."
@@ -137,7 +140,8 @@ def graph_of_subset(
 
     A rarely expressed gene can be constant in a subset. It gets no edges there.
     """
-    estimator, p = clone(estimator), X.shape[1]
+    estimator = clone(estimator)
+    p = X.shape[1]
     varying = np.arange(p)
     if isinstance(estimator, BaseGraph):
         varying = np.flatnonzero(~constant_columns(as_floats(_safe_indexing(X, rows))))
@@ -145,7 +149,8 @@ def graph_of_subset(
         return graph_over_genes(call_on_rows(estimator.fit, X, covariates, rows), X)
     if len(varying) < 2:
         return np.zeros((p, p), dtype=bool), np.zeros((p, p))
-    if (known := getattr(estimator, "prior_network", None)) is not None:
+    known = getattr(estimator, "prior_network", None)
+    if known is not None:
         estimator.set_params(prior_network=known[np.ix_(varying, varying)])
     graph = call_on_rows(estimator.fit, _safe_indexing(X, varying, axis=1), covariates, rows)
     return _spread(graph, varying.tolist(), p)
@@ -157,7 +162,9 @@ def _spread(graph: Any, places: list[int], p: int) -> tuple[np.ndarray, np.ndarr
             "The pipeline's last step does not see the genes of X. Use only steps that "
             "transform, drop or reorder genes, and that have get_feature_names_out."
         )
-    support, scores = np.zeros((p, p), dtype=bool), np.zeros((p, p))
+    support = np.zeros((p, p), dtype=bool)
+    scores = np.zeros((p, p))
     pairs = np.ix_(places, places)
-    support[pairs], scores[pairs] = graph.precision_support_, graph.edge_scores_
+    support[pairs] = graph.precision_support_
+    scores[pairs] = graph.edge_scores_
     return support, scores

@@ -10,6 +10,7 @@ from sklearn.utils import _safe_indexing  # public, despite its name
 from .._core.reliability.noise_model import Edges, TestedEdges, evidence
 from .._core.reliability.sign_test import Profiles, flips, t_values
 from .._estimators.base import BaseGraph, edge_ends
+from .._estimators.purpose import as_trial
 from .._input.artefacts import unchecked
 from .._input.profiles import profiles_of, varying_genes
 
@@ -17,6 +18,12 @@ from .._input.profiles import profiles_of, varying_genes
 FEWEST_SAMPLES = 8
 #: With fewer subjects in a half, it is their differences alone that make the edges.
 FEWEST_SUBJECTS = 3
+
+
+class Split(NamedTuple):
+    train: np.ndarray  # the rows to fit
+    test: np.ndarray
+    genes: np.ndarray
 
 
 class Half(NamedTuple):
@@ -40,26 +47,27 @@ def free_samples(half: Half) -> int:
 
 
 def fit_and_test(
-    estimator: BaseGraph, values: np.ndarray, covariates: Any, train: np.ndarray, test: np.ndarray
+    estimator: BaseGraph, values: np.ndarray, covariates: Any, split: Split
 ) -> TestedEdges | None:
     """Return None if the fit has no edges. The ``estimator`` comes from `for_subsets`."""
+    values = values[:, split.genes]
     # The fit to all samples gives any warning that is worth giving.
-    with warnings.catch_warnings(action="ignore", category=UserWarning), unchecked():
-        fitted = half_of(values, covariates, train)
+    with warnings.catch_warnings(action="ignore", category=UserWarning), unchecked(), as_trial():
+        fitted = half_of(values, covariates, split.train)
         profiles = profiles_of(*fitted)
         genes = varying_genes(profiles)  # a rare gene may be constant in a half
         if len(genes) < 2:
             return None
-        graph = _for_genes(estimator, genes)
+        graph = _for_genes(estimator, split.genes[genes])
         graph.fit(fitted.values[:, genes], covariates=fitted.covariates)
-        held_out = profiles_of(*half_of(values, covariates, test))
+        held_out = profiles_of(*half_of(values, covariates, split.test))
 
     edges = edges_of(graph)
     if not len(edges.first):
         return None
     own = Profiles(profiles.rows[genes], profiles.n_samples)
     held_out_t = t_values(held_out, genes[edges.first], genes[edges.second])
-    return TestedEdges(evidence(own, edges, graph.edge_scores_), flips(edges.signs * held_out_t))
+    return TestedEdges(evidence(own, edges, graph.compact_.scores), flips(edges.signs * held_out_t))
 
 
 def edges_of(graph: BaseGraph) -> Edges:

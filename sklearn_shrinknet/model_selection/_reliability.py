@@ -2,19 +2,21 @@
 
 import math
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
+from scipy import sparse
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.blocks import threads_for
-from .._core.pairs import adjacency
+from .._core.pairs import entries_of, symmetric
 from .._core.refit.precision import shrinkage_intensity
-from .._core.reliability.halves import random_halves
+from .._core.reliability.halves import count_genes, random_genes, random_halves
 from .._core.reliability.noise_model import (
     TestedEdges,
     evidence,
@@ -22,7 +24,8 @@ from .._core.reliability.noise_model import (
     running_means,
 )
 from .._core.reliability.sign_test import Profiles
-from .._estimators.base import BaseGraph, data_already_checked, edge_ends, fitting, pair_ends
+from .._estimators.base import BaseGraph, edge_ends, fitting, pair_ends
+from .._estimators.purpose import already_checked
 from .._estimators.wrapping import Wrapper
 from .._input.artefacts import announce, find_artefacts
 from .._input.memory import check_memory
@@ -36,6 +39,7 @@ from ._fitting import for_subsets, indexable
 from ._halves import (
     FEWEST_SAMPLES,
     FEWEST_SUBJECTS,
+    Split,
     edges_of,
     fit_and_test,
     free_samples,
@@ -43,10 +47,7 @@ from ._halves import (
 )
 
 #: For each entry of a p×p matrix: about what a fit without its precision needs.
-_BYTES_OF_A_HALF = 14
-
-#: The rows to fit, and those to test.
-Split = tuple[np.ndarray, np.ndarray]
+_BYTES_OF_A_HALF = 22
 
 
 class EdgeReliability(Wrapper, BaseGraph):
@@ -68,7 +69,8 @@ class EdgeReliability(Wrapper, BaseGraph):
         Keep only the edges with a ``q_value`` of at most this: the largest set in which at most
         this share is expected to be noise. None keeps all.
     n_splits : int, default=2
-        How often the samples are split. Each split costs two fits to half of the samples.
+        How often the samples are split. Each split costs two fits to half of the samples and, past
+        1,000 genes, to a random part of the genes: 1,000 of them, or a quarter if that is more.
     random_state : int, RandomState or None, default=0
         Seed of the splits.
     n_jobs : int, default=None
@@ -159,7 +161,7 @@ class EdgeReliability(Wrapper, BaseGraph):
             graph = self._new_graph()
             # The halves come first, so that their memory is free again for the whole.
             tested = self._test_halves(graph, X, covariates, subjects)
-            with data_already_checked():
+            with already_checked():
                 self.estimator_ = graph.fit(X, covariates=covariates)
             self._findings_ += graph.findings_
             self._keep_edges(self._noise_probabilities(tested))
@@ -170,7 +172,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         at_once = min(effective_n_jobs(self.n_jobs), 2 * self.n_splits)
         if at_once > 1:
             advice = " A lower n_jobs needs less."
-            check_memory(n_samples, n_genes, at_once * _BYTES_OF_A_HALF, advice)
+            check_memory(n_samples, count_genes(n_genes), at_once * _BYTES_OF_A_HALF, advice)
 
     check_memory.__doc__ = BaseGraph.check_memory.__doc__
 
@@ -191,7 +193,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         self._findings_ = announce(findings, stacklevel=3)
 
         covariates = indexable(data.X, covariates)[1]
-        splits = self._splits(codes)
+        splits = self._splits(codes, len(data.names))
         shortage = _shortage(data, covariates, codes, splits)
         self.n_halves_ = 0 if shortage else len(splits)
         if shortage:
@@ -200,18 +202,19 @@ class EdgeReliability(Wrapper, BaseGraph):
             return None
 
         estimator = _for_halves(graph, data)
-        tasks = [(estimator, data.values, covariates, *split) for split in splits]
+        tasks = [(estimator, data.values, covariates, split) for split in splits]
         del data
         tested = run_tasks(fit_and_test, tasks, "noise in halves", self.n_jobs, self.verbose)
         return [edges for edges in tested if edges is not None]
 
-    def _splits(self, subjects: np.ndarray) -> list[Split]:
+    def _splits(self, subjects: np.ndarray, n_genes: int) -> list[Split]:
         """Split the samples. Each half is fitted once, and tested once."""
         random = check_random_state(self.random_state)
         splits = []
         for _ in range(self.n_splits):
             one, other = random_halves(subjects, random)
-            splits += [(one, other), (other, one)]
+            splits.append(Split(one, other, random_genes(n_genes, random)))
+            splits.append(Split(other, one, random_genes(n_genes, random)))
         return splits
 
     def _noise_probabilities(self, tested: list[TestedEdges] | None) -> np.ndarray:
@@ -221,8 +224,9 @@ class EdgeReliability(Wrapper, BaseGraph):
             return np.full(len(edges.first), np.nan)
         spectrum = graph.training_.spectrum
         profiles = Profiles(spectrum.unit_profiles, spectrum.n_samples)
-        untested = evidence(profiles, edges, graph.edge_scores_)
-        return noise_probabilities(tested, untested, spectrum.n_samples)
+        untested = evidence(profiles, edges, graph.compact_.scores)
+        gene_ratio = spectrum.n_genes / count_genes(spectrum.n_genes)
+        return noise_probabilities(tested, untested, spectrum.n_samples, gene_ratio)
 
     def _keep_edges(self, probabilities: np.ndarray) -> None:
         graph = self.estimator_
@@ -235,31 +239,24 @@ class EdgeReliability(Wrapper, BaseGraph):
         self.edges_ = {name: column[kept] for name, column in edges.items()}
         self.noise_share_ = float(probabilities[kept].mean()) if kept.any() else math.nan
         self.location_ = graph.location_
-        self.edge_scores_ = graph.edge_scores_
         self._training_ = graph.training_
         self._intensity_ = shrinkage_intensity(graph.training_.spectrum, int(kept.sum()))
-        self.precision_support_ = graph.precision_support_
+        self._compact_ = graph.compact_
         if not kept.all():
-            self.precision_support_ = adjacency(*edge_ends(self), len(self.gene_names_))
+            signs = symmetric(self.edges_["sign"], *edge_ends(self), len(self.gene_names_))
+            self._compact_ = replace(graph.compact_, signs=signs, precision=None)
 
-    @property
-    def precision_(self) -> np.ndarray:  # type: ignore[override]
-        return self._gaussian_fit("precision_")
+    def _expand_if_small(self) -> None:
+        """Leave it to ``estimator_``, as a cut would need a new fit."""
 
-    @property
-    def covariance_(self) -> np.ndarray:  # type: ignore[override]
-        return self._gaussian_fit("covariance_")
-
-    def _gaussian_fit(self, name: str) -> np.ndarray:
-        of_the_whole = getattr(self.estimator_, name)  # raises if the estimator stores none
-        if self.precision_support_ is self.estimator_.precision_support_:
-            return of_the_whole
-        return self._fit_after_the_cut_[name]
+    def _stored_precision(self) -> sparse.csr_array:
+        if self.compact_.precision is None and self.estimator_.compact_.precision is not None:
+            return self._precision_after_the_cut_
+        return super()._stored_precision()
 
     @cached_property
-    def _fit_after_the_cut_(self) -> dict[str, np.ndarray]:
-        precision, covariance = self._refit()
-        return {"precision_": precision, "covariance_": covariance}
+    def _precision_after_the_cut_(self) -> sparse.csr_array:
+        return self._refit(self._compact_.signs, "precision").precision
 
     @property
     def edge_strengths_(self) -> np.ndarray:
@@ -270,7 +267,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         check_is_fitted(self)
         pairs = self.estimator_.top_edges(k, by=by)
         first, second = pair_ends(pairs, self.gene_names_)
-        return pairs | {"selected": self.precision_support_[first, second]}
+        return pairs | {"selected": entries_of(self._compact_.signs, first, second) != 0}
 
     top_edges.__doc__ = BaseGraph.top_edges.__doc__
 
@@ -289,7 +286,7 @@ def _shortage(
     data: Prepared, covariates: Any, subjects: np.ndarray, splits: list[Split]
 ) -> str | None:
     """Say why the samples cannot be split, if so."""
-    halves = [rows for rows, _ in splits]
+    halves = [split.train for split in splits]
     n_subjects = int(subjects.max()) + 1
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         smallest = min(free_samples(half_of(data.values, covariates, rows)) for rows in halves)

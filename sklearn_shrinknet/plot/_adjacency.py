@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from sklearn.utils.validation import check_is_fitted
 
@@ -48,7 +47,7 @@ def plot_adjacency(graph: BaseGraph, *, reorder: bool = True, ax: "Axes | None" 
     p = len(names)
     ends = np.array(edge_ends(graph))
     if reorder:
-        order = reverse_cuthill_mckee(sparse.csr_array(graph.precision_support_), True)
+        order = reverse_cuthill_mckee(graph.compact_.signs, True)
         names, ends = names[order], np.argsort(order)[ends]
     first, second = ends.tolist()
     # Markers, not an image: in a large matrix an edge would be smaller than a pixel.

@@ -5,7 +5,11 @@ import numpy as np
 from ..blocks import Advance, silent
 from ..pairs import round_scores
 from ..spectrum import Spectrum
+from ..triangle import Scores, Triangle
 from .posterior_rows import Penalties, map_posterior
+
+#: Up to so many genes the scores are a whole matrix, which is a little quicker to read.
+WHOLE_UP_TO = 3000
 
 
 def score_edges(
@@ -14,18 +18,14 @@ def score_edges(
     *,
     n_jobs: int | None = None,
     advance: Advance = silent,
-) -> np.ndarray:
+) -> Scores:
     """Compute κ = |mean| / sd of every coefficient, and average each pair's two."""
-    scores = np.empty((spectrum.n_genes, spectrum.n_genes))
-    done = []
+    scores = Triangle(spectrum.n_genes)
     for genes, half_kappa in map_posterior(_half_kappa, spectrum, penalties, n_jobs):
-        scores[genes, genes.start :] = half_kappa[:, genes.start :]
-        done.append(genes)
-        for other in done:  # both halves of these pairs are now known
-            tile = round_scores(half_kappa[:, other] + scores[other, genes].T)
-            scores[genes, other], scores[other, genes] = tile, tile.T
+        scores.add_with_transpose(genes, half_kappa)
         advance(len(half_kappa))
-    return scores
+    round_scores(scores.values)
+    return scores.toarray() if spectrum.n_genes <= WHOLE_UP_TO else scores
 
 
 def coefficients(spectrum: Spectrum, penalties: Penalties) -> np.ndarray:

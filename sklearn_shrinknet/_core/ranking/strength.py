@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ..blocks import split
 from ..pairs import round_scores
+from ..triangle import Scores
 
 #: Identical genes must not have an infinite strength.
 _LARGEST_CORRELATION = 0.9999
@@ -20,7 +21,7 @@ _ODDS_POWER = 0.25
 class Ingredients(NamedTuple):
     """What the strengths of all pairs are made from."""
 
-    scores: np.ndarray
+    scores: Scores
     unit_profiles: np.ndarray
     partials: sparse.csr_array  # of the edges, above the diagonal
     negative_weight: float

@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
 from ..blocks import Advance, Threads, silent, split
+from ..pairs import symmetric
 from ..spectrum import Spectrum
 from .sweeps import Sweeps, independent_groups
 
@@ -18,12 +20,19 @@ _TOLERANCE, _ROUGH_TOLERANCE = 1e-7, 1e-4
 PRECISE_UP_TO = 1000
 
 
+#: Signs have settled when no more than this share of them changes, twice in a row.
+_UNSETTLED = 1e-3
+
+#: The signs alone; the precision; or the covariance too.
+Goal = Literal["signs", "precision", "covariance"]
+
+
 @dataclass(frozen=True)
 class Refit:
     """On the scale of the correlations."""
 
-    precision: np.ndarray
-    covariance: np.ndarray
+    precision: sparse.csr_array
+    covariance: np.ndarray | None
     converged: bool
 
 
@@ -40,7 +49,8 @@ def shrinkage_intensity(spectrum: Spectrum, n_edges: int) -> float:
 def refit(
     spectrum: Spectrum,
     intensity: float,
-    support: np.ndarray,
+    graph: sparse.csr_array,
+    goal: Goal,
     n_jobs: int | None = None,
     advance: Advance = silent,
 ) -> Refit:
@@ -48,48 +58,59 @@ def refit(
 
     The shrunk matrix is positive definite, so the fit exists for any graph.
     """
-    p = spectrum.n_genes
-    rough = p > PRECISE_UP_TO
-    graph = sparse.csr_array(support)
+    is_rough = spectrum.n_genes > PRECISE_UP_TO
+    tolerance = _ROUGH_TOLERANCE if is_rough else _TOLERANCE
     order, groups = independent_groups(graph)
     graph = graph[order][:, order]
     profiles = spectrum.unit_profiles[order] * np.sqrt(1 - intensity)
     with Threads(n_jobs) as threads:
-        tolerance, converged = _ROUGH_TOLERANCE if rough else _TOLERANCE, False
-        if rough:
+        converged = False
+        if is_rough:
             sweeps = Sweeps(profiles, graph, groups, np.float32, threads)
             with suppress(np.linalg.LinAlgError):
-                converged = _iterate(sweeps, tolerance, advance)
-        if not converged:  # nearly identical genes need double precision
+                converged = _iterate(sweeps, tolerance, goal, advance)
+            if not converged:  # nearly identical genes need double precision, and the room for it
+                del sweeps
+        if not converged:
             sweeps = Sweeps(profiles, graph, groups, np.float64, threads)
-            converged = _iterate(sweeps, tolerance, advance)
-        back, entries = np.argsort(order), sweeps.precision_terms()
-        covariance = np.empty((p, p))
-        _reorder(sweeps.covariance, back, covariance, threads)
-    del sweeps  # its matrix is as large as the next
-    precision = np.zeros((p, p))
-    first, second = order[entries.row], order[entries.col]
-    precision[first, second] = entries.data
-    precision[second, first] += entries.data
+            converged = _iterate(sweeps, tolerance, goal, advance)
+        covariance = None
+        if goal == "covariance":
+            covariance = _reordered(sweeps.covariance, np.argsort(order), threads)
+    values, rows, columns = sweeps.precision_terms()
+    precision = symmetric(values, order[rows], order[columns], spectrum.n_genes)
     return Refit(precision, covariance, converged)
 
 
-def _reorder(matrix: np.ndarray, order: np.ndarray, out: np.ndarray, threads: Threads) -> None:
+def _reordered(matrix: np.ndarray, order: np.ndarray, threads: Threads) -> np.ndarray:
+    reordered = np.empty(matrix.shape)
+
     def copy(genes: slice) -> None:
-        out[genes] = matrix.take(order[genes], axis=0).take(order, axis=1)
+        reordered[genes] = matrix.take(order[genes], axis=0).take(order, axis=1)
 
     list(threads.map(copy, split(len(order), len(order))))
+    return reordered
 
 
-def _iterate(sweeps: Sweeps, tolerance: float, advance: Advance) -> bool:
+def _iterate(sweeps: Sweeps, tolerance: float, goal: Goal, advance: Advance) -> bool:
     """Sweep until the changes that are still to come add up to less than ``tolerance``."""
     most = 2 - len(sweeps.covariance) ** (-1 / 6)  # near the best on real graphs of every size
-    changes, relaxation = [np.inf, sweeps.sweep(1.0)], 1.0
+    relaxation = 1.0
+    changes = [np.inf, sweeps.sweep(relaxation)]
+    signs = np.zeros(0)
+    n_quiet = 0
     for _ in range(_MAX_SWEEPS):
         changes.append(sweeps.sweep(relaxation))
         advance(1)
         if changes[-1] < tolerance / 100:
             return True
+        if goal == "signs":
+            before = signs
+            signs = np.signbit(sweeps.coefficients())
+            is_quiet = len(before) and np.mean(signs != before) <= _UNSETTLED
+            n_quiet = n_quiet + 1 if is_quiet else 0
+            if n_quiet == 2:
+                return True
         # The best relaxation exceeds 1 by about the rate at which the changes then fall.
         rate = min(changes[-1] / changes[-2], 0.98)
         relaxation = min(max(relaxation, (relaxation + 1 + rate) / 2 + 0.05), most)

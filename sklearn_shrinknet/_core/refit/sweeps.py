@@ -5,6 +5,7 @@ group of them is updated at once, by one sparse matrix product, with exactly the
 taking them in turn.
 """
 
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 from typing import TypeAlias
@@ -119,15 +120,11 @@ class Sweeps:
         self.covariance: np.ndarray = np.empty((p, p), dtype)
         # Genes of different components are independent: start them so, and they stay so.
         components = connected_components(graph, directed=False)[1]
+        profiles = profiles.astype(dtype, copy=False)
 
         def start(genes: slice) -> None:
             linked = components[genes, None] == components
-            np.multiply(
-                profiles[genes] @ profiles.T,
-                linked,
-                out=self.covariance[genes],
-                casting="same_kind",
-            )
+            np.multiply(profiles[genes] @ profiles.T, linked, out=self.covariance[genes])
 
         list(threads.map(start, split(p, p)))
         np.fill_diagonal(self.covariance, 1)
@@ -149,21 +146,28 @@ class Sweeps:
             list(self._map(mirror, pieces))
         return change
 
-    def precision_terms(self) -> sparse.coo_array:
-        """Return the matrix that, with its transpose, adds up to the latest precision."""
-        p = len(self.covariance)
-        diagonal, entries = np.ones(p), []
-        for piece in (piece for _, pieces, _ in self._groups for piece in pieces):
-            explained = np.bincount(
-                piece.owners - piece.genes.start, piece.coefficients * piece.targets
-            )
+    def coefficients(self) -> np.ndarray:
+        """Return those of all the latest regressions, always in the same order."""
+        return np.concatenate([piece.coefficients for piece in self._pieces()])
+
+    def precision_terms(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return values, rows and columns. With their transpose they add up to the precision."""
+        genes = np.arange(len(self.covariance))
+        diagonal = np.ones(len(genes))
+        entries = []
+        for piece in self._pieces():
+            owners = piece.owners - piece.genes.start
+            explained = np.bincount(owners, piece.coefficients * piece.targets)
             diagonal[piece.genes] = 1 / (1 - explained)
-            entries.append(
-                (-piece.coefficients * diagonal[piece.owners], piece.owners, piece.members)
-            )
-        entries.append((diagonal, np.arange(p), np.arange(p)))
+            values = -piece.coefficients * diagonal[piece.owners]
+            entries.append((values, piece.owners, piece.members))
+        entries.append((diagonal, genes, genes))
         values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
-        return sparse.coo_array((values / 2, (rows, columns)), shape=(p, p))
+        return values / 2, rows, columns
+
+    def _pieces(self) -> Iterator[_Piece]:
+        for _, pieces, _ in self._groups:
+            yield from pieces
 
 
 def _cut(

@@ -1,6 +1,10 @@
-"""Split the samples in two, with all those of a subject on one side."""
+"""Choose what the halves are fitted to: samples by their subjects, and some of many genes."""
 
 import numpy as np
+
+#: A half is fitted to all genes up to this many; beyond that to as many, or to this share.
+ALL_GENES_UP_TO = 1000
+GENE_SHARE = 1 / 4
 
 
 def random_halves(
@@ -18,3 +22,16 @@ def random_halves(
         sides[subject] = side
         totals[side] += sizes[subject]
     return np.flatnonzero(sides[subjects] == 0), np.flatnonzero(sides[subjects] == 1)
+
+
+def count_genes(n_genes: int) -> int:
+    """Return the number of genes in a half."""
+    return min(n_genes, max(ALL_GENES_UP_TO, round(GENE_SHARE * n_genes)))
+
+
+def random_genes(n_genes: int, random: np.random.RandomState) -> np.ndarray:
+    """Draw the genes of a half. Among random genes, as large a share of the pairs is linked."""
+    count = count_genes(n_genes)
+    if count == n_genes:
+        return np.arange(n_genes)
+    return np.sort(random.choice(n_genes, count, replace=False))

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
-from ..pairs import pair_correlations
+from ..pairs import pair_correlations, root_mean_square
+from ..triangle import Scores
 from .sign_test import Profiles, t_values
 
 #: Beyond these, more or less evidence changes nothing; and identical genes stay finite.
@@ -20,6 +21,8 @@ _PRIOR_MEANS = np.array([2.5, -0.3, -1.0, -0.5])
 _PRIOR_DEVIATIONS = np.array([1.1, 0.3, 0.7, 0.3])
 #: In a small half, weak edges also flip for lack of power. This many samples' worth is taken off.
 _SMALL_HALVES = 10
+#: Among more genes than a half had, the same evidence is a little more often chance.
+_MORE_GENES = 0.15
 
 
 class Edges(NamedTuple):
@@ -34,10 +37,9 @@ class TestedEdges(NamedTuple):
     flips: np.ndarray  # (n_edges,), from the other
 
 
-def evidence(profiles: Profiles, edges: Edges, all_scores: np.ndarray) -> np.ndarray:
+def evidence(profiles: Profiles, edges: Edges, all_scores: Scores) -> np.ndarray:
     """Describe each edge by what speaks for it in the samples that it was found in."""
-    n_genes = len(all_scores)
-    typical_score = np.sqrt(np.vdot(all_scores, all_scores) / (n_genes * (n_genes - 1)))
+    typical_score = root_mean_square(all_scores)
     correlations = edges.signs * pair_correlations(profiles.rows, edges.first, edges.second)
     correlations = np.clip(correlations, -1 + 1e-12, 1 - 1e-12)
     columns = [
@@ -52,10 +54,13 @@ def evidence(profiles: Profiles, edges: Edges, all_scores: np.ndarray) -> np.nda
 
 
 def noise_probabilities(
-    halves: list[TestedEdges], untested: np.ndarray, n_samples: int
+    halves: list[TestedEdges], untested: np.ndarray, n_samples: int, gene_ratio: float = 1.0
 ) -> np.ndarray:
-    """Apply what the halves show to the evidence of edges that were found in ``n_samples``."""
-    log_odds = _design(untested) @ _weights(halves)
+    """Apply what the halves show to the evidence of edges that were found in ``n_samples``.
+
+    These were found among ``gene_ratio`` times as many genes as a half had.
+    """
+    log_odds = _design(untested) @ _weights(halves) + _MORE_GENES * np.log(gene_ratio)
     return expit(log_odds - _SMALL_HALVES / n_samples * expit(log_odds))
 
 

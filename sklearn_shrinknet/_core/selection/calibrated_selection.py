@@ -10,6 +10,7 @@ import numpy as np
 from ..blocks import Advance, Threads, silent
 from ..pairs import Edge, count_pairs, group_ends, top_pairs
 from ..spectrum import Spectrum
+from ..triangle import Scores
 from .pair_tests import Lists, PairTests, Questions
 
 _PAIRS_PER_GENE = 20
@@ -21,7 +22,7 @@ CHANGES_PER_GENE = 0.75
 
 def calibrated_edges(
     spectrum: Spectrum,
-    scores: np.ndarray,
+    scores: Scores,
     level: float,
     n_jobs: int | None = None,
     advance: Advance = silent,

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..blocks import Threads, split
 from ..pairs import best_partners, comes_before
+from ..triangle import Scores
 from .evidence import Thresholds
 from .grid_factors import enlarged_evidence, grid_error
 from .screening import Probes, Screen
@@ -35,7 +36,7 @@ class Candidates:
     """Each gene's head, and the screen that its models apply to their candidates."""
 
     def __init__(
-        self, fitter: SmallModels, scores: np.ndarray, thresholds: Thresholds, threads: Threads
+        self, fitter: SmallModels, scores: Scores, thresholds: Thresholds, threads: Threads
     ) -> None:
         p = len(scores)
         self._fitter, self._scores, self._thresholds = fitter, scores, thresholds
@@ -48,8 +49,8 @@ class Candidates:
         self._heads = np.empty((p, length), np.min_scalar_type(p))
 
         def sort(genes: slice) -> None:
-            for gene in range(genes.start, genes.stop):
-                self._heads[gene] = best_partners(scores, gene, length)
+            for gene, row in enumerate(scores[genes], genes.start):
+                self._heads[gene] = best_partners(row, gene, length)
 
         list(threads.map(sort, split(p, p) if length else []))
 

@@ -13,6 +13,7 @@ import numpy as np
 from ..blocks import Threads, padded_batches
 from ..pairs import Edge
 from ..spectrum import Spectrum
+from ..triangle import Scores
 from .candidates import NO_GENE, Candidates
 from .evidence import Thresholds
 from .small_models import Models, SmallModels
@@ -26,7 +27,7 @@ _MOST_PADDING, _LARGEST_BATCH = 20_000, 200_000
 
 
 def accepted_edges(
-    spectrum: Spectrum, scores: np.ndarray, thresholds: Thresholds, n_jobs: int | None = None
+    spectrum: Spectrum, scores: Scores, thresholds: Thresholds, n_jobs: int | None = None
 ) -> Generator[Edge, None, None]:
     """Yield, in rank order, the edges whose larger log factor passes, with it."""
     p, fitter, graph = len(scores), SmallModels(spectrum), TentativeGraph(scores)
@@ -39,7 +40,7 @@ def accepted_edges(
             genes, partners, likely = graph.earliest_offers(reach)
             if not len(genes):
                 break
-            yield from graph.settle(scores[genes[0], partners[0]])
+            yield from graph.settle(scores.item(genes[0], partners[0]))
             free = _first_at_both_ends(genes, np.where(likely, partners, genes), p)
             tried, resuming = free & likely, free & ~likely
             if not graph.make_room(partners[tried], genes[tried]):  # or the offers have changed

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ..blocks import Advance, map_blocks, silent, split
-from ..pairs import order_partners
+from ..pairs import order_partners, row_totals
 from ..ranking.prior_weight import PSEUDO_COUNT, trust
 from ..spectrum import Spectrum
+from ..triangle import Scores
 from .evidence import lowest_penalty, penalty_grid, size_terms
 from .few_genes import are_few, gains_among_few
 from .nested_models import nested_gains
@@ -21,7 +22,7 @@ PRECISE_UP_TO = 1000
 
 def null_proportions(
     spectrum: Spectrum,
-    scores: np.ndarray,
+    scores: Scores,
     known: np.ndarray | None = None,
     *,
     exact: bool = False,
@@ -32,7 +33,7 @@ def null_proportions(
     p = spectrum.n_genes
     pools = [np.arange(p)] if known is None else [np.arange(p), np.flatnonzero(known.any(axis=1))]
     if not exact and p > EXACT_UP_TO:
-        totals = scores.sum(axis=1)
+        totals = row_totals(scores)
         pools = [_representatives(pool, totals) for pool in pools]
     genes = np.unique(np.concatenate(pools))
     votes = _null_votes(spectrum, scores, genes, not exact and p > PRECISE_UP_TO, n_jobs, advance)
@@ -65,7 +66,7 @@ def _representatives(pool: np.ndarray, totals: np.ndarray) -> np.ndarray:
 
 def _null_votes(
     spectrum: Spectrum,
-    scores: np.ndarray,
+    scores: Scores,
     genes: np.ndarray,
     rough: bool,
     n_jobs: int | None,

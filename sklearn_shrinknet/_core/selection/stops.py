@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ..pairs import Edge, count_pairs, top_pairs
+from ..triangle import Scores
 
 
 def until_stop(
-    edges: Iterable[Edge], scores: np.ndarray, max_rank: int | None, patience: int | None
+    edges: Iterable[Edge], scores: Scores, max_rank: int | None, patience: int | None
 ) -> Iterator[Edge]:
     """Pass edges on, up to rank ``max_rank`` or ``patience`` rejections in a row."""
     if max_rank is None and patience is None:

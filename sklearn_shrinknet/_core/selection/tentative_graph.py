@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..pairs import Edge, comes_before
+from ..triangle import Scores
 from .candidates import NO_GENE, OFFERS
 
 #: Sorts in rank order: −score, and the pair.
@@ -12,7 +13,7 @@ _Key = tuple[float, int, int]
 class TentativeGraph:
     """Each gene's neighbours in rank order, and its evidence and offers at each degree so far."""
 
-    def __init__(self, scores: np.ndarray) -> None:
+    def __init__(self, scores: Scores) -> None:
         shape = (len(scores), 16)
         self.degrees = np.zeros(len(scores), dtype=np.intp)
         self.neighbours = np.full(shape, NO_GENE, dtype=np.intp)

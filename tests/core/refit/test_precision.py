@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import sparse
 
 from sklearn_shrinknet import ShrinkNetGraph
 from sklearn_shrinknet._core.refit import precision, sweeps
@@ -33,32 +34,38 @@ def test_matches_regressions_taken_one_by_one(dense_up_to, piece, problem, densi
         patch.object(sweeps, "_PIECE", piece),
         patch.object(precision, "PRECISE_UP_TO", 0 if rough else 99),
     ):
-        fit = precision.refit(spectrum, intensity, support, n_jobs=2)
+        fit = precision.refit(
+            spectrum, intensity, sparse.csr_array(support), "covariance", n_jobs=2
+        )
     assert fit.converged
-    assert_allclose(partial(fit.precision), partial(expected), atol=1e-4 if rough else 1e-6)
+    assert_allclose(
+        partial(fit.precision.toarray()), partial(expected), atol=1e-4 if rough else 1e-6
+    )
     assert_allclose(fit.covariance, np.linalg.inv(expected), atol=1e-3 if rough else 1e-6)
-    assert np.linalg.eigvalsh(fit.precision).min() > 0
+    assert np.linalg.eigvalsh(fit.precision.toarray()).min() > 0
 
 
 def test_single_precision_gives_way_where_it_cannot_converge(monkeypatch):
     X = chain(40_000, 3).repeat(4, axis=1) + 1e-3 * chain(40_000, 12, seed=1)
     spectrum, support = decompose(literal.standardise(X), len(X)), ~np.eye(12, dtype=bool)
     support[0, 1] = support[1, 0] = support[5, 9] = support[9, 5] = False
-    expected = precision.refit(spectrum, 2e-5, support)
+    expected = precision.refit(spectrum, 2e-5, sparse.csr_array(support), "covariance")
     monkeypatch.setattr(precision, "PRECISE_UP_TO", 0)
-    fit = precision.refit(spectrum, 2e-5, support)
+    fit = precision.refit(spectrum, 2e-5, sparse.csr_array(support), "covariance")
     assert fit.converged
-    assert_allclose(partial(fit.precision), partial(expected.precision), atol=5e-3)
+    assert_allclose(
+        partial(fit.precision.toarray()), partial(expected.precision.toarray()), atol=5e-3
+    )
 
 
 def test_single_precision_gives_way_where_it_cannot_tell_genes_apart(monkeypatch):
     X = chain(200, 3).repeat(4, axis=1)
     spectrum, support = decompose(literal.standardise(X), len(X)), ~np.eye(12, dtype=bool)
     monkeypatch.setattr(precision, "PRECISE_UP_TO", 0)
-    fit = precision.refit(spectrum, 1e-8, support)
+    fit = precision.refit(spectrum, 1e-8, sparse.csr_array(support), "covariance")
     expected = np.linalg.inv((1 - 1e-8) * np.corrcoef(X.T) + 1e-8 * np.eye(12))
     assert fit.converged
-    assert_allclose(partial(fit.precision), partial(expected), atol=1e-4)
+    assert_allclose(partial(fit.precision.toarray()), partial(expected), atol=1e-4)
 
 
 def test_the_refit_keeps_the_shrunk_covariances_on_the_graph():
