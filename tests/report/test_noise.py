@@ -15,8 +15,8 @@ from .browsing import attributes, cohort, go, number, rows, search
 
 @cache
 def noisy():
-    """So lax a rule that half of its edges are doubtful."""
-    return EdgeReliability(ShrinkNetGraph(error_level=0.9)).fit(cohort()[0])
+    """So few samples, and so lax a rule, that half of its edges are doubtful."""
+    return EdgeReliability(ShrinkNetGraph(error_level=0.5), n_splits=1).fit(cohort()[0][:40])
 
 
 @pytest.fixture
