@@ -21,7 +21,7 @@ function openView() {
   const [name, ...parts] = location.hash.slice(1).split("/");
   const opened = VIEWS.get(name)?.(...parts) ?? VIEWS.get("overview")();
   for (const tab of document.querySelectorAll("#tabs a")) {
-    tab.ariaCurrent = tab.hash === `#${opened.tab}` ? "page" : null;
+    tab.setAttribute("aria-current", tab.hash === `#${opened.tab}` ? "page" : "false");
   }
   document.getElementById("opening").hidden = opened.tab !== "overview";
   document.getElementById("methods").hidden = opened.tab !== "methods";

@@ -17,12 +17,12 @@ let isWholeMap = data.modules.length <= 1.25 * FIRST_TILES;
 
 function mapSection() {
   const map = live((width) => [mapKey(), drawMap(width), restOfMap(map)]);
-  const choices = ["family", ...traitTests.map((test) => test.name)];
+  const hasFamilies = data.families.length < data.modules.length;
+  const choices = [hasFamilies ? "family" : "module", ...traitTests.map((test) => test.name)];
   const colourMenu = menu("Colour by", choices, mapColouring, (choice) => {
     mapColouring = choice;
     map.redraw();
   });
-  const hasFamilies = data.families.length < data.modules.length;
   const heading = html("h2", {}, hasFamilies ? "Families and modules" : "Modules");
   const explanation = ["Each tile is a module: genes that rise and fall together."];
   if (hasFamilies) explanation.push("Modules that resemble each other make a family.");
@@ -162,5 +162,5 @@ function clamped(lines, ...children) {
 
 // Let a name such as HALLMARK_E2F_TARGETS break after its underscores.
 function breakable(title) {
-  return title.split(/(?<=_)/).flatMap((piece) => [piece, html("wbr")]);
+  return title.split("_").flatMap((piece, place) => (place ? ["_", html("wbr"), piece] : [piece]));
 }

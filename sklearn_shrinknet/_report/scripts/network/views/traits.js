@@ -33,6 +33,7 @@ function traitsExplanation() {
     "The colour says how closely a module's eigengene follows a trait. A number marks a q-value of",
     `${level} or less, over the whole table. Click a cell to see the samples behind it.`,
   ];
+  if (data.samples.isAdjusted) words.push("The covariates are taken out of the eigengenes and the traits.");
   if (traitTests.length > MOST_FITTING_TRAITS) words.push("Scroll sideways for more traits.");
   if (traitTests.length < total) {
     words.push(`These are the clearest ${traitTests.length} of ${counted(total, "trait")}.`);
