@@ -9,7 +9,8 @@ from scipy import sparse
 from sklearn.utils import _safe_indexing  # public, despite its name
 
 from .._core.differences.design import Design
-from .._core.differences.groups import Group, common_scores, unit_columns
+from .._core.differences.groups import Group, unit_columns
+from .._core.differences.scores import common_scores
 from .._messages import counted, first_few
 from .covariates import check_rows, is_missing, project_out
 from .subjects import read_subjects
@@ -57,8 +58,9 @@ def split_into_groups(X: Any, values: np.ndarray, y: Any, covariates: Any) -> Gr
     centred = []
     for members, terms, label in zip(rows, own, classes, strict=True):
         centred.append(_within_group(values[members], terms, label, X).values)
+    scored = common_scores([values[members] for members in rows], centred)
     groups = []
-    for scores, terms, label in zip(common_scores(centred), own, classes, strict=True):
+    for scores, terms, label in zip(scored, own, classes, strict=True):
         adjusted = _within_group(scores, terms, label, X)
         groups.append(Group(np.asfortranarray(unit_columns(adjusted.values)), adjusted.n_samples))
     standardised = np.vstack([part / part.std(axis=0) for part in centred])
