@@ -13,7 +13,6 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.differences.changes import Changes, edge_changes, module_changes
 from .._core.differences.design import Design
 from .._core.differences.edge_tests import EdgeResults, changed_pairs
-from .._core.differences.groups import pooled_values
 from .._core.differences.permutations import measure, p_values, shuffled_statistics
 from .._core.differences.power import detectable_change
 from .._core.differences.statistics import averaging, correlations
@@ -208,7 +207,7 @@ class DifferentialGraph(Wrapper):
     def _fit_graphs(self, X: Any, grouped: Grouped) -> BaseGraph:
         """Fit each group; return the graph of all of them on their common scale."""
         with unchecked():
-            pooled = self._new_graph().fit(like(X, pooled_values(grouped.groups)))
+            pooled = self._new_graph().fit(like(X, grouped.pooled))
         self.graphs_ = []
         with unchecked(), warnings.catch_warnings():
             # The pooled fit has said what there is to say of a prior.
@@ -247,8 +246,7 @@ class DifferentialGraph(Wrapper):
         column_of = {name: gene for gene, name in enumerate(pooled.gene_names_.tolist())}
         modules = [np.array([column_of[name] for name in names.tolist()]) for names in members]
         precision = sparse.csr_array(pooled.get_precision())
-        values = pooled_values(grouped.groups)
-        measured = measure(values, precision, pooled.edge_scores_, modules, design)
+        measured = measure(grouped.pooled, precision, pooled.edge_scores_, modules, design)
 
         ranks = grouped.sizes - [group.n_samples for group in grouped.groups]
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))

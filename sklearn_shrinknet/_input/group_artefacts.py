@@ -9,7 +9,7 @@ from .._core.blocks import split
 from .._core.differences.design import summing
 from .._core.differences.groups import heterogeneity
 from .._messages import counted, first_few, printable
-from .artefacts import Finding
+from .finding import Finding
 
 #: A gene is touched if its shares in two groups are this far apart. Correlations then differ by
 #: about as much.
@@ -18,6 +18,11 @@ _TOUCHED = 0.1
 _THROUGHOUT = 0.03
 #: Chance must give such a difference less often than this.
 _LEVEL = 1e-3
+_FEWEST_TIES = 3
+#: A fill is misplaced if the gene's correlation with being filled in differs this much between
+#: groups, and by so many standard errors.
+_MISPLACED = 0.4
+_MANY_ERRORS = 4
 
 
 def unlike_ties(
@@ -27,39 +32,64 @@ def unlike_ties(
 
     At the bottom of a gene's range that is the limit of detection. Inside, it is a filled-in gap.
     """
-    tied = np.empty(values.shape, dtype=bool)
-    for part in split(values.shape[1], len(values)):
-        tied[:, part] = _commonest_value(values[:, part])
-    at_bottom = (tied & (values == values.min(axis=0))).any(axis=0)
-    yield from _unlike_zeros(tied & at_bottom, labels, classes, genes)
-    # Where there are few distinct values, the commonest is no more than the middle one.
-    alone = np.empty(values.shape[1], dtype=bool)
-    for part in split(values.shape[1], len(values)):
-        runners_up = _commonest_value(np.where(tied[:, part], np.nan, values[:, part]))
-        alone[part] = tied[:, part].sum(axis=0) >= 3 * runners_up.sum(axis=0)
-    yield from unlike_gaps(tied & ~at_bottom & alone, labels, classes, genes)
+    at_bottom = values == values.min(axis=0)
+    at_bottom &= at_bottom.sum(axis=0) >= _FEWEST_TIES
+    yield from _unlike_zeros(at_bottom, labels, classes, genes)
+
+    filled = np.empty(values.shape, dtype=bool)
+    for group in range(len(classes)):
+        rows = labels == group
+        for part in split(values.shape[1], rows.sum()):
+            filled[rows, part] = _lone_tie(values[rows, part])
+    yield from _unlike_gaps(values, filled & ~at_bottom, labels, classes, genes)
 
 
-def unlike_gaps(
-    gaps: np.ndarray, labels: np.ndarray, classes: np.ndarray, genes: np.ndarray
+def _unlike_gaps(
+    values: np.ndarray, gaps: np.ndarray, labels: np.ndarray, classes: np.ndarray, genes: np.ndarray
 ) -> Iterator[Finding]:
-    """Check the marks of the values that were filled in."""
-    shares = _shares(gaps, labels)
-    if not _differ_throughout(gaps, labels) and not _clearly_apart(shares, labels).any():
+    gapped = gaps.any(axis=0)
+    if not gapped.any():
         return
-    touched = _touched(shares)
+    gaps = gaps[:, gapped]
+    shares = _shares(gaps, labels)
+    misplaced = _misplaced(values[:, gapped], gaps, labels)
+    touched = np.flatnonzero(misplaced)
+    if _differ_throughout(gaps, labels) or _clearly_apart(shares, labels).any():
+        touched = np.append(touched, [gene for gene in _touched(shares) if not misplaced[gene]])
     if not len(touched):
         return
-    names = genes[touched].tolist()
-    yield Finding(
-        "gaps_by_group",
-        names,
+
+    touched = touched.astype(int)
+    names = genes[gapped][touched].tolist()
+    message = (
         f"The groups differ in their gaps. In {counted(len(names), 'gene')}, the share of values "
         f"that were filled in is {_listed(shares[:, touched], classes)}: {first_few(names)}. A "
         "filled-in value follows no other gene, so these genes and their neighbours can look "
-        "rewired for that reason alone. To check, compare only the genes without gaps: "
-        "--missing drop-genes, or X.dropna(axis=1) in Python.",
+        "rewired for that reason alone. "
     )
+    if misplaced.any():
+        message += (
+            f"In {misplaced.sum():,} of them it lies far from its group's other values: leave the "
+            'gaps to --missing median, or to prepare_expression(X, missing="median", groups=y) in '
+            "Python. "
+        )
+    message += (
+        "To check, compare only the genes without gaps: --missing drop-genes, or X.dropna(axis=1) "
+        "in Python."
+    )
+    yield Finding("gaps_by_group", names, message)
+
+
+def _misplaced(values: np.ndarray, gaps: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Mark the genes in which the filled-in value splits some groups, or each in its own way."""
+    pulls = []
+    for group in range(labels.max() + 1):
+        own = values[labels == group]
+        marks = gaps[labels == group]
+        spread = np.sqrt(np.maximum(marks.var(axis=0), 1e-12)) * own.std(axis=0)
+        pulls.append(((own - own.mean(axis=0)) * marks).mean(axis=0) / spread)
+    chance = _MANY_ERRORS / np.sqrt(np.bincount(labels).min())
+    return np.ptp(pulls, axis=0) > max(_MISPLACED, chance)
 
 
 def _unlike_zeros(
@@ -82,14 +112,21 @@ def _unlike_zeros(
     )
 
 
+def _lone_tie(values: np.ndarray) -> np.ndarray:
+    """Mark each column's commonest value, if no other comes near it, as happens by rounding."""
+    tied = _commonest_value(values)
+    runners_up = _commonest_value(np.where(tied, np.nan, values))
+    return tied & (tied.sum(axis=0) >= 3 * runners_up.sum(axis=0))
+
+
 def _commonest_value(values: np.ndarray) -> np.ndarray:
-    """Mark each column's commonest value, if it occurs at least three times."""
+    """Mark each column's commonest value, if it occurs `_FEWEST_TIES` times."""
     ordered = np.sort(values, axis=0)
     rows = np.arange(len(values))[:, None]
     is_new = np.vstack([np.ones(values.shape[1], dtype=bool), ordered[1:] != ordered[:-1]])
     lengths = rows + 1 - np.maximum.accumulate(rows * is_new, axis=0)
     commonest = ordered[lengths.argmax(axis=0), np.arange(values.shape[1])]
-    return (values == commonest) & (lengths.max(axis=0) >= 3)
+    return (values == commonest) & (lengths.max(axis=0) >= _FEWEST_TIES)
 
 
 def _shares(marks: np.ndarray, labels: np.ndarray) -> np.ndarray:

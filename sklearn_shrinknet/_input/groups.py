@@ -10,7 +10,7 @@ from sklearn.utils import _safe_indexing  # public, despite its name
 
 from .._core.differences.design import Design
 from .._core.differences.groups import Group, unit_columns
-from .._core.differences.scores import common_scores
+from .._core.differences.scores import common_scores, pool
 from .._messages import counted, first_few
 from .covariates import check_rows, is_missing, project_out
 from .subjects import read_subjects
@@ -34,6 +34,7 @@ class Grouped:
     covariates: list[Any]  # each group's own
     standardised: np.ndarray  # (n_rows, n_genes): adjusted and scaled within each group
     groups: list[Group]  # the scores that are compared
+    pooled: np.ndarray  # (n_rows, n_genes): the same, in one table with unit variances
 
     @property
     def order(self) -> np.ndarray:
@@ -58,13 +59,19 @@ def split_into_groups(X: Any, values: np.ndarray, y: Any, covariates: Any) -> Gr
     centred = []
     for members, terms, label in zip(rows, own, classes, strict=True):
         centred.append(_within_group(values[members], terms, label, X).values)
-    scored = common_scores([values[members] for members in rows], centred)
-    groups = []
-    for scores, terms, label in zip(scored, own, classes, strict=True):
-        adjusted = _within_group(scores, terms, label, X)
-        groups.append(Group(np.asfortranarray(unit_columns(adjusted.values)), adjusted.n_samples))
-    standardised = np.vstack([part / part.std(axis=0) for part in centred])
-    return Grouped(classes, rows, own, standardised, groups)
+    scores = common_scores([values[members] for members in rows], centred)
+    adjusted = []
+    for scored, terms, label in zip(scores.values, own, classes, strict=True):
+        adjusted.append(_within_group(scored, terms, label, X))
+
+    return Grouped(
+        classes=classes,
+        rows=rows,
+        covariates=own,
+        standardised=np.vstack([part / part.std(axis=0) for part in centred]),
+        groups=[Group(np.asfortranarray(unit_columns(part)), size) for part, size in adjusted],
+        pooled=pool(scores, [group.values for group in adjusted]),
+    )
 
 
 def read_groups(y: Any, X: Any, n_samples: int) -> tuple[np.ndarray, list[np.ndarray]]:

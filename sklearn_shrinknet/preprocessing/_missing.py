@@ -9,6 +9,7 @@ from scipy import sparse
 from .._input.table import Table
 from .._input.validation import MIN_SAMPLES
 from .._messages import counted, first_few
+from ._groups import medians_for_gaps
 
 
 def has_missing(table: Table) -> bool:
@@ -74,5 +75,5 @@ def _fill_in(table: Table, missing: np.ndarray) -> tuple[Table, dict[str, list[s
             f"min_detected={(len(missing) + 1) // 2}.",
             stacklevel=1,
         )
-    values = np.where(missing, np.nanmedian(table.values, axis=0), table.values)
+    values = np.where(missing, medians_for_gaps(table), table.values)
     return replace(table, values=values), dropped

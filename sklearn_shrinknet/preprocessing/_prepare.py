@@ -8,7 +8,7 @@ from .._input.history import history_of
 from .._input.parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_parameter
 from . import _steps as steps
 from ._account import Account
-from ._groups import groups_of, keep_grouped_samples
+from ._groups import drop_constant_in_a_group, groups_of, keep_grouped_samples, level_depths
 from ._missing import has_missing, resolve_missing
 from ._repeats import merge_genes
 from ._returning import in_container_of, with_row_numbers
@@ -65,8 +65,10 @@ def prepare_expression(
     normal_scores : bool, default=False
         Replace each gene's values by the normal quantiles of their ranks.
     groups : array-like of shape (n_samples,), default=None
-        For a comparison: each sample's group. Samples without one are dropped first, and
-        replicates are merged only within a group.
+        For a comparison: each sample's group. Samples without one are dropped first, and so
+        are genes that are constant in a group. If the groups differ in depth, ``counts`` are
+        thinned to that of the shallowest. Gaps get their own group's median where the groups
+        differ, and replicates are merged only within a group.
 
     Returns
     -------
@@ -103,6 +105,7 @@ def prepare_expression(
     if zeros_missing:
         steps.mark_zeros(account)
     if counts:
+        level_depths(account)
         steps.normalise(account)
     if gene_list is not None:
         steps.keep_listed(account, gene_list)
@@ -119,6 +122,7 @@ def prepare_expression(
     if missing == "median" and has_missing(account.table):
         account.record("fill gaps")
     account.apply(*resolve_missing(account.table, missing))
+    drop_constant_in_a_group(account)
     steps.select(account, top=top, min_detected=least)
 
     account.table = account.table.dense()

@@ -7,6 +7,8 @@ below all of the other's: no shuffled group is like that. So a gene whose values
 left as it is, unless the groups clearly differ in it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import chdtri, ndtri
 from scipy.stats import rankdata
@@ -22,33 +24,54 @@ _NARROW = 0.125
 _LEVEL = 1e-3
 
 
-def common_scores(given: list[np.ndarray], adjusted: list[np.ndarray]) -> list[np.ndarray]:
+class Scores(NamedTuple):
+    values: list[np.ndarray]  # each group's (n_rows, n_genes)
+    untouched: np.ndarray  # (n_genes,): marks those that were scored without regard to the groups
+
+
+def common_scores(given: list[np.ndarray], adjusted: list[np.ndarray]) -> Scores:
     """Score the groups' values, which come as ``given`` and with any covariates taken out."""
     bounds = np.cumsum([len(values) for values in given])
     n_genes = given[0].shape[1]
     scores = np.empty((bounds[-1], n_genes))
+    untouched = np.empty(n_genes, dtype=bool)
     for genes in split(n_genes, bounds[-1]):
         own = [values[:, genes] for values in given]
-        joined = _aligned(own, [values[:, genes] for values in adjusted])
+        joined, untouched[genes] = _aligned(own, [values[:, genes] for values in adjusted])
         # Single precision keeps equal values tied, whatever rounding the scaling brought.
         ranks = rankdata(joined.astype(np.float32), axis=0)
         scores[:, genes] = ndtri((ranks - 0.5) / len(joined))
-    return np.split(scores, bounds[:-1])
+    return Scores(np.split(scores, bounds[:-1]), untouched)
 
 
-def _aligned(given: list[np.ndarray], adjusted: list[np.ndarray]) -> np.ndarray:
-    """Stack the groups, each moved and scaled as far as the gene allows and needs."""
+def pool(scores: Scores, adjusted: list[np.ndarray]) -> np.ndarray:
+    """Stack the groups' centred and ``adjusted`` scores, for the pooled graph and the shuffles.
+
+    In the untouched genes, the real groups keep the chance differences that shuffled ones have.
+    """
+    parts = []
+    for values, centred in zip(scores.values, adjusted, strict=True):
+        uncentred = centred + values.mean(axis=0)
+        parts.append(np.where(scores.untouched, uncentred, _standardised(centred)))
+    return _standardised(np.vstack(parts))
+
+
+def _aligned(given: list[np.ndarray], adjusted: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Stack the groups, moved and scaled as each gene needs; mark the genes that need nothing."""
     joined = np.vstack([_standardised(values) for values in adjusted])
-    lumpy = np.flatnonzero(_have_lumps(given))
+    untouched = _have_lumps(given)
+    lumpy = np.flatnonzero(untouched)
     parts = [values[:, lumpy] for values in given]
 
     floored = np.all([_has_floor(part) for part in parts], axis=0)
     parts = [part - floored * part.min(axis=0) for part in parts]
-    alike = ~_clearly_differ(parts)
     scaled = np.vstack([part / part.std(axis=0) for part in parts])
     joined[:, lumpy[floored]] = scaled[:, floored]
+
+    alike = ~_clearly_differ(parts)
     joined[:, lumpy[alike]] = _standardised(np.vstack(parts))[:, alike]
-    return joined
+    untouched[lumpy] = alike
+    return joined, untouched
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:
@@ -78,12 +101,14 @@ def _has_floor(values: np.ndarray) -> np.ndarray:
 def _clearly_differ(groups: list[np.ndarray]) -> np.ndarray:
     """Test each gene's mean and, as Levene does, its spread."""
     deviations = [np.abs(values - np.median(values, axis=0)) for values in groups]
-    statistic = np.maximum(_between(groups), _between(deviations))
-    return statistic > chdtri(len(groups) - 1, _LEVEL)
+    return means_differ(groups) | means_differ(deviations)
 
 
-def _between(groups: list[np.ndarray]) -> np.ndarray:
-    """Return the χ² of the groups' means."""
-    joined = np.vstack(groups)
-    squares = sum(len(part) * (part.mean(axis=0) - joined.mean(axis=0)) ** 2 for part in groups)
-    return squares / np.maximum(joined.var(axis=0), 1e-300)
+def means_differ(groups: list[np.ndarray]) -> np.ndarray:
+    """Mark the columns in which the groups' means clearly differ. NaN is passed over."""
+    joined = np.ma.masked_invalid(np.vstack(groups))
+    centred = joined - joined.mean(axis=0)
+    squares = np.zeros(joined.shape[1])
+    for part in np.split(centred, np.cumsum([len(values) for values in groups])[:-1]):
+        squares += part.filled(0).sum(axis=0) ** 2 / np.maximum(part.count(axis=0), 1)
+    return squares > chdtri(len(groups) - 1, _LEVEL) * joined.var(axis=0).filled(0)
