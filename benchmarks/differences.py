@@ -1,12 +1,14 @@
-"""Measure DifferentialGraph: on planted changes, on random splits of real data, and in time.
+"""Measure what DifferentialGraph finds: planted edges, a planted module, and real differences.
 
 Its constants were chosen on the seeds from 1000; this uses those from 0. A real case is
-FILE[,top=N], with the samples in rows, or FILE[,top=N],SHEET:COLUMN for real groups.
+FILE[,top=N][,counts],SHEET:GROUPS[:SUBJECTS], with the samples in rows. For what is found where
+nothing differs, see benchmarks.false_differences.
 """
 
 import argparse
 import time
 import warnings
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,20 +19,21 @@ from scipy import stats
 from sklearn_shrinknet import DifferentialGraph, ShrinkNetGraph, metrics
 from sklearn_shrinknet.datasets import make_graph_data
 from sklearn_shrinknet.io import read_expression
-from sklearn_shrinknet.preprocessing import GeneFilter
+from sklearn_shrinknet.preprocessing import prepare_expression
 
 from .reporting import markdown, publish
 from .simulation import STRUCTURES
 
-LEVEL, N_CHANGED, SIZES = 0.1, 10, (200, 100, 50)
+LEVEL = 0.1
+N_CHANGED = 10
+SIZES = (200, 100, 50)
+MODULE_CORRELATIONS = (0.5, 0.3)
 
 
 def planted(structure: str, seed: int) -> tuple[list[np.ndarray], np.ndarray]:
     """Return two precision matrices, from which ten strong edges were removed between them."""
-    random, K = (
-        np.random.default_rng(seed),
-        make_graph_data(1, 100, structure, random_state=seed).precision,
-    )
+    random = np.random.default_rng(seed)
+    K = make_graph_data(1, 100, structure, random_state=seed).precision
     K = K / np.sqrt(np.outer(K.diagonal(), K.diagonal()))
     strong = np.argwhere(np.triu(np.abs(K) > 0.3, 1))
     matrices, changed = [K.copy(), K.copy()], np.zeros(K.shape, dtype=bool)
@@ -51,87 +54,113 @@ def fisher_test(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return support | support.T
 
 
-def repetition(structure: str, seed: int) -> list[dict]:
-    (matrices, changed), random, rows = (
-        planted(structure, seed),
-        np.random.default_rng(seed + 1),
-        [],
-    )
+def fit(X, y, subjects=None) -> DifferentialGraph:
+    test = DifferentialGraph(ShrinkNetGraph(store_precision=False))
+    with warnings.catch_warnings(action="ignore"):
+        return test.fit(X, y, subjects=subjects)
+
+
+def changed_edges(structure: str, seed: int) -> list[dict]:
+    matrices, changed = planted(structure, seed)
+    random = np.random.default_rng(seed + 1)
+    rows = []
     for n in SIZES:
-        groups = [
-            np.linalg.solve(np.linalg.cholesky(K).T, random.standard_normal((100, n))).T
-            for K in matrices
-        ]
+        groups = []
+        for K in matrices:
+            noise = random.standard_normal((100, n))
+            groups.append(np.linalg.solve(np.linalg.cholesky(K).T, noise).T)
         test = fit(np.vstack(groups), np.arange(2 * n) // n)
+        first, second = test.graphs_
         found = {
             "DifferentialGraph": test.support_,
-            "fit twice and subtract": test.graphs_[0].precision_support_
-            ^ test.graphs_[1].precision_support_,
+            "fit twice and subtract": first.precision_support_ ^ second.precision_support_,
             "Fisher's test of correlations": fisher_test(*groups),
         }
         for method, support in found.items():
-            share, power = (
-                metrics.false_discovery_proportion(changed, support),
-                metrics.true_positive_rate(changed, support),
-            )
+            share = metrics.false_discovery_proportion(changed, support)
+            power = metrics.true_positive_rate(changed, support)
             rows.append({"n": n, "method": method, "false share": share, "power": power})
         rows[-3] |= {
-            "p ≤ 0.05": test.p_value_ <= 0.05,
+            "p ≤ 0.05": float(test.p_value_ <= 0.05),
             "power, genes": np.mean(test.gene_q_values_[changed.any(axis=0)] <= LEVEL),
         }
     return rows
 
 
-def fit(X, y) -> DifferentialGraph:
-    with warnings.catch_warnings(action="ignore"):
-        return DifferentialGraph(ShrinkNetGraph(store_precision=False)).fit(X, y)
-
-
-def random_split(X: np.ndarray, share: float, rescale: bool, seed: int) -> dict:
+def lost_module(correlation: float, seed: int) -> dict:
+    """Of 100 genes, 20 are a module in one group of 150 only. Two other modules are in both."""
     random = np.random.default_rng(seed)
-    y, X = random.permutation(len(X)) < share * len(X), X.copy()
-    if rescale:
-        X[y] = X[y] * random.lognormal(0, 0.7, X.shape[1]) + random.normal(0, 2, X.shape[1])
-    test = fit(X, y)
+    X = random.standard_normal((300, 100))
+    factors = random.standard_normal((300, 3)) * np.sqrt(correlation / (1 - correlation))
+    factors[150:, 0] = 0
+    X[:, :60] += factors.repeat(20, axis=1)
+    test = fit(X, np.arange(300) // 150)
+
+    lost = []
+    n_others = 0
+    for genes, change in zip(test.modules_["genes"], test.modules_["change"], strict=True):
+        if change == "lost":
+            lost += genes.tolist()
+        if change not in ("kept", "unclear") and np.mean(genes < 20) < 0.5:
+            n_others += 1
     return {
-        "edges": len(test.edges_["q_value"]),
-        "genes": len(test.rewired_genes_),
-        "genes with p ≤ 0.05": np.mean(test.gene_p_values_ <= 0.05),
-        "mean p of genes": test.gene_p_values_.mean(),
-        "mean p of the whole": test.p_value_,
+        "correlation": correlation,
+        "p ≤ 0.05": test.p_value_ <= 0.05,
+        "its genes rewired": np.sum(test.rewired_genes_ < 20),
+        "others rewired": np.sum(test.rewired_genes_ >= 20),
+        "called lost": np.isin(range(20), lost).sum() >= 16,
+        "other modules changed": n_others,
     }
 
 
-def splits(X: np.ndarray, seeds: range, parallel: Parallel) -> pd.DataFrame:
-    rows = {}
-    for name, share, rescale, offset in [
-        ("1:1", 0.5, False, 0),
-        ("1:3", 0.25, False, 100),
-        ("1:1, rescaled", 0.5, True, 200),
-        ("1:3, rescaled", 0.25, True, 300),
-    ]:
-        runs = pd.DataFrame(
-            parallel(delayed(random_split)(X, share, rescale, seed + offset) for seed in seeds)
+def read_case(case: str) -> tuple[pd.DataFrame, pd.Series | None, pd.Series | None]:
+    """Return the prepared values, and the groups and subjects if the case names them."""
+    path, *words = case.split(",")
+    top = next((int(word[4:]) for word in words if word.startswith("top=")), None)
+    X = read_expression(path, genes="columns", check_scale=False)
+    groups = subjects = None
+    if words and ":" in words[-1]:
+        sheet_path, *columns = words[-1].split(":")
+        sheet = pd.read_csv(sheet_path, index_col=0, dtype=str).reindex(X.index)
+        sheet = sheet[columns].dropna()
+        X = X.loc[sheet.index]
+        groups = sheet[columns[0]]
+        subjects = sheet[columns[1]] if len(columns) > 1 else None
+    with warnings.catch_warnings(action="ignore"):
+        X = prepare_expression(
+            X, counts="counts" in words, top=top, missing="median", groups=groups
         )
-        rows[name] = runs.mean().to_dict() | {
-            "its KS test": stats.kstest(runs["mean p of the whole"], "uniform").pvalue
-        }
-    return pd.DataFrame(rows).T.rename_axis("split")
+    return X, groups, subjects
 
 
-def real_groups(X: pd.DataFrame, sheet: str, column: str) -> dict:
-    y = pd.read_csv(sheet, index_col=0, dtype=str)[column].reindex(X.index).dropna()
-    X, start = X.loc[y.index], time.perf_counter()
+def real_groups(case: str) -> dict:
+    X, groups, subjects = read_case(case)
+    start = time.perf_counter()
     with warnings.catch_warnings(action="ignore"):
         ShrinkNetGraph().fit(X)
-        middle = time.perf_counter()
-        test = DifferentialGraph().fit(X, y)
+    middle = time.perf_counter()
+    test = fit(X, groups, subjects)
+    end = time.perf_counter()
     return {
+        "data": Path(case.split(",")[0]).name,
+        "genes": X.shape[1],
         "p": test.p_value_,
+        "modules": len(test.modules_["module"]),
+        "changed modules": np.sum(test.modules_["q_value"] <= LEVEL),
         "rewired genes": len(test.rewired_genes_),
         "edges": len(test.edges_["q_value"]),
-        "time over one fit": (time.perf_counter() - middle) / (middle - start),
+        "time over one fit": (end - middle) / (middle - start),
         "first genes": " ".join(test.rewired_genes_[:6]),
+    }
+
+
+def simulated(seeds: range, parallel: Parallel) -> dict[str, str]:
+    runs = parallel(delayed(changed_edges)(*task) for task in product(STRUCTURES, seeds))
+    edges = pd.DataFrame([row for rows in runs for row in rows])
+    runs = parallel(delayed(lost_module)(*task) for task in product(MODULE_CORRELATIONS, seeds))
+    return {
+        "Planted changes": markdown(edges.groupby(["n", "method"], sort=False).mean()),
+        "A lost module": markdown(pd.DataFrame(runs).groupby("correlation", sort=False).mean()),
     }
 
 
@@ -144,25 +173,12 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--out", type=Path, default=Path("results/differences"))
     options = parser.parse_args(arguments)
 
-    seeds = range(options.first_seed, options.first_seed + options.repetitions)
-    parallel, sections = Parallel(options.jobs), {}
-    if not options.cases:
-        results = parallel(
-            delayed(repetition)(structure, seed) for structure in STRUCTURES for seed in seeds
-        )
-        table = pd.DataFrame([row for rows in results for row in rows]).astype({"p ≤ 0.05": float})
-        sections["Planted changes"] = markdown(table.groupby(["n", "method"], sort=False).mean())
-    for case in options.cases:
-        path, *words = case.split(",")
-        top = next((int(word[4:]) for word in words if word.startswith("top=")), None)
-        X = GeneFilter(top=top).fit_transform(read_expression(path, genes="columns"))
-        if words and ":" in words[-1]:
-            table = pd.DataFrame([real_groups(X, *words[-1].rsplit(":", 1))])
-        else:
-            table = splits(X.to_numpy(), seeds, parallel)
-        sections[f"{Path(path).name}, {X.shape[1]} genes{', real groups' * (':' in case)}"] = (
-            markdown(table)
-        )
+    if options.cases:
+        table = pd.DataFrame(map(real_groups, options.cases)).set_index("data")
+        sections = {"Real groups": markdown(table)}
+    else:
+        seeds = range(options.first_seed, options.first_seed + options.repetitions)
+        sections = simulated(seeds, Parallel(options.jobs))
     publish(options.out / "tables.md", sections)
 
 

@@ -17,7 +17,6 @@ from .._core.differences.permutations import measure, p_values, shuffled_statist
 from .._core.differences.power import detectable_change
 from .._core.differences.statistics import averaging, correlations
 from .._core.pairs import adjacency
-from .._core.testing import q_values
 from .._input.artefacts import Finding, announce, find_artefacts, unchecked
 from .._input.group_artefacts import unlike_ties
 from .._input.groups import Grouped, like, read_design, rows_of, split_into_groups
@@ -258,18 +257,19 @@ class DifferentialGraph(Wrapper):
 
         self.p_value_ = found.whole
         self.gene_p_values_ = found.genes
-        self.gene_q_values_ = q_values(found.genes)
+        self.gene_q_values_ = found.adjusted(found.genes)
         order = np.argsort(found.genes, kind="stable")
         rewired = order[self.gene_q_values_[order] <= self.error_level]
         self.rewired_genes_ = self.gene_names_[rewired]
         fits, means = correlations(measured, averaging(design.labels[None], design.n_groups))
-        self.modules_ = self._module_table(modules, means[:, 0], found.modules)
+        self.modules_ = self._module_table(
+            modules, means[:, 0], found.modules, found.adjusted(found.modules)
+        )
         return fits[:, 0]
 
     def _module_table(
-        self, modules: list[np.ndarray], means: np.ndarray, p_value: np.ndarray
+        self, modules: list[np.ndarray], means: np.ndarray, p_value: np.ndarray, q_value: np.ndarray
     ) -> dict[str, np.ndarray]:
-        q_value = q_values(p_value)
         table = {
             "module": np.arange(len(modules)),
             "size": np.array([len(genes) for genes in modules], dtype=int),
@@ -295,7 +295,8 @@ class DifferentialGraph(Wrapper):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if "p_value_" in state and "modules_" not in state:  # 0.2.0 tested no modules
-            self.modules_ = self._module_table([], np.empty((len(self.classes_), 0)), np.empty(0))
+            means = np.empty((len(self.classes_), 0))
+            self.modules_ = self._module_table([], means, np.empty(0), np.empty(0))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -2,6 +2,7 @@
 
 from math import exp, log
 
+from .._core.differences.permutations import WHOLE_LEVEL
 from .._estimators.differential import DifferentialGraph
 from .._messages import counted, first_few, printable
 from .comparison import MODULE_CHANGES, cautions_of, compared_modules
@@ -25,7 +26,7 @@ def _verdict(test: DifferentialGraph) -> str:
     groups = []
     for label, size in zip(test.classes_, test.group_sizes_, strict=True):
         groups.append(f"{printable(label)} ({size:,})")
-    verdict = "differ" if test.p_value_ <= 0.05 else "are not shown to differ"
+    verdict = "differ" if test.p_value_ <= WHOLE_LEVEL else "are not shown to differ"
     p_value = f"p = {test.p_value_:.3g}"
     if test.p_value_ * (test.n_permutations + 1) < 1.5:
         p_value += ", the smallest possible with this many shuffles"
@@ -35,7 +36,15 @@ def _verdict(test: DifferentialGraph) -> str:
 def _discoveries(test: DifferentialGraph) -> str:
     genes = counted(len(test.rewired_genes_), "rewired gene")
     edges = counted(len(test.edges_["q_value"]), "changed edge")
-    return f"Found {genes} and {edges}, at a false discovery rate of {test.error_level:g}."
+    sentence = f"Found {genes} and {edges}, at a false discovery rate of {test.error_level:g}."
+    if test.p_value_ > WHOLE_LEVEL and _has_findings(test):
+        sentence += " As the networks are not shown to differ, what is listed may well be chance."
+    return sentence
+
+
+def _has_findings(test: DifferentialGraph) -> bool:
+    has_modules = any(module.has_changed for module in compared_modules(test))
+    return has_modules or bool(len(test.rewired_genes_) or len(test.edges_["q_value"]))
 
 
 def _modules(test: DifferentialGraph) -> str | None:
@@ -52,8 +61,7 @@ def _modules(test: DifferentialGraph) -> str | None:
 def _cautions(test: DifferentialGraph) -> str | None:
     cautions = dict(zip(test.gene_names_.tolist(), cautions_of(test), strict=True))
     kinds = " and ".join(kind.removesuffix("_by_group") for kind in test.details_.technical)
-    has_findings = test.p_value_ <= 0.05 or len(test.rewired_genes_) or test.support_.any()
-    if not kinds or not has_findings:
+    if not kinds or (test.p_value_ > WHOLE_LEVEL and not _has_findings(test)):
         return None
     sentence = f"Caution: the groups differ in their {kinds}, which alone can give such a result."
     touched = [name for name in test.rewired_genes_.tolist() if cautions[name]]

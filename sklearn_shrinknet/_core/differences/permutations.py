@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.stats import rankdata
 
 from ..blocks import Advance, map_blocks, silent, split
+from ..testing import q_values
 from .design import Design, overlaps
 from .groups import unit_columns
 from .statistics import Measured, Statistics, averaging, statistics
@@ -15,12 +16,19 @@ _N_CONTROLS = 2000
 _FEWEST_CONTROLS = 50
 #: A design's flaws change the noise by less than this factor. More is a difference in all pairs.
 _MOST_NOISE = 2
+#: The networks are said to differ up to this p-value.
+WHOLE_LEVEL = 0.05
 
 
 class PValues(NamedTuple):
     whole: float
     genes: np.ndarray
     modules: np.ndarray
+
+    def adjusted(self, p_values: np.ndarray) -> np.ndarray:
+        """Return q-values. Unless the whole is shown to differ, no part is surer than the whole."""
+        floor = self.whole if self.whole > WHOLE_LEVEL else 0
+        return np.maximum(q_values(p_values), floor)
 
 
 def measure(
@@ -80,7 +88,7 @@ def p_values(found: Statistics) -> PValues:
     fits = found.fits / noise
     genes = np.maximum(_standardised_roots(links), _standardised_roots(fits))
     modules = _standardised_roots(found.modules / noise)
-    summaries = [links.sum(axis=1), fits.sum(axis=1)]
+    summaries = [links.sum(axis=1), fits.sum(axis=1), genes.max(axis=1)]
     if modules.size:
         summaries.append(modules.max(axis=1))
     return PValues(
