@@ -54,8 +54,8 @@ def fisher_test(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return support | support.T
 
 
-def fit(X, y, subjects=None) -> DifferentialGraph:
-    test = DifferentialGraph(ShrinkNetGraph(store_precision=False))
+def fit(X, y, subjects=None, n_permutations=999) -> DifferentialGraph:
+    test = DifferentialGraph(ShrinkNetGraph(store_precision=False), n_permutations=n_permutations)
     with warnings.catch_warnings(action="ignore"):
         return test.fit(X, y, subjects=subjects)
 

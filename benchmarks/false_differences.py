@@ -21,6 +21,7 @@ from .reporting import markdown, publish
 #: Gives the values, the groups and the subjects of one try.
 Draw = Callable[[np.random.Generator], tuple]
 
+N_PERMUTATIONS = 199
 MOST_SAMPLES = 900
 SMALLEST_GROUP = 15
 
@@ -83,7 +84,7 @@ def designs_of(case: str) -> dict[str, Draw]:
 
 
 def one_try(draw: Draw, seed: tuple[int, int]) -> dict:
-    test = fit(*draw(np.random.default_rng(seed)))
+    test = fit(*draw(np.random.default_rng(seed)), n_permutations=N_PERMUTATIONS)
     return {
         "p ≤ 0.05": test.p_value_ <= 0.05,
         "any module": np.any(test.modules_["q_value"] <= LEVEL),

@@ -13,7 +13,8 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.differences.changes import Changes, edge_changes, module_changes
 from .._core.differences.design import Design
 from .._core.differences.edge_tests import EdgeResults, changed_pairs
-from .._core.differences.permutations import measure, p_values, shuffled_statistics
+from .._core.differences.measures import measure
+from .._core.differences.permutations import p_values, shuffled_statistics
 from .._core.differences.power import detectable_change
 from .._core.differences.statistics import averaging, correlations
 from .._core.pairs import adjacency

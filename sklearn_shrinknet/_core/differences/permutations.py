@@ -3,17 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.stats import rankdata
 
 from ..blocks import Advance, map_blocks, silent, split
 from ..testing import q_values
 from .design import Design, overlaps
-from .groups import unit_columns
 from .statistics import Measured, Statistics, averaging, statistics
 
-_N_CONTROLS = 2000
-_FEWEST_CONTROLS = 50
 #: A design's flaws change the noise by less than this factor. More is a difference in all pairs.
 _MOST_NOISE = 2
 #: The networks are said to differ up to this p-value.
@@ -29,27 +25,6 @@ class PValues(NamedTuple):
         """Return q-values. Unless the whole is shown to differ, no part is surer than the whole."""
         floor = self.whole if self.whole > WHOLE_LEVEL else 0
         return np.maximum(q_values(p_values), floor)
-
-
-def measure(
-    values: np.ndarray,
-    precision: sparse.csr_array,
-    scores: np.ndarray,
-    modules: list[np.ndarray],
-    design: Design,
-) -> Measured:
-    """Split the pooled ``values`` by their graph, which ranks the pairs by ``scores``."""
-    diagonal = precision.diagonal()
-    links = sparse.csr_array(precision - sparse.diags_array(diagonal))
-    links.eliminate_zeros()
-    predictions = -(values @ links) / diagonal
-    residuals = values - predictions
-    residuals /= residuals.std(axis=0)
-    pairs = _pairs_to_test(residuals, links, scores)
-    controls = np.empty((2, 0), dtype=int)
-    if design.mates.any():
-        controls = _control_pairs(pairs, len(diagonal))
-    return Measured(values, residuals, predictions, pairs, controls, modules)
 
 
 def shuffled_statistics(
@@ -111,51 +86,6 @@ def _freedom(members: np.ndarray, overlap: np.ndarray, lost: np.ndarray | int = 
     """Return the inverse variance of each group's Fisher's z."""
     sizes = np.count_nonzero(members, axis=2)
     return np.maximum(sizes - lost - 3, 1) / (1 + members @ overlap)
-
-
-def _pairs_to_test(
-    residuals: np.ndarray, links: sparse.csr_array, scores: np.ndarray
-) -> np.ndarray:
-    """Choose the pairs without looking at the groups, so that the shuffles stay valid.
-
-    They are the pooled edges, the best pair of a gene without one, and the pairs whose residuals
-    are large in the same samples: that is all that pooling leaves of a reversed edge.
-    """
-    n, p = residuals.shape
-    sizes = np.abs(residuals)
-    if p >= 30:  # enough to tell which samples are noisy throughout
-        sizes /= np.sqrt((residuals**2).mean(axis=1, keepdims=True))
-    sizes = unit_columns(sizes - sizes.mean(axis=0))
-    pairs = [np.array(links.nonzero())]
-    for genes in split(p, p):
-        rows = np.arange(genes.start, genes.stop)
-        own = rows[:, None] == np.arange(p)
-        linked = links[genes].toarray() != 0
-        together = np.where(own | linked, 0, sizes[:, genes].T @ sizes)
-        suspect = together.max(axis=1) > np.sqrt(3 * np.log(p) / n)
-        pairs.append(np.array([rows, together.argmax(axis=1)])[:, suspect])
-        best = np.where(own, -np.inf, scores[genes]).argmax(axis=1)
-        pairs.append(np.array([rows, best])[:, ~linked.any(axis=1)])
-    return np.unique(np.sort(np.hstack(pairs), axis=0), axis=1)
-
-
-def _control_pairs(tested: np.ndarray, n_genes: int) -> np.ndarray:
-    """Pick pairs that are not tested, spread evenly over the genes.
-
-    Where a subject has several samples in a group, a shuffled group can be steadier than a real
-    one: it has other numbers of samples, and no covariates were fitted to its few subjects. All
-    pairs show that alike, and these measure it.
-    """
-    genes = np.arange(n_genes)
-    n_steps = min(-(-_N_CONTROLS // n_genes), n_genes // 2)
-    steps = n_genes // 2 - np.arange(n_steps)
-    first = np.tile(genes, n_steps)
-    second = (first + steps.repeat(n_genes)) % n_genes
-    keys = np.minimum(first, second) * n_genes + np.maximum(first, second)
-    keys = np.setdiff1d(keys, tested[0] * n_genes + tested[1])
-    if len(keys) < _FEWEST_CONTROLS:
-        return np.empty((2, 0), dtype=int)
-    return np.array(np.divmod(keys, n_genes))
 
 
 def _standardised_roots(sums: np.ndarray) -> np.ndarray:

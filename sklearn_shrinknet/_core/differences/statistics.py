@@ -19,7 +19,7 @@ class Measured(NamedTuple):
 
     values: np.ndarray  # (n_rows, n_genes)
     residuals: np.ndarray  # likewise
-    predictions: np.ndarray  # likewise; 0 for a gene without neighbours
+    predictions: np.ndarray  # likewise; 0 for a gene that follows no other
     pairs: np.ndarray  # (2, n_pairs)
     controls: np.ndarray  # (2, n_controls): other pairs, which show the level of noise
     modules: list[np.ndarray]

@@ -3,6 +3,7 @@
 from itertools import combinations, permutations, product
 
 import numpy as np
+from scipy.stats import norm
 
 
 def correlation(one, other):
@@ -28,6 +29,14 @@ def statistics(values, precision, pairs, modules, labels):
         slope = -precision[gene, other] / precision[gene, gene]
         predictions[:, gene] += slope * values[:, other]
     residuals = values - predictions
+    least = norm.isf(1 / max(n_genes, 20)) / np.sqrt(len(values))
+    for gene, own in enumerate(values.T):
+        by_correlates = np.zeros(len(values))
+        for other in np.delete(values, gene, axis=1).T:
+            if abs(correlation(own, other)) >= least:
+                by_correlates += correlation(own, other) * other
+        if correlation(own, by_correlates) > correlation(own, predictions[:, gene]):
+            predictions[:, gene] = by_correlates
     groups = [labels == label for label in np.unique(labels)]
     weights = np.array([rows.sum() - 3 for rows in groups])
 

@@ -6,6 +6,7 @@ from scipy import sparse
 
 from sklearn_shrinknet._core.differences import permutations
 from sklearn_shrinknet._core.differences.design import Design
+from sklearn_shrinknet._core.differences.measures import measure
 from sklearn_shrinknet._core.differences.statistics import averaging, statistics
 from tests.samples import chain
 
@@ -23,9 +24,7 @@ def test_the_batched_statistics_are_the_literal_ones(seed, sizes):
     modules = [np.array([0, 2, 4]), np.array([8, 7, 6, 1])]
     labels = np.arange(len(sizes)).repeat(sizes)
     design = Design.of(labels, np.arange(len(labels)))
-    measured = permutations.measure(
-        values, sparse.csr_array(precision), random.random((9, 9)), modules, design
-    )
+    measured = measure(values, sparse.csr_array(precision), random.random((9, 9)), modules, design)
 
     labellings = np.array([labels, design.shuffle(random)])
     freedom = np.array(sizes)[:, None] - np.full(2, 3.0)
