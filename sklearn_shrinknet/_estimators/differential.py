@@ -28,7 +28,7 @@ from .._input.validation import as_floats, check_size, gene_names, sample_names
 from .._progress import stage
 from .base import BaseGraph, fitting
 from .differential_details import Details, Subjects, links_of, recover_details, union_of
-from .gene_modules import GeneModules
+from .differential_modules import pooled_modules
 from .wrapping import Wrapper
 
 
@@ -66,8 +66,8 @@ class DifferentialGraph(Wrapper):
     p_value_ : float
         Of the test that all the groups have the same network.
     gene_p_values_, gene_q_values_ : ndarray of shape (n_genes,)
-        Of the tests that a gene's links, and how closely it follows its neighbours taken together,
-        are the same in all groups.
+        Of the tests that a gene's links are the same in all groups, and that no group has lost
+        half of its correlation with its neighbours taken together.
     rewired_genes_ : ndarray
         The genes with a q-value of at most ``error_level``, best first.
     edges_ : dict of ndarray
@@ -241,10 +241,7 @@ class DifferentialGraph(Wrapper):
 
     def _test_by_shuffling(self, grouped: Grouped, design: Design, pooled: BaseGraph) -> np.ndarray:
         """Test the whole, the genes and the modules; return `Details.fits`."""
-        # Modules of one group would be tighter there by their very choice.
-        members = GeneModules.from_graph(pooled).members_
-        column_of = {name: gene for gene, name in enumerate(pooled.gene_names_.tolist())}
-        modules = [np.array([column_of[name] for name in names.tolist()]) for names in members]
+        modules = pooled_modules(pooled, grouped.pooled)
         precision = sparse.csr_array(pooled.get_precision())
         measured = measure(grouped.pooled, precision, pooled.edge_scores_, modules, design)
 
@@ -258,13 +255,13 @@ class DifferentialGraph(Wrapper):
 
         self.p_value_ = found.whole
         self.gene_p_values_ = found.genes
-        self.gene_q_values_ = found.adjusted(found.genes)
+        self.gene_q_values_ = found.gene_q_values()
         order = np.argsort(found.genes, kind="stable")
         rewired = order[self.gene_q_values_[order] <= self.error_level]
         self.rewired_genes_ = self.gene_names_[rewired]
         fits, means = correlations(measured, averaging(design.labels[None], design.n_groups))
         self.modules_ = self._module_table(
-            modules, means[:, 0], found.modules, found.adjusted(found.modules)
+            modules, means[:, 0], found.modules, found.module_q_values()
         )
         return fits[:, 0]
 

@@ -34,7 +34,7 @@ def assert_same_tests(first, second):
 
 def test_the_three_answers():
     assert FITTED.p_value_ == 0.001
-    assert sorted(FITTED.rewired_genes_[:4]) == ["g0", "g1", "g2", "g3"]
+    assert sorted(FITTED.rewired_genes_) == ["g0", "g1", "g2", "g3"]
     assert changes(FITTED) == {("g2", "g3"): "reversed", ("g0", "g1"): "lost"}
     assert np.argwhere(np.triu(FITTED.support_)).tolist() == [[0, 1], [2, 3]]
     assert_allclose(FITTED.edges_["partial_correlation_a"], [0.62, 0.71], atol=0.12)

@@ -14,8 +14,7 @@ def test_a_lost_module_and_a_kept_one():
     [kept] = [module for module in compared_modules(test) if "g20" in module.genes]
     assert (lost.change, lost.has_changed) == ("lost", True)
     assert (kept.change, kept.has_changed) == ("kept", False)
-    assert len(lost.columns) >= 5
-    assert set(lost.columns) <= set(range(20))
+    assert sorted(lost.columns) == list(range(20))
     assert lost.genes == X.columns[lost.columns].tolist()
     assert_allclose(lost.mean_correlations, [0.5, 0], atol=0.07)
 
@@ -23,6 +22,7 @@ def test_a_lost_module_and_a_kept_one():
     pairs = ~np.eye(len(lost.genes), dtype=bool)
     assert_allclose(matrices[:, pairs].mean(axis=1), lost.mean_correlations)
     best = rewired_genes(test)[0]
+    assert best.module == lost.number
     assert best.fits[0] > best.fits[1] + 0.4
 
 

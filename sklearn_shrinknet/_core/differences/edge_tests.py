@@ -94,7 +94,9 @@ def changed_pairs(
     plateau = _PLATEAU - ndtri(max(n_pooled, 1) / n_pairs / 2)
 
     edges, design_effect = _test_edges(groups, design, near, repetition)
-    of_edges = _promise(edges.partial, edges.weights, plateau)
+    # Pairing steadies a difference between the groups, but not their mean.
+    unpaired = _freedom(groups) / repetition[:, None]
+    of_edges = _promise(edges.partial, np.minimum(edges.weights, unpaired), plateau)
     others, of_others, total = _test_others(groups, design, near, repetition, plateau)
     tests = PairTests(*_joined([edges, others]))
 

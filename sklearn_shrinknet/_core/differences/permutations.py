@@ -21,10 +21,17 @@ class PValues(NamedTuple):
     genes: np.ndarray
     modules: np.ndarray
 
-    def adjusted(self, p_values: np.ndarray) -> np.ndarray:
-        """Return q-values. Unless the whole is shown to differ, no part is surer than the whole."""
-        floor = self.whole if self.whole > WHOLE_LEVEL else 0
-        return np.maximum(q_values(p_values), floor)
+    def gene_q_values(self) -> np.ndarray:
+        """Benjamini and Yekutieli's, as linked genes share their data and go wrong together."""
+        allowance = np.sum(1 / np.arange(1, len(self.genes) + 1))
+        return self._bounded(allowance * q_values(self.genes))
+
+    def module_q_values(self) -> np.ndarray:
+        return self._bounded(q_values(self.modules))
+
+    def _bounded(self, adjusted: np.ndarray) -> np.ndarray:
+        """Unless the whole is shown to differ, no part of it is surer than the whole."""
+        return np.clip(adjusted, self.whole if self.whole > WHOLE_LEVEL else 0, 1)
 
 
 def shuffled_statistics(
@@ -61,7 +68,9 @@ def p_values(found: Statistics) -> PValues:
     noise = np.clip(noise, 1 / _MOST_NOISE, _MOST_NOISE)
     links = found.links / noise
     fits = found.fits / noise
-    genes = np.maximum(_standardised_roots(links), _standardised_roots(fits))
+    # One changed link alters a little how well all the genes around it are predicted.
+    as_wholes = np.where(found.halved, _standardised_roots(fits), -np.inf)
+    genes = np.maximum(_standardised_roots(links), as_wholes)
     modules = _standardised_roots(found.modules / noise)
     summaries = [links.sum(axis=1), fits.sum(axis=1), genes.max(axis=1)]
     if modules.size:

@@ -8,7 +8,7 @@ from scipy.special import digamma, polygamma
 from .design import Design, summing
 from .groups import heterogeneity
 
-#: Fewer pairs than this do not show how design effects vary.
+#: Fewer pairs than this do not show how design effects vary, nor that pairing helps.
 _ENOUGH_PAIRS = 10
 _MOST_FREEDOM = 1e4
 
@@ -51,7 +51,7 @@ def moderate(effects: np.ndarray, design: Design) -> DesignEffects:
     """Draw the estimates towards their centre, as Smyth (2004) does with genes' variances."""
     own = _own_freedom(design)
     if len(effects) < _ENOUGH_PAIRS:
-        return DesignEffects(effects, own)
+        return DesignEffects(np.maximum(effects, 1), own)
     logs = np.log(effects) - _mean_log(own)
     excess = max(logs.var(ddof=1) - polygamma(1, own / 2), 2 / _MOST_FREEDOM)
     borrowed = 1 + 2 / excess  # nearly solves trigamma(borrowed / 2) = excess

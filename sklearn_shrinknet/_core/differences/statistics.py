@@ -26,10 +26,11 @@ class Measured(NamedTuple):
 
 
 class Statistics(NamedTuple):
-    """Each is a χ², or a sum of them, with a row for each labelling."""
+    """χ², or sums of them, with a row for each labelling."""
 
     links: np.ndarray  # (n_labellings, n_genes): of a gene's partial correlations
     fits: np.ndarray  # (n_labellings, n_genes): of its correlation with its prediction
+    halved: np.ndarray  # of bool, likewise: is it under half as large in one group as in another?
     modules: np.ndarray  # (n_labellings, n_modules): of a module's mean correlation
     noise: np.ndarray  # (n_labellings, 1): the typical one of the controls; 1 without any
 
@@ -66,6 +67,7 @@ def statistics(measured: Measured, members: np.ndarray, freedom: np.ndarray) -> 
     return Statistics(
         links=links,
         fits=heterogeneity(fisher_z(fits), weights),
+        halved=fits.min(axis=0) < fits.max(axis=0) / 2,
         modules=heterogeneity(fisher_z(modules), weights),
         noise=noise,
     )

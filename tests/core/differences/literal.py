@@ -22,7 +22,10 @@ def mean_correlation(values):
 
 
 def statistics(values, precision, pairs, modules, labels):
-    """Return the χ² of each gene's links, of each gene as a whole, and of each module."""
+    """Return the χ² of each gene's links, of each gene as a whole, and of each module.
+
+    Then mark the genes whose correlation with their prediction is halved.
+    """
     n_genes = values.shape[1]
     predictions = np.zeros(values.shape)
     for gene, other in permutations(range(n_genes), 2):
@@ -46,12 +49,17 @@ def statistics(values, precision, pairs, modules, labels):
     links = np.zeros(n_genes)
     for i, j in pairs:
         links[[i, j]] += compared(residuals[:, i], residuals[:, j])
-    fits = [compared(values[:, gene], predictions[:, gene]) for gene in range(n_genes)]
+    fits = []
+    halved = []
+    for own, predicted in zip(values.T, predictions.T, strict=True):
+        fits.append(compared(own, predicted))
+        by_group = [correlation(own[rows], predicted[rows]) for rows in groups]
+        halved.append(min(by_group) < max(by_group) / 2)
     of_modules = []
     for genes in modules:
         means = [mean_correlation(values[rows][:, genes]) for rows in groups]
         of_modules.append(cochran(means, weights))
-    return links, fits, of_modules
+    return links, fits, of_modules, halved
 
 
 def pooled_p_values(scores):

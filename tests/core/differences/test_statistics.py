@@ -34,6 +34,7 @@ def test_the_batched_statistics_are_the_literal_ones(seed, sizes):
         assert_allclose(found.links[row], expected[0], atol=1e-8)
         assert_allclose(found.fits[row], expected[1], atol=1e-8)
         assert_allclose(found.modules[row], expected[2], atol=1e-8)
+        assert found.halved[row].tolist() == expected[3]
 
 
 @given(SEEDS)
