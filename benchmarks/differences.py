@@ -80,9 +80,12 @@ def changed_edges(structure: str, seed: int) -> list[dict]:
             share = metrics.false_discovery_proportion(changed, support)
             power = metrics.true_positive_rate(changed, support)
             rows.append({"n": n, "method": method, "false share": share, "power": power})
+        rewired = test.gene_q_values_ <= LEVEL
+        touched = changed.any(axis=0)
         rows[-3] |= {
             "p ≤ 0.05": float(test.p_value_ <= 0.05),
-            "power, genes": np.mean(test.gene_q_values_[changed.any(axis=0)] <= LEVEL),
+            "power, genes": rewired[touched].mean(),
+            "false share, genes": rewired[~touched].sum() / max(rewired.sum(), 1),
         }
     return rows
 

@@ -107,3 +107,27 @@ def lost_module(n=150, p=60, size=20, seed=0):
     X[:n, :size] += random.standard_normal((n, 1))
     X[:, size : size + 10] += random.standard_normal((2 * n, 1))
     return named(X + 8), np.repeat(["a", "b"], n)
+
+
+def sparse_cells(n, p, seed=0):
+    """Genes that follow three factors, and are 0 in about 70% of the cells."""
+    random = np.random.default_rng(seed)
+    factors = random.standard_normal((n, 3))[:, np.arange(p) % 3]
+    return np.maximum(factors + 0.7 * random.standard_normal((n, p)) - 0.65, 0)
+
+
+def two_depths(n=100, p=60, seed=0):
+    """Counts from one network, whose ten weakest genes form pairs; "a" is 8 times as deep."""
+    random = np.random.default_rng(seed)
+    levels = np.exp(0.7 * (planted(2 * n, p, seed) - 8)) * np.geomspace(1, 20, p)
+    depths = np.repeat([8, 1], n) * random.lognormal(0, 0.2, 2 * n)
+    return levels * 0 + random.poisson(levels.mul(depths, axis=0)), np.repeat(["a", "b"], n)
+
+
+def repeated(counts, p=20, between=1.5, seed=0):
+    """Independent genes of subjects, which have these numbers of samples in "a" and in "b"."""
+    random = np.random.default_rng(seed)
+    subjects = np.arange(len(counts)).repeat(np.sum(counts, axis=1))
+    groups = np.tile(["a", "b"], len(counts)).repeat(np.ravel(counts))
+    X = between * random.standard_normal((len(counts), p))[subjects]
+    return named(X + random.standard_normal(X.shape) + 8), groups, subjects

@@ -52,7 +52,7 @@ def _unlike_gaps(
         return
     gaps = gaps[:, gapped]
     shares = _shares(gaps, labels)
-    misplaced = _misplaced(values[:, gapped], gaps, labels)
+    misplaced = _misplaced(values[:, gapped], gaps, labels) & (shares.max(axis=0) >= _TOUCHED)
     touched = np.flatnonzero(misplaced)
     if _differ_throughout(gaps, labels) or _clearly_apart(shares, labels).any():
         touched = np.append(touched, [gene for gene in _touched(shares) if not misplaced[gene]])

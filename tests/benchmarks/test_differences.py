@@ -1,20 +1,35 @@
-from benchmarks import (
-    differences,
-)
+import pandas as pd
+import pytest
+
+from benchmarks import differences, false_differences
 from tests.samples import chain, named
 
 
-def test_differences(data, tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def cohort(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    X = named(chain(80, 8))
+    X.to_csv("data.csv")
+    sheet = pd.DataFrame({"kind": [0, 1] * 40, "patient": [i // 2 for i in range(80)]}, X.index)
+    sheet.to_csv("groups.csv")
+
+
+def test_differences(cohort, monkeypatch, capsys):
     monkeypatch.setattr(differences, "STRUCTURES", ("hub",))
     monkeypatch.setattr(differences, "SIZES", (50,))
-    named(chain(80, 8)).to_csv("data.csv")
-    (tmp_path / "groups.csv").write_text(
-        "id,kind\n" + "".join(f"s{i},{i % 2}\n" for i in range(80))
-    )
+    monkeypatch.setattr(differences, "MODULE_CORRELATIONS", (0.5,))
     common = ["--repetitions", "1", "--jobs", "1", "--out", "."]
     differences.main(common)
-    differences.main([*common, "data.csv,top=6", "data.csv,groups.csv:kind"])
+    differences.main([*common, "data.csv,top=6,groups.csv:kind:patient"])
     printed = capsys.readouterr().out
-    assert all(
-        part in printed for part in ("fit twice and subtract", "1:3, rescaled", "rewired genes")
-    )
+    assert "fit twice and subtract" in printed
+    assert "| 0.500 | 1.000 | 20.000 |" in printed
+    assert "| data.csv | 6 |" in printed
+
+
+def test_false_differences(cohort, capsys):
+    cases = ["repeats", "data.csv,top=6", "data.csv,groups.csv:kind:patient"]
+    false_differences.main([*cases, "--tries", "1", "--jobs", "1", "--out", "."])
+    printed = capsys.readouterr().out
+    for design in ("30 pairs", "1:8", "swapped within pairs"):
+        assert f"| {design}" in printed
