@@ -38,14 +38,15 @@ def read_expression(
 
     The format is told from the content: a wide or a long table (text, xlsx or Parquet,
     compressed or not), h5ad, a 10x folder or ``.h5`` file, a GEO series matrix, GCT,
-    cBioPortal, featureCounts or MaxQuant. Columns and rows whose values are unlike the
-    others' are set aside, with a warning. Where real doubt remains, the error gives the
-    arguments for each reading.
+    the exports of cBioPortal, featureCounts, MaxQuant, DIA-NN, nCounter, Olink, Metabolon and
+    SomaScan, or a folder of one file for each sample. A row or a column is set aside for its
+    layout, its name or its place among annotations, and never for its numbers alone. Where doubt
+    remains, the message gives the arguments for each reading.
 
     Parameters
     ----------
     path : str or path-like
-        A local file, or a 10x folder.
+        A local file or folder.
     genes : {"rows", "columns"}, default=None
         Where the file has its genes. Required unless the format says: it is never guessed.
     samples : str or list of str, default=None

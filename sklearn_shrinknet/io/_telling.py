@@ -37,10 +37,11 @@ def _naming(table: Table) -> str:
     """Say which column gave the names, and which others could."""
     column = table.notes["row_names"]
     others = first_few(table.aliases, 4)
+    example = f"names={next(iter(table.aliases), None)!r}"
     if not column:
-        return f"--names can name the genes by {others} instead." if others else ""
+        return f"The genes could also be named by {others}, as in {example}." if others else ""
     rows = "genes" if table.notes["genes"] == "rows" else "samples"
     sentence = f"The {rows} are named by {column!r}."
     if others:
-        sentence += f" --names can choose {others} instead."
+        sentence += f" The genes could also be named by {others}, as in {example}."
     return sentence

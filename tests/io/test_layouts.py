@@ -24,13 +24,13 @@ def as_it_is(text, path):
 
 
 def from_a_spreadsheet(text, path):
-    """With semicolons, decimal commas, Windows' line ends, and every line as wide as the table."""
+    """With semicolons, decimal commas, Windows' line ends, and an empty last column."""
     rows = rows_of(text)
     width = max(map(len, rows))
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         for row in rows:
             cells = [c.replace(".", ",") if c.replace(".", "", 1).isdigit() else c for c in row]
-            csv.writer(file, delimiter=";").writerow(cells + [""] * (width - len(row)))
+            csv.writer(file, delimiter=";").writerow(cells + [""] * (width + 1 - len(row)))
 
 
 def as_a_workbook(text, path):

@@ -84,6 +84,7 @@ FOLDERS = {
         "{}.isoforms.results": lambda counts: rsem(counts.add_suffix("-201")),
         "{}.stat/a.cnt": "0 900 0 900\n800 100 50\n1200 3\n0\t0\n1\t800\n2\t100\n",
     },
+    "resaved": {"{}.txt": lambda counts: (htseq(counts) + "Total\t9\n").replace("\n", "\t\r\n")},
     "with a header": {"{}.csv": with_header},
 }
 

@@ -16,8 +16,9 @@ NAMES = (
     "decimal",
 )
 FORMATS = (
-    "a table (CSV, TSV, xlsx, Parquet), h5ad, a 10x folder or .h5 file, a GEO series "
-    "matrix, GCT, cBioPortal, featureCounts or MaxQuant"
+    "a table (CSV, TSV, xlsx, Parquet), h5ad, a 10x folder or .h5 file, a folder of one file for "
+    "each sample, a GEO series matrix, GCT, or an export of cBioPortal, featureCounts, MaxQuant, "
+    "DIA-NN, nCounter, Olink, Metabolon or SomaScan"
 )
 
 

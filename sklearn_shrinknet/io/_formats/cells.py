@@ -51,6 +51,11 @@ def padded(cells: Sequence[str], width: int) -> list[str]:
     return [cell.strip() for cell in cells[:width]] + [""] * (width - len(cells))
 
 
+def trimmed(cells: Sequence[str]) -> Sequence[str]:
+    """Return a row without the empty cells at its end."""
+    return cells[: len(cells) - indent(cells[::-1])]
+
+
 def indent(cells: Sequence[str]) -> int:
     """Count the empty cells with which a row starts."""
     return next((place for place, cell in enumerate(cells) if cell.strip()), len(cells))
@@ -80,7 +85,7 @@ def _first_full_row(rows: list[Row]) -> int:
 
 
 def _is_solid(row: Row, header: Row) -> bool:
-    cells = padded(row.cells, len(header.cells))[indent(row.cells) :]
+    cells = padded(row.cells, len(trimmed(header.cells)))[indent(row.cells) :]
     return len(cells) > 2 and all(cells[-3:])
 
 

@@ -27,7 +27,7 @@ def read_folder(folder: Path, choices: Choices) -> Table:
     counts = _read_files(found.files, measures, choices)
 
     first = next(iter(counts.values()))
-    is_gene = ~np.array(list(map(is_aligner_row, first.ids)))
+    is_gene = ~np.array(list(map(_is_summary, first.ids)))
     values = _aligned(counts, is_gene)
     measure = _strand(values) if len(measures) > 1 else 0
     naming = {header: names[is_gene] for header, names in first.names.items()}
@@ -47,6 +47,10 @@ def read_folder(folder: Path, choices: Choices) -> Table:
     matrix = np.ascontiguousarray(values[:, :, measure])
     table = Table(matrix, as_names(found.samples), genes, aliases, notes=notes)
     return choices.without_annotations(table)
+
+
+def _is_summary(name: str) -> bool:
+    return is_aligner_row(name) or name.lower() == "total"
 
 
 def _measures(quantifier: Quantifier, choices: Choices) -> list[str]:
@@ -74,9 +78,8 @@ def _read_files(files: Files, measures: list[str], choices: Choices) -> dict[str
         except ValueError as error:
             raise ValueError(f"{name}: {error} To leave it out, say exclude={name!r}.") from error
         first = next(iter(counts.values()), own)
-        counts[name] = (
-            Counts(first.names, own.values) if np.array_equal(own.ids, first.ids) else own
-        )
+        has_same_genes = np.array_equal(own.ids, first.ids)
+        counts[name] = Counts(first.names, own.values) if has_same_genes else own
     return counts
 
 
@@ -90,7 +93,7 @@ def _aligned(counts: dict[str, Counts], is_gene: np.ndarray) -> np.ndarray:
         if own.names is first.names:
             values.append(own.values[is_gene])
             continue
-        rows = {gene: row for row, gene in enumerate(own.ids) if not is_aligner_row(gene)}
+        rows = {gene: row for row, gene in enumerate(own.ids) if not _is_summary(gene)}
         if rows.keys() != gene_sets[name]:
             gene_sets[name] = frozenset(rows)
         elif len(rows) < len(genes) or len(set(own.ids)) < len(own.ids):
@@ -110,9 +113,11 @@ def _different_genes(gene_sets: dict[str, frozenset[str]]) -> str:
     example = next(name for name, genes in gene_sets.items() if genes == usual)
     odd = [name for name, genes in gene_sets.items() if genes != usual]
     differences = []
-    if lacking := sorted(usual - gene_sets[odd[0]]):
+    lacking = sorted(usual - gene_sets[odd[0]])
+    if lacking:
         differences.append(f"lacks {counted(len(lacking), 'gene')} ({first_few(lacking, 3)})")
-    if extra := sorted(gene_sets[odd[0]] - usual):
+    extra = sorted(gene_sets[odd[0]] - usual)
+    if extra:
         differences.append(f"has {len(extra):,} more ({first_few(extra, 3)})")
     exclude = selection(odd, list(gene_sets)) if len(odd) > 3 else odd
     return (

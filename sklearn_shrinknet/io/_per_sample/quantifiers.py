@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._choices import Choices
-from .._formats.cells import Cells
+from .._formats.cells import Cells, trimmed
 from .._formats.containers import first_bytes, read_bytes
 from .._formats.grid import parse_grid
 from .._formats.layouts import Layout
@@ -36,7 +36,7 @@ class Quantifier:
 
 QUANTIFIERS = (
     Quantifier("featureCounts", "Geneid Chr Start End Strand Length "),
-    Quantifier("STAR", r"N_unmapped \d+ \d+ \d+$", STRANDS, header=("gene", *STRANDS)),
+    Quantifier("STAR", r"N_unmapped( \d\S*){3,}$", STRANDS, header=("gene", *STRANDS)),
     Quantifier(
         "GDC",  # STAR's counts, as the Genomic Data Commons gives them
         "gene_id gene_name gene_type unstranded ",
@@ -78,15 +78,14 @@ class SampleFile:
     def read(self, measures: list[str], choices: Choices) -> Counts:
         """Read the columns ``measures``, or else the last one."""
         header = self.header.cells
-        if absent := [measure for measure in measures if measure not in header]:
+        absent = [measure for measure in measures if measure not in header]
+        if absent:
             raise ValueError(f"It has no column {absent[0]!r}. Count all samples in the same way.")
         if sum(name.endswith((".bam", ".sam")) for name in header) > 1:
             raise ValueError("It is a table of several samples, which can be read by itself.")
         columns = [header.index(measure) for measure in measures] or [len(header) - 1]
-        naming = [
-            0,
-            *(c for c, name in enumerate(header) if c and name in ("gene_name", "gene_id")),
-        ]
+        naming = [0]
+        naming += [c for c in range(1, len(header)) if header[c] in ("gene_name", "gene_id")]
         lines = decode(read_bytes(self.path), choices.encoding).split("\n")
         cells = Cells(
             Layout(self.quantifier.name, places=frozenset(naming)),
@@ -142,8 +141,9 @@ def _first_rows(path: Path, encoding: str | None) -> tuple[list[Row], str]:
     except ValueError:
         return [], ""
     rows = [row for row in rows if not row.cells[0].startswith(("#", "sep="))]
-    # A title has a single cell.
-    return list(dropwhile(lambda row: not any(row.cells[1:]), rows)), delimiter
+    rows = list(dropwhile(lambda row: not any(row.cells[1:]), rows))  # a title has a single cell
+    width = max((len(trimmed(row.cells)) for row in rows), default=0)
+    return [Row(line, cells[:width]) for line, cells in rows], delimiter
 
 
 def _is_name_and_value(cells: list[str]) -> bool:
