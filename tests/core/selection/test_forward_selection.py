@@ -206,7 +206,7 @@ def test_best_partners(problem, seed, scale):
     scores, p = np.clip(problem[1], -17, 17) * scale, len(problem[1])
     gene, count = seed % p, 1 + seed % (p - 1)
     expected = [sum(pair) - gene for pair in literal.ranking(scores) if gene in pair]
-    assert best_partners(scores, gene, count).tolist() == expected[:count]
+    assert best_partners(scores[gene], gene, count).tolist() == expected[:count]
 
 
 @given(problems(most_genes=40), st.integers(0, 900))
