@@ -135,7 +135,7 @@ def _after_the_network(analysis: Analysis) -> list[str]:
             "Benjamini–Hochberg q-values."
         )
     if analysis.associations is not None:
-        sentences.append(traits_method(analysis.associations))
+        sentences.append(traits_method(analysis.associations, analysis.covariates is not None))
     return sentences
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._estimators.base import BaseGraph
 from .._estimators.differential import DifferentialGraph
 from .._estimators.gene_modules import GeneModules
 from .._input.dependence import warns_of_dependence
@@ -21,6 +22,10 @@ _NO_CAUSE = (
     "An edge joins two genes that go together when the others are held fixed. It shows no "
     "direction or cause."
 )
+_MOVING_BORDERS = (
+    "Other samples would move the modules' borders. Rely on a module's genes of highest "
+    "membership, and not on its exact list."
+)
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -29,7 +34,8 @@ def findings(analysis: Analysis) -> list[str]:
         return comparison_answers(analysis.result)
     found = what_was_found(analysis.result)
     headline, *about_edges = found["edges"]
-    about_modules = [*found.get("modules", []), *_about_sets(analysis)]
+    about_modules = [*found.get("modules", []), *_about_families(analysis.result)]
+    about_modules += _about_sets(analysis)
     about_edges += _strongest(analysis.result)
     lines = [headline, " ".join(about_edges), " ".join([*about_modules, *_about_traits(analysis)])]
     return [line for line in lines if line]
@@ -38,7 +44,13 @@ def findings(analysis: Analysis) -> list[str]:
 def trust(analysis: Analysis) -> list[str]:
     if isinstance(analysis.result, DifferentialGraph):
         return _trust_in_comparison(analysis.result)
-    graph = graph_of(analysis.result)
+    lines = _trust_in_edges(graph_of(analysis.result))
+    if analysis.result.n_modules_:
+        lines.append(_MOVING_BORDERS)
+    return lines
+
+
+def _trust_in_edges(graph: BaseGraph) -> list[str]:
     if not len(graph.edges_["score"]):
         return ["Finding no edge does not show that the genes are unrelated."]
     if not isinstance(graph, EdgeReliability):
@@ -88,6 +100,15 @@ def _strongest(modules: GeneModules) -> list[str]:
         pairs.append(f"{network.edges['source'][edge]} – {network.edges['target'][edge]}")
     which = "The strongest of the solid ones" if has_noise(network) else "The strongest"
     return [f"{which}: {', '.join(pairs)}."]
+
+
+def _about_families(modules: GeneModules) -> list[str]:
+    sizes = np.bincount(modules.families_)
+    sizes = sizes[sizes > 1]
+    if not len(sizes):
+        return []
+    families = "one family" if len(sizes) == 1 else f"{len(sizes):,} families"
+    return [f"Of the modules, {sizes.sum():,} form {families}."]
 
 
 def _about_sets(analysis: Analysis) -> list[str]:

@@ -111,9 +111,10 @@ def modules_method(modules: GeneModules) -> str:
     )
 
 
-def traits_method(table: Any) -> str:
+def traits_method(table: Any, has_covariates: bool) -> str:
     """Say how a table of `GeneModules.associate` was made, for a paper's methods."""
-    text = "Each eigengene was related to each trait by a linear model with any covariates."
+    model = "a linear model with the covariates" if has_covariates else "a linear model"
+    text = f"Each eigengene was related to each trait by {model}."
     compared = set(table["compared"])
     if "between subjects" in compared:
         text += " Traits that differ mainly between subjects were tested on the subjects' means."

@@ -10,7 +10,7 @@ from sklearn.decomposition import PCA
 from .._core.outliers import dominant_samples
 from .._input.covariates import project_out
 from .._input.table import unwrap
-from .._input.traits import in_order_of
+from .._input.traits import Trait, in_order_of
 from .._input.validation import as_floats, check_size, sample_names
 
 _N_COMPONENTS = 4
@@ -26,6 +26,28 @@ class Components:
     outliers: np.ndarray  # rows, the farthest first
     n_genes: int
     adjusted: bool  # were covariates taken out?
+
+    def shares(self, trait: Trait) -> np.ndarray:
+        """Return the share of each component's variance that the trait explains.
+
+        It is the adjusted R², so that many levels explain nothing by chance.
+        """
+        scores = self.scores[trait.known]
+        n_terms = 1 if trait.levels is None else len(trait.levels) - 1
+        freedom = len(scores) - 1 - n_terms
+        if n_terms < 1 or freedom < 1:
+            return np.zeros(scores.shape[1])
+        scores = scores - scores.mean(axis=0)
+        terms = trait.terms()
+        terms = terms - terms.mean(axis=0)
+        residuals = scores - terms @ np.linalg.lstsq(terms, scores, rcond=None)[0]
+        totals = np.sum(scores**2, axis=0)
+        unexplained = np.ones(len(totals))
+        np.divide(np.sum(residuals**2, axis=0), totals, out=unexplained, where=totals > 0)
+        return np.maximum(1 - unexplained * (len(scores) - 1) / freedom, 0)
+
+    def best_explained_by(self, traits: list[Trait]) -> Trait:
+        return max(traits, key=lambda trait: self.shares(trait) @ self.explained)
 
 
 def sample_components(X: Any, covariates: Any = None) -> Components:

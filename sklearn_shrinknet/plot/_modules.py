@@ -179,6 +179,7 @@ def _name_tile(ax: Any, box: Box, module: int, n_genes: int, title: str, hubs: s
     headings = (
         f"Module {module} ({n_genes:,} genes)",
         f"{module} ({n_genes:,} genes)",
+        f"{module} ({n_genes:,})",
         f"{module}",
     )
     fitting = [text for text in headings if text_width(text, font, "bold") <= width]

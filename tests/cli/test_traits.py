@@ -52,10 +52,18 @@ def test_every_usable_trait_is_related_and_drawn_with_text_as_text(shrinknet):
     assert b"/Type3" not in Path("out/traits.pdf").read_bytes()
 
 
+def test_the_samples_are_coloured_by_the_trait_that_explains_most(shrinknet):
+    SHEET[["batch", "weight"]].to_csv("sheet.csv")
+    shrinknet(f"{FIT} --traits sheet.csv --figure-format svg")
+    texts = {text.text for text in ElementTree.parse("out/samples.svg").findall(".//{*}text")}
+    assert texts & {"batch", "weight"} == {"weight"}
+
+
 def test_covariates_are_no_traits(shrinknet):
     sheets = "--traits sheet.csv --covariates sheet.csv"
     shrinknet(f"{FIT} {sheets} --adjust-for batch --categorical batch")
     assert set(io.read_results("out").traits["trait"]) == {"weight", "<b>diet"}
+    assert "by a linear model with the covariates." in Path("out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

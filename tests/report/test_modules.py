@@ -54,12 +54,30 @@ def test_the_map_has_a_named_tile_for_each_module_within_its_family(report):
     assert "Oestrogen response" in page.inner_text(f".tile[href='#module/{module_of('g20')}']")
     assert modules().hubs_[0] in page.inner_text(".tile[href='#module/0']")
 
+    assert "Of the modules, 2 form one family." in page.inner_text("#found")
+    assert "would move the modules' borders" in page.inner_text("#trust")
+
     kin = np.flatnonzero(modules().families_ == 0).tolist()
     assert {module_of("g0"), module_of("g12")} <= set(kin)
     assert page.locator(".family:has([href='#family/0']) .tile").count() == len(kin)
     follow(page, page.locator("[href='#family/0']"))
     sizes = [str(len(modules().members_[module])) for module in kin]
     assert [row[1] for row in rows(page, "#view")] == sizes
+    in_key = attributes(page, ".legend .dot", "style")
+    assert attributes(page, "#view td .dot", "style") == in_key
+    assert len(set(in_key)) == len(kin)
+
+
+def test_a_family_says_if_the_map_leaves_out_some_of_its_modules(report):
+    fitted = many_modules()
+    page = report(fitted)
+    in_all = np.bincount(fitted.families_)
+    on_map = np.bincount(fitted.families_[:60], minlength=len(in_all))
+    cut = np.flatnonzero((on_map > 0) & (on_map < in_all))
+    assert len(cut)
+    for family in cut:
+        caption = page.inner_text(f"[href='#family/{family}'] small")
+        assert caption == f"Family {family} ({on_map[family]} of {in_all[family]})"
 
 
 @pytest.mark.parametrize("width", [360, 1300])

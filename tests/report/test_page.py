@@ -73,6 +73,13 @@ def test_no_view_is_wider_than_a_narrow_window(report):
         assert overflow(page) <= 0, address
 
 
+def test_a_narrow_table_of_edges_keeps_the_chance_of_noise_in_sight(report):
+    page = report(modules(), gene_sets={"W" * 30: list(X.columns[:12])}, width=390)
+    go(page, "edges")
+    box = page.get_by_role("columnheader", name="Chance of noise").bounding_box()
+    assert box["x"] + box["width"] <= 390
+
+
 def test_a_page_that_opens_without_room_is_drawn_anew_once_it_has_some(report):
     page = report(modules(), X, traits=TRAITS, width=20)
     go(page, "module/0")
@@ -155,13 +162,14 @@ def test_the_methods_say_how_the_values_were_prepared(tmp_path):
         assert said in (tmp_path / "report.html").read_text("utf-8")
 
 
-def test_writing_needs_no_matrix_of_all_pairs(tmp_path, monkeypatch):
-    fitted = modules()
-    for name in ("edge_scores_", "edge_strengths_", "precision_", "partial_correlation_"):
+def test_no_table_picture_or_page_needs_a_matrix_of_all_pairs(tmp_path, monkeypatch):
+    graph = modules().graph_
+    square = ["edge_scores_", "edge_strengths_", "coef_", "covariance_", "partial_correlation_"]
+    for name in [*square, "precision_", "precision_support_"]:
         for estimator in (ShrinkNetGraph, EdgeReliability):
             forbidden = property(lambda _, name=name: pytest.fail(f"{name} was read"))
             monkeypatch.setattr(estimator, name, forbidden, raising=False)
-    io.write_report(fitted, tmp_path / "report.html", X, traits=TRAITS)
+    io.write_results(graph, tmp_path, X, traits=TRAITS, gene_sets={"set": X.columns[:12]})
     assert embedded_data(tmp_path / "report.html")["edges"]["total"] > 0
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import zscore
 from sklearn.decomposition import PCA
 from sklearn.linear_model import LinearRegression
 from sklearn.metrics import r2_score
@@ -33,9 +34,25 @@ def test_the_table_numbers_the_clear_links_alone(report):
             expected = table.loc[int(name.split(":")[0]), trait]
             assert bool(cell) == (expected["q_value"] <= 0.05)
             if cell:
-                assert number(cell.split(",")[0]) == pytest.approx(expected["effect"], abs=0.006)
+                assert number(cell.split(",")[0]) == round(expected["effect"], 2)
     of_first = next(row for row in shown if row[0].startswith(f"{module_of('g0')}:"))
     assert of_first[3].endswith("higher in ill")
+
+
+def test_an_effect_is_rounded_as_in_the_tables(report):
+    eigengene = modules().transform(X)[:, 0]
+    other = TRAITS["age"].to_numpy()
+    other = zscore(other - np.polyval(np.polyfit(eigengene, other, 1), eigengene))
+    trait = pd.Series(0.7251 * zscore(eigengene) + np.sqrt(1 - 0.7251**2) * other, X.index)
+    page = report(modules(), X, traits=trait)
+    assert rows(page, "#clearest")[0][2] == "0.73"
+
+
+def test_the_table_rules_off_the_families(report):
+    page = report(modules(), X, traits=TRAITS)
+    go(page, "traits")
+    page.get_by_label("Order the modules by").select_option(label="family")
+    assert attributes(page, ".first-of-family th a", "href") == ["#module/0", "#module/2"]
 
 
 def test_a_cell_leads_to_the_samples_behind_it(report):

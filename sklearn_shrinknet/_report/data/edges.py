@@ -7,7 +7,7 @@ import numpy as np
 from ..._results.network import SOLID, Network
 from .packing import rounded
 
-#: A network with more edges is thinned, at about 25 bytes an edge.
+#: A network with more edges is thinned, at about 28 bytes an edge.
 MOST_EDGES = 100_000
 #: The control's stops, as q-values.
 _LEVELS = np.arange(101) / 100
@@ -25,7 +25,7 @@ def edge_data(network: Network) -> dict[str, Any]:
         "first": network.first[kept].tolist(),
         "second": network.second[kept].tolist(),
         "sign": np.sign(edges["sign"][kept]).astype(int).tolist(),
-        "strength": rounded(strengths[kept], 3),
+        "strength": rounded(strengths[kept]),
         "measure": "strength" if has_strength else "score",
         "noise": None,
     }
@@ -49,7 +49,7 @@ def _noise(probabilities: np.ndarray, q_values: np.ndarray, kept: np.ndarray) ->
         "level": levels[kept].tolist(),
         "solidLevel": round(100 * SOLID),
         "counts": counts.cumsum().tolist(),
-        "expected": rounded(expected.cumsum(), 6),
+        "expected": rounded(expected.cumsum()),
     }
 
 

@@ -40,8 +40,8 @@ def module_data(modules: GeneModules, members: list[np.ndarray], enrichment: Any
             "isNamedBySet": module in named,
             "family": int(modules.families_[module]),
             "genes": genes.tolist(),
-            "membership": rounded(modules.membership_[genes], 3),
-            "explained": round(float(modules.explained_variance_ratio_[module]), 3),
+            "membership": rounded(modules.membership_[genes]),
+            "explained": float(modules.explained_variance_ratio_[module]),
             "sets": _gene_sets(clear_sets, module),
         }
         described.append(entry)
@@ -81,7 +81,7 @@ def _gene_sets(clear_sets: Any, module: int) -> list[dict[str, Any]]:
             "name": printable(row.gene_set),
             "overlap": row.overlap,
             "size": row.set_size,
-            "q": rounded([row.q_value], 2)[0],
+            "q": float(row.q_value),
             "genes": printable(", ".join(genes)),
         }
         described.append(entry)

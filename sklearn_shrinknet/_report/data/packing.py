@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+#: The page rounds again. From three digits it would show 0.7251 as 0.72, and the tables as 0.73.
+_DIGITS = 6
 
-def rounded(values: ArrayLike, digits: int) -> list[float | None]:
+
+def rounded(values: ArrayLike, digits: int = _DIGITS) -> list[float | None]:
     """Keep so many significant digits. What is not a finite number becomes None."""
     numbers: list[float | None] = []
     for value in np.asarray(values, dtype=float).tolist():

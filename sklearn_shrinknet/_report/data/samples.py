@@ -8,6 +8,7 @@ from ..._input.table import unwrap
 from ..._input.traits import Trait, as_frame, in_order_of, read_trait
 from ..._messages import printable
 from ..._results.analysis import Analysis
+from ..._results.samples import Components
 from .packing import rounded, some_of
 
 #: Of more samples, so many are drawn at random, and the outliers are added.
@@ -25,16 +26,16 @@ def sample_data(analysis: Analysis, rows: np.ndarray, traits: list[Trait]) -> di
     """Describe the samples in ``rows``. Their annotations start with the ``traits``."""
     components = analysis.components
     outliers = components.outliers[:_MOST_OUTLIERS]
-    annotations = [_annotation(trait, "trait", rows) for trait in traits]
+    annotations = [_annotation(trait, "trait", components, rows) for trait in traits]
     if analysis.y is not None:
-        annotations.append(_annotation(_groups(analysis), "group", rows))
+        annotations.append(_annotation(_groups(analysis), "group", components, rows))
     for covariate in _covariates(analysis):
-        annotations.append(_annotation(covariate, "covariate", rows))
+        annotations.append(_annotation(covariate, "covariate", components, rows))
     return {
         "total": len(components.names),
         "names": [printable(name) for name in components.names[rows]],
         "components": [rounded(scores, 4) for scores in components.scores[rows].T],
-        "explained": rounded(components.explained, 3),
+        "explained": rounded(components.explained),
         "outliers": np.searchsorted(rows, outliers).tolist(),
         "nOutliers": len(components.outliers),
         "isAdjusted": components.adjusted,
@@ -42,7 +43,9 @@ def sample_data(analysis: Analysis, rows: np.ndarray, traits: list[Trait]) -> di
     }
 
 
-def _annotation(trait: Trait, role: str, rows: np.ndarray) -> dict[str, Any]:
+def _annotation(
+    trait: Trait, role: str, components: Components, rows: np.ndarray
+) -> dict[str, Any]:
     levels = None
     if trait.levels is not None:
         levels = [printable(level) for level in trait.levels]
@@ -51,6 +54,7 @@ def _annotation(trait: Trait, role: str, rows: np.ndarray) -> dict[str, Any]:
         "role": role,
         "levels": levels,
         "values": rounded(trait.values[rows], 9),
+        "shares": rounded(components.shares(trait)),
     }
 
 

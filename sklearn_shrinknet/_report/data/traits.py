@@ -36,8 +36,8 @@ def trait_data(table: Any, traits: list[Trait]) -> dict[str, Any] | None:
             "name": printable(trait.name),
             "kind": trait.kind,
             "nSamples": int(rows["n_samples"].iloc[0]),
-            "effect": rounded(rows["effect"], 3),
-            "q": rounded(rows["q_value"], 3),
+            "effect": rounded(rows["effect"]),
+            "q": rounded(rows["q_value"]),
             "isClear": (rows["q_value"] <= TRAIT_LEVEL).astype(int).tolist(),
             "highestIn": [printable(level) for level in rows["highest_in"]],
         }

@@ -60,30 +60,6 @@ function markKey(style, text) {
   return html("span", {}, symbol, text);
 }
 
-// The adjusted R² of some scores on an annotation, so that many levels explain nothing by chance.
-function explainedShare(scores, { levels, values }) {
-  const known = [...scores.keys()].filter((sample) => values[sample] !== null);
-  const ys = centred(known.map((sample) => scores[sample]));
-  const xs = known.map((sample) => values[sample]);
-  const total = sum(ys.map((y) => y * y));
-  const terms = levels ? new Set(xs).size - 1 : 1;
-  const freedom = known.length - 1 - terms;
-  if (freedom < 1 || total === 0) return 0;
-  const explained = levels ? squaresBetweenLevels(xs, ys) : squaresOfLine(centred(xs), ys);
-  return Math.max(1 - ((1 - explained / total) * (known.length - 1)) / freedom, 0);
-}
-
-function squaresBetweenLevels(codes, ys) {
-  const levels = new Map(codes.map((code) => [code, []]));
-  codes.forEach((code, place) => levels.get(code).push(ys[place]));
-  return sum([...levels.values()].map((level) => sum(level) ** 2 / level.length));
-}
-
-function squaresOfLine(xs, ys) {
-  const spread = sum(xs.map((x) => x * x));
-  return spread === 0 ? 0 : sum(xs.map((x, place) => x * ys[place])) ** 2 / spread;
-}
-
 function thinningOfSamples(count) {
   if (count === data.samples.total) return "";
   return `${whole(count)} of the ${whole(data.samples.total)} samples are drawn, chosen at random.`;

@@ -6,7 +6,7 @@ const RULE = "#c5ccd3";
 const UNKNOWN = "#d5d8dc";
 const LEVEL_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const BELOW_TO_ABOVE = ["#0a5a94", "#6fb1dc", "#f7f7f7", "#f0a066", "#b84a00"];
-const LOW_TO_HIGH = ["#f2d94e", "#5ec962", "#21918c", "#3b528b", "#440154"];
+const LOW_TO_HIGH = ["#440154", "#3b528b", "#21918c", "#5ec962", "#f2d94e"];
 const NONE_TO_ALL = ["#f7f7f7", "#b5a6d6", "#5e3c99"];
 
 function channelsOf(colour) {

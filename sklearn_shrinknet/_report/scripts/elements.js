@@ -118,10 +118,14 @@ function moduleName(module) {
   return `Module ${module}: ${fullTitle(data.modules[module])}`;
 }
 
-function moduleLink(module, text = `${module}: ${fullTitle(data.modules[module])}`) {
+function plainModuleLink(module, text = `${module}: ${fullTitle(data.modules[module])}`) {
   const made = link(`module/${module}`, text);
   made.title = moduleName(module);
-  return together(dot(moduleColour(module)), made);
+  return made;
+}
+
+function moduleLink(module, text) {
+  return together(dot(moduleColour(module)), plainModuleLink(module, text));
 }
 
 // In a hidden frame, such as a preview's, a part has no width at all.

@@ -4,11 +4,6 @@ function sum(values) {
   return values.reduce((total, value) => total + value, 0);
 }
 
-function centred(values) {
-  const mean = sum(values) / values.length;
-  return values.map((value) => value - mean);
-}
-
 function largest(values) {
   return values.reduce((most, value) => Math.max(most, value), -Infinity);
 }

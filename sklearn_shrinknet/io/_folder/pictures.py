@@ -15,6 +15,8 @@ from ...plot._traits import draw_traits, traits_figure_size
 FORMATS = ("png", "svg", "pdf")
 #: So that a journal's editor, or a drawing program, finds text and not the outlines of letters.
 _TEXT_AS_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42}
+#: Fitting letters to the pixels takes a third of the drawing's time, and does not show in print.
+_UNHINTED = {"text.hinting": "no_hinting"}
 _DPI, _MOST_PIXELS = 180, 3000
 _QUICK_PNG = {"pil_kwargs": {"compress_level": 3}}
 
@@ -35,7 +37,8 @@ def painters(*, has_modules: bool, has_values: bool, has_traits: bool) -> dict[s
 
 def write_picture(paint: Painter, analysis: Analysis, stem: Path, formats: Iterable[str]) -> None:
     matplotlib = require("matplotlib", "cli")
-    with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context(_TEXT_AS_TEXT):
+    settings = _TEXT_AS_TEXT | _UNHINTED
+    with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context(settings):
         figure = paint(analysis).figure
         # Laid out once and for all, or saving would draw everything twice for each format.
         figure.get_layout_engine().execute(figure)
@@ -77,11 +80,11 @@ def _traits(analysis: Analysis) -> Any:
 
 
 def _samples(analysis: Analysis) -> Any:
-    """Colour the samples by their groups, or else by the first trait."""
+    """Colour the samples by their groups, or else by the trait that explains most."""
     components = analysis.components
     trait = colouring(analysis.y, None, len(components.names))
     if trait is None and analysis.traits:
-        trait = analysis.traits[0]
+        trait = components.best_explained_by(analysis.traits)
     ax = _new_axes(samples_figure_size())
     draw_samples(ax, components, trait)
     return ax

@@ -107,7 +107,7 @@ function drawFrame({ family, modules, areas, hasHeading }, box) {
   const parts = [];
   const room = inset({ ...box, left: 0, top: 0 }, 3);
   if (hasHeading) {
-    const { heading, height } = frameHeading(family, box);
+    const { heading, height } = frameHeading(family, modules.length, box);
     parts.push(heading);
     room.top += height - 3;
     room.height -= height - 3;
@@ -118,16 +118,22 @@ function drawFrame({ family, modules, areas, hasHeading }, box) {
   return html("div", { class: "family", style: `${boxStyle(box)} background: ${ground}` }, parts);
 }
 
-function frameHeading(family, box) {
+function frameHeading(family, nShown, box) {
   const title = family === null ? "Modules on their own" : fullTitle(data.families[family]);
-  const number = family === null ? null : html("small", {}, `Family ${family}`);
-  const needsTwo = 1.12 * textWidth(title, 13) + 75 > box.width;
+  const caption = family === null ? "" : familyCaption(family, nShown);
+  const number = caption ? html("small", {}, caption) : null;
+  const needsTwo = 1.12 * (textWidth(title, 13) + textWidth(caption, 11)) + 25 > box.width;
   const lines = needsTwo && box.height > 100 ? 2 : 1;
   const height = lines * HEADING_LINE + 7;
   const text = clamped(lines, number, data.families[family]?.isNamedBySet ? breakable(title) : title);
   const attributes = { class: "family-name", style: boxStyle({ left: 0, top: 0, width: box.width, height }) };
   if (family === null) return { heading: html("div", attributes, text), height };
   return { heading: html("a", { ...attributes, href: `#family/${family}`, title }, text), height };
+}
+
+function familyCaption(family, nShown) {
+  const nModules = data.families[family].modules.length;
+  return nShown < nModules ? `Family ${family} (${nShown} of ${nModules})` : `Family ${family}`;
 }
 
 function drawTile(module, box) {

@@ -37,10 +37,8 @@ function samplesView() {
 
 // First come the annotations that explain most of all the components together.
 function rankedAnnotations() {
-  const { annotations, components, explained } = data.samples;
-  const entries = annotations.map((annotation, place) => {
-    return { annotation, place, shares: components.map((scores) => explainedShare(scores, annotation)) };
-  });
+  const { annotations, explained } = data.samples;
+  const entries = annotations.map((annotation, place) => ({ annotation, place, shares: annotation.shares }));
   return sortedBy(entries, ({ shares }) => -sum(shares.map((share, component) => share * explained[component])));
 }
 

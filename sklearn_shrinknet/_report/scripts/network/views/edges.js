@@ -1,14 +1,19 @@
 // All the edges, in the order in which to follow them up.
 
+// In a narrower table, the modules' names would push the chance of noise out of sight.
+const ROOM_FOR_MODULES = 600;
+
 function edgesView() {
   const order = noise ? "The solid edges come first, by their strength." : "The strongest come first.";
   const explanation = note(
     "An edge joins two genes that go together when the other genes are held fixed. ",
     `It shows no direction or cause. ${order}`,
   );
-  const leading = [pairColumn()];
-  if (data.modules.length) leading.push({ heading: "Module", cell: modulesOfEdge });
-  const listed = live(() => edgeTable(leading, allEdges, 50));
+  const listed = live((width) => {
+    const leading = [pairColumn()];
+    if (data.modules.length && width >= ROOM_FOR_MODULES) leading.push({ heading: "Module", cell: modulesOfEdge });
+    return edgeTable(leading, allEdges, 50);
+  });
   const content = [html("h2", {}, "Edges"), explanation, thinningOfEdges(), listed];
   return { tab: "edges", content, hasEdges: true };
 }

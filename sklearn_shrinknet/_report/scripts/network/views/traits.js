@@ -34,7 +34,8 @@ function traitsExplanation() {
     `${level} or less, over the whole table. Click a cell to see the samples behind it.`,
   ];
   if (data.samples.isAdjusted) words.push("The covariates are taken out of the eigengenes and the traits.");
-  if (traitTests.length > MOST_FITTING_TRAITS) words.push("Scroll sideways for more traits.");
+  const isCut = traitTests.length > MOST_FITTING_TRAITS || (traitTests.length > FEW_TRAITS && innerWidth < 700);
+  if (isCut) words.push("Scroll sideways for more traits.");
   if (traitTests.length < total) {
     words.push(`These are the clearest ${traitTests.length} of ${counted(total, "trait")}.`);
   }
@@ -52,11 +53,13 @@ function orderedModules() {
 
 function traitMatrix(reorder) {
   const isRoomy = traitTests.length <= FEW_TRAITS;
+  const isByFamily = MODULE_ORDERS[moduleOrder] === "family";
   const headings = traitTests.map((test, place) => traitHeading(test, MODULE_ORDERS.length + place, reorder));
   const row = (module) => {
     const name = html("th", { scope: "row" }, moduleLink(module));
+    const startsFamily = isByFamily && data.families[data.modules[module].family].modules[0] === module;
     const cells = traitTests.map((_, place) => traitCell(place, module, isRoomy));
-    return html("tr", {}, name, cells);
+    return html("tr", { class: startsFamily ? "first-of-family" : null }, name, cells);
   };
   const { body, footer } = growingRows(orderedModules(), row, FIRST_MODULES);
   const head = html("thead", {}, html("tr", {}, html("th", { "aria-label": "Module" }), headings));
