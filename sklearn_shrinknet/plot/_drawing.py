@@ -37,7 +37,8 @@ def open_canvas(ax: Any, kinds: Iterable[str], wider: str, any_doubtful: bool) -
 
 
 def font_size(names: np.ndarray, area: float) -> float:
-    return float(np.clip(np.sqrt(area / sum(len(label(name)) + 2 for name in names) / 5.5), 5, 10))
+    n_letters = sum(len(label(name)) + 2 for name in names)
+    return float(np.clip(np.sqrt(area / n_letters / 5.5), 5, 10))
 
 
 def draw_genes(
@@ -65,15 +66,17 @@ def draw_genes(
         **LITERAL,
     }
     texts = [ax.text(0, 0, label(name), **style) for name in network.names[genes]]
-    sizes = (
-        np.array([text.get_window_extent().size for text in texts]) * 72 / ax.figure.dpi + font / 2
-    )
+    pixels = np.array([text.get_window_extent().size for text in texts])
+    sizes = pixels * 72 / ax.figure.dpi + font / 2
 
-    graph, local = require("networkx", "plot").Graph(), np.zeros(len(network.names), dtype=int)
+    places = np.zeros(len(network.names), dtype=int)
+    places[genes] = range(len(genes))
+    first = places[network.first[edges]].tolist()
+    second = places[network.second[edges]].tolist()
+    lengths = network.lengths[edges]
+    graph = require("networkx", "plot").Graph()
     graph.add_nodes_from(range(len(genes)))
-    local[genes] = range(len(genes))
-    ends = (local[end[edges]].tolist() for end in (network.first, network.second))
-    graph.add_weighted_edges_from(zip(*ends, network.lengths[edges], strict=True), weight="length")
+    graph.add_weighted_edges_from(zip(first, second, lengths, strict=True), weight="length")
     centres = place_genes(graph, sizes, box[2:]) + box[:2]
     for text, centre in zip(texts, centres, strict=True):
         text.set_position(centre)

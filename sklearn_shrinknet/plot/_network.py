@@ -86,11 +86,9 @@ def draw_network(
         draw_panels(ax, network, best_sets(enrichment), max_edges, max_genes)
     elif isinstance(graph, DifferentialGraph):
         groups = [label(name) for name in graph.classes_]
-        span = (
-            f" from group “{groups[0]}” to “{groups[1]}”"
-            if len(groups) == 2
-            else f" between {', '.join(groups)}"
-        )
+        span = f" between {', '.join(groups)}"
+        if len(groups) == 2:
+            span = f" from group “{groups[0]}” to “{groups[1]}”"
         kinds = [kind for kind in CHANGES if kind in network.kinds]
         _draw_strongest(ax, network, "changed edge", span, kinds, max_edges, max_genes)
         _list_rewired(ax, graph.rewired_genes_)
@@ -100,11 +98,13 @@ def draw_network(
 
 def _list_rewired(ax: Any, genes: np.ndarray) -> None:
     """Name them under the title, as a gene can be rewired without any single changed edge."""
-    if len(genes):
-        more = f" and {len(genes) - _MOST_LISTED:,} more" * (len(genes) > _MOST_LISTED)
-        line = f"Rewired genes: {', '.join(map(label, genes[:_MOST_LISTED]))}{more}"
-        title = "\n".join([ax.get_title("left"), *textwrap.wrap(line, 110)]).strip()
-        ax.set_title(title, fontsize=11, loc="left", **LITERAL)
+    if not len(genes):
+        return
+    line = f"Rewired genes: {', '.join(map(label, genes[:_MOST_LISTED]))}"
+    if len(genes) > _MOST_LISTED:
+        line += f" and {len(genes) - _MOST_LISTED:,} more"
+    title = "\n".join([ax.get_title("left"), *textwrap.wrap(line, 110)]).strip()
+    ax.set_title(title, fontsize=11, loc="left", **LITERAL)
 
 
 def _draw_strongest(
@@ -116,23 +116,34 @@ def _draw_strongest(
     max_edges: int,
     max_genes: int,
 ) -> None:
-    total, p, nodes, count = len(network.first), len(network.names), dict[int, None](), 0
-    for pair in zip(network.first[:max_edges].tolist(), network.second.tolist(), strict=False):
-        if len(nodes) + sum(gene not in nodes for gene in pair) > max_genes:
-            break
-        nodes.update(dict.fromkeys(pair))
-        count += 1
-    if not count:
-        ax.text(0.5, 0.5, f"No {noun}s among {p:,} genes", ha="center", transform=ax.transAxes)
+    n_genes = len(network.names)
+    genes, edges = _first_edges(network, max_edges, max_genes)
+    if not len(edges):
+        nothing = f"No {noun}s among {n_genes:,} genes"
+        ax.text(0.5, 0.5, nothing, ha="center", transform=ax.transAxes)
         return
-    shown = (
-        counted(total, noun) if count == total else f"The {count:,} strongest of {total:,} {noun}s"
-    )
-    among = f"{p:,}" if len(nodes) == p else f"{len(nodes):,} of {p:,}"
+    shown = counted(len(network.first), noun)
+    if len(edges) < len(network.first):
+        shown = f"The {len(edges):,} strongest of {shown}"
+    among = f"{n_genes:,}" if len(genes) == n_genes else f"{len(genes):,} of {n_genes:,}"
     ax.set_title(f"{shown}{suffix} among {among} genes", fontsize=11, loc="left", **LITERAL)
+
     wider = "wider is a larger change" if suffix else "wider is stronger"
-    canvas = open_canvas(ax, kinds, wider, network.doubtful[:count].any())
-    genes, edges, centres = np.array(list(nodes)), np.arange(count), np.zeros((p, 2))
+    canvas = open_canvas(ax, kinds, wider, bool(network.doubtful[edges].any()))
     font = font_size(network.names[genes], canvas.prod())
+    centres = np.zeros((n_genes, 2))
     centres[genes] = draw_genes(ax, network, genes, edges, np.append([0, 0], canvas), font)
     draw_edges(ax, network, edges, centres)
+
+
+def _first_edges(network: Network, max_edges: int, max_genes: int) -> tuple[np.ndarray, np.ndarray]:
+    """Take edges in their order until a limit would be passed; return their genes, and them."""
+    genes: list[int] = []
+    n_edges = 0
+    for pair in np.column_stack([network.first, network.second])[:max_edges].tolist():
+        new_genes = [gene for gene in pair if gene not in genes]
+        if len(genes) + len(new_genes) > max_genes:
+            break
+        genes += new_genes
+        n_edges += 1
+    return np.array(genes), np.arange(n_edges)

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from ._drawing import draw_edges, draw_genes, font_size, open_canvas
 from ._style import LITERAL, module_colour
 
 _MOST_PANELS = 12
+#: In place of a gene's panel; that of the genes outside modules is −1.
+_NOT_DRAWN = -2
 _GAP, _LINE_HEIGHT = 8, 11
 #: In choosing a module's central genes, a doubtful edge counts this much of a solid one.
 _DOUBTFUL_PULL = 0.01
@@ -23,45 +26,49 @@ def draw_panels(
     ax: Any, network: Network, titles: Mapping[int, str], max_edges: int, max_genes: int
 ) -> None:
     panels, whole = _choose_genes(network, max_genes, titles)
-    panel_of = np.full(len(network.names), -2)
+    panel_of = np.full(len(network.names), _NOT_DRAWN)
     for module, genes in panels.items():
         panel_of[genes] = module
-    one, other = panel_of[network.first], panel_of[network.second]
-    inside = np.flatnonzero((one == other) & (one > -2))[:max_edges]
-    between = np.flatnonzero((one != other) & (np.minimum(one, other) > -2))[
-        : (max_edges - len(inside)) * whole
-    ]
+    one = panel_of[network.first]
+    other = panel_of[network.second]
+    both_drawn = (one != _NOT_DRAWN) & (other != _NOT_DRAWN)
+    inside = np.flatnonzero(both_drawn & (one == other))[:max_edges]
+    n_between = max_edges - len(inside) if whole else 0
+    between = np.flatnonzero(both_drawn & (one != other))[:n_between]
+    edges = np.append(inside, between)
 
-    n_modules, p = len(network.members), len(network.names)
-    shown = counted(n_modules, "module")
-    if not whole:
-        which = "most clearly enriched or largest" if titles else "largest"
-        shown = f"The central genes of the {len(panels)} {which} of {shown}"
-    faint = "; those between modules are faint" if len(between) else ""
-    ax.set_title(
-        f"{shown} among {p:,} genes with {counted(len(network.first), 'edge')}{faint}",
-        fontsize=11,
-        loc="left",
-    )
-    any_doubtful = network.doubtful[np.append(inside, between)].any()
-    canvas = open_canvas(ax, SIGNS, "wider is stronger", any_doubtful)
-    centres = np.zeros((p, 2))
-    font = font_size(network.names[panel_of > -2], 0.8 * canvas.prod())
+    title = _title(network, len(panels), whole, has_titles=bool(titles))
+    if len(between):
+        title += "; those between modules are faint"
+    ax.set_title(title, fontsize=11, loc="left")
+    canvas = open_canvas(ax, SIGNS, "wider is stronger", bool(network.doubtful[edges].any()))
+    font = font_size(network.names[panel_of != _NOT_DRAWN], 0.8 * canvas.prod())
     boxes = _boxes([len(genes) + 3 for genes in panels.values()], canvas)
+
+    centres = np.zeros((len(network.names), 2))
     for (module, genes), box in zip(panels.items(), boxes, strict=True):
-        heading = (
-            f"Module {module}: {counted(len(network.members[module]), 'gene')}"
-            if module >= 0
-            else "No module"
-        )
-        room = _draw_panel(
-            ax, box, module_colour(module), heading, titles.get(module, ""), bool(titles)
-        )
-        centres[genes] = draw_genes(
-            ax, network, genes, inside[one[inside] == module], room, font, module_colour(module)
-        )
+        colour = module_colour(module)
+        heading = _heading(network, module)
+        room = _draw_panel(ax, box, colour, heading, titles.get(module, ""), bool(titles))
+        own_edges = inside[one[inside] == module]
+        centres[genes] = draw_genes(ax, network, genes, own_edges, room, font, colour)
     opacities = np.repeat([1, 0.22], [len(inside), len(between)])
-    draw_edges(ax, network, np.append(inside, between), centres, opacities)
+    draw_edges(ax, network, edges, centres, opacities)
+
+
+def _title(network: Network, n_panels: int, whole: bool, has_titles: bool) -> str:
+    shown = counted(len(network.members), "module")
+    if not whole:
+        which = "most clearly enriched or largest" if has_titles else "largest"
+        shown = f"The central genes of the {n_panels} {which} of {shown}"
+    edges = counted(len(network.first), "edge")
+    return f"{shown} among {len(network.names):,} genes with {edges}"
+
+
+def _heading(network: Network, module: int) -> str:
+    if module < 0:
+        return "No module"
+    return f"Module {module}: {counted(len(network.members[module]), 'gene')}"
 
 
 def _choose_genes(
@@ -72,11 +79,12 @@ def _choose_genes(
     If not all modules fit, those that are ``first`` go before the largest.
     """
     loose = np.flatnonzero((np.asarray(network.labels) < 0) & (network.degrees > 0))
-    if (
-        len(network.members) <= _MOST_PANELS
-        and sum(map(len, network.members)) + len(loose) <= max_genes
-    ):
-        return dict(enumerate(network.members)) | ({-1: loose} if len(loose) else {}), True
+    n_genes = sum(map(len, network.members)) + len(loose)
+    if len(network.members) <= _MOST_PANELS and n_genes <= max_genes:
+        panels = dict(enumerate(network.members))
+        if len(loose):
+            panels[-1] = loose
+        return panels, True
     order = list(dict.fromkeys([*first, *range(len(network.members))]))
     chosen = order[: min(_MOST_PANELS, max(max_genes // 4, 1))]
     size = max_genes // max(len(chosen), 1)
@@ -106,18 +114,16 @@ def _core(network: Network, members: np.ndarray, size: int) -> np.ndarray:
 def _boxes(sizes: list[int], canvas: np.ndarray) -> list[np.ndarray]:
     """Fill the canvas with rows of (left, bottom, width, height), with areas as the ``sizes``."""
     n_rows = max(1, round(math.sqrt(len(sizes) * canvas[1] / canvas[0])))
-    boxes, top = [], canvas[1]
+    boxes = []
+    top = canvas[1]
     for row in np.array_split(np.array(sizes), min(n_rows, len(sizes))):
-        height, edges = (
-            canvas[1] * row.sum() / sum(sizes),
-            canvas[0] * np.append(0, row.cumsum()) / row.sum(),
-        )
-        boxes += [
-            np.array([left, top - height, width, height])
-            for left, width in zip(edges, np.diff(edges), strict=False)
-        ]
+        height = canvas[1] * row.sum() / sum(sizes)
+        borders = canvas[0] * np.append(0, row.cumsum()) / row.sum()
         top -= height
-    return [box + np.array([0.5, 0.5, -1, -1]) * _GAP for box in boxes]
+        for left, right in pairwise(borders):
+            box = [left + _GAP / 2, top + _GAP / 2, right - left - _GAP, height - _GAP]
+            boxes.append(np.array(box))
+    return boxes
 
 
 def _draw_panel(
@@ -126,36 +132,14 @@ def _draw_panel(
     """Draw a panel's ground and headings, and return the box that is left for its genes."""
     left, bottom, width, height = box
     patches = require("matplotlib.patches", "plot")
-    style = "round,pad=0,rounding_size=6"
-    ax.add_patch(
-        patches.FancyBboxPatch(
-            (left, bottom),
-            width,
-            height,
-            style,
-            facecolor=colour,
-            alpha=0.16,
-            linewidth=0,
-            zorder=0,
-        )
-    )
-    short = (
-        textwrap.shorten(
-            printable(title).replace("_", " "), max(int(width / 4.4), 8), placeholder="…"
-        )
-        if title
-        else ""
-    )
-    for line, (text, weight, size) in enumerate([(heading, "bold", 8.5), (short, "normal", 7.5)]):
-        top = bottom + height - 5 - line * _LINE_HEIGHT
-        ax.annotate(
-            text,
-            (left + 6, top),
-            va="top",
-            fontsize=size,
-            fontweight=weight,
-            color="#333333",
-            in_layout=False,
-            **LITERAL,
-        )
+    look = {"facecolor": colour, "alpha": 0.16, "linewidth": 0, "zorder": 0}
+    shape = "round,pad=0,rounding_size=6"
+    ax.add_patch(patches.FancyBboxPatch((left, bottom), width, height, shape, **look))
+
+    words = printable(title).replace("_", " ")
+    short = textwrap.shorten(words, max(int(width / 4.4), 8), placeholder="…")
+    top = bottom + height - 5
+    style = {"va": "top", "color": "#333333", "in_layout": False, **LITERAL}
+    ax.annotate(heading, (left + 6, top), fontsize=8.5, fontweight="bold", **style)
+    ax.annotate(short, (left + 6, top - _LINE_HEIGHT), fontsize=7.5, **style)
     return box + np.array([6, 6, -12, -14 - _LINE_HEIGHT * (1 + any_titles)])

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.stats import hypergeom
 
 from ..testing import q_values
+from .labels import module_sizes
 
 
 class Overlaps(NamedTuple):
@@ -21,18 +22,19 @@ class Overlaps(NamedTuple):
 
 def find_overlaps(labels: np.ndarray, gene_sets: list[list[int]]) -> Overlaps:
     """Take hypergeometric tests against all the genes. Every module × set counts as a test."""
-    sizes, n_modules = np.array(list(map(len, gene_sets))), labels.max() + 1
-    rows, columns = labels[np.concatenate(gene_sets)], np.arange(len(sizes)).repeat(sizes)
-    counts = (
-        np.ones(np.count_nonzero(rows >= 0), dtype=int),
-        (rows[rows >= 0], columns[rows >= 0]),
-    )
-    shared = sparse.coo_array(sparse.csr_array(counts, shape=(n_modules, len(sizes))))
-    module_sizes = np.bincount(labels[labels >= 0], minlength=n_modules)
-    p_values = _upper_tails(shared.data, len(labels), sizes[shared.col], module_sizes[shared.row])
-    return Overlaps(
-        shared.row, shared.col, shared.data, p_values, q_values(p_values, n_modules * len(sizes))
-    )
+    n_modules = labels.max() + 1
+    set_sizes = np.array([len(genes) for genes in gene_sets])
+    modules = labels[np.concatenate(gene_sets)]
+    sets = np.arange(len(gene_sets)).repeat(set_sizes)
+    inside = modules >= 0
+    ones = np.ones(np.count_nonzero(inside), dtype=int)
+    shape = (n_modules, len(gene_sets))
+    shared = sparse.csr_array((ones, (modules[inside], sets[inside])), shape=shape).tocoo()
+
+    drawn = module_sizes(labels)[shared.row]
+    p_values = _upper_tails(shared.data, len(labels), set_sizes[shared.col], drawn)
+    adjusted = q_values(p_values, n_modules * len(gene_sets))
+    return Overlaps(shared.row, shared.col, shared.data, p_values, adjusted)
 
 
 def _upper_tails(
