@@ -111,6 +111,30 @@ def metabolon():
     return lines(rows)
 
 
+def rcc_collector():
+    """The labels of the rows about the lanes stand in the first column."""
+    rows = [["File Name", "", "", *(f"{name}.RCC" for name in X.index)]]
+    rows.append(["Lane ID", "", "", *(np.arange(N) % 12 + 1)])
+    rows.append(["FOV Counted", "", "", *whole(520, 556, N)])
+    rows.append(["Code Class", "Name", "Accession", *[""] * N])
+    rows.append(["Positive", "POS_A(128)", "ERCC_00117.1", *whole(20000, 40000, N)])
+    rows += [["Endogenous", gene, f"NM_{gene}.1", *X[gene]] for gene in X]
+    return lines(rows)
+
+
+def ms_dial():
+    about = ["Alignment ID", "Average Rt(min)", "Average Mz", "Metabolite name", "Fill %"]
+    margin = [""] * len(about)
+    rows = [[*margin, "Class", *["a"] * N, "blank", "NA", "NA"]]
+    rows.append([*margin, "File type", *["Sample"] * N, "Blank", "NA", "NA"])
+    rows.append([*margin, "Injection order", *range(1, N + 2), "NA", "NA"])
+    rows.append([*margin, "Batch ID", *[1] * (N + 1), "Average", "Stdev"])
+    rows.append([*about, "MS/MS spectrum", *X.index, "water", "a", "a"])
+    for j, gene in enumerate(X):
+        rows.append([j, 1.5 + j, 90.05 + 7 * j, gene, 0.9, "35.1:9", *X[gene], 3, 70.5, 9.5])
+    return lines(rows)
+
+
 def adat():
     about = ["PlateId", "SlideId", "SampleId", "SampleType", "HybControlNormScale", "Age"]
     margin = [""] * len(about)
@@ -172,6 +196,8 @@ EXPORTS = {
     ("featureCounts", "bam files"): feature_counts(),
     ("featureCounts", "renamed"): feature_counts("{}"),
     ("nCounter", "nsolver"): n_counter(),
+    ("nCounter", "collector"): rcc_collector(),
+    ("MS-DIAL", "alignment"): ms_dial(),
     ("Metabolon", "stacked"): metabolon(),
     ("SomaScan ADAT", "adat"): adat(),
     ("Olink", "wide"): olink_wide(),

@@ -59,6 +59,22 @@ def test_another_measure_of_silac(save):
     assert_frame_equal(frame, X * 1000)
 
 
+def test_silac_without_ratios_does_not_mix_the_labels(save):
+    columns = {"Intensity L": exports.whole(1, 999), "Intensity H": exports.whole(1, 999)}
+    for label, values in (("", X), (" L", X // 2), (" H", X - X // 2)):
+        columns |= exports.measure(f"Intensity{label} {{}}", values)
+    assert_frame_equal(attempt(save(exports.maxquant(columns)))[0], X)
+
+
+def test_stacked_rows_with_their_labels_in_the_first_column(save):
+    rows = [["Sample ID", "", "", *X.index], ["Run day", "", "", *exports.whole(1, 4, len(X))]]
+    rows.append(["Compound", "Formula", "Mass", *[""] * len(X)])
+    rows += [[gene, "C2H5", 75.03 + j, *X[gene]] for j, gene in enumerate(X)]
+    data, _ = attempt(save(exports.lines(rows)), genes="rows", as_anndata=True)
+    assert_frame_equal(data.to_df(), X)
+    assert "Run day" in data.obs
+
+
 def test_controls_stay_on_request(save):
     frame, _ = attempt(save(exports.n_counter()), keep="POS_*")
     assert list(frame) == [*X, "POS_A(128)"]

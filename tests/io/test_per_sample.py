@@ -85,6 +85,7 @@ FOLDERS = {
         "{}.stat/a.cnt": "0 900 0 900\n800 100 50\n1200 3\n0\t0\n1\t800\n2\t100\n",
     },
     "resaved": {"{}.txt": lambda counts: (htseq(counts) + "Total\t9\n").replace("\n", "\t\r\n")},
+    "attributes": {"{}.tsv": lambda counts: lines([g, g.lower(), 7, x] for g, x in counts.items())},
     "with a header": {"{}.csv": with_header},
 }
 
@@ -92,6 +93,18 @@ FOLDERS = {
 @pytest.mark.parametrize("program", FOLDERS)
 def test_a_folder_gives_its_counts(program, tmp_path):
     assert_frame_equal(read_quietly(write(tmp_path, FOLDERS[program])), COUNTS)
+
+
+def test_a_sheet_may_name_the_samples_without_their_accessions(tmp_path):
+    sheet = FOLDERS["packed"]["samples.csv"]
+    write(tmp_path, {"GSM7_{}.txt": htseq, "samples.csv": sheet})
+    assert_frame_equal(read_quietly(tmp_path), COUNTS.add_prefix("GSM7_", axis=0))
+
+
+def test_samples_are_told_apart_by_all_their_folders(tmp_path):
+    counts = COUNTS.set_axis(["ko/rep1", "ko/rep2", "wt/rep1", "wt/rep2"])
+    frame = read_quietly(write(tmp_path, {"{}/quant.sf": salmon}, counts))
+    assert list(frame.index) == ["ko_rep1", "ko_rep2", "wt_rep1", "wt_rep2"]
 
 
 def test_another_measure(tmp_path):

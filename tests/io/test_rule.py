@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from tests.io.advice import attempt, follow, offers, read_quietly
 from tests.samples import counts, planted
 
 LOGS = planted()
+SEEDS = range(80)
 KINDS = ["counts", "cells", "logs", "log counts", "ratios", "six digits", "shares", "estimated"]
 GENES = {
     "symbols": "TP53 MYC GC IDS MAX EGFR CD4 ALB HLA-DRA MT-CO1 C1orf43 STAT1 SET CAT REST IL6",
@@ -54,7 +53,7 @@ def gene_names(style, p, random):
         return [f"Zm00001d{27230 + 13 * j:06}" for j in range(p - 2)] + ["ZeamMp002", "rbcL"]
     stems = GENES[style].split("," if style == "metabolites" else " ")
     names = [stems[j % len(stems)] + "x" * (j // len(stems)) for j in range(p)]
-    return list(random.permutation(names))
+    return random.permutation(names).tolist()
 
 
 def values(kind, n, p, random):
@@ -75,17 +74,19 @@ def values(kind, n, p, random):
     }[kind]
 
 
-@st.composite
-def matrices(draw):
-    random = np.random.default_rng(draw(st.integers(0, 10**6)))
-    n = draw(st.sampled_from([12, 30, 80]))
-    p = draw(st.sampled_from([14, 40, 150]))
-    X = values(draw(st.sampled_from(KINDS)), n, p, random).astype(float)
-    hole = draw(st.sampled_from([None, 0, np.nan]))
+def pick(options, random):
+    return list(options)[random.integers(len(options))]
+
+
+def clean_matrix(random):
+    n = pick([12, 30, 80], random)
+    p = pick([14, 40, 150], random)
+    X = values(pick(KINDS, random), n, p, random).astype(float)
+    hole = pick([None, 0, np.nan], random)
     if hole is not None:
         X[random.random(X.shape) < 0.15] = hole
-    samples = map(SAMPLES[draw(st.sampled_from(list(SAMPLES)))], range(n))
-    return pd.DataFrame(X, list(samples), gene_names(draw(st.sampled_from(list(GENES))), p, random))
+    samples = map(pick(SAMPLES.values(), random), range(n))
+    return pd.DataFrame(X, list(samples), gene_names(pick(GENES, random), p, random))
 
 
 def saved(frame, genes, folder):
@@ -93,44 +94,37 @@ def saved(frame, genes, folder):
     return folder / "table.csv"
 
 
-orientations = st.sampled_from(["rows", "columns"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_clean_matrix_is_read_whole_and_without_a_word(seed, tmp_path):
+    random = np.random.default_rng(seed)
+    X = clean_matrix(random)
+    genes = pick(["rows", "columns"], random)
+    assert_frame_equal(read_quietly(saved(X, genes, tmp_path), genes=genes), X)
 
 
-@settings(max_examples=80)
-@given(matrices(), orientations)
-def test_a_clean_matrix_is_read_whole_and_without_a_word(tmp_path_factory, X, genes):
-    path = saved(X, genes, tmp_path_factory.mktemp("clean"))
-    assert_frame_equal(read_quietly(path, genes=genes), X)
-
-
-def blocks_of(annotations):
-    """Draw the annotations before the data, and those after them."""
-    names = st.lists(st.sampled_from(list(annotations)), unique=True, max_size=5)
-    return st.tuples(names, st.integers(0, 5))
-
-
-def with_blocks(frame, block, annotations, random):
-    names, n_before = block
+def with_blocks(frame, annotations, random):
+    """Put up to five of the annotations before the frame's columns, or after them."""
+    names = random.permutation(list(annotations))[: random.integers(6)].tolist()
     extra = pd.DataFrame({name: annotations[name](random, len(frame)) for name in names})
     extra = extra.reindex(range(len(frame))).set_axis(frame.index)
+    n_before = random.integers(len(names) + 1)
     return pd.concat([extra.iloc[:, :n_before], frame, extra.iloc[:, n_before:]], axis=1)
 
 
-@settings(max_examples=80)
-@given(matrices(), orientations, blocks_of(ABOUT_GENES), blocks_of(ABOUT_SAMPLES))
-def test_blocks_of_annotations_go_or_the_advice_removes_them(
-    tmp_path_factory, X, genes, about_genes, about_samples
-):
-    random = np.random.default_rng(0)
-    framed = with_blocks(X, about_samples, ABOUT_SAMPLES, random)
-    framed = with_blocks(framed.T, about_genes, ABOUT_GENES, random).T
-    framed.loc[about_genes[0], about_samples[0]] = np.nan
-    path = saved(framed, genes, tmp_path_factory.mktemp("framed"))
+@pytest.mark.parametrize("seed", SEEDS)
+def test_blocks_of_annotations_go_or_the_advice_removes_them(seed, tmp_path):
+    random = np.random.default_rng(seed)
+    X = clean_matrix(random)
+    genes = pick(["rows", "columns"], random)
+    framed = with_blocks(X, ABOUT_SAMPLES, random)
+    framed = with_blocks(framed.T, ABOUT_GENES, random).T
+    framed.loc[~framed.index.isin(X.index), ~framed.columns.isin(X.columns)] = np.nan
+    path = saved(framed, genes, tmp_path)
     advised = []
     for _ in range(3):  # an error comes alone, and a warning may follow it
         frame, messages = attempt(path, genes=genes, annotations=advised)
         more = [value for name, value in offers(" ".join(messages)) if name == "annotations"]
-        if not more:
+        if not more or (frame is not None and frame.shape == X.shape):
             break
         advised += [more[0]] if isinstance(more[0], str) else more[0]
     assert frame is not None, messages
@@ -202,14 +196,15 @@ def test_rows_about_the_samples_describe_them(tmp_path):
     assert data.obs.loc["S02"].tolist() == ["31", "m"]
 
 
-def test_genes_called_zero_are_unnamed(tmp_path):
-    X = LOGS.rename(columns={"GNA03": "0", "GNA07": "0"})
+@pytest.mark.parametrize("name", ["0", "0.0", "#N/A", "#REF!", "FALSE"])
+def test_genes_called_zero_are_unnamed(name, tmp_path):
+    X = LOGS.rename(columns={"GNA03": name, "GNA07": name})
     frame, messages = attempt(saved(X, "rows", tmp_path), genes="rows")
     assert_frame_equal(frame, LOGS.rename(columns={"GNA03": "line 4", "GNA07": "line 8"}))
     assert messages == ["Naming 2 genes without a name by line: 4, 8."]
 
 
-@pytest.mark.parametrize("header", ["Sort order", "Rank", "No."])
+@pytest.mark.parametrize("header", ["Sort order", "Rank", "No.", "Peak"])
 def test_a_first_column_of_ranks_names_no_genes(header, save):
     table = LOGS.T.rename_axis("compound").reset_index()
     table.insert(0, header, np.arange(20) * 37 + 305)
@@ -230,3 +225,46 @@ def test_a_gene_with_a_traits_name_is_a_trait_only_among_traits(tmp_path):
     traits = genes.assign(age=range(30, 60), SBP=range(110, 140), DBP=range(60, 90))
     frame, _ = attempt(saved(traits, "columns", tmp_path), genes="columns")
     assert_frame_equal(frame, genes)
+
+
+@pytest.mark.parametrize("genes", ["rows", "columns"])
+def test_a_gene_with_a_traits_name_stays_beside_the_traits(genes, tmp_path):
+    X = counts(30, 15).set_axis([*GENES["fly"].split()[2:], "white", "run"], axis=1)
+    framed = X.assign(age=range(30, 60), sex=[0, 1] * 15)
+    frame, messages = attempt(saved(framed, genes, tmp_path), genes=genes)
+    assert_frame_equal(frame, X)
+    assert ("annotations", ["run"]) in offers(" ".join(messages))
+
+
+@pytest.mark.parametrize("first", [True, False])
+def test_unknown_traits_between_the_block_and_the_genes_are_all_named(first, tmp_path):
+    X = (2**LOGS).round(2)
+    traits = pd.DataFrame({"age": range(30, 60), "BMI": np.linspace(19, 35, 30)}, X.index)
+    unknown = pd.DataFrame({"eGFR": X.GNA01 + 1, "LDL": X.GNA02 + 1, "CRP": X.GNA03 + 1})
+    parts = [traits, unknown, X] if first else [X, unknown, traits]
+    path = saved(pd.concat(parts, axis=1), "columns", tmp_path)
+    frame, _ = follow(path, "annotations", genes="columns")
+    assert_frame_equal(frame, X)
+
+
+def test_an_unusual_identifier_beside_a_block_is_no_evidence(tmp_path):
+    X = LOGS.rename(columns={"GNA19": "ZeamMp002", "GNA20": "2610002M06Rik"})
+    path = saved(X.assign(age=range(30, 60), sex=[0, 1] * 15), "columns", tmp_path)
+    frame, (message,) = attempt(path, genes="columns")
+    assert_frame_equal(frame, X)
+    assert message.startswith("Setting aside")
+
+
+def test_a_few_estimated_counts_among_whole_ones_raise_no_doubt(tmp_path):
+    X = counts(30, 200).astype(float)
+    X.iloc[:, [0, 90, -1]] += 0.37
+    assert_frame_equal(read_quietly(saved(X, "rows", tmp_path), genes="rows"), X)
+
+
+def test_a_word_among_symbols_is_pointed_out_and_a_mouse_gene_is_not(tmp_path):
+    symbols = [f"{stem}{j}" for stem in ("Cd", "Il", "Ccl", "Tlr") for j in range(1, 6)]
+    mouse = LOGS.set_axis([*symbols[:-1], "Gapdh"], axis=1)
+    assert_frame_equal(read_quietly(saved(mouse, "rows", tmp_path), genes="rows"), mouse)
+    human = mouse.rename(columns=str.upper)
+    path = saved(human.assign(pseudotime=LOGS.GNA01), "rows", tmp_path)
+    assert_frame_equal(follow(path, "annotations", genes="rows")[0], human)

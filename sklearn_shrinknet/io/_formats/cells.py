@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ..._input.table import tells_apart
 from ..._messages import first_few
 from .._text.comments import is_marked
 from .._text.numbers import is_text, looks_numeric
@@ -97,6 +98,14 @@ def _end_of_stack(rows: list[Row], top: int) -> int:
         if layout and (layout.signature or place == top):
             return place
     margin = indent(rows[top].cells)
+    # Or the labels stand in the first column, and the header covers only the annotations.
+    n_annotations = 1 + indent(rows[top].cells[1:])
+    for place in candidates[1:] if n_annotations > 1 and not margin else ():
+        cells = trimmed(rows[place].cells)
+        if len(cells) == n_annotations and all(map(is_text, cells)):
+            return place
+        if any(map(str.strip, cells[1:n_annotations])):
+            break
     for place in candidates[1:]:
         cells = rows[place].cells
         if indent(cells) >= max(margin, 1):
@@ -131,7 +140,8 @@ def _unstack(rows: list[Row], header: Row) -> tuple[Row, dict[str, list[str]]]:
         return Row(header.line, titles), stacked
     label = min(naming, key=lambda label: "name" not in label.lower())
     start = starts[label]
-    if not _all_differ(titles[start:]):
+    are_names = _all_differ if "name" in label.lower() else tells_apart
+    if not are_names(titles[start:]):
         stacked[f"line {header.line}"] = titles
         titles = titles[:start] + stacked.pop(label)[start:]
     return Row(header.line, titles), stacked

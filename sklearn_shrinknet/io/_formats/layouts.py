@@ -34,6 +34,8 @@ class Layout:
     #: The columns that are no data: by header, and by place.
     annotations: str | None = None
     places: frozenset[int] = frozenset()
+    #: Nor are this one and all before it.
+    last_annotation: str | None = None
     #: If samples are named after their files, the columns before the first are no data.
     file_ending: str | None = None
     #: Every other column is data.
@@ -95,7 +97,7 @@ LAYOUTS = (
     ),
     Layout(
         "nCounter",
-        signature=("code ?class|class name", "accession.*", "(probe |gene )?name"),
+        signature=("code ?class|class name", "accession.*|probe name", "(probe |gene )?name"),
         annotations="code ?class|class name|accession.*|(probe |gene )?name|annotation"
         "|analyte type|(avg|min|max) count|cv|stddev.*|samples above threshold",
         file_ending="rcc",
@@ -115,6 +117,16 @@ LAYOUTS = (
         annotations="(bio)?chemical( name| id)?|(super|sub) pathway|pathway sort ?order|platform"
         "|(comp|chem|lib) id|ri|mass|cas|pubchem|chemspider|kegg|(.+ )?hmdb( .+)?",
         names=("biochemical( name)?|chemical name",),
+    ),
+    Layout(
+        "MS-DIAL",
+        signature=("alignment id", "average mz", "metabolite name"),
+        last_annotation="ms ms spectrum",
+        names=("metabolite name", "alignment id"),
+        skips=(
+            Skip("means of samples", "batch id", "average|stdev"),
+            Skip("control samples", "file type", "blank|qc|standard"),
+        ),
     ),
     Layout(
         "Olink",
@@ -153,6 +165,8 @@ def find_columns(header: Sequence[str], *patterns: str | None) -> list[int]:
 def annotation_columns(layout: Layout, header: Sequence[str]) -> set[int]:
     """Return the places of the columns that the layout knows to be no data."""
     places = {*layout.places, *find_columns(header, layout.annotations)}
+    for last in find_columns(header, layout.last_annotation):
+        places.update(range(last + 1))
     if layout.file_ending:
         files = find_columns(header, f".+ ({layout.file_ending})")
         if 2 * len(files) > len(header) - len(places):

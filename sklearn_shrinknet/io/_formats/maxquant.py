@@ -57,6 +57,7 @@ def _columns_by_measure(header: Sequence[str]) -> dict[str, list[int]]:
     """Give each column to the longest measure that starts its header. A bare one is a total."""
     titles = [_plain(cell) for cell in header]
     is_silac = any(title.startswith("ratio h l") for title in titles)
+    is_silac |= "intensity h" in titles and any(t.startswith("intensity h ") for t in titles)
     measures = _MEASURES + _BY_LABEL if is_silac else _MEASURES
     columns: dict[str, list[int]] = {measure: [] for measure in measures}
     for place, title in enumerate(titles):

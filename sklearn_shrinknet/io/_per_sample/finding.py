@@ -76,7 +76,10 @@ def _files_under(folder: Path, depth: int) -> list[Path]:
 
 def _sample_sheets(files: Files) -> list[str]:
     """List the files whose lines start with the names of the other files' samples."""
-    names = {*files, *_sample_names(list(files))}
+    samples = _sample_names(list(files))
+    names = {*files, *samples}
+    for sample in samples:  # GEO puts an accession before a sample's own name
+        names.update(sample.split("_", 1))
     sheets = []
     for name, file in files.items():
         if 2 * len(file.first_genes & names) > len(file.first_genes):
@@ -103,6 +106,9 @@ def _sample_names(paths: list[str]) -> list[str]:
     for depth in range(1, _DEEPEST + 1):
         levels.append([parts[-min(depth, len(parts))] for parts in stems])
     names = max(levels, key=lambda level: len(set(level) - {""}))
+    if len(set(names)) < len(names):  # as in wt/rep1 and ko/rep1
+        joined = ["_".join(filter(None, parts)) for parts in stems]
+        names = max(names, joined, key=lambda level: len(set(level)))
     extensions = {os.path.splitext(name)[1] for name in names}
     if len(extensions) == 1 and extensions.pop()[1:].isalpha():
         names = [os.path.splitext(name)[0] for name in names]

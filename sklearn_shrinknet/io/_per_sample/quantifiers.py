@@ -149,7 +149,8 @@ def _first_rows(path: Path, encoding: str | None) -> tuple[list[Row], str]:
 def _is_name_and_value(cells: list[str]) -> bool:
     if len(cells) < 2 or " " in cells[0].strip():
         return False
-    return _is_value(cells[-1]) and not any(map(looks_numeric, cells[1:-1]))
+    # After a gene's id, HTSeq may give its symbol and then its chromosome.
+    return _is_value(cells[-1]) and (len(cells) == 2 or not looks_numeric(cells[1]))
 
 
 def _is_value(cell: str) -> bool:

@@ -12,10 +12,16 @@ from ..._input.table import as_names, tells_apart
 from ..._messages import counted, first_few
 from .._formats.grid import Grid
 from .._text.numbers import MISSING
-from .vocabulary import is_name_column, is_row_number_column, is_sample_header, spelling
+from .vocabulary import (
+    is_gene_header,
+    is_name_column,
+    is_row_number_column,
+    is_sample_header,
+    spelling,
+)
 
 #: A spreadsheet's look-up of a missing symbol gives 0.
-_PLACEHOLDERS = MISSING | {"---", "0", "unknown"}
+_PLACEHOLDERS = MISSING | {"---", "0", "0.0", "false", "unknown", "#ref!", "#value!", "#name?"}
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec|mrz|okt|dez)"
 DATE = re.compile(
     rf"\d\d?[-./ ]{_MONTH}([-./ ]\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d.*|\d\d?/\d\d?/\d{{2,4}}",
@@ -61,6 +67,8 @@ def naming_column(
         others = [column for column in labelled if column in worded]
     elif is_row_number_column(header):
         others = [*labelled, *worded] if header else labelled
+    elif header and not is_name_column(header) and not is_gene_header(header):
+        others = [*labelled, *worded] if np.all(np.diff(grid.values[:, first]) > 0) else []
     else:
         others = []
     fallback = first if is_candidate else None

@@ -1,9 +1,8 @@
 """The rule by which a row or a column is set aside.
 
-A line is no data if the layout says so, if it is a column of text, or if it has a name that no
-gene or sample has. Otherwise it takes two of three witnesses: a name that annotations often
-have, a place in a block of annotations at the edge of the table, and numbers unlike the others'.
-The name or the place alone gives a doubt, which the user is told of. Numbers alone remove nothing.
+A line goes if the layout says so, if its name does, or if it lies in a block of annotations at the
+edge of the table. Its numbers only confirm a name or a place that would not be enough by itself.
+A line against which there is less than that stays, and the user is told of the doubt.
 """
 
 import re
@@ -32,96 +31,72 @@ class Evidence(NamedTuple):
     is_worded: np.ndarray  # marks the rows of text, which go if they join other annotations
 
 
-class Verdict(NamedTuple):
-    aside: np.ndarray
-    doubtful: np.ndarray  # these stay, and the user is told
-
-
-class _Signs(NamedTuple):
-    """What speaks against each line."""
-
-    sure: np.ndarray
-    likely: np.ndarray
-    is_strange: np.ndarray  # its name is written unlike those in the middle of the table
-    is_word: np.ndarray  # and it is a plain word, at the edge of numbered identifiers
-    unlike: np.ndarray  # its numbers lie outside the others' range
-    impossible: np.ndarray  # or are of a kind that such a table cannot hold
-    start: np.ndarray  # it lies before the first run of ordinary lines
-    end: np.ndarray  # or after the last
-
-
-def judge(evidence: Evidence, among: str) -> Verdict:
-    """Apply the rule to lines that should be ``"samples"`` or ``"genes"``."""
+def judge(evidence: Evidence, among: str) -> tuple[np.ndarray, np.ndarray]:
+    """Of lines that should be ``"samples"`` or ``"genes"``, mark those that go and the doubtful."""
     names, figures, sure, likely, is_worded = evidence
     likely = likely & ~_share_a_word(names, ~sure)
-    middle = [names[line] for line in _middle(np.flatnonzero(~sure & ~likely))]
-    is_strange = ~np.isin(list(map(spelling, names)), list(map(spelling, middle)))
-    may_be_gene = np.isin(names, ALSO_GENES) & ~is_strange
-    likely &= ~may_be_gene | _beside(sure | (likely & ~may_be_gene))
+    others = [names[line] for line in np.flatnonzero(~sure & ~likely)]
+    middle = others[len(others) // 4 : len(others) - len(others) // 4]
+    spellings = Counter(map(spelling, middle))
+    is_strange = np.array([spelling(name) not in spellings for name in names])
+    may_be_gene = likely & [bool(ALSO_GENES.fullmatch(name)) for name in names]
+    may_be_gene &= np.isin(list(map(spelling, names)), list(map(spelling, others)))
+    likely &= ~may_be_gene
     sure = sure | (is_worded & _beside(sure | likely | is_worded))
     is_named = sure | likely
-    is_numbered = _in_a_series(names) & ~is_named
-    is_strange &= ~is_numbered
+    is_identifier = _identifiers(names) & ~is_named
+    is_strange &= ~is_identifier
 
     usual = ~is_named & ~is_strange & figures.varies
     if not figures.can_compare(usual):  # so the names have to decide
-        return Verdict(is_named, np.zeros_like(sure))
-    unlike = unlike_the_others(figures, usual) & ~is_numbered
+        return is_named, np.zeros_like(sure)
+    unlike = unlike_the_others(figures, usual) & ~is_identifier
     impossible = of_another_kind(figures, usual)
-    start, end = _edges(is_named | is_strange | unlike | impossible)
-    is_word = (start | end) & _words_among_ids(names, middle, among)
-    signs = _Signs(sure, likely, is_strange, is_word, unlike, impossible, start, end)
+    edge = _edges(is_named | is_strange | unlike | impossible)
+    at_edge = edge != 0
+    impossible &= not np.any(impossible & usual & ~at_edge)  # such a table does hold them
+    is_word = at_edge & is_strange & _words_among_ids(names, middle, among)
 
-    anchors = _anchors(signs, among, are_counts=np.mean(figures.is_whole[usual]) > 0.7)
-    in_block = _outward_of(anchors, signs)
+    # First those that go for their names, and then the blocks that lie beyond them.
+    aside = sure | (likely & unlike) | (likely & at_edge & _beside(is_named))
+    aside |= is_word & (unlike if among == "samples" else impossible)  # genes differ widely
+    if among == "genes" and np.mean(figures.is_whole[usual]) > 0.7:  # ages would pass as counts
+        aside |= likely & at_edge & is_strange
+    in_block = _outward_of(aside, edge)
     # A constant gene does no harm, and is dropped as such later.
     is_harmless = (among == "genes") & ~figures.varies & ~likely & (figures.count > 0)
-    aside = anchors | (in_block & (likely | unlike) & ~is_harmless)
-    doubtful = _doubts(signs, aside, in_block, among)
-    return Verdict(aside, doubtful & ~aside & ~is_harmless & (figures.count > 0))
+    aside |= in_block & (likely | may_be_gene | unlike) & ~is_harmless
 
-
-def _anchors(signs: _Signs, among: str, *, are_counts: bool) -> np.ndarray:
-    """Mark the lines that go for their names. They make a block of what lies beyond them."""
-    at_edge = signs.start | signs.end
-    has_company = at_edge & _beside(signs.sure | signs.likely)
-    anchors = signs.sure | (signs.likely & (signs.unlike | has_company))
-    if among == "samples":
-        return anchors | (signs.is_word & signs.unlike)
-    anchors |= signs.is_word & signs.impossible  # genes differ widely, so it takes more
-    if are_counts:  # among which any ages would pass
-        anchors |= signs.likely & at_edge & signs.is_strange
-    return anchors
-
-
-def _doubts(signs: _Signs, aside: np.ndarray, in_block: np.ndarray, among: str) -> np.ndarray:
-    """Mark the lines against which there is one witness."""
-    at_edge = signs.start | signs.end
-    doubtful = signs.likely | in_block | (at_edge & signs.impossible)
+    # A block may reach further inward than the names that are known.
+    doubtful = likely | in_block | (at_edge & impossible) | (may_be_gene & _beside(aside))
+    doubtful |= _next_to(at_edge & (aside | doubtful), is_strange & unlike)
     if among == "genes":
-        doubtful |= signs.is_word
-    doubtful |= _next_to((aside | doubtful) & at_edge, signs.is_strange & signs.unlike)
-    suspect = (aside | doubtful) & at_edge
+        doubtful |= is_word
+    if among == "genes" and list(spellings.values()).count(1) < 0.1 * len(middle):
+        numbers = at_edge & (aside | (doubtful & unlike)) & (figures.count > 0)
+        doubtful |= _next_to(numbers, is_strange)
     is_enclosed = _beside(aside) & _beside(doubtful & ~aside)
-    return doubtful | (_outward_of(suspect, signs) & (signs.is_strange | is_enclosed))
+    doubtful |= _outward_of(aside | doubtful, edge) & (is_strange | is_enclosed)
+    return aside, doubtful & ~aside & ~is_harmless & (figures.count > 0)
 
 
-def _outward_of(marked: np.ndarray, signs: _Signs) -> np.ndarray:
-    """Mark the lines from each end of the table to the innermost ``marked`` one at that edge."""
-    from_start = np.cumsum((marked & signs.start)[::-1])[::-1]
-    from_end = np.cumsum(marked & signs.end)
-    return (from_start > 0) | (from_end > 0)
-
-
-def _edges(suspect: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Mark the lines before the first few ordinary ones in a row, and those after the last."""
-    places = np.arange(len(suspect))
+def _edges(suspect: np.ndarray) -> np.ndarray:
+    """Give -1 to the lines before the first few ordinary ones in a row, and 1 after the last."""
+    edge = np.zeros(len(suspect), dtype=int)
     for length in (_END_OF_BLOCK, 1):
-        ordinary = np.convolve(~suspect, np.ones(length))
-        ends = np.flatnonzero(ordinary == length)
+        ends = np.flatnonzero(np.convolve(~suspect, np.ones(length)) == length)
         if len(ends):
-            return places <= ends[0] - length, places > ends[-1]
-    return suspect, suspect
+            edge[: ends[0] - length + 1] = -1
+            edge[ends[-1] + 1 :] = 1
+            break
+    return edge
+
+
+def _outward_of(marked: np.ndarray, edge: np.ndarray) -> np.ndarray:
+    """Mark the lines from each end of the table to the innermost ``marked`` one at that edge."""
+    from_start = np.cumsum((marked & (edge < 0))[::-1])[::-1]
+    from_end = np.cumsum(marked & (edge > 0))
+    return (from_start > 0) | (from_end > 0)
 
 
 def _beside(marked: np.ndarray) -> np.ndarray:
@@ -133,16 +108,12 @@ def _next_to(block: np.ndarray, marked: np.ndarray) -> np.ndarray:
     return binary_propagation(block, mask=block | marked) & marked
 
 
-def _middle(places: np.ndarray) -> np.ndarray:
-    quarter = len(places) // 4
-    return places[quarter : len(places) - quarter]
-
-
-def _in_a_series(names: Sequence[str]) -> np.ndarray:
-    """Mark the names that differ from another only in their numbers, as S01 and S02 do."""
+def _identifiers(names: Sequence[str]) -> np.ndarray:
+    """Mark the names with a long number, or that differ from another only in their numbers."""
     stems = [re.sub(r"\d+", "0", name) for name in names]
     counts = Counter(stems)
-    return np.array(["0" in stem and counts[stem] > 1 for stem in stems])
+    in_a_series = np.array(["0" in stem and counts[stem] > 1 for stem in stems])
+    return in_a_series | [bool(re.fullmatch(r"\S*\d{3}\S*", name)) for name in names]
 
 
 def _share_a_word(names: Sequence[str], candidates: np.ndarray) -> np.ndarray:
@@ -155,9 +126,11 @@ def _share_a_word(names: Sequence[str], candidates: np.ndarray) -> np.ndarray:
 
 
 def _words_among_ids(names: Sequence[str], middle: Sequence[str], among: str) -> np.ndarray:
-    """Mark the plain words, if the lines in the ``middle`` all have numbered identifiers."""
-    if not all(re.search(r"\d", name) for name in middle):
-        return np.zeros(len(names), dtype=bool)
-    # Many a gene's symbol has no digit, but it is no word either.
-    word = r"\D*" if among == "samples" else r"(\D*[ _.])?[A-Za-z][a-z]{4,}([ _.]\D*)?"
-    return np.array([bool(re.fullmatch(word, name)) for name in names])
+    """Mark the plain words, if the lines in the ``middle`` all have identifiers or symbols."""
+    identifier = r".*\d.*"
+    word = r"\D*"
+    if among == "genes":  # many a symbol has no digit, but it is no word either
+        identifier = r"(?![A-Z][a-z]+\d\d?$)[^ :]*\d[^ :]*|[A-Z-]+"  # Gapdh goes with Cd4
+        word = r"(\D*[ _.])?[A-Za-z][a-z]{4,}([ _.]\D*)?"
+    are_ids = all(re.fullmatch(identifier, name) for name in middle)
+    return np.array([are_ids and bool(re.fullmatch(word, name)) for name in names])

@@ -40,9 +40,9 @@ class Lines:
         self.excluded = ~self.data  # the samples that the user left out
         self.reasons: dict[int, str] = {}  # why the other annotations were set aside
 
-    def set_aside(self, marked: np.ndarray, reason: str) -> None:
-        places = np.flatnonzero(marked & self.data & ~self.kept).tolist()
-        self.reasons.update(dict.fromkeys(places, reason))
+    def set_aside(self, places: np.ndarray, reason: str) -> None:
+        places = places[self.data[places] & ~self.kept[places]]
+        self.reasons.update(dict.fromkeys(places.tolist(), reason))
         self.data[places] = False
 
 
@@ -145,7 +145,7 @@ def _label_rows(grid: Grid, rows: Lines, is_data: np.ndarray) -> None:
     for column in find_columns(grid.header, grid.layout.filled_for_genes):
         rows.known |= (grid.names(column) == "") & ~rows.kept
     rows.data &= ~rows.known
-    rows.set_aside(np.array(list(map(is_aligner_row, rows.names))), "reads of no gene")
+    rows.set_aside(np.flatnonzero(list(map(is_aligner_row, rows.names))), "reads of no gene")
 
     n_words: Counter[int] = Counter()
     for column in np.flatnonzero(is_data).tolist():
@@ -161,7 +161,7 @@ def _label_rows(grid: Grid, rows: Lines, is_data: np.ndarray) -> None:
         if row in n_words or not np.isnan(grid.values[row, is_data]).all():
             break
         is_footnote[row] = rows.names[row].count(" ") > usual_spaces
-    rows.set_aside(is_footnote, "a footnote")
+    rows.set_aside(np.flatnonzero(is_footnote), "a footnote")
 
 
 def _choose_samples(samples: Lines, measure: str | None, choices: Choices) -> None:
@@ -186,14 +186,12 @@ def _apply_rule(values: np.ndarray, lines: Lines, across: Lines) -> None:
     figures = Figures.of(values[np.ix_(places, _plain_lines(across, _VALUES_PER_LINE))])
     names = lines.names[places].tolist()
     evidence = Evidence(names, figures, sure[places], likely[places], lines.is_worded[places])
-    verdict = judge(evidence, lines.among)
-    everywhere = np.arange(len(lines.names))
-    aside = np.isin(everywhere, places[verdict.aside])
-    lines.set_aside(aside & lines.is_worded, "text")
-    lines.set_aside(aside & np.isin(everywhere, places[figures.count == 0]), "no values")
-    lines.set_aside(aside & (sure | likely), "named as an annotation")
-    lines.set_aside(aside, "among the annotations at the edge of the table")
-    lines.doubtful[places] = verdict.doubtful & ~lines.kept[places]
+    aside, doubtful = judge(evidence, lines.among)
+    lines.set_aside(places[aside & evidence.is_worded], "text")
+    lines.set_aside(places[aside & (figures.count == 0)], "no values")
+    lines.set_aside(places[aside & (evidence.sure | evidence.likely)], "named as an annotation")
+    lines.set_aside(places[aside], "among the annotations at the edge of the table")
+    lines.doubtful[places] = doubtful & ~lines.kept[places]
 
 
 def _plain_lines(lines: Lines, most: int) -> np.ndarray:

@@ -174,7 +174,7 @@ def _warn_of_doubts(columns: Lines, rows: Lines) -> None:
     parts = []
     labels = []
     for lines, noun in ((columns, "column"), (rows, "row")):
-        if doubtful := lines.labels[lines.doubtful & lines.data].tolist():
+        if doubtful := list(dict.fromkeys(lines.labels[lines.doubtful & lines.data])):
             plural = "s" if len(doubtful) > 1 else ""
             parts.append(f"the {noun}{plural} {first_few(doubtful, 12)}")
             labels += doubtful

@@ -28,10 +28,10 @@ _SURE = {
     r"|(.+ )?gc (content|percent)|gweight|n (proteotypic )?sequences|(.+ )?sort ?order",
     "genes": r"mean|average|median|stdev|variance|eweight|(n ?count|n ?feature)s?( .+)?"
     r"|n genes.*|(log1p )?total (counts|reads).*|library size|(x )?(umap|t ?sne) ?\d"
-    r"|seurat clusters|(percent|pct) (counts )?(mt|mito|ribo|rb|hb).*|fov count(ed)?"
-    r"|binding density|(sample|patient|subject|donor|animal|lane|plate|batch) ?(id|no|nr|number)"
+    r"|seurat clusters|(percent|pct) (counts )?(mt|mito|ribo|rb|hb).*|fov ?count(ed)?"
+    r"|binding ?density|(sample|patient|subject|donor|animal|lane|plate|batch) ?(id|no|nr|number)"
     r"|os (time|months|days)|(overall )?survival (time|months|days)|fu(time|stat)"
-    r"|event length|[xy] centroid|centroid [xy]",
+    r"|event length|[fs]sc [ahw]|[xy] centroid|centroid [xy]",
 }
 #: Names that annotations often have, and a sample or a gene could have.
 _LIKELY = {
@@ -40,30 +40,15 @@ _LIKELY = {
     r"|([a-z ]+ )?(start|end|stop|length|gc|min|max|sd|score)( [a-z ]+)?"
     r"|mass|m ?z|mw|mol weight.*|rt|ri|retention.*|charge|(.+ )?peptides|coverage",
     "genes": rf"{_IDENTIFIER}|{_ROW_NUMBER}|{_TOTAL}|sd|cv|l?lo[dq]|missing.*"
-    r"|sex|gender|batch|plate|lane|replicate|rep|run|group|arm|class|label|condition|treatment"
+    r"|sex|gender|batch|plate|lane|replicate|rep|run|group|arm|class|label|condition|treatment|factors"
     r"|tissue|site|visit|dose|time( ?point)?|days?|weeks?|months?|years?|event|survival.*"
     r"|(sample|pat|patient|subject|donor|animal|mouse|cell)s? ?(id|no|nr|number)?"
     r"|age( [a-z].*)?|weight|height|bmi|hba1c|sbp|dbp|diabetes|smok.+|rin|pmi|pc ?\d"
     r"|(.+ )?(stage|grade|status|purity|fraction|score|clusters?|reads( .+)?)|reads .+"
-    r"|(percent|pct) .+|leiden|louvain|area|.+ snn res.*",
+    r"|(percent|pct) .+|leiden|louvain|area|.+ snn res.*|center|offset|width|residual",
 }
 #: These are likely names too, and the symbols of genes or of metabolites.
-ALSO_GENES = (
-    "arm",
-    "cv",
-    "lod",
-    "rep",
-    "rin",
-    "row",
-    "run",
-    "sd",
-    "Pmi",
-    "DBP",
-    "Dbp",
-    "Sbp",
-    "NO",
-    "NR",
-)
+ALSO_GENES = re.compile("arm|cv|lod|rep|rin|row|run|sd|Pmi|DBP|Dbp|Sbp|NO|NR")
 #: Columns of limma and edgeR that could name a sample, were there no ``logFC`` beside them.
 _TEST_STATISTICS = ("t", "B", "F", "LR")
 _ALIGNER_COUNTS = frozenset(
@@ -134,7 +119,7 @@ def looks_like_samples(names: Sequence[str]) -> bool:
 
 def spelling(name: str) -> str:
     """Reduce a name to how it is written: ``HbA1c`` to ``AaA0a``, and ``ENSG0042`` to ``A0``."""
-    for pattern, mark in (("[a-z]+", "a"), ("[A-Z]+", "A"), (r"\d+", "0")):
+    for pattern, mark in (("(?<=[A-Z])-", ""), ("[a-z]+", "a"), ("[A-Z]+", "A"), (r"\d+", "0")):
         name = _compiled(pattern).sub(mark, name)
     return name
 
