@@ -6,7 +6,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
@@ -207,7 +206,7 @@ class DifferentialGraph(Wrapper):
     def _fit_graphs(self, X: Any, grouped: Grouped) -> BaseGraph:
         """Fit each group; return the graph of all of them on their common scale."""
         with unchecked():
-            pooled = self._new_graph().fit(like(X, grouped.pooled))
+            pooled = _storing_precision(self._new_graph()).fit(like(X, grouped.pooled))
         self.graphs_ = []
         with unchecked(), warnings.catch_warnings():
             # The pooled fit has said what there is to say of a prior.
@@ -220,9 +219,8 @@ class DifferentialGraph(Wrapper):
         n_genes = len(self.gene_names_)
         n_edges = len(pooled.edges_["score"])
         union = union_of([pooled, *self.graphs_])
-        found = changed_pairs(
-            grouped.groups, design, union, pooled.edge_scores_, n_edges, self.error_level
-        )
+        scores = pooled.compact_.scores
+        found = changed_pairs(grouped.groups, design, union, scores, n_edges, self.error_level)
         changed = found.changed
         self.support_ = adjacency(changed.first, changed.second, n_genes)
         self.edges_ = {
@@ -242,8 +240,9 @@ class DifferentialGraph(Wrapper):
     def _test_by_shuffling(self, grouped: Grouped, design: Design, pooled: BaseGraph) -> np.ndarray:
         """Test the whole, the genes and the modules; return `Details.fits`."""
         modules = pooled_modules(pooled, grouped.pooled)
-        precision = sparse.csr_array(pooled.get_precision())
-        measured = measure(grouped.pooled, precision, pooled.edge_scores_, modules, design)
+        stored = pooled.compact_
+        assert stored.precision is not None
+        measured = measure(grouped.pooled, stored.precision, stored.scores, modules, design)
 
         ranks = grouped.sizes - [group.n_samples for group in grouped.groups]
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
@@ -255,7 +254,7 @@ class DifferentialGraph(Wrapper):
 
         self.p_value_ = found.whole
         self.gene_p_values_ = found.genes
-        self.gene_q_values_ = found.gene_q_values()
+        self.gene_q_values_ = found.gene_q_values(modules)
         order = np.argsort(found.genes, kind="stable")
         rewired = order[self.gene_q_values_[order] <= self.error_level]
         self.rewired_genes_ = self.gene_names_[rewired]
@@ -300,3 +299,12 @@ class DifferentialGraph(Wrapper):
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         return tags
+
+
+def _storing_precision(graph: BaseGraph) -> BaseGraph:
+    """Make a new graph keep its precision, which is cheaper than refitting for it afterwards."""
+    if graph.store_precision:
+        return graph
+    if "store_precision" in graph.get_params(deep=False):
+        return graph.set_params(store_precision=True)
+    return graph.set_params(estimator__store_precision=True)

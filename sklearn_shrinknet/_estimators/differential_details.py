@@ -66,7 +66,7 @@ def recover_details(test: Any) -> Details:
     groups = [Group(spectrum.unit_profiles.T, spectrum.n_samples) for spectrum in spectra]
     union = union_of(test.graphs_)
     most = min(group.n_samples for group in groups) // 3
-    near = Neighbourhoods(union, test.graphs_[0].edge_scores_, most)
+    near = Neighbourhoods(union, test.graphs_[0].compact_.scores, most)
 
     changed = list(zip(*edge_ends(test), strict=True))
     stored = np.array([test.edges_[f"partial_correlation_{label}"] for label in test.classes_])

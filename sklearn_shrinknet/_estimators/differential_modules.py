@@ -5,6 +5,7 @@ import numpy as np
 from .._input.artefacts import unchecked
 from .base import BaseGraph
 from .gene_modules import GeneModules
+from .purpose import as_trial
 from .shrinknet import ShrinkNetGraph
 
 
@@ -21,7 +22,7 @@ def pooled_modules(pooled: BaseGraph, values: np.ndarray) -> list[np.ndarray]:
     left = np.flatnonzero(found.labels_ < 0)
     if found.min_size <= len(left) < len(found.labels_):
         graph = ShrinkNetGraph(store_precision=False, n_jobs=pooled.get_params().get("n_jobs"))
-        with unchecked():
+        with unchecked(), as_trial():
             looser = GeneModules(graph, resolution=found.resolution_ / 2).fit(values[:, left])
         modules += [left[genes] for genes in looser.members_]
     return modules

@@ -9,6 +9,7 @@ from scipy.special import chdtrc, chdtri, fdtrc, ndtri
 from ..blocks import split
 from ..pairs import count_pairs
 from ..testing import q_values
+from ..triangle import Scores
 from .design import Design, overlaps
 from .groups import Group, fisher_z, heterogeneity, pooled_values
 from .repeats import design_effects, influences, moderate
@@ -47,7 +48,7 @@ class Neighbourhoods(NamedTuple):
     """Which other genes a pair is tested given."""
 
     union: sparse.csr_array  # the edges of the groups' graphs and of the pooled one
-    scores: np.ndarray  # (n_genes, n_genes): the pooled graph's ranking
+    scores: Scores  # the pooled graph's ranking
     most: int
 
     def given(self, *ends: int) -> np.ndarray:
@@ -77,7 +78,7 @@ def changed_pairs(
     groups: list[Group],
     design: Design,
     union: sparse.csr_array,
-    scores: np.ndarray,
+    scores: Scores,
     n_pooled: int,
     level: float,
 ) -> EdgeResults:

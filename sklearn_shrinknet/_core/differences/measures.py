@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.special import ndtri
 
 from ..blocks import split
+from ..triangle import Scores
 from .design import Design
 from .groups import unit_columns
 from .statistics import Measured
@@ -16,7 +17,7 @@ _FEWEST_CONTROLS = 50
 def measure(
     values: np.ndarray,
     precision: sparse.csr_array,
-    scores: np.ndarray,
+    scores: Scores,
     modules: list[np.ndarray],
     design: Design,
 ) -> Measured:
@@ -25,7 +26,7 @@ def measure(
     links = sparse.csr_array(precision - sparse.diags_array(diagonal))
     links.eliminate_zeros()
     predictions = -(values @ links) / diagonal
-    residuals = values - predictions
+    residuals = np.ascontiguousarray(values - predictions)
     residuals /= residuals.std(axis=0)
     pairs = _pairs_to_test(residuals, links, scores)
     controls = np.empty((2, 0), dtype=int)
@@ -60,9 +61,7 @@ def _closeness(unit: np.ndarray, predictions: np.ndarray) -> np.ndarray:
     return (unit * unit_columns(predictions - predictions.mean(axis=0))).sum(axis=0)
 
 
-def _pairs_to_test(
-    residuals: np.ndarray, links: sparse.csr_array, scores: np.ndarray
-) -> np.ndarray:
+def _pairs_to_test(residuals: np.ndarray, links: sparse.csr_array, scores: Scores) -> np.ndarray:
     """Choose the pairs that count for a gene's links.
 
     They are the pooled edges, the best pair of a gene without one, and the pairs whose residuals

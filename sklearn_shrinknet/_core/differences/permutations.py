@@ -12,7 +12,7 @@ from .statistics import Measured, Statistics, averaging, statistics
 
 #: A design's flaws change the noise by less than this factor. More is a difference in all pairs.
 _MOST_NOISE = 2
-#: The networks are said to differ up to this p-value.
+#: The networks are said to differ up to this p-value, which is half the default error level.
 WHOLE_LEVEL = 0.05
 
 
@@ -21,17 +21,27 @@ class PValues(NamedTuple):
     genes: np.ndarray
     modules: np.ndarray
 
-    def gene_q_values(self) -> np.ndarray:
-        """Benjamini and Yekutieli's, as linked genes share their data and go wrong together."""
-        allowance = np.sum(1 / np.arange(1, len(self.genes) + 1))
-        return self._bounded(allowance * q_values(self.genes))
+    def gene_q_values(self, modules: list[np.ndarray]) -> np.ndarray:
+        """Ask a gene to pass among all genes, and among those of its own module (or of none).
+
+        Otherwise the many true findings of one lost module would buy room for false ones elsewhere.
+        """
+        within = np.empty(len(self.genes))
+        outside = np.ones(len(self.genes), dtype=bool)
+        for genes in modules:
+            within[genes] = q_values(self.genes[genes])
+            outside[genes] = False
+        within[outside] = q_values(self.genes[outside])
+        return self._bounded(np.maximum(q_values(self.genes), within))
 
     def module_q_values(self) -> np.ndarray:
         return self._bounded(q_values(self.modules))
 
     def _bounded(self, adjusted: np.ndarray) -> np.ndarray:
-        """Unless the whole is shown to differ, no part of it is surer than the whole."""
-        return np.clip(adjusted, self.whole if self.whole > WHOLE_LEVEL else 0, 1)
+        """Unless the whole is shown to differ, keep its parts above the default error level."""
+        if self.whole <= WHOLE_LEVEL:
+            return adjusted
+        return np.maximum(adjusted, min(2 * self.whole, 1))
 
 
 def shuffled_statistics(

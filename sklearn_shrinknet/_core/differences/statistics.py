@@ -100,9 +100,9 @@ def _pair_correlations(
     columns: np.ndarray, pairs: np.ndarray, members: np.ndarray, moments: _Moments
 ) -> np.ndarray:
     i, j = pairs
-    found = _means(members, columns[:, i] * columns[:, j])
-    found -= moments.means[..., i] * moments.means[..., j]
-    found *= moments.scales[..., i] * moments.scales[..., j]
+    found = _means(members, columns.take(i, axis=1) * columns.take(j, axis=1))
+    found -= moments.means.take(i, axis=2) * moments.means.take(j, axis=2)
+    found *= moments.scales.take(i, axis=2) * moments.scales.take(j, axis=2)
     return found
 
 

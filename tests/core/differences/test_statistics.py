@@ -51,3 +51,17 @@ def test_the_best_of_several_summaries_keeps_the_level(seed):
     summaries = np.random.default_rng(seed).chisquare([1, 5, 50], (20, 3))
     found = [permutations._p_of_the_best(np.roll(summaries, row, axis=0)) for row in range(20)]
     assert_allclose(np.sort(found), np.arange(1, 21) / 20)
+
+
+def test_a_lost_module_buys_no_room_for_genes_outside_it():
+    genes = np.append(np.full(20, 1e-5), np.linspace(0.01, 1, 80))
+    found = permutations.PValues(0.001, genes, np.empty(0))
+    assert found.gene_q_values([])[20] <= 0.1
+    assert np.flatnonzero(found.gene_q_values([np.arange(20)]) <= 0.1).tolist() == list(range(20))
+
+
+@given(st.floats(0.051, 1))
+def test_no_gene_or_module_is_named_unless_the_whole_differs(whole):
+    found = permutations.PValues(whole, np.full(5, 1e-5), np.full(2, 1e-3))
+    assert (found.gene_q_values([np.arange(3)]) > 0.1).all()
+    assert (found.module_q_values() > 0.1).all()
