@@ -66,7 +66,8 @@ class DifferentialGraph(Wrapper):
         Of the test that all the groups have the same network.
     gene_p_values_, gene_q_values_ : ndarray of shape (n_genes,)
         Of the tests that a gene's links are the same in all groups, and that no group has lost
-        half of its correlation with its neighbours taken together.
+        half of its correlation with its neighbours taken together. No gene or module has a
+        q-value of 0.1 or less unless ``p_value_`` is at most 0.05.
     rewired_genes_ : ndarray
         The genes with a q-value of at most ``error_level``, best first.
     edges_ : dict of ndarray
@@ -255,7 +256,7 @@ class DifferentialGraph(Wrapper):
         self.p_value_ = found.whole
         self.gene_p_values_ = found.genes
         self.gene_q_values_ = found.gene_q_values(modules)
-        order = np.argsort(found.genes, kind="stable")
+        order = np.lexsort((self.gene_p_values_, self.gene_q_values_))
         rewired = order[self.gene_q_values_[order] <= self.error_level]
         self.rewired_genes_ = self.gene_names_[rewired]
         fits, means = correlations(measured, averaging(design.labels[None], design.n_groups))

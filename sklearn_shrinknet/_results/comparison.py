@@ -37,36 +37,24 @@ class ComparedModule:
 
 @dataclass(frozen=True)
 class Neighbour:
-    name: Any
     column: int
     partial_correlations: np.ndarray  # with the rewired gene, in each group
-    edge: int | None  # its row in ``edges_``, if this link by itself is shown to have changed
 
 
 @dataclass(frozen=True)
 class RewiredGene:
-    name: Any
     column: int
-    q_value: float
-    #: Its correlation, in each group, with what its neighbours predict. None in a fit of 0.2.0.
-    fits: np.ndarray | None
     neighbours: list[Neighbour]  # in any group's network, the most changed first
-    module: int | None  # a `ComparedModule.number`
-    cautions: list[str]  # technical differences between the groups that touch it: "zeros", "gaps"
 
 
 @dataclass(frozen=True)
 class Scatter:
     """One group's samples, as points for the source (x) and the target (y) of an edge."""
 
-    group: Any
-    samples: np.ndarray
     values: np.ndarray  # (2, n_samples): as they were given to the fit
     #: (2, n_samples): what was tested. The covariates and the other neighbours are taken out, and
     #: each row has variance 1.
     residuals: np.ndarray
-    correlation: float  # of the values
-    partial_correlation: float  # of the residuals
 
 
 def compared_modules(test: DifferentialGraph) -> list[ComparedModule]:
@@ -91,25 +79,10 @@ def compared_modules(test: DifferentialGraph) -> list[ComparedModule]:
 
 def rewired_genes(test: DifferentialGraph) -> list[RewiredGene]:
     """List the rewired genes, best first."""
-    fits = test.details_.fits
     column_of = _column_of(test)
     neighbours = _neighbours(test)
-    modules = module_labels(test)
-    cautions = cautions_of(test)
-    genes = []
-    for name in test.rewired_genes_.tolist():
-        column = column_of[name]
-        gene = RewiredGene(
-            name=name,
-            column=column,
-            q_value=float(test.gene_q_values_[column]),
-            fits=None if fits is None else fits[:, column],
-            neighbours=neighbours[column],
-            module=int(modules[column]) if modules[column] >= 0 else None,
-            cautions=cautions[column],
-        )
-        genes.append(gene)
-    return genes
+    columns = [column_of[name] for name in test.rewired_genes_.tolist()]
+    return [RewiredGene(column, neighbours[column]) for column in columns]
 
 
 def module_labels(test: DifferentialGraph) -> np.ndarray:
@@ -150,21 +123,21 @@ class ComparedValues:
 
     def behind_edge(self, edge: int) -> list[Scatter]:
         """Return each group's points for a row of ``edges_``."""
-        grouped = self._grouped
+        given = self.by_group(self._ends[edge].tolist())
         scatters = []
-        for label, rows, group in zip(grouped.classes, grouped.rows, grouped.groups, strict=True):
-            values = self._values[np.ix_(rows, self._ends[edge])].T
-            residuals = self._residuals(group, edge)
-            scatter = Scatter(
-                group=label,
-                samples=self._samples[rows],
-                values=values,
-                residuals=residuals * np.sqrt(len(rows)),
-                correlation=float(np.corrcoef(values)[0, 1]),
-                partial_correlation=float(residuals[0] @ residuals[1]),
-            )
-            scatters.append(scatter)
+        for values, group in zip(given, self._grouped.groups, strict=True):
+            residuals = self._residuals(group, edge) * np.sqrt(len(values))
+            scatters.append(Scatter(values.T, residuals))
         return scatters
+
+    def by_group(self, columns: list[int] | slice = slice(None)) -> list[np.ndarray]:
+        """Return each group's (n_samples, n_genes) values, as they were given to the fit."""
+        chosen = self._values[:, columns]
+        return [chosen[rows] for rows in self._grouped.rows]
+
+    def samples(self) -> list[np.ndarray]:
+        """Name each group's samples."""
+        return [self._samples[rows] for rows in self._grouped.rows]
 
     def correlations(self, columns: np.ndarray) -> np.ndarray:
         """Return the (n_groups, n_genes, n_genes) correlations of some genes, such as a module."""
@@ -184,15 +157,9 @@ def _column_of(test: DifferentialGraph) -> dict[Any, int]:
 
 def _neighbours(test: DifferentialGraph) -> dict[int, list[Neighbour]]:
     links = test.details_.links
-    names = test.gene_names_.tolist()
-    row_of = {}
-    for row, ends in enumerate(np.column_stack(edge_ends(test)).tolist()):
-        row_of[frozenset(ends)] = row
-
     neighbours = defaultdict(list)
     for link in np.argsort(-np.ptp(links.partial, axis=0), kind="stable"):
         ends = (int(links.first[link]), int(links.second[link]))
-        edge = row_of.get(frozenset(ends))
         for gene, other in (ends, ends[::-1]):
-            neighbours[gene].append(Neighbour(names[other], other, links.partial[:, link], edge))
+            neighbours[gene].append(Neighbour(other, links.partial[:, link]))
     return neighbours

@@ -7,6 +7,9 @@ from .._estimators.differential import DifferentialGraph
 from .._messages import counted, first_few, printable
 from .comparison import MODULE_CHANGES, cautions_of, compared_modules
 
+#: Few real edges have so large a partial correlation to lose.
+_LARGE_CHANGE = 0.3
+
 
 def describe_comparison(test: DifferentialGraph) -> list[str]:
     return [*comparison_answers(test), *comparison_limits(test)]
@@ -75,11 +78,12 @@ def _power(test: DifferentialGraph) -> str:
         "Groups of these sizes give an 80% chance of finding an edge whose partial correlation "
         f"falls by {test.detectable_change_:.2f}."
     )
-    if not len(test.edges_["q_value"]):
-        sentence += (
-            " So the test has little power, and finding nothing does not show that nothing changed."
-        )
-    return sentence
+    if test.p_value_ <= WHOLE_LEVEL or test.detectable_change_ < _LARGE_CHANGE:
+        return f"{sentence} Smaller changes are often missed."
+    return (
+        f"{sentence} So the test has little power, and finding nothing does not show that nothing "
+        "changed."
+    )
 
 
 def _design(test: DifferentialGraph) -> str:
@@ -90,7 +94,9 @@ def _design(test: DifferentialGraph) -> str:
             "name the subjects."
         )
     sentence = f"The tests allow for {counted(subjects.n_subjects, 'subject')}"
-    if subjects.n_shared:
+    if subjects.n_shared == subjects.n_subjects:
+        sentence += ", each in more than one group."
+    elif subjects.n_shared:
         sentence += f", {subjects.n_shared:,} of them in more than one group."
     else:
         sentence += ", each in one group."

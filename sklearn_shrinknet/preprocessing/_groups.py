@@ -46,7 +46,7 @@ def level_depths(account: Account) -> None:
     rows = _rows_by_group(table)
     if len(rows) < 2:
         return
-    depths = CountNormalizer().fit(table).size_factors_
+    depths = CountNormalizer().fit(table).size_factors_  # type: ignore[arg-type]
     shares = shares_to_keep(depths, list(rows.values()))
     if shares.min() == 1:
         return

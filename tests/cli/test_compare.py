@@ -86,9 +86,24 @@ def test_visits_are_never_merged_across_groups(compare):
     assert results.run["fitted"]["n_samples"] == 80
     assert "--subjects" in printed
     printed, results = compare(X, groups, "--subjects patient", subjects)
-    assert "40 subjects, 40 of them in more than one group" in printed
+    assert "40 subjects, each in more than one group" in printed
     assert "warning" not in printed
     assert results.run["result"]["n_subjects"] == 40
+
+
+def test_replicates_are_merged_within_their_group_alone(compare):
+    """Each patient has two runs of each visit, and all four are nearly the same."""
+    X, groups, subjects = repeated([(2, 2)] * 30, p=200, between=8)
+    results = compare(X, groups, "--merge-replicates --subjects patient", subjects)[1]
+    assert results.run["result"]["groups"] == {"a": 30, "b": 30}
+    assert results.run["result"]["n_subjects"] == 30
+
+
+def test_the_genes_that_are_shown_are_the_rewired_ones(compare):
+    printed, results = compare(*lost_module())
+    assert results.genes["q_value"].is_monotonic_increasing
+    assert f"Rewired genes: {results.genes['gene'][0]!r}" in printed
+    assert "little power" not in printed
 
 
 def test_a_time_course_of_noise(compare):

@@ -87,14 +87,40 @@ def test_a_rewired_gene_has_the_same_neighbours_in_both_groups(report):
     assert attributes(page, f"{panel(0)} .node", "href") == attributes(
         page, f"{panel(1)} .node", "href"
     )
-    best_lines = [attributes(page, f"{panel(place)} line", "stroke")[-1] for place in (0, 1)]
+    best_lines = [attributes(page, f"#neighbours {panel(place)} line", "stroke")[-1] for place in (0, 1)]
     assert best_lines == [EDGE_COLOURS["positive"], EDGE_COLOURS["negative"]]
 
     search(page, next(gene for gene in test.rewired_genes_ if gene in LOST_MODULE))
     page.get_by_label("Lines show").select_option(label="plain correlation")
-    widths = [attributes(page, f"{panel(place)} line", "stroke-width") for place in (0, 1)]
+    widths = [attributes(page, f"#neighbours {panel(place)} line", "stroke-width") for place in (0, 1)]
     before, after = np.array(widths, dtype=float).mean(axis=1)
     assert before > 2 * after
+
+
+def test_a_rewired_gene_shows_its_samples_against_a_neighbour(report):
+    test, X, y = compared()
+    page = report(test, X, y)
+    assert {row[0]: row[-1] for row in rows(page, "#rewired")}["g2"] == "g3"
+    search(page, "g2")
+    assert page.inner_text("#measured h3") == "Against g3"
+    for place, group in enumerate("ab"):
+        across, up = places(page, f"#measured {panel(place)} .mark").T
+        assert np.corrcoef(across, X["g2"][y == group])[0, 1] > 0.999
+        assert np.corrcoef(up, X["g3"][y == group])[0, 1] > 0.999
+
+
+def test_any_gene_and_module_shows_its_levels(report):
+    test, X, y = compared()
+    page = report(test, X, y)
+    means = X.groupby(y).mean()
+    deviations = X.groupby(y).std()
+    search(page, "g9")
+    _, mean, deviation = rows(page, "#levels")
+    expected = [*means["g9"], *deviations["g9"]]
+    assert list(map(number, mean[1:] + deviation[1:])) == pytest.approx(expected, abs=0.011)
+    go(page, "module/0")
+    gene, *shown, _ = rows(page, "#members")[0]
+    assert list(map(number, shown)) == pytest.approx([*means[gene], *deviations[gene]], abs=0.011)
 
 
 def test_a_changed_edge_shows_the_samples_behind_it(report):

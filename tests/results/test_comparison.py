@@ -21,18 +21,17 @@ def test_a_lost_module_and_a_kept_one():
     matrices = ComparedValues(test, X, y).correlations(lost.columns)
     pairs = ~np.eye(len(lost.genes), dtype=bool)
     assert_allclose(matrices[:, pairs].mean(axis=1), lost.mean_correlations)
-    best = rewired_genes(test)[0]
-    assert best.module == lost.number
-    assert best.fits[0] > best.fits[1] + 0.4
+    best = rewired_genes(test)[0].column
+    assert best in lost.columns
+    assert test.details_.fits[0, best] > test.details_.fits[1, best] + 0.4
 
 
 def test_a_rewired_gene_comes_with_its_neighbours():
     test = DifferentialGraph(n_permutations=99).fit(*rewired())
-    genes = {gene.name: gene for gene in rewired_genes(test)}
+    genes = {f"g{gene.column}": gene for gene in rewired_genes(test)}
     assert list(genes) == test.rewired_genes_.tolist()
     neighbour = genes["g3"].neighbours[0]
-    assert (neighbour.name, neighbour.column) == ("g2", 2)
-    assert test.edges_["change"][neighbour.edge] == "reversed"
+    assert neighbour.column == 2
     assert_allclose(neighbour.partial_correlations, [0.62, -0.62], atol=0.12)
 
 
@@ -45,12 +44,12 @@ def test_the_points_behind_an_edge_are_those_that_were_tested():
     values = ComparedValues(test, X, y, age)
     assert len(test.edges_["source"]) >= 2
     for edge, ends in enumerate(zip(test.edges_["source"], test.edges_["target"], strict=True)):
-        for scatter in values.behind_edge(edge):
-            expected = test.edges_[f"partial_correlation_{scatter.group}"][edge]
-            assert scatter.partial_correlation == pytest.approx(expected)
+        scatters = values.behind_edge(edge)
+        for group, samples, scatter in zip(test.classes_, values.samples(), scatters, strict=True):
+            expected = test.edges_[f"partial_correlation_{group}"][edge]
             assert np.corrcoef(scatter.residuals)[0, 1] == pytest.approx(expected)
-            assert_array_equal(scatter.samples, X.index[y == scatter.group])
-            assert_array_equal(scatter.values.T, X.loc[scatter.samples, list(ends)])
+            assert_array_equal(samples, X.index[y == group])
+            assert_array_equal(scatter.values.T, X.loc[samples, list(ends)])
         assert not set(ends) & set(values.taken_out_of(edge))
 
 

@@ -7,6 +7,7 @@ below all of the other's: no shuffled group is like that. So a gene whose values
 left as it is, unless the groups clearly differ in it.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -109,6 +110,8 @@ def means_differ(groups: list[np.ndarray]) -> np.ndarray:
     joined = np.ma.masked_invalid(np.vstack(groups))
     centred = joined - joined.mean(axis=0)
     squares = np.zeros(joined.shape[1])
-    for part in np.split(centred, np.cumsum([len(values) for values in groups])[:-1]):
+    bounds = np.cumsum([0, *map(len, groups)])
+    for start, stop in pairwise(bounds):
+        part = centred[start:stop]
         squares += part.filled(0).sum(axis=0) ** 2 / np.maximum(part.count(axis=0), 1)
     return squares > chdtri(len(groups) - 1, _LEVEL) * joined.var(axis=0).filled(0)

@@ -11,7 +11,6 @@ from ..._results.comparison import (
     ComparedModule,
     ComparedValues,
     RewiredGene,
-    Scatter,
     cautions_of,
     compared_modules,
     rewired_genes,
@@ -22,6 +21,8 @@ from .packing import packed, rounded, some_of
 
 #: So many of the changed edges, the best, come with their samples.
 MOST_SCATTERS = 300
+#: And so many of the rewired genes, each with one neighbour.
+MOST_GENE_SCATTERS = 100
 #: Of a larger group, so many samples are drawn at random.
 MOST_POINTS = 500
 _GENES_PER_MAP = 30
@@ -34,6 +35,8 @@ def comparison_data(analysis: Analysis, network: Network) -> dict[str, Any]:
     if analysis.X is not None and analysis.y is not None:
         values = ComparedValues(test, analysis.X, analysis.y, analysis.covariates)
     modules = compared_modules(test)
+    rewired = rewired_genes(test)
+    fits = test.details_.fits
     described = {}
     for row, module in enumerate(modules):
         described[module.number] = _module(module, _direction(test.modules_, row), values)
@@ -45,8 +48,10 @@ def comparison_data(analysis: Analysis, network: Network) -> dict[str, Any]:
             "edges": _edges(test, network),
             "geneQ": rounded(test.gene_q_values_, 2),
             "cautions": cautions_of(test),
-            "rewired": [_rewired_gene(gene, values) for gene in rewired_genes(test)],
-            "scatters": None if values is None else _scatters(test, values),
+            "fits": None if fits is None else [rounded(row, 4) for row in fits],
+            "levels": None if values is None else _levels(values),
+            "rewired": [_rewired_gene(gene, values) for gene in rewired],
+            "scatters": None if values is None else _scatters(test, rewired, values),
         },
     }
 
@@ -71,7 +76,7 @@ def _module(
         "change": module.change,
         "hasChanged": module.has_changed,
         "direction": direction if module.has_changed else None,
-        "means": rounded(module.mean_correlations, 3),
+        "means": rounded(module.mean_correlations, 4),
         "q": rounded([module.q_value], 2)[0],
         "correlations": correlations,
     }
@@ -88,42 +93,76 @@ def _edges(test: DifferentialGraph, network: Network) -> dict[str, Any]:
     }
 
 
+def _levels(values: ComparedValues) -> dict[str, Any]:
+    """Each list has a row for each group, and a column for each gene."""
+    groups = values.by_group()
+    return {
+        "means": [rounded(group.mean(axis=0), 4) for group in groups],
+        "deviations": [rounded(group.std(axis=0, ddof=1), 3) for group in groups],
+    }
+
+
 def _rewired_gene(gene: RewiredGene, values: ComparedValues | None) -> dict[str, Any]:
     """The correlations with its neighbours have a row for each, and a column for each group."""
     neighbours = [neighbour.column for neighbour in gene.neighbours]
     partial = [neighbour.partial_correlations for neighbour in gene.neighbours]
     plain = None
     if values is not None:
-        plain = _in_percent(values.correlations(np.array([gene.column, *neighbours]))[:, 0, 1:].T)
+        plain = _in_percent(_plain_correlations(gene, values))
     return {
-        "gene": int(gene.column),
-        "fits": None if gene.fits is None else rounded(gene.fits, 3),
+        "gene": gene.column,
         "neighbours": neighbours,
         "partial": _in_percent(np.array(partial)),
         "plain": plain,
     }
 
 
+def _plain_correlations(gene: RewiredGene, values: ComparedValues) -> np.ndarray:
+    neighbours = [neighbour.column for neighbour in gene.neighbours]
+    return values.correlations(np.array([gene.column, *neighbours]))[:, 0, 1:].T
+
+
 def _in_percent(correlations: np.ndarray) -> list[Any]:
     return np.rint(100 * correlations).astype(int).tolist()
 
 
-def _scatters(test: DifferentialGraph, values: ComparedValues) -> dict[str, Any]:
+def _scatters(
+    test: DifferentialGraph, rewired: list[RewiredGene], values: ComparedValues
+) -> dict[str, Any]:
     drawn = [some_of(size, MOST_POINTS) for size in test.group_sizes_]
+    n_edges = min(len(test.edges_["q_value"]), MOST_SCATTERS)
+    edges = [_behind_edge(edge, values, drawn) for edge in range(n_edges)]
+    linked = [gene for gene in rewired if gene.neighbours]
+    genes = [_behind_gene(gene, values, drawn) for gene in linked[:MOST_GENE_SCATTERS]]
     samples = []
-    edges = []
-    for edge in range(min(len(test.edges_["q_value"]), MOST_SCATTERS)):
-        groups = list(zip(values.behind_edge(edge), drawn, strict=True))
-        if edge == 0:
-            samples = [list(map(printable, scatter.samples[rows])) for scatter, rows in groups]
-        points = [_points(scatter, rows) for scatter, rows in groups]
-        edges.append({"given": list(map(printable, values.taken_out_of(edge))), "groups": points})
-    return {"sizes": test.group_sizes_.tolist(), "samples": samples, "edges": edges}
+    if edges or genes:
+        for names, rows in zip(values.samples(), drawn, strict=True):
+            samples.append(list(map(printable, names[rows])))
+    return {"sizes": test.group_sizes_.tolist(), "samples": samples, "edges": edges, "genes": genes}
 
 
-def _points(scatter: Scatter, rows: np.ndarray) -> dict[str, Any]:
+def _behind_edge(edge: int, values: ComparedValues, drawn: list[np.ndarray]) -> dict[str, Any]:
+    scatters = values.behind_edge(edge)
     return {
-        "values": [packed(axis[rows]) for axis in scatter.values],
-        "residuals": [packed(axis[rows]) for axis in scatter.residuals],
-        "correlation": rounded([scatter.correlation], 3)[0],
+        "given": list(map(printable, values.taken_out_of(edge))),
+        "measured": _clouds([scatter.values for scatter in scatters], drawn),
+        "tested": _clouds([scatter.residuals for scatter in scatters], drawn),
     }
+
+
+def _behind_gene(
+    gene: RewiredGene, values: ComparedValues, drawn: list[np.ndarray]
+) -> dict[str, Any]:
+    """Set it against the neighbour with which its plain correlation differs most."""
+    changes = np.ptp(_plain_correlations(gene, values), axis=1)
+    ends = [gene.column, gene.neighbours[changes.argmax()].column]
+    return {"ends": ends, "measured": _clouds([own.T for own in values.by_group(ends)], drawn)}
+
+
+def _clouds(groups: list[np.ndarray], drawn: list[np.ndarray]) -> list[dict[str, Any]]:
+    """Describe each group's (2, n_samples) points."""
+    clouds = []
+    for points, rows in zip(groups, drawn, strict=True):
+        correlation = rounded([np.corrcoef(points)[0, 1]], 4)[0]
+        clouds.append({"axes": [packed(axis[rows]) for axis in points], "correlation": correlation})
+    return clouds

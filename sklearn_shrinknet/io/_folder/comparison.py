@@ -45,7 +45,7 @@ def _genes(analysis: Analysis) -> Columns:
         for label, fits in zip(test.classes_, test.details_.fits, strict=True):
             columns[f"connectedness_{label}"] = fits
     columns["caution"] = np.array([", ".join(kinds) for kinds in cautions_of(test)])
-    order = np.argsort(columns["p_value"], kind="stable")
+    order = np.lexsort((columns["p_value"], columns["q_value"]))
     return {name: values[order] for name, values in columns.items()}
 
 

@@ -22,19 +22,14 @@ function samplesBehind(edge) {
   if (edge >= scatters.edges.length) {
     return [note(`To stay small, this page holds the samples of the best ${counted(scatters.edges.length, "edge")} only.`)];
   }
-  const { given, groups: points } = scatters.edges[edge];
-  const measured = groupPanels(
-    (group) => `correlation ${decimal(points[group].correlation)}`,
-    (group, width) => scatterFigure(edge, "values", group, width),
-  );
-  const tested = groupPanels(
-    (group) => `partial correlation ${decimal(edges.partial[group][edge])}`,
-    (group, width) => scatterFigure(edge, "residuals", group, width),
-  );
-  const advice = note("Each point is a sample. Distrust a change that rests on a few points, or on a row of equal values.");
+  const behind = scatters.edges[edge];
+  const names = [edges.first[edge], edges.second[edge]].map((gene) => data.genes[gene]);
+  const measured = scatterPanels(behind.measured, names, "correlation");
+  const tested = scatterPanels(behind.tested, names.map((name) => `${name}, adjusted`), "partial correlation");
+  const advice = note(SCATTER_ADVICE);
   return [
     html("section", { id: "measured" }, html("h3", {}, "The values"), advice, measured),
-    html("section", { id: "tested" }, html("h3", {}, "What was tested"), givenNote(given), tested),
+    html("section", { id: "tested" }, html("h3", {}, "What was tested"), givenNote(behind.given), tested),
   ];
 }
 
@@ -44,26 +39,4 @@ function givenNote(given) {
   let names = given.slice(0, MOST_GIVEN_NAMES).join(", ");
   if (given.length > MOST_GIVEN_NAMES) names += ` and ${given.length - MOST_GIVEN_NAMES} more`;
   return note(`${start} These neighbours are held fixed: ${names}.`);
-}
-
-// All the groups have the same axes.
-function scatterFigure(edge, kind, group, availableWidth) {
-  const points = scatters.edges[edge].groups.map((inGroup) => inGroup[kind].map(unpack));
-  const [across, up] = [edges.first[edge], edges.second[edge]].map((gene, axis) => ({
-    values: points.flatMap((inGroup) => inGroup[axis]),
-    title: kind === "values" ? data.genes[gene] : `${data.genes[gene]}, adjusted`,
-  }));
-  const width = Math.min(availableWidth, 480);
-  const height = 300;
-  const frame = scatterFrame(width, height, across, up);
-  const [xs, ys] = points[group];
-  const radius = 0.8 * markRadius(largest(points.map(([values]) => values.length)));
-  const marks = scatters.samples[group].map((name, sample) => {
-    return mark(frame.x.at(xs[sample]), frame.y.at(ys[sample]), radius, levelStyle(group), tooltip(name));
-  });
-  const description = `${edgeName(edge)} in ${groups[group]}`;
-  const drawing = picture(width, height, description, frame.axes, marks, trendLine(xs, ys, frame));
-  const size = scatters.sizes[group];
-  const caption = xs.length < size ? `${xs.length} of ${whole(size)} samples, chosen at random.` : `${counted(size, "sample")}.`;
-  return figure(drawing, { caption });
 }

@@ -17,8 +17,30 @@ function comparedGeneView(address) {
   if (gene === null) return null;
   const content = [html("h2", {}, data.genes[gene]), comparedGeneFacts(gene), cautionNote([gene])];
   const links = linksOf(gene);
-  if (links.length) content.push(neighboursSection(gene, links), linksSection(links));
+  if (links.length) content.push(neighboursSection(gene, links), geneScatterSection(gene), linksSection(links));
+  content.push(levelsSection(gene));
   return { tab: null, content };
+}
+
+function geneScatterSection(gene) {
+  const behind = scatters?.genes.find(({ ends }) => ends[0] === gene);
+  if (!behind) return null;
+  const names = behind.ends.map((end) => data.genes[end]);
+  const heading = html("h3", {}, "Against ", geneLink(behind.ends[1]));
+  const choice = "This is the neighbour with which its correlation differs most, so chance adds to the difference.";
+  const panels = scatterPanels(behind.measured, names, "correlation");
+  return html("section", { id: "measured" }, heading, note(`${choice} ${SCATTER_ADVICE}`), panels);
+}
+
+function levelsSection(gene) {
+  const rows = [];
+  if (fits) rows.push(["Correlation with what its neighbours predict", ofGene(fits, gene)]);
+  if (levels) rows.push(["Mean", ofGene(levels.means, gene)], ["Standard deviation", ofGene(levels.deviations, gene)]);
+  if (!rows.length) return null;
+  const levelColumns = [{ heading: "Measure", cell: ([name]) => name }, ...groupColumns("Its value", ([, values]) => values)];
+  const explanation = note("A gene that is hardly expressed in a group, or hardly varies there, loses its links to noise.");
+  const heading = html("h3", {}, "Its level in each group");
+  return html("section", { id: "levels", class: "narrow" }, heading, explanation, table(levelColumns, rows));
 }
 
 function linksOf(gene) {
@@ -48,7 +70,7 @@ function neighboursSection(gene, links) {
     drawLiveParts(panels);
   });
   const title = rewired.has(gene) ? "Its neighbours in each group" : "Its changed edges in each group";
-  return html("section", {}, headingWith(html("h3", {}, title), hasPlain ? measureMenu : null), panels);
+  return html("section", { id: "neighbours" }, headingWith(html("h3", {}, title), hasPlain ? measureMenu : null), panels);
 }
 
 function comparedGeneFacts(gene) {
@@ -62,8 +84,7 @@ function comparedGeneFacts(gene) {
 }
 
 function fitText(gene, group) {
-  const fits = rewired.get(gene)?.fits;
-  return fits ? `follows its neighbours at r = ${decimal(fits[group])}` : "";
+  return fits ? `follows its neighbours at r = ${decimal(fits[group][gene])}` : "";
 }
 
 // The neighbours have the same places in every group's picture.
@@ -95,14 +116,13 @@ function linksSection(links) {
     const change = changeLabel(edges.change[edge], directionOr(edges.direction[edge]));
     return link(`edge/${edge}`, change, `, q = ${probability(edges.q[edge])}`);
   }
-  const named = (prefix) => (column) => ({ ...column, heading: `${prefix}, ${column.heading}` });
   const linkColumns = [
     { heading: "Neighbour", cell: ({ gene }) => markedGene(gene) },
-    ...groupColumns("The partial correlation", ({ partial }) => partial).map(named("Partial")),
+    ...groupColumns("The partial correlation", ({ partial }) => partial, "Partial"),
     { heading: "Change of this edge alone", cell: verdict },
   ];
   if (links[0].plain) {
-    linkColumns.push(...groupColumns("The plain correlation", ({ plain }) => plain).map(named("Plain")));
+    linkColumns.push(...groupColumns("The plain correlation", ({ plain }) => plain, "Plain"));
   }
   const explanation = note("The links that differ most come first. Some differ by chance: only those with a q-value are findings.");
   const heading = html("h3", {}, "Correlations with its neighbours");

@@ -60,7 +60,14 @@ function correlationFigure(module, group, availableWidth) {
 function comparedMembers(genes) {
   const names = genes.map((gene) => data.genes[gene]).join("\n");
   const heading = headingWith(html("h3", {}, "Genes"), copyButton("Copy the names", names));
-  const links = genes.map((gene) => (rewired.has(gene) ? html("strong", {}, geneLink(gene)) : geneLink(gene)));
-  const explanation = genes.some((gene) => rewired.has(gene)) ? note("Rewired genes are in bold.") : null;
-  return html("section", { id: "members" }, heading, explanation, html("p", { class: "links" }, links));
+  const memberColumns = [{ heading: "Gene", cell: markedGene }];
+  if (levels) {
+    memberColumns.push(
+      ...groupColumns("Its mean", (gene) => ofGene(levels.means, gene), "Mean"),
+      ...groupColumns("Its standard deviation", (gene) => ofGene(levels.deviations, gene), "SD"),
+    );
+  }
+  memberColumns.push({ heading: "Rewired", cell: (gene) => (rewired.has(gene) ? `q = ${probability(geneQ[gene])}` : "") });
+  const explanation = note("A module also weakens where its genes are switched off, or no longer vary from sample to sample.");
+  return html("section", { id: "members" }, heading, explanation, table(memberColumns, genes, { shown: 30 }));
 }

@@ -1,5 +1,7 @@
 // The first view of a comparison: the changed modules, the rewired genes and the changed edges.
 
+const MOST_LISTED_MODULES = 25;
+
 function changesView() {
   const content = [modulesSection(), columns(rewiredSection(), changedEdgesSection()), changesNetwork()];
   return { tab: "overview", content };
@@ -22,7 +24,7 @@ function modulesSection() {
     { id: "modules" },
     html("h2", {}, `${counted(count, "changed module")}, of ${whole(data.modules.length)}`),
     note("A module is a set of genes that rise and fall together. The numbers are their mean correlation in each group."),
-    table(moduleColumns, data.comparison.moduleOrder, { shown: clamp(count, 5, 12), rowClass }),
+    table(moduleColumns, data.comparison.moduleOrder, { shown: clamp(count, 5, MOST_LISTED_MODULES), rowClass }),
   );
 }
 
@@ -31,11 +33,15 @@ function rewiredSection() {
   if (!rewired.size) return found;
   const geneColumns = [{ heading: "Gene", cell: ({ gene }) => markedGene(gene) }];
   let explanation = "Their links differ as a whole, even where no single edge stands out.";
-  if (data.comparison.rewired[0].fits) {
-    geneColumns.push(...groupColumns("Its correlation with what its neighbours predict", ({ fits }) => fits));
-    explanation += " The numbers say how closely each follows its neighbours.";
+  if (fits) {
+    geneColumns.push(...groupColumns("Its correlation with what its neighbours predict", ({ gene }) => ofGene(fits, gene)));
+    explanation += " The numbers say how closely each follows its neighbours; they stay alike where it has changed partners.";
   }
-  geneColumns.push(qColumn(({ gene }) => geneQ[gene]));
+  geneColumns.push(qColumn(({ gene }) => geneQ[gene]), {
+    heading: "Most changed link",
+    meaning: "The neighbour with which its partial correlation differs most",
+    cell: ({ neighbours }) => (neighbours.length ? geneLink(neighbours[0]) : ""),
+  });
   found.append(note(explanation), table(geneColumns, data.comparison.rewired, { shown: 12 }));
   return found;
 }
