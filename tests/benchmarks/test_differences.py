@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from benchmarks import differences, false_differences
+from benchmarks import comparison_cost, differences, false_differences
 from tests.samples import chain, named
 
 
@@ -33,3 +33,11 @@ def test_false_differences(cohort, capsys):
     printed = capsys.readouterr().out
     for design in ("30 pairs", "1:8", "swapped within pairs"):
         assert f"| {design}" in printed
+
+
+def test_comparison_cost(cohort, capsys):
+    comparison_cost.main(["cells=80x6", "--repeats", "1", "--out", "."])
+    name, seconds, gigabytes = capsys.readouterr().out.strip("|\n").split("\n|")[-1].split("|")
+    assert name.strip() == "cells=80x6"
+    assert float(seconds) > 0
+    assert 0.05 < float(gigabytes) < 20

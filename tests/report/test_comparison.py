@@ -87,12 +87,16 @@ def test_a_rewired_gene_has_the_same_neighbours_in_both_groups(report):
     assert attributes(page, f"{panel(0)} .node", "href") == attributes(
         page, f"{panel(1)} .node", "href"
     )
-    best_lines = [attributes(page, f"#neighbours {panel(place)} line", "stroke")[-1] for place in (0, 1)]
+    best_lines = [
+        attributes(page, f"#neighbours {panel(place)} line", "stroke")[-1] for place in (0, 1)
+    ]
     assert best_lines == [EDGE_COLOURS["positive"], EDGE_COLOURS["negative"]]
 
     search(page, next(gene for gene in test.rewired_genes_ if gene in LOST_MODULE))
     page.get_by_label("Lines show").select_option(label="plain correlation")
-    widths = [attributes(page, f"#neighbours {panel(place)} line", "stroke-width") for place in (0, 1)]
+    widths = [
+        attributes(page, f"#neighbours {panel(place)} line", "stroke-width") for place in (0, 1)
+    ]
     before, after = np.array(widths, dtype=float).mean(axis=1)
     assert before > 2 * after
 
