@@ -20,7 +20,10 @@ def flags(name: str, values: Iterable[str]) -> str:
     written = []
     for value in values:
         joint = "=" if value.startswith("-") else " "
-        written.append(f"--{name}{joint}{shlex.quote(harmless(value))}")
+        quoted = shlex.quote(harmless(value))
+        if quoted.endswith((".", ",", ":")):  # or it would pass for the sentence's own mark
+            quoted = f"'{quoted}'"
+        written.append(f"--{name}{joint}{quoted}")
     return " ".join(written)
 
 

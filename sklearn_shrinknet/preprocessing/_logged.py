@@ -13,27 +13,46 @@ from ._account import Account
 _NAMES = {2: "log2", np.e: "ln", 10: "log10"}
 #: So many genes show the samples' levels well enough.
 _ENOUGH_GENES = 2000
+_LARGEST_LOG10 = 7
+#: Between 0.1 and 10 is added to counts before their logarithm is taken.
+_LARGEST_FLOOR = 3.5
 
 
 def restore_counts(account: Account) -> None:
     """Turn log(count + 1) back into the counts. Any other values stay as they are."""
     base = base_of_logged_counts(account.table.values)
     if base is not None:
-        undo_logarithms(account, base)
+        undo_logarithms(account, base, floor=0)
 
 
-def undo_logarithms(account: Account, base: float) -> None:
+def undo_logarithms(account: Account, base: float, floor: float) -> None:
+    """Invert a logarithm that gave the value ``floor`` to a count of 0."""
+    added = base**floor
+
     def to_counts(logarithms: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        counts = base**logarithms - 1
+        counts = np.maximum(base**logarithms - added, 0)
         whole = np.rint(counts)
         is_rounding_error = np.abs(counts - whole) < 1e-3 * whole
         return np.where(is_rounding_error, whole, counts)
 
     account.table = replace(account.table, values=map_values(account.table.values, to_counts))
-    account.record("undo logarithms", base=base)
+    account.record("undo logarithms", base=base, added=added)
     account.history.say(
-        f"The values are logarithms that were never normalised. Undid {_NAMES[base]}(x + 1) first."
+        "The values are logarithms that were never normalised. Undid "
+        f"{_NAMES[base]}(x + {added:.2g}) first."
     )
+
+
+def floor_of(table: Table) -> float | None:
+    """Return the smallest value, if it stands for a count of 0, as in log(count + 0.5)."""
+    smallest = float(np.nanmin(table.values))
+    is_common = np.count_nonzero(table.values == smallest) >= 3
+    return smallest if smallest == 0 or (is_common and abs(smallest) < _LARGEST_FLOOR) else None
+
+
+def likely_base(table: Table) -> float:
+    """Guess the base of log(x + 1). A wrong one changes the values' scale, and little else."""
+    return 10 if np.nanmax(table.values) < _LARGEST_LOG10 else 2
 
 
 def differ_in_level(table: Table) -> bool:

@@ -8,7 +8,7 @@ from .._input.history import history_of
 from .._input.parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_parameter
 from . import _steps as steps
 from ._account import Account
-from ._groups import drop_constant_in_a_group, groups_of, keep_grouped_samples, level_depths
+from ._groups import drop_constant_in_a_group, groups_of, keep_grouped_samples
 from ._missing import has_missing, resolve_missing
 from ._repeats import merge_genes
 from ._returning import in_container_of, with_row_numbers
@@ -105,7 +105,6 @@ def prepare_expression(
     if zeros_missing:
         steps.mark_zeros(account)
     if counts:
-        level_depths(account)
         steps.normalise(account)
     if gene_list is not None:
         steps.keep_listed(account, gene_list)

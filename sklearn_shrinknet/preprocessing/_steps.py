@@ -15,7 +15,15 @@ from .._messages import counted, first_few
 from ._account import Account
 from ._counts import CountNormalizer, why_no_counts
 from ._gene_filter import GeneFilter, listed_genes
-from ._logged import differ_in_level, level_samples, restore_counts, undo_logarithms
+from ._groups import level_depths
+from ._logged import (
+    differ_in_level,
+    floor_of,
+    level_samples,
+    likely_base,
+    restore_counts,
+    undo_logarithms,
+)
 from ._normal_scores import NormalScores
 from ._repeats import merge_samples
 from ._scale_checks import logged_twice, random_choice, scaled_up, unnormalised
@@ -40,14 +48,15 @@ def normalise(account: Account) -> None:
         raise ValueError(f"{fault} Take their logarithms, with log2=True.")
     elif raw_scale(account.table.values) or not differ_in_level(account.table):
         raise ValueError(f"{fault} Leave out counts=True.")
-    elif np.nanmin(account.table.values) < 0:
-        level_samples(account)
-    else:
-        undo_logarithms(account, base=2)
+    elif (floor := floor_of(account.table)) is not None:  # zeros have to stay together
+        undo_logarithms(account, likely_base(account.table), floor)
         _normalise_counts(account)
+    else:
+        level_samples(account)
 
 
 def _normalise_counts(account: Account) -> None:
+    level_depths(account)
     normalizer = CountNormalizer().set_output(transform="default")
     account.table = normalizer.fit_transform(account.table)
     account.from_counts = True

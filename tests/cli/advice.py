@@ -26,6 +26,7 @@ def offers(message):
 def followed(command, message, choice=0):
     """Return the command as the message would have it."""
     unwanted = re.findall(r"(?:instead of|[Ll]eave out) (--\S+?)[.,;]?(?:\s|$)", message)
+    unwanted += re.findall(r"(--\S+) \S+ does not apply", message)
     wanted = [offer for offer in offers(message) if offer.split()[0] not in unwanted]
     for flag in unwanted:
         command = re.sub(rf" {flag}(?: (?!--)\S+)?", "", command)

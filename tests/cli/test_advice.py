@@ -9,13 +9,14 @@ import pytest
 from sklearn_shrinknet._cli.advice import Advice
 from sklearn_shrinknet._cli.arguments import parse_arguments
 from tests.cli.advice import assert_planted_lead, complaints, edges_in, followed
-from tests.samples import counts, planted
+from tests.samples import PLANTED, counts, planted
 
 X = planted(40, 30)
 LINEAR = 2**X
 DEEP = LINEAR.mul(np.geomspace(0.3, 3, 40), axis=0).round()
 SHARES = (2 ** (planted(40, 100) + np.linspace(0, 9, 100))).apply(lambda x: x / x.sum(), axis=1)
 GAPPED = X.assign(GNA20=X.GNA20.mask(X.index == "S03"))
+HOLES = (np.random.default_rng(0).random(X.shape) < 0.08) & (X.columns > "GNA10")
 FIT = "fit data.csv --genes columns --splits 0 --out out --overwrite"
 
 #: By a phrase of the message: the data, and the flags that bring it up.
@@ -39,6 +40,22 @@ FAULTS = {
         "--missing drop-genes",
     ),
     "--duplicates": (X.rename(columns={"GNA21": "GNA20"}), ""),
+    "Over half of the values are imputed": (
+        X.assign(GNA20=X.GNA20.mask(X.index > "S15")),
+        "--missing median",
+    ),
+    "look like missing values": (
+        (X + 12).mask(HOLES, 0),
+        "",
+    ),
+    "of all the variation": (X.add(np.outer(X.index == "S09", 12 * np.cos(np.arange(30)))), ""),
+    "Drop them with": (X.assign(GNA20=9.0 * (X.index == "S09")), ""),
+    "Tame such values": (X.assign(GNA20=X.GNA20 / 5 + 9.0 * (X.index == "S09")), ""),
+    "Drop the rare ones": (
+        X.assign(GNA20=X.GNA20 / 5 + 9.0 * (X.index == "S09"), GNA21=9.0 * (X.index == "S19")),
+        "",
+    ),
+    "use their ranks: --normal": (LINEAR * 10 - 500, "--log2"),
 }
 
 
@@ -67,6 +84,40 @@ def test_logged_counts_of_unrelated_genes_give_next_to_no_edge(shrinknet):
     assert len(edges_in("out")) < 8
 
 
+def test_the_depth_of_a_few_genes_leads_to_counts(shrinknet):
+    DEEP.iloc[:, :9].to_csv("data.csv")
+    (message,) = complaints(shrinknet(f"{FIT} --log2"))
+    assert "totals differ" in message
+    assert complaints(shrinknet(followed(f"{FIT} --log2", message))) == []
+    assert set(edges_in("out")[:4]) < PLANTED
+
+
+def test_technical_repeats_are_merged(shrinknet):
+    pd.concat([X, X.add_suffix("b", axis=0) + 0.001]).to_csv("data.csv")
+    (message,) = complaints(shrinknet(FIT))
+    printed = shrinknet(followed(FIT, message, choice=-1))
+    assert complaints(printed) == []
+    assert "40 samples and 30 genes" in printed
+    assert_planted_lead("out")
+
+
+def test_a_list_chooses_among_z_scores(shrinknet):
+    ((X - X.mean()) / X.std()).to_csv("data.csv")
+    X.columns[:20].to_series().to_csv("FILE", index=False, header=False)
+    (message,) = complaints(shrinknet(f"{FIT} --top 20"))
+    assert complaints(shrinknet(followed(f"{FIT} --top 20", message))) == []
+    assert_planted_lead("out")
+
+
+@pytest.mark.parametrize("n_samples", [6, 12])
+def test_few_samples_of_noise_lead_to_a_rule_that_finds_nothing(n_samples, shrinknet):
+    planted(n_samples, 110).iloc[:, 10:].to_csv("data.csv")
+    (message,) = [m for m in complaints(shrinknet(FIT)) if "--selection" in m]
+    assert edges_in("out")
+    shrinknet(followed(FIT, message))
+    assert edges_in("out") == []
+
+
 @pytest.mark.parametrize("name", ["-1", "it's", "a b", "S[1]", "--top", "x=1", "$HOME", "A. B"])
 def test_any_name_can_be_pasted(name, shrinknet):
     X.mul(X.index != "S09", axis=0).rename(index={"S09": name}).to_csv("data.csv")
@@ -90,6 +141,7 @@ COMPARE = "compare x.csv --groups g.csv --by group --out out"
         (f"{FIT} --counts", "Deep. Use prepare_expression(X, counts=True).", "Deep."),
         (FIT, "Odd. Say keep=['a', 'b c'].", "Odd. Say --keep a --keep 'b c'."),
         (FIT, "Odd. Say keep=''.", "Odd."),
+        (FIT, "Odd. Say decimal='.'.", "Odd. Say --decimal '.'."),
         (FIT, "Twins. Use --merge-replicates (in Python, f(X)).", "Twins. Use --merge-replicates."),
         (FIT, "The gene 'top=3' is odd. In Python, drop it.", "The gene 'top=3' is odd."),
     ],

@@ -16,7 +16,7 @@ from sklearn_shrinknet.preprocessing import (
     check_expression,
     prepare_expression,
 )
-from tests.samples import PLANTED, counts, pairs_of, planted
+from tests.samples import PLANTED, counts, pairs_of, planted, two_depths
 
 pytestmark = pytest.mark.filterwarnings("error::sklearn_shrinknet.preprocessing.ArtefactWarning")
 LOGS = planted(40, 60)
@@ -78,6 +78,23 @@ def test_logarithms_at_different_levels_are_brought_to_one(shift):
     prepared = prepare_expression(X, counts=True)
     assert check_expression(prepared) == []
     assert set(pairs_of(ShrinkNetGraph().fit(prepared))[:5]) == PLANTED
+
+
+@pytest.mark.parametrize("logarithm", [np.log2, np.log, np.log10])
+@pytest.mark.parametrize("offset", [0.5, 1, 4])
+def test_logarithms_of_estimated_counts_lose_their_depth(logarithm, offset):
+    logs = logarithm(1.013 * COUNTS + offset)
+    (finding,) = check_expression(logs)
+    assert "counts=True" in finding.message
+    prepared = prepare_expression(logs, counts=True)
+    assert check_expression(prepared) == []
+    assert len(pairs_of(ShrinkNetGraph().fit(prepared))) < 15
+
+
+def test_logged_counts_of_groups_are_prepared_as_the_counts_are():
+    X, groups = two_depths(30)
+    expected = prepare_expression(X, counts=True, groups=groups)
+    assert_frame_equal(prepare_expression(np.log2(X + 1), counts=True, groups=groups), expected)
 
 
 def test_normalised_logarithms_are_no_counts():
