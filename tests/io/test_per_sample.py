@@ -158,6 +158,14 @@ def test_an_empty_file_is_pointed_out(tmp_path):
     assert "'S05.txt'" in message
 
 
+def test_an_empty_file_is_pointed_out_among_names_without_numbers(tmp_path):
+    counts = COUNTS.set_axis(["liver", "lung", "heart", "skin"])
+    write(tmp_path, {"{}.txt": htseq, "README.txt": "Counted in May."}, counts)
+    (tmp_path / "brain.txt").touch()
+    _, (message,) = attempt(tmp_path)
+    assert message.startswith("Leaving out 'brain.txt', where")
+
+
 def test_two_programs_are_not_mixed(tmp_path):
     write(tmp_path, {"{}/quant.sf": salmon, "{}.genes.results": rsem})
     frame, _ = follow(tmp_path, "samples")

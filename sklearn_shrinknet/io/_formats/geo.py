@@ -9,7 +9,7 @@ from .cells import padded
 TABLE_MARK = re.compile(r'"?!series_matrix_table_(begin|end)')
 #: The other lines hold protocols and addresses, in any encoding and with stray quotes.
 ABOUT_SAMPLES = re.compile(
-    r'"?!Sample_(title|geo_accession|source_name|organism|characteristics|description'
+    r' *"? *!Sample_(title|geo_accession|source_name|organism|characteristics|description'
     r"|platform_id|instrument_model)"
 )
 

@@ -18,6 +18,7 @@ _ENDING = re.compile(
     r"|[._-]?(ReadsPerGene|Aligned))+$",
     re.IGNORECASE,
 )
+_PAPERWORK = re.compile(r"(^|[\W_])(log|summary|readme|manifest|md5|meta)", re.IGNORECASE)
 #: Salmon and RSEM write a file of genes beside one of transcripts.
 _GENE_FILES = {"quant.sf": "quant.genes.sf", "isoforms.results": "genes.results"}
 _DEEPEST = 3
@@ -160,8 +161,9 @@ def _warn_of_failed(others: list[str], samples: list[str]) -> None:
             is_like_a_sample = file in usual_files and folder.count("/") == folders[0].count("/")
             if is_like_a_sample and folder not in folders and not any(folder in f for f in failed):
                 failed.append(f"{folder}/")
-    failed = [name for name in failed if re.search(r"\d", name)]
-    failed = [name for name in failed if not re.search(r"(?i)(^|[\W_])(log|summary)", name)]
+    if all(re.search(r"\d", name) for name in samples):
+        failed = [name for name in failed if re.search(r"\d", name)]
+    failed = [name for name in failed if not _PAPERWORK.search(name)]
     if failed:
         warnings.warn(
             f"Leaving out {first_few(failed)}, where no counts were found. If those are samples, "
