@@ -39,9 +39,9 @@ def read_expression(
     The format is told from the content: a wide or a long table (text, xlsx or Parquet,
     compressed or not), h5ad, a 10x folder or ``.h5`` file, a GEO series matrix, GCT,
     the exports of cBioPortal, featureCounts, MaxQuant, DIA-NN, nCounter, Olink, Metabolon and
-    SomaScan, or a folder of one file for each sample. A row or a column is set aside for its
-    layout, its name or its place among annotations, and never for its numbers alone. Where doubt
-    remains, the message gives the arguments for each reading.
+    other programs, or a folder of one file for each sample. A row or a column is set aside for
+    its layout, its name or its place among annotations, and never for its numbers alone. Where
+    doubt remains, the message gives the arguments for each reading.
 
     Parameters
     ----------

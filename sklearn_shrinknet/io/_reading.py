@@ -14,7 +14,6 @@ from ._formats.skipping import skip_marked
 from ._formats.tenx import is_tenx_folder, read_tenx_folder
 from ._formats.workbook import workbook_rows
 from ._per_sample.joining import read_folder
-from ._roles.faults import check_shape
 from ._roles.long import long_table
 from ._roles.naming import warn_of_dates
 from ._roles.table import wide_table
@@ -52,7 +51,4 @@ def _read_grid(content: bytes, choices: Choices) -> Grid:
         if content.startswith(PARQUET) and b"\0" in content[:2000]:  # PAR1 is a gene too
             return parquet_grid(content, choices.decimal)
         cells = text_cells(decode(content, choices.encoding))
-    grid = parse_grid(cells, choices.decimal)
-    if cells.declared_shape:
-        check_shape(grid, cells.declared_shape)
-    return grid
+    return parse_grid(cells, choices.decimal)

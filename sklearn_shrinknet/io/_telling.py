@@ -29,6 +29,9 @@ def tell_reading(table: Table, path: str | os.PathLike[str]) -> History:
         history.say(
             f"Set aside {counted(len(aside), 'annotation column')}: {first_few(aside, 12)}."
         )
+    rows = notes.get("rows_set_aside")
+    if rows:
+        history.say(f"Set aside {counted(len(rows), 'row')}: {first_few(rows, 12)}.")
     history.drop(dropped | {"samples as asked": excluded})
     return history
 

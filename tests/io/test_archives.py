@@ -99,9 +99,27 @@ def test_an_sdrfs_columns_have_both_names(sheet):
 
 
 @pytest.mark.parametrize("sheet", ["GEO"], indirect=True)
-def test_samples_may_be_named_by_their_titles(sheet):
-    titled = X.set_axis([f"culture {i}" for i in range(40)])
+@pytest.mark.parametrize("title", ["culture {}", "culture_{}", "culture.{}"])
+def test_samples_may_be_named_by_their_titles(sheet, title):
+    titled = X.set_axis(list(map(title.format, range(40))))
     assert read_sample_sheet(sheet, titled).age.isna().tolist() == [True] + [False] * 39
+
+
+@pytest.mark.parametrize("path", ["D:\\raw\\{}_a.raw", "/data/{}_a.mzML", "{}_a.d"])
+def test_runs_are_found_by_their_files_in_any_folder(path, save):
+    rows = [["source name", "characteristics[age]", "comment[data file]"]]
+    rows += [[f"patient {name}", age, f"{name}_a.raw"] for name, age in [("x", 61), ("y", 48)]]
+    runs = X[:2].set_axis([path.format("y"), path.format("x")])
+    assert read_sample_sheet(save(exports.lines(rows)), runs, columns="age").age.tolist() == [
+        48,
+        61,
+    ]
+
+
+def test_several_characteristics_in_one_cell(save):
+    cells = [[f"sex: F; batch: {i % 3}" for i in range(16)], ["drug: A; then B"] * 16]
+    sheet = read_sample_sheet(save(exports.series_matrix(cells)), exports.X)
+    assert sheet.loc["S03", ["sex", "batch", "drug"]].tolist() == ["F", 2, "A; then B"]
 
 
 def test_a_frame_may_repeat_a_sample_too():

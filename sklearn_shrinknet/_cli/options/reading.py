@@ -18,7 +18,7 @@ NAMES = (
 FORMATS = (
     "a table (CSV, TSV, xlsx, Parquet), h5ad, a 10x folder or .h5 file, a folder of one file for "
     "each sample, a GEO series matrix, GCT, or an export of cBioPortal, featureCounts, MaxQuant, "
-    "DIA-NN, nCounter, Olink, Metabolon or SomaScan"
+    "DIA-NN, nCounter, Olink, Metabolon, SomaScan and the like"
 )
 
 

@@ -30,15 +30,25 @@ def describe_samples(rows: Iterable[Row], width: int) -> dict[str, list[str]]:
 def _add_tags(described: dict[str, list[str]], cells: list[str], channel: str) -> None:
     """Sort cells of ``tag: value`` by their tags: where a sample lacks one, the others move up."""
     for column, cell in enumerate(cells[1:], start=1):
-        tag, colon, value = cell.partition(":")
+        for tag, value in _tagged_values(cell):
+            taken = [name for name, others in described.items() if others[column]]
+            label = unused_label(tag + channel, taken)
+            described.setdefault(label, [""] * len(cells))[column] = value
+
+
+def _tagged_values(cell: str) -> list[tuple[str, str]]:
+    """Older series put several in one cell: ``sex: F; batch: 2``."""
+    parts = cell.split(";")
+    if not all(": " in part for part in parts):
+        parts = [cell]
+    pairs = []
+    for part in parts:
+        tag, colon, value = part.partition(":")
         if not colon:
-            tag, value = "characteristics", cell
-        if not value.strip():
-            continue
-        label = tag.strip() + channel
-        taken = [name for name, others in described.items() if others[column]]
-        label = unused_label(label, taken)
-        described.setdefault(label, [""] * len(cells))[column] = value.strip()
+            tag, value = "characteristics", part
+        if value.strip():
+            pairs.append((tag.strip(), value.strip()))
+    return pairs
 
 
 def unused_label(label: str, taken: Iterable[str]) -> str:

@@ -108,6 +108,12 @@ def parse_grid(cells: Cells, decimal: str | None) -> Grid:
             f"There are no data rows under the header on line {cells.header.line}. Export "
             "the table again."
         )
+    shape = (len(grid.lines), sum(map(bool, header[len(annotations) :])))
+    if cells.declared_shape not in (None, shape):
+        raise ValueError(
+            f"The file declares (genes, samples) = {cells.declared_shape}, and holds {shape}. "
+            "It may be cut short; if you edited it, correct its second line."
+        )
     return grid
 
 

@@ -17,16 +17,6 @@ from .vocabulary import is_gene_header, looks_like_genes, looks_like_samples
 _CONTROLS = ("ERCC-0", "POS_", "NEG_")
 
 
-def check_shape(grid: Grid, declared: tuple[int, int]) -> None:
-    n_samples = sum(map(bool, grid.header[len(grid.layout.places) :]))
-    shape = (len(grid.lines), n_samples)
-    if shape != declared:
-        raise ValueError(
-            f"The file declares (genes, samples) = {declared}, and holds {shape}. "
-            "It may be cut short; if you edited it, correct its second line."
-        )
-
-
 def check_header(grid: Grid, data: list[int], set_aside: list[str]) -> None:
     """Require names for the ``data`` columns. Those ``set_aside`` hold numbers too."""
     if not data:

@@ -8,7 +8,6 @@ A line against which there is less than that stays, and the user is told of the 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import binary_propagation
@@ -21,62 +20,62 @@ from .vocabulary import ALSO_GENES, spelling
 _END_OF_BLOCK = 3
 
 
-class Evidence(NamedTuple):
-    """What is known of some lines, in their order in the table."""
+class Names:
+    """What their names say of some lines, which should be ``"samples"`` or ``"genes"``."""
 
-    names: list[str]
-    figures: Figures
-    sure: np.ndarray  # marks those that are no data whatever their numbers
-    likely: np.ndarray  # marks those with a name that annotations often have
-    is_worded: np.ndarray  # marks the rows of text, which go if they join other annotations
+    def __init__(self, names: list[str], among: str, sure: np.ndarray, likely: np.ndarray):
+        likely = likely & ~_share_a_word(names, ~sure)
+        spellings = np.array(list(map(spelling, names)))
+        others = np.flatnonzero(~sure & ~likely)
+        middle = others[len(others) // 4 : len(others) - len(others) // 4]
+        also_genes = np.array([bool(ALSO_GENES.fullmatch(name)) for name in names])
+
+        self.are_genes = among == "genes"
+        self.sure = sure  # no data, whatever their numbers
+        self.may_be_gene = likely & also_genes & np.isin(spellings, spellings[others])
+        self.likely = likely & ~self.may_be_gene  # as annotations often have
+        self.telling = self.sure | self.likely
+        self.is_identifier = _identifiers(names) & ~self.telling
+        self.is_strange = ~np.isin(spellings, spellings[middle]) & ~self.is_identifier
+        self.is_word = self.is_strange & _words_among_ids(names, middle, among)
+        # Among names of many kinds, a new kind is no surprise.
+        n_unique = list(Counter(spellings[middle]).values()).count(1)
+        self.are_uniform = n_unique < 0.1 * len(middle)
 
 
-def judge(evidence: Evidence, among: str) -> tuple[np.ndarray, np.ndarray]:
-    """Of lines that should be ``"samples"`` or ``"genes"``, mark those that go and the doubtful."""
-    names, figures, sure, likely, is_worded = evidence
-    likely = likely & ~_share_a_word(names, ~sure)
-    others = [names[line] for line in np.flatnonzero(~sure & ~likely)]
-    middle = others[len(others) // 4 : len(others) - len(others) // 4]
-    spellings = Counter(map(spelling, middle))
-    is_strange = np.array([spelling(name) not in spellings for name in names])
-    may_be_gene = likely & [bool(ALSO_GENES.fullmatch(name)) for name in names]
-    may_be_gene &= np.isin(list(map(spelling, names)), list(map(spelling, others)))
-    likely &= ~may_be_gene
-    sure = sure | (is_worded & _beside(sure | likely | is_worded))
+def judge(names: Names, figures: Figures, is_worded: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Mark the lines that go, and the doubtful. Rows of text go if they join other annotations."""
+    sure = names.sure | (is_worded & _beside(names.telling | is_worded))
+    likely = names.likely
     is_named = sure | likely
-    is_identifier = _identifiers(names) & ~is_named
-    is_strange &= ~is_identifier
-
-    usual = ~is_named & ~is_strange & figures.varies
+    usual = ~is_named & ~names.is_strange & figures.varies
     if not figures.can_compare(usual):  # so the names have to decide
         return is_named, np.zeros_like(sure)
-    unlike = unlike_the_others(figures, usual) & ~is_identifier
+    unlike = unlike_the_others(figures, usual) & ~names.is_identifier
     impossible = of_another_kind(figures, usual)
-    edge = _edges(is_named | is_strange | unlike | impossible)
+    edge = _edges(is_named | names.is_strange | unlike | impossible)
     at_edge = edge != 0
     impossible &= not np.any(impossible & usual & ~at_edge)  # such a table does hold them
-    is_word = at_edge & is_strange & _words_among_ids(names, middle, among)
 
     # First those that go for their names, and then the blocks that lie beyond them.
     aside = sure | (likely & unlike) | (likely & at_edge & _beside(is_named))
-    aside |= is_word & (unlike if among == "samples" else impossible)  # genes differ widely
-    if among == "genes" and np.mean(figures.is_whole[usual]) > 0.7:  # ages would pass as counts
-        aside |= likely & at_edge & is_strange
+    aside |= at_edge & names.is_word & (impossible if names.are_genes else unlike)
+    if names.are_genes and np.mean(figures.is_whole[usual]) > 0.7:  # ages would pass as counts
+        aside |= likely & at_edge & names.is_strange
     in_block = _outward_of(aside, edge)
     # A constant gene does no harm, and is dropped as such later.
-    is_harmless = (among == "genes") & ~figures.varies & ~likely & (figures.count > 0)
-    aside |= in_block & (likely | may_be_gene | unlike) & ~is_harmless
+    is_harmless = names.are_genes & ~figures.varies & ~likely & (figures.count > 0)
+    aside |= in_block & (likely | names.may_be_gene | unlike) & ~is_harmless
 
+    doubtful = likely | in_block | (at_edge & impossible) | (names.may_be_gene & _beside(aside))
     # A block may reach further inward than the names that are known.
-    doubtful = likely | in_block | (at_edge & impossible) | (may_be_gene & _beside(aside))
-    doubtful |= _next_to(at_edge & (aside | doubtful), is_strange & unlike)
-    if among == "genes":
-        doubtful |= is_word
-    if among == "genes" and list(spellings.values()).count(1) < 0.1 * len(middle):
+    doubtful |= _next_to(at_edge & (aside | doubtful), names.is_strange & unlike)
+    doubtful |= at_edge & names.is_word & names.are_genes
+    if names.are_genes and names.are_uniform:
         numbers = at_edge & (aside | (doubtful & unlike)) & (figures.count > 0)
-        doubtful |= _next_to(numbers, is_strange)
+        doubtful |= _next_to(numbers, names.is_strange)
     is_enclosed = _beside(aside) & _beside(doubtful & ~aside)
-    doubtful |= _outward_of(aside | doubtful, edge) & (is_strange | is_enclosed)
+    doubtful |= _outward_of(aside | doubtful, edge) & (names.is_strange | is_enclosed)
     return aside, doubtful & ~aside & ~is_harmless & (figures.count > 0)
 
 
@@ -125,12 +124,12 @@ def _share_a_word(names: Sequence[str], candidates: np.ndarray) -> np.ndarray:
     return np.array([bool(common & own) for own in words])
 
 
-def _words_among_ids(names: Sequence[str], middle: Sequence[str], among: str) -> np.ndarray:
+def _words_among_ids(names: Sequence[str], middle: np.ndarray, among: str) -> np.ndarray:
     """Mark the plain words, if the lines in the ``middle`` all have identifiers or symbols."""
     identifier = r".*\d.*"
     word = r"\D*"
     if among == "genes":  # many a symbol has no digit, but it is no word either
         identifier = r"(?![A-Z][a-z]+\d\d?$)[^ :]*\d[^ :]*|[A-Z-]+"  # Gapdh goes with Cd4
         word = r"(\D*[ _.])?[A-Za-z][a-z]{4,}([ _.]\D*)?"
-    are_ids = all(re.fullmatch(identifier, name) for name in middle)
+    are_ids = all(re.fullmatch(identifier, names[line]) for line in middle)
     return np.array([are_ids and bool(re.fullmatch(word, name)) for name in names])

@@ -14,7 +14,7 @@ from .._text.numbers import is_failed_number, is_text
 from .blocks import check_one_measure
 from .likeness import Figures, evenly_spaced
 from .naming import naming_column, starts_with_names
-from .rule import Evidence, judge
+from .rule import Names, judge
 from .vocabulary import annotation_names, is_aligner_row
 
 #: The rule sees the lines with telling names, so many at each edge, and so many of the others.
@@ -57,7 +57,8 @@ def sort_table(grid: Grid, genes: str, choices: Choices) -> Roles:
     """Sort the lines by the layout, the user's choices and the rule."""
     roles = label_lines(grid, genes, choices)
     columns, rows, _, measure = roles
-    _choose_samples(columns if genes == "rows" else rows, measure, choices)
+    samples, features = (columns, rows) if genes == "rows" else (rows, columns)
+    _choose_samples(samples, measure, choices)
     is_open = not grid.layout.is_complete
     if is_open:
         _apply_rule(grid.values.T, columns, rows)
@@ -68,10 +69,10 @@ def sort_table(grid: Grid, genes: str, choices: Choices) -> Roles:
         for line in np.flatnonzero(meant_by(choices.annotations, lines.labels)).tolist():
             lines.data[line] = False
             lines.reasons.pop(line, None)
-    if is_open and genes == "rows":
-        _check_measures(grid.values.T, columns, rows, choices)
-    elif is_open:
-        _check_measures(grid.values, rows, columns, choices)
+    if is_open:
+        _check_measures(
+            grid.values.T if genes == "rows" else grid.values, samples, features, choices
+        )
     return roles
 
 
@@ -179,17 +180,15 @@ def _apply_rule(values: np.ndarray, lines: Lines, across: Lines) -> None:
     sure = lines.known | (lines.sure & ~lines.kept)
     likely = lines.likely & ~lines.kept
     places = np.flatnonzero(lines.data | lines.known)
-    named = places[(sure | likely)[places]]
     some = [places[:_SOME_LINES], evenly_spaced(places, _SOME_LINES), places[-_SOME_LINES:]]
-    places = np.union1d(named, np.concatenate(some))
+    places = np.union1d(places[(sure | likely)[places]], np.concatenate(some))
 
     figures = Figures.of(values[np.ix_(places, _plain_lines(across, _VALUES_PER_LINE))])
-    names = lines.names[places].tolist()
-    evidence = Evidence(names, figures, sure[places], likely[places], lines.is_worded[places])
-    aside, doubtful = judge(evidence, lines.among)
-    lines.set_aside(places[aside & evidence.is_worded], "text")
+    names = Names(lines.names[places].tolist(), lines.among, sure[places], likely[places])
+    aside, doubtful = judge(names, figures, lines.is_worded[places])
+    lines.set_aside(places[aside & lines.is_worded[places]], "text")
     lines.set_aside(places[aside & (figures.count == 0)], "no values")
-    lines.set_aside(places[aside & (evidence.sure | evidence.likely)], "named as an annotation")
+    lines.set_aside(places[aside & names.telling], "named as an annotation")
     lines.set_aside(places[aside], "among the annotations at the edge of the table")
     lines.doubtful[places] = doubtful & ~lines.kept[places]
 

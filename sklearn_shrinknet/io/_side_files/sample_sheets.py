@@ -4,7 +4,7 @@ import re
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Collection
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +39,9 @@ class _Samples:
             cells = column if isinstance(column, np.ndarray) else as_text(column)
             if len(set(cells)) == len(cells) and not all(map(_is_number, cells)):
                 self._aliases[header] = cells
+        self._aliases["the names of their files"] = as_names(map(_file_name, self.names))
+        spaced = [name.replace("_", " ") for name in self.names]
+        self._aliases["the names with spaces for underscores"] = as_names(spaced)
         self._aliases["the names without their common words"] = _without_common_words(self.names)
 
     def match(self, cells: Collection[str]) -> Matches:
@@ -142,6 +145,12 @@ def _one_for_each(
         if len(filled) > 1:
             conflicts[sample] = filled
     return as_names(merged), conflicts
+
+
+def _file_name(name: str) -> str:
+    """Make ``S1`` of a path such as ``raw/S1.mzML``, since a sheet may have ``S1.raw``."""
+    path = PureWindowsPath(name)  # which knows both kinds of slashes
+    return path.stem if path.suffix[1:].isalpha() else name
 
 
 def _without_common_words(names: np.ndarray) -> np.ndarray:
