@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core.differences.edge_tests import residuals_of
-from .._core.differences.groups import Group
+from .._core.differences.groups import Group, fisher_z
 from .._estimators.base import edge_ends
 from .._estimators.differential import DifferentialGraph
 from .._input.groups import split_into_groups
@@ -158,7 +158,7 @@ def _column_of(test: DifferentialGraph) -> dict[Any, int]:
 def _neighbours(test: DifferentialGraph) -> dict[int, list[Neighbour]]:
     links = test.details_.links
     neighbours = defaultdict(list)
-    for link in np.argsort(-np.ptp(links.partial, axis=0), kind="stable"):
+    for link in np.argsort(-np.ptp(fisher_z(links.partial), axis=0), kind="stable"):
         ends = (int(links.first[link]), int(links.second[link]))
         for gene, other in (ends, ends[::-1]):
             neighbours[gene].append(Neighbour(other, links.partial[:, link]))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.differences.groups import fisher_z
 from ..._estimators.differential import DifferentialGraph
 from ..._messages import printable
 from ..._results.analysis import Analysis
@@ -76,7 +77,7 @@ def _module(
         "change": module.change,
         "hasChanged": module.has_changed,
         "direction": direction if module.has_changed else None,
-        "means": rounded(module.mean_correlations, 4),
+        "means": rounded(module.mean_correlations, 6),
         "q": rounded([module.q_value], 2)[0],
         "correlations": correlations,
     }
@@ -154,7 +155,7 @@ def _behind_gene(
     gene: RewiredGene, values: ComparedValues, drawn: list[np.ndarray]
 ) -> dict[str, Any]:
     """Set it against the neighbour with which its plain correlation differs most."""
-    changes = np.ptp(_plain_correlations(gene, values), axis=1)
+    changes = np.ptp(fisher_z(_plain_correlations(gene, values)), axis=1)
     ends = [gene.column, gene.neighbours[changes.argmax()].column]
     return {"ends": ends, "measured": _clouds([own.T for own in values.by_group(ends)], drawn)}
 
