@@ -43,6 +43,25 @@ def test_random_splits_of_sparse_cells_do_not_differ():
     assert_level([fit(sparse_cells(300, 24, seed), np.arange(300) < 40) for seed in range(15)])
 
 
+def test_genes_in_a_handful_of_cells_give_no_changed_edge():
+    n_edges = []
+    for seed in range(6):
+        random = np.random.default_rng(seed)
+        cell_types = random.integers(20, size=(900, 1))
+        X = np.log1p(random.poisson(np.where(cell_types == np.arange(40) % 4, 4, 0.003)))
+        y = np.arange(900) < 100
+        n_edges.append(len(pairs_of(fit(X[:, X[y].any(axis=0)], y))))
+    assert sum(n_edges) <= 1
+
+
+def test_a_lost_edge_is_found_between_genes_that_are_mostly_zero():
+    X = sparse_cells(1200, 12)
+    X = np.where(X > 1, X, 0)  # about a tenth of the cells
+    y = np.arange(1200) // 600
+    X[:600, 1] = X[:600, 0] * np.random.default_rng(0).uniform(0.5, 1.5, 600)
+    assert pairs_of(fit(X, y))[0] == (0, 1)
+
+
 @every_design
 def test_a_lost_edge_is_found_among_subjects(counts):
     X, y, subjects = repeated(counts)

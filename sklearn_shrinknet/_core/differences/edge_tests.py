@@ -13,7 +13,7 @@ from ..triangle import Scores
 from .design import Design, overlaps
 from .groups import Group, fisher_z, heterogeneity, pooled_values
 from .repeats import design_effects, influences, moderate
-from .skew import allow_for_skew, skew_of
+from .tails import Tails, allow_for_tails, farthest_of, skew_of
 
 #: The share of the error level that all pairs get alike, as a reversed edge has no mean.
 _EVEN_SHARE = 0.1
@@ -167,7 +167,8 @@ def _test_edges(
     # Genes that were chosen for fitting these samples cost more than a degree of freedom each.
     freedom = _freedom(groups) - 1.5 * np.outer(repetition, sizes)
     weights = freedom / _moderated(inflation, n_rows)
-    weights, p_value = _weigh(partial, weights, skews, effects, design)
+    tails = Tails(skews, farthest_of(groups, pairs[:, 0], pairs[:, 1]))
+    weights, p_value = _weigh(partial, weights, tails, effects, design)
     tests = PairTests(pairs[:, 0], pairs[:, 1], partial, weights, p_value)
     return tests, float(effects.mean()) if len(effects) else 1.0
 
@@ -212,8 +213,9 @@ def _test_others(
     weights = freedom / np.maximum(others.inflation, 1)
     skews = np.array([skew_of(rows) for rows in residuals])
     skews = skews[:, others.first] * skews[:, others.second]
+    tails = Tails(skews, farthest_of(groups, others.first, others.second))
     heaviest = freedom / max(common, 1e-6)
-    weights, p_value = _weigh(others.partial, weights, skews, effects, design, heaviest)
+    weights, p_value = _weigh(others.partial, weights, tails, effects, design, heaviest)
     tests = PairTests(others.first, others.second, others.partial, weights, p_value)
     return tests, others.promise, total_promise
 
@@ -246,7 +248,7 @@ def _effects_of_others(residuals: list[np.ndarray], others: _Others, design: Des
 def _weigh(
     partial: np.ndarray,
     weights: np.ndarray,
-    skews: np.ndarray,
+    tails: Tails,
     effects: np.ndarray,
     design: Design,
     heaviest: np.ndarray | float = np.inf,
@@ -254,11 +256,11 @@ def _weigh(
     """Return the weights that the design leaves, and the p-values of Cochran's Q under them."""
     contrasts = design.n_groups - 1
     if design.is_independent:
-        weights = allow_for_skew(partial, np.minimum(weights, heaviest), skews)
+        weights = allow_for_tails(partial, np.minimum(weights, heaviest), tails)
         return weights, chdtrc(contrasts, heterogeneity(fisher_z(partial), weights))
     moderated = moderate(effects, design)
     weights = np.minimum(weights / moderated.sizes, heaviest)
-    weights = allow_for_skew(partial, weights, skews)
+    weights = allow_for_tails(partial, weights, tails)
     statistic = heterogeneity(fisher_z(partial), weights) / contrasts
     return weights, fdtrc(contrasts, moderated.freedom, statistic)
 
