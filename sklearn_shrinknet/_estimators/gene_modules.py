@@ -291,7 +291,9 @@ class GeneModules(TransformerMixin, Wrapper):
         """Test which modules follow which traits of the samples.
 
         Each trait is tested on the samples that have a value for it. Columns that only name the
-        samples, or never change, are skipped with a warning.
+        samples, or never change, are skipped with a warning. Where both an eigengene and a trait
+        have extreme values, the p-value is the larger of those of the eigengene and of its normal
+        scores, so that no finding rests on one sample.
 
         Parameters
         ----------

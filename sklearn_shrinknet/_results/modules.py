@@ -114,7 +114,10 @@ def modules_method(modules: GeneModules) -> str:
 def traits_method(table: Any, has_covariates: bool) -> str:
     """Say how a table of `GeneModules.associate` was made, for a paper's methods."""
     model = "a linear model with the covariates" if has_covariates else "a linear model"
-    text = f"Each eigengene was related to each trait by {model}."
+    text = (
+        f"Each eigengene was related to each trait by {model}. Where both were skewed or "
+        "heavy-tailed, the eigengene's normal scores were tested too, and the larger p-value kept."
+    )
     compared = set(table["compared"])
     if "between subjects" in compared:
         text += " Traits that differ mainly between subjects were tested on the subjects' means."

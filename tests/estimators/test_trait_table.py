@@ -50,6 +50,38 @@ def test_gaps_covariates_and_a_larger_sheet():
     assert_allclose(table["p_value"], 2 * stats.t.sf(np.abs(t_values), 47))
 
 
+@pytest.mark.parametrize(
+    "trait",
+    [[50, *SHEET["weight"][1:]], ["rare"] + ["common"] * 59, ["a"] + ["b"] * 29 + ["c"] * 30],
+    ids=["numeric", "two-level", "many-level"],
+)
+def test_one_sample_that_is_extreme_on_both_sides_is_no_finding(trait):
+    extreme = X.copy()
+    extreme.iloc[0, FITTED.labels_ == 2] += 30
+    found = FITTED.associate(extreme, pd.Series(trait, X.index)).iloc[2]
+    assert abs(found["effect"]) > 0.9
+    assert found["p_value"] > 0.005
+
+
+def test_a_true_link_between_skewed_values_is_found_by_normal_scores():
+    skewed = np.exp(X)
+    trait = np.exp(FACTORS[:, 0])
+    ranks = stats.rankdata(FITTED.transform(skewed)[:, 0])
+    expected = stats.pearsonr(stats.norm.ppf(ranks / 61), trait).pvalue
+    assert FITTED.associate(skewed, trait)["p_value"][0] == pytest.approx(expected, rel=1e-6, abs=0)
+    assert expected < 1e-6
+
+
+def test_heavy_tails_on_both_sides_keep_the_false_discovery_rate():
+    random = np.random.default_rng(0)
+    skewed = np.exp(2 * X / X.std())
+    n_false = 0
+    for _ in range(40):
+        table = FITTED.associate(skewed, random.lognormal(sigma=2, size=(60, 10)))
+        n_false += table["q_value"].min() <= 0.1
+    assert n_false <= 6
+
+
 def test_a_subject_counts_once():
     age = RANDOM.standard_normal(30)
     sheet = pd.DataFrame({"age": age.repeat(2), "tissue": ["normal", "tumour"] * 30}, X.index)

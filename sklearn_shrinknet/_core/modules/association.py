@@ -13,6 +13,9 @@ from scipy import sparse, stats
 _NEGLIGIBLE = 1e-7
 #: With this share of its variance within subjects, a trait is compared within them.
 _WITHIN_SHARE = 0.25
+#: With more skewness and excess kurtosis than this, a correlation reaches four standard
+#: deviations by chance over 1.4 times as often as the F test assumes.
+_MOST_DISTORTION = 0.03
 
 
 class Association(NamedTuple):
@@ -56,7 +59,10 @@ def associate(
 def _among_independent(
     eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray, compared: str
 ) -> Association:
-    """Take the F test of a linear model, which for one column is the t test of a correlation."""
+    """Take the F test of a linear model, which for one column is the t test of a correlation.
+
+    Where extreme values could mislead it, the eigengene's normal scores must pass it too.
+    """
     n_rows = len(trait)
     nuisance = _basis(np.column_stack([np.ones(n_rows), covariates]))
     trait = _residuals(trait, nuisance)
@@ -67,8 +73,38 @@ def _among_independent(
         raise UntestableError(f"too few {unit} have a value")
     eigengenes = _residuals(eigengenes, nuisance)
     explained = _explained(eigengenes, basis)
+    at_risk = _distortion(eigengenes, basis) > _MOST_DISTORTION
+    tamed = _residuals(_normal_scores(eigengenes[:, at_risk]), nuisance)
+    explained[at_risk] = np.minimum(explained[at_risk], _explained(tamed, basis))
     p_value = stats.beta.sf(explained, basis.shape[1] / 2, freedom / 2)
     return _describe(eigengenes, trait, basis, p_value, compared)
+
+
+def _distortion(eigengenes: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Add the skewness and excess kurtosis that each correlation has in shuffled samples.
+
+    The F test holds if either side is normal. If both have extreme values, these now and then
+    meet in one sample, and give a correlation that it takes for certain. Of a trait with many
+    levels, the rarest counts.
+    """
+    most_extreme = np.sum(basis**2, axis=1).argmax()
+    trait_skewness, trait_kurtosis = _tails(basis @ basis[most_extreme, :, None])
+    skewness, kurtosis = _tails(eigengenes)
+    n_rows = len(basis)
+    return skewness * trait_skewness / np.sqrt(n_rows) + kurtosis * trait_kurtosis / n_rows
+
+
+def _tails(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the size of each column's skewness, and its kurtosis beyond a normal variable's."""
+    standardised = centred / np.maximum(centred.std(axis=0), _NEGLIGIBLE)
+    squares = standardised**2
+    skewness = np.mean(squares * standardised, axis=0)
+    kurtosis = np.mean(squares**2, axis=0) - 3
+    return np.abs(skewness), np.maximum(kurtosis, 0)
+
+
+def _normal_scores(columns: np.ndarray) -> np.ndarray:
+    return stats.norm.ppf(stats.rankdata(columns, axis=0) / (len(columns) + 1))
 
 
 def _within_subjects(
