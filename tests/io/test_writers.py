@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, io
+from sklearn_shrinknet.io._writers.graphml import graphml_lines
 from tests.samples import chain, named, pairs_of
 
 NAMES = ["=SUM(A1)", "+1", "-x", "@y", "a<b&c", r"$\nonsense{$", "'quoted", "007"]
@@ -44,6 +45,21 @@ def test_graphml_loads_in_networkx_and_igraph(tmp_path):
     ):
         for edge in (ours.edges[pair], theirs.es[theirs.get_eid(*pair)]):
             assert (edge["sign"], edge["weight"]) == (sign, pytest.approx(score))
+
+
+def test_graphml_spells_every_kind_of_value_as_its_readers_need(tmp_path):
+    of_nodes = {"p": np.array([np.nan, np.inf]), "name": np.array(['<"&', "]]>"], dtype=object)}
+    of_edges = {"p": np.array([1e-300]), "known": np.array([False]), "sign": np.array([-1])}
+    text = "".join(graphml_lines(['<"&', "'"], of_nodes, np.array([[0, 1]]), of_edges))
+    assert ">NaN<" in text  # Java, and so Cytoscape, refuses "nan"
+    path = tmp_path / "network.graphml"
+    path.write_text(text)
+    ours = nx.read_graphml(path)
+    assert ours.edges['<"&', "'"] == {"p": 1e-300, "known": False, "sign": -1}
+    assert ours.nodes["'"] == {"p": np.inf, "name": "]]>"}
+    theirs = igraph.Graph.Read_GraphML(str(path))
+    assert theirs.es[0].attributes() == {"p": 1e-300, "known": False, "sign": -1}
+    assert np.isnan(theirs.vs[0]["p"])
 
 
 def test_control_characters_do_not_break_graphml(tmp_path):

@@ -1,14 +1,12 @@
 """Write a fitted network for spreadsheets and for Cytoscape."""
 
-from typing import Any
-
 import numpy as np
 
 from ..._estimators.differential import DifferentialGraph
 from ..._estimators.gene_modules import GeneModules
-from ..._extras import require
-from ..._messages import distinct_labels, printable
+from ..._messages import distinct_labels
 from ..._results.network import SIGNS, Result, stored_network_of
+from .graphml import graphml_lines
 from .replacing import PathLike, replacing
 from .tables import write_table
 
@@ -79,35 +77,21 @@ def write_graphml(graph: Result, path: PathLike) -> None:
     >>> from sklearn_shrinknet.datasets import load_pbmc
     >>> io.write_graphml(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "network.graphml")
     """
-    nx = require("networkx", "graph")
     network = stored_network_of(graph)
     labels = distinct_labels(network.names.tolist())
-    written = nx.Graph()
-
-    of_nodes = {"name": labels, "degree": network.degrees.tolist()}
+    of_nodes = {"name": np.array(labels, dtype=object), "degree": network.degrees}
     for name, values in node_columns(graph).items():
         if name in _IN_GRAPHML:
-            of_nodes[name] = values.tolist()
-    for gene, label in enumerate(labels):
-        written.add_node(label)
-        written.nodes[label].update({name: values[gene] for name, values in of_nodes.items()})
-
-    of_edges = {"weight": network.weights.tolist()}
+            of_nodes[name] = values
+    of_edges = {"weight": network.weights}
     for name, values in network.edges.items():
         if name not in ("source", "target"):
-            of_edges[printable(name)] = _xml_values(values)
-    for edge, (first, second) in enumerate(zip(network.first, network.second, strict=True)):
-        attributes = {name: values[edge] for name, values in of_edges.items()}
-        written.add_edges_from([(labels[first], labels[second], attributes)])
+            of_edges[name] = values
 
-    # A comparison has a p_value for both nodes and edges, and two keys cannot share an id.
-    named_key_ids = not isinstance(graph, DifferentialGraph)
+    ends = np.column_stack([network.first, network.second])
     with replacing(path) as file:
-        nx.write_graphml_xml(written, file, named_key_ids=named_key_ids)
-
-
-def _xml_values(values: np.ndarray) -> list[Any]:
-    return [printable(value) if isinstance(value, str) else value for value in values.tolist()]
+        for line in graphml_lines(labels, of_nodes, ends, of_edges):
+            file.write(line.encode())
 
 
 def edge_columns(graph: Result) -> dict[str, np.ndarray]:

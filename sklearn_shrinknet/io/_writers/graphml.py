@@ -1,0 +1,83 @@
+"""GraphML, a line at a time. A tree of elements would need more memory than the fit."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+import numpy as np
+
+from ..._messages import printable
+
+_OPENING = (
+    '<?xml version="1.0" encoding="utf-8"?>\n'
+    '<graphml xmlns="http://graphml.graphdrawing.org/xmlns" '
+    'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
+    'xsi:schemaLocation="http://graphml.graphdrawing.org/xmlns '
+    'http://graphml.graphdrawing.org/xmlns/1.0/graphml.xsd">\n'
+)
+#: By NumPy's kinds. Any other is text.
+_TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double"}
+#: As Java reads them, and so Cytoscape.
+_NOT_FINITE = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
+
+Columns = dict[str, np.ndarray]
+
+
+def graphml_lines(
+    labels: list[str], of_nodes: Columns, ends: np.ndarray, of_edges: Columns
+) -> Iterator[str]:
+    """The ``labels`` are distinct and printable. ``ends`` has the nodes' numbers, an edge a row."""
+    node_keys = list(of_nodes)
+    # Two keys cannot share an id, and a comparison has a p_value for both nodes and edges.
+    edge_keys = [f"edge_{name}" if name in of_nodes else name for name in of_edges]
+    ids = [quoteattr(label) for label in labels]
+
+    yield _OPENING
+    yield from _declarations("node", node_keys, of_nodes)
+    yield from _declarations("edge", edge_keys, of_edges)
+    yield '  <graph edgedefault="undirected">\n'
+    for node, data in zip(ids, _data(node_keys, of_nodes), strict=True):
+        yield f"    <node id={node}>\n{data}    </node>\n"
+    for (source, target), data in zip(ends.tolist(), _data(edge_keys, of_edges), strict=True):
+        yield f"    <edge source={ids[source]} target={ids[target]}>\n{data}    </edge>\n"
+    yield "  </graph>\n</graphml>\n"
+
+
+def _declarations(owner: str, keys: list[str], columns: Columns) -> Iterator[str]:
+    for key, (name, values) in zip(keys, columns.items(), strict=True):
+        described = f'attr.name={_quoted(name)} attr.type="{_type_of(values)}"'
+        yield f'  <key id={_quoted(key)} for="{owner}" {described} />\n'
+
+
+def _data(keys: list[str], columns: Columns) -> Iterator[str]:
+    """Yield the elements of each row."""
+    elements = [_elements(key, values) for key, values in zip(keys, columns.values(), strict=True)]
+    return map("".join, zip(*elements, strict=True))
+
+
+def _elements(key: str, values: np.ndarray) -> Iterator[str]:
+    opening = f"      <data key={_quoted(key)}>"
+    spell = _SPELLINGS[_type_of(values)]
+    for value in values.tolist():
+        yield f"{opening}{spell(value)}</data>\n"
+
+
+def _type_of(values: np.ndarray) -> str:
+    return _TYPES.get(values.dtype.kind, "string")
+
+
+def _quoted(name: str) -> str:
+    return quoteattr(printable(name))
+
+
+def _double(value: float) -> str:
+    return repr(value) if math.isfinite(value) else _NOT_FINITE[repr(value)]
+
+
+_SPELLINGS: dict[str, Callable[[Any], str]] = {
+    "boolean": lambda value: "true" if value else "false",
+    "long": str,
+    "double": _double,
+    "string": lambda value: escape(printable(value)),
+}
