@@ -6,6 +6,7 @@ from contextvars import ContextVar
 
 _checked = ContextVar("checked", default=False)
 _trial = ContextVar("trial", default=False)
+_haste = ContextVar("haste", default=False)
 
 
 def already_checked() -> AbstractContextManager[None]:
@@ -18,12 +19,21 @@ def as_trial() -> AbstractContextManager[None]:
     return _switched_on(_trial)
 
 
+def in_haste() -> AbstractContextManager[None]:
+    """Let a fit that only has to yield typical edges make do with a rough p₀."""
+    return _switched_on(_haste)
+
+
 def is_checked() -> bool:
     return _checked.get()
 
 
 def is_trial() -> bool:
     return _trial.get()
+
+
+def is_hasty() -> bool:
+    return _haste.get()
 
 
 @contextmanager

@@ -39,6 +39,7 @@ from .._input.preparation import Prepared
 from .._input.prior_network import known_pairs, small_overlap
 from .._progress import stage
 from .base import BaseGraph, Graph, edge_ends
+from .purpose import is_hasty
 
 _NO_STRENGTHS = "Strengths need the partial correlations. Fit with store_precision=True."
 
@@ -325,10 +326,15 @@ class ShrinkNetGraph(BaseGraph):
             return math.nan, math.nan
         if not isinstance(self.null_proportion, str):
             return float(self.null_proportion), float(self.null_proportion)
-        exact = self.null_proportion == "exact"
         with stage("null proportion", self.verbose, "genes") as advance:
             return null_proportions(
-                spectrum, scores, known, exact=exact, n_jobs=self.n_jobs, advance=advance
+                spectrum,
+                scores,
+                known,
+                exact=self.null_proportion == "exact",
+                hasty=is_hasty(),
+                n_jobs=self.n_jobs,
+                advance=advance,
             )
 
     def _within_limits(self, edges: Iterable[Edge], scores: Scores) -> Iterable[Edge]:

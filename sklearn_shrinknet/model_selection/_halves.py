@@ -10,7 +10,7 @@ from sklearn.utils import _safe_indexing  # public, despite its name
 from .._core.reliability.noise_model import Edges, TestedEdges, evidence
 from .._core.reliability.sign_test import Profiles, flips, t_values
 from .._estimators.base import BaseGraph, edge_ends
-from .._estimators.purpose import as_trial
+from .._estimators.purpose import as_trial, in_haste
 from .._input.artefacts import unchecked
 from .._input.profiles import profiles_of, varying_genes
 
@@ -59,7 +59,8 @@ def fit_and_test(
         if len(genes) < 2:
             return None
         graph = _for_genes(estimator, split.genes[genes])
-        graph.fit(fitted.values[:, genes], covariates=fitted.covariates)
+        with in_haste():
+            graph.fit(fitted.values[:, genes], covariates=fitted.covariates)
         held_out = profiles_of(*half_of(values, covariates, split.test))
 
     edges = edges_of(graph)

@@ -93,7 +93,7 @@ def add_method(add: Add) -> None:
         "--no-precision",
         dest="store_precision",
         action="store_false",
-        help="skip the partial correlations, which take half of the time and memory of a large fit",
+        help="skip the partial correlations, and the strengths, which saves some time",
     )
     add(
         "--no-standardize",

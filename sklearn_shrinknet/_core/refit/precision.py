@@ -18,7 +18,8 @@ _MAX_SWEEPS = 2000
 #: the sweeps are in single precision.
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-7, 1e-4
 PRECISE_UP_TO = 1000
-
+#: A large graph with more edges per gene than this needs a high relaxation from the start.
+_TANGLED = 1.5
 
 #: Signs have settled when no more than this share of them changes, twice in a row.
 _UNSETTLED = 1e-3
@@ -94,29 +95,39 @@ def _reordered(matrix: np.ndarray, order: np.ndarray, threads: Threads) -> np.nd
 
 def _iterate(sweeps: Sweeps, tolerance: float, goal: Goal, advance: Advance) -> bool:
     """Sweep until the changes that are still to come add up to less than ``tolerance``."""
-    most = 2 - len(sweeps.covariance) ** (-1 / 6)  # near the best on real graphs of every size
-    relaxation = 1.0
-    changes = [np.inf, sweeps.sweep(relaxation)]
-    signs = np.zeros(0)
+    n_genes = len(sweeps.covariance)
+    most = 2 - n_genes ** (-1 / 6)  # near the best on real graphs of every size
+    is_large = n_genes > PRECISE_UP_TO and sweeps.n_edges > _TANGLED * n_genes
+    relaxation = most if is_large else 1.0
+    latest = sweeps.sweep((1 + 2 * relaxation) / 3)
+    before = np.zeros(len(latest))
+    changes = [np.inf, _largest(latest)]
     n_quiet = 0
     for _ in range(_MAX_SWEEPS):
-        changes.append(sweeps.sweep(relaxation))
+        earlier = before
+        before = latest
+        latest = sweeps.sweep(relaxation)
+        changes.append(_largest(latest - before))
         advance(1)
         if changes[-1] < tolerance / 100:
             return True
         if goal == "signs":
-            before = signs
-            signs = np.signbit(sweeps.coefficients())
-            is_quiet = len(before) and np.mean(signs != before) <= _UNSETTLED
+            is_quiet = np.mean(np.signbit(latest) != np.signbit(before)) <= _UNSETTLED
             n_quiet = n_quiet + 1 if is_quiet else 0
             if n_quiet == 2:
                 return True
         # The best relaxation exceeds 1 by about the rate at which the changes then fall.
         rate = min(changes[-1] / changes[-2], 0.98)
         relaxation = min(max(relaxation, (relaxation + 1 + rate) / 2 + 0.05), most)
-        rate = min(max(rate, (changes[-1] / changes[-3]) ** 0.5, 0.5), 0.98)
-        if changes[-1] * rate / (1 - rate) < tolerance:
+        rate = min(max(rate, (changes[-1] / changes[-3]) ** 0.5, 0.62), 0.98)
+        # Over two sweeps, what only swings to and fro cancels.
+        to_come = _largest(latest - earlier) * rate**2 / (1 - rate**2)
+        if max(to_come, changes[-1] / 2) < tolerance:
             return True
         if sweeps.covariance.dtype == np.float32 and min(changes[-8:]) > min(changes):
             break  # rounding keeps them from falling further
     return False
+
+
+def _largest(values: np.ndarray) -> float:
+    return float(np.abs(values).max(initial=0))

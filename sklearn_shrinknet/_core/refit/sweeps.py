@@ -5,10 +5,9 @@ group of them is updated at once, by one sparse matrix product, with exactly the
 taking them in turn.
 """
 
-from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -52,57 +51,71 @@ class _Piece:
     def __init__(self, genes: slice, graph: sparse.csr_array, covariance: np.ndarray) -> None:
         rows = np.arange(genes.start, genes.stop)
         starts = graph.indptr[genes.start : genes.stop + 1]
-        bounds, degrees = starts - starts[0], np.diff(starts)
-        self.genes, self.owners = genes, rows.repeat(degrees)
-        self.members = graph.indices[starts[0] : starts[-1]].astype(np.intp)
-        self.targets = covariance[self.owners, self.members].astype(float)
-        self.coefficients = np.zeros(len(self.members))
+        bounds = starts - starts[0]
+        degrees = np.diff(starts)
+        self.genes = genes
+        self._entries = slice(starts[0], starts[-1])
+        members = graph.indices[self._entries].astype(np.intp)
+        owners = rows.repeat(degrees)
+        self._targets = covariance[owners, members].astype(float)
 
         # A column of the band pairs a neighbour with itself and its gene's next ones.
         # What lies past those, or past the end, is masked.
-        places, offsets = np.arange(len(self.members)), np.arange(degrees.max())
-        self._row_starts = self.members[:, None] * len(covariance)
-        self._next = sliding_window_view(np.append(self.members, offsets[1:]), len(offsets))
+        places = np.arange(len(members))
+        offsets = np.arange(degrees.max())
+        self._row_starts = members[:, None] * len(covariance)
+        self._next = sliding_window_view(np.append(members, offsets[1:]), len(offsets))
         self._same_gene = offsets < (bounds[1:].repeat(degrees) - places)[:, None]
 
         # A row of the update weighs a gene's neighbours, in their slots, and the gene itself.
-        shape, owners = (len(rows), len(covariance)), self.owners - genes.start
+        shape = (len(rows), len(covariance))
         if len(covariance) <= _FEW_GENES:
             self.update: _Update = np.zeros(shape, covariance.dtype)
-            self._weights, self._slots = self.update.ravel(), owners * shape[1] + self.members
+            self._weights = self.update.ravel()
+            self._slots = (owners - genes.start) * shape[1] + members
             self._own = (rows - genes.start) * shape[1] + rows
         else:
-            columns, bounds = rows.repeat(degrees + 1), bounds + np.arange(len(bounds))
-            self._slots, self._own = places + owners, bounds[1:] - 1
-            columns[self._slots] = self.members
-            self.update = sparse.csr_array(
-                (np.ones(len(columns), covariance.dtype), columns, bounds), shape
-            )
+            bounds = bounds + np.arange(len(bounds))
+            self._slots = places + owners - genes.start
+            self._own = bounds[1:] - 1
+            columns = rows.repeat(degrees + 1)
+            columns[self._slots] = members
+            ones = np.ones(len(columns), covariance.dtype)
+            self.update = sparse.csr_array((ones, columns, bounds), shape)
             self._weights = self.update.data
 
-    def regress(self, covariance: np.ndarray, relaxation: float) -> float:
-        """Move the genes' rows towards their regressions; return a coefficient's largest change."""
+    def regress(self, covariance: np.ndarray, coefficients: np.ndarray, relaxation: float) -> None:
+        """Move the genes' rows towards their regressions, and enter their ``coefficients``."""
         band = covariance.take(self._row_starts + self._next)
-        band, before = np.multiply(band, self._same_gene, dtype=float), self.coefficients
-        _, self.coefficients, failure = dpbsv(band.T, self.targets, lower=True, overwrite_ab=True)
+        band = np.multiply(band, self._same_gene, dtype=float)
+        _, solved, failure = dpbsv(band.T, self._targets, lower=True, overwrite_ab=True)
         if failure:
             raise np.linalg.LinAlgError("Rounding has made the covariance matrix indefinite.")
+        coefficients[self._entries] = solved
         self._weights[self._own] = 1 - relaxation
-        self._weights[self._slots] = relaxation * self.coefficients
+        self._weights[self._slots] = relaxation * solved
         covariance[self.genes] = self.update @ covariance
-        return float(np.abs(self.coefficients - before).max())
 
-    def mirror(self, covariance: np.ndarray, group: slice, update: _Update) -> None:
-        """Copy the new rows to the columns. Inside the group, ``update`` applies on both sides."""
+    def mirror(self, covariance: np.ndarray, group: "_Group") -> None:
+        """Copy the new rows to the columns. Inside the group, its update applies on both sides."""
+        start = group.genes.start
+        stop = group.genes.stop
         columns = covariance[self.genes].T.copy()
-        covariance[: group.start, self.genes] = columns[: group.start]
-        covariance[group.stop :, self.genes] = columns[group.stop :]
+        covariance[:start, self.genes] = columns[:start]
+        covariance[stop:, self.genes] = columns[stop:]
         # Each pair is written once, to both of its places: any asymmetry would grow.
-        onwards, size = slice(self.genes.start, group.stop), columns.shape[1]
-        inner = (update @ columns)[self.genes.start - group.start :]
-        inner[:size] = (inner[:size] + inner[:size].T) / 2
-        inner[:size].flat[:: size + 1] = 1
-        covariance[onwards, self.genes], covariance[self.genes, onwards] = inner, inner.T
+        inner = (group.update @ columns)[self.genes.start - start :]
+        square = inner[: columns.shape[1]]
+        square[:] = (square + square.T) / 2
+        square.flat[:: len(square) + 1] = 1
+        covariance[self.genes.start : stop, self.genes] = inner
+        covariance[self.genes, self.genes.start : stop] = inner.T
+
+
+class _Group(NamedTuple):
+    genes: slice
+    pieces: list[_Piece]
+    update: _Update  # those of the pieces, stacked
 
 
 class Sweeps:
@@ -128,59 +141,66 @@ class Sweeps:
 
         list(threads.map(start, split(p, p)))
         np.fill_diagonal(self.covariance, 1)
+        self.n_edges = graph.nnz // 2
         self._map = threads.map if p * p > _PIECE else map
         self._groups = [_cut(group, graph, self.covariance) for group in groups]
 
-    def sweep(self, relaxation: float) -> float:
-        """Update every gene, and return the largest change of a coefficient.
+        # An entry for each end of an edge, in the order of the graph's own.
+        self._owners = np.arange(p).repeat(np.diff(graph.indptr))
+        self._members = graph.indices.astype(np.intp)
+        self._targets = self.covariance[self._owners, self._members].astype(float)
+        self._coefficients = np.zeros(len(self._members))
+        self._other_ends = np.empty_like(self._members)
+        by_owner = np.argsort(self._owners * p + self._members)
+        self._other_ends[by_owner] = np.argsort(self._members * p + self._owners)
+
+    def sweep(self, relaxation: float) -> np.ndarray:
+        """Update every gene, and return the edges' partial correlations so far, each twice.
 
         Any ``relaxation`` below 2 raises the determinant, so the matrix stays definite.
         """
-        change = 0.0
-        regress = partial(_Piece.regress, covariance=self.covariance, relaxation=relaxation)
-        for group, pieces, update in self._groups:
-            change = max(change, *self._map(regress, pieces))
-            if len(pieces) > 1 and not isinstance(update, np.ndarray):
-                update.data[:] = np.concatenate([piece.update.data for piece in pieces])
-            mirror = partial(_Piece.mirror, covariance=self.covariance, group=group, update=update)
-            list(self._map(mirror, pieces))
-        return change
+        regress = partial(
+            _Piece.regress,
+            covariance=self.covariance,
+            coefficients=self._coefficients,
+            relaxation=relaxation,
+        )
+        for group in self._groups:
+            list(self._map(regress, group.pieces))
+            if len(group.pieces) > 1 and not isinstance(group.update, np.ndarray):
+                group.update.data[:] = np.concatenate([piece.update.data for piece in group.pieces])
+            mirror = partial(_Piece.mirror, covariance=self.covariance, group=group)
+            list(self._map(mirror, group.pieces))
 
-    def coefficients(self) -> np.ndarray:
-        """Return those of all the latest regressions, always in the same order."""
-        return np.concatenate([piece.coefficients for piece in self._pieces()])
+        roots = np.sqrt(self._diagonal())
+        halves = self._coefficients * roots[self._owners] / (2 * roots[self._members])
+        return halves + halves[self._other_ends]
 
     def precision_terms(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return values, rows and columns. With their transpose they add up to the precision."""
         genes = np.arange(len(self.covariance))
-        diagonal = np.ones(len(genes))
-        entries = []
-        for piece in self._pieces():
-            owners = piece.owners - piece.genes.start
-            explained = np.bincount(owners, piece.coefficients * piece.targets)
-            diagonal[piece.genes] = 1 / (1 - explained)
-            values = -piece.coefficients * diagonal[piece.owners]
-            entries.append((values, piece.owners, piece.members))
-        entries.append((diagonal, genes, genes))
-        values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
-        return values / 2, rows, columns
+        diagonal = self._diagonal()
+        values = np.append(-self._coefficients * diagonal[self._owners], diagonal)
+        return values / 2, np.append(self._owners, genes), np.append(self._members, genes)
 
-    def _pieces(self) -> Iterator[_Piece]:
-        for _, pieces, _ in self._groups:
-            yield from pieces
+    def _diagonal(self) -> np.ndarray:
+        """Return that of the precision matrix."""
+        terms = self._coefficients * self._targets
+        unexplained = 1 - np.bincount(self._owners, terms, minlength=len(self.covariance))
+        if unexplained.min() <= 0:
+            raise np.linalg.LinAlgError("Rounding has made the covariance matrix indefinite.")
+        return 1 / unexplained
 
 
-def _cut(
-    group: slice, graph: sparse.csr_array, covariance: np.ndarray
-) -> tuple[slice, list[_Piece], _Update]:
-    """Return a group with its pieces, and their updates stacked."""
+def _cut(group: slice, graph: sparse.csr_array, covariance: np.ndarray) -> _Group:
     if len(covariance) <= _FEW_GENES:
         piece = _Piece(group, graph, covariance)
-        return group, [piece], piece.update
+        return _Group(group, [piece], piece.update)
     degrees = np.diff(graph.indptr[group.start : group.stop + 1]).astype(int)
-    pieces = [
-        _Piece(slice(group.start + batch.start, group.start + batch.stop), graph, covariance)
-        for batch in padded_batches(degrees**2, _MOST_PADDING, longest=_PIECE // len(covariance))
-    ]
-    updates = [piece.update for piece in pieces]
-    return group, pieces, sparse.vstack(updates, "csr") if len(pieces) > 1 else updates[0]
+    pieces = []
+    for batch in padded_batches(degrees**2, _MOST_PADDING, longest=_PIECE // len(covariance)):
+        genes = slice(group.start + batch.start, group.start + batch.stop)
+        pieces.append(_Piece(genes, graph, covariance))
+    if len(pieces) == 1:
+        return _Group(group, pieces, pieces[0].update)
+    return _Group(group, pieces, sparse.vstack([piece.update for piece in pieces], "csr"))

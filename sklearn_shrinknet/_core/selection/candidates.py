@@ -12,7 +12,7 @@ from ..blocks import Threads, split
 from ..pairs import best_partners, comes_before
 from ..triangle import Scores
 from .evidence import Thresholds
-from .grid_factors import enlarged_evidence, grid_error
+from .grid_factors import GridModels, grid_error
 from .screening import Probes, Screen
 from .small_models import Models, SmallModels
 
@@ -22,8 +22,11 @@ OFFERS = 4
 
 #: A head holds between these shares of the genes: the more, the more neighbours they may get,
 #: as each new one means screening the tail again. Among a few genes it is not worth having.
-HEAD_SHARES, FEW_GENES = (1 / 8, 2 / 5), 400
+HEAD_SHARES = (1 / 8, 2 / 5)
+FEW_GENES = 400
 SHORTEST_WINDOW = 25
+#: With so few samples, many candidates fit almost perfectly by chance, and the screen is loose.
+FEW_SAMPLES = 8
 
 
 class _Survivors(NamedTuple):
@@ -42,9 +45,12 @@ class Candidates:
         self._fitter, self._scores, self._thresholds = fitter, scores, thresholds
         self._screen = Screen(fitter, thresholds, threads)
         self._slack = grid_error(fitter)
+        self._is_loose = fitter.n_samples <= FEW_SAMPLES
         # How much of its head a model of each size uses. Few have more than n / 6 neighbours.
         sizes = np.minimum(np.arange(p), fitter.n_samples // 6)
-        self._depths = (np.clip(sizes / 120, *HEAD_SHARES) * p * (p > FEW_GENES)).astype(int)
+        self._depths = (np.clip(sizes / 120, *HEAD_SHARES) * p).astype(int)
+        if p <= FEW_GENES or self._is_loose:
+            self._depths[:] = 0
         length = self._depths.item(-1)
         self._heads = np.empty((p, length), np.min_scalar_type(p))
 
@@ -65,24 +71,30 @@ class Candidates:
         probes = self._screen.probes(models)
         starts = self._places_after(models.members[rows, -1], latest)
         in_head = starts < self._depths[models.sizes[rows]]
-        offers, n_likely = np.empty((len(rows), OFFERS + 1), int), np.empty(len(rows), int)
-        for search, where, origin in (
-            (self._in_windows, in_head, starts),
-            (self._in_tails, ~in_head, latest),
-        ):
-            if not len(some := where.nonzero()[0]):
+        careful = careful | self._is_loose
+        offers = np.empty((len(rows), OFFERS + 1), dtype=int)
+        n_likely = np.empty(len(rows), dtype=int)
+        searches = [(self._in_windows, in_head, starts), (self._in_tails, ~in_head, latest)]
+        for search, where, origins in searches:
+            some = where.nonzero()[0]
+            if not len(some):
                 continue
-            owners, partners, reached = search(probes.take(rows[some]), origin[some])
+            owners, partners, reached = search(probes.take(rows[some]), origins[some])
             bounds = owners.searchsorted(np.arange(len(some) + 1))
-            firsts, stops = bounds[:-1].copy(), bounds[1:]
-            for owner in careful[some].nonzero()[0]:
-                own = partners[firsts[owner] : stops[owner]]
-                firsts[owner] += self._count_failing(models, rows[some[owner]], own)
+            firsts = bounds[:-1].copy()
+            stops = bounds[1:]
+            doubted = (careful[some] & (firsts < stops)).nonzero()[0]
+            if len(doubted):
+                firsts[doubted] = self._first_passing(
+                    models, rows[some[doubted]], partners, firsts[doubted], stops[doubted]
+                )
+
             # A longer list is cut short, and its last offer is also its mark.
             places = firsts[:, None] + np.minimum(np.arange(OFFERS + 1), OFFERS - 1)
             offers[some] = np.append(partners, NO_GENE).take(places, mode="clip")
             counts = stops - firsts
-            n_likely[some], whole = np.minimum(counts, OFFERS), counts <= OFFERS
+            n_likely[some] = np.minimum(counts, OFFERS)
+            whole = counts <= OFFERS
             offers[some[whole], counts[whole]] = reached[whole]
         return offers, n_likely
 
@@ -112,13 +124,34 @@ class Candidates:
         keep = keep[np.lexsort((-self._scores[genes[keep], partners[keep]], owners[keep]))]
         return _Survivors(owners[keep], partners[keep], np.full(len(latest), NO_GENE))
 
-    def _count_failing(self, models: Models, row: int, partners: np.ndarray) -> int:
-        """Weigh one model's survivors exactly, in growing numbers, until one passes."""
-        members, start = models.members[row], 0
-        while len(some := partners[start : start + min(32 + 4 * start, 1000)]):
-            factors = enlarged_evidence(self._fitter, members, some) - models.evidence[row]
-            passing = factors > self._thresholds.of(members[-1], some) - self._slack
-            if passing.any():
-                return start + int(passing.argmax())
-            start += len(some)
-        return start
+    def _first_passing(
+        self,
+        models: Models,
+        rows: np.ndarray,
+        partners: np.ndarray,
+        firsts: np.ndarray,
+        stops: np.ndarray,
+    ) -> np.ndarray:
+        """Weigh each model's stretch of ``partners`` exactly, in growing numbers, until one passes.
+
+        Return where that one is, or the stop.
+        """
+        members = models.members[rows]
+        on_grid = GridModels(self._fitter, members)
+        firsts = firsts.copy()
+        waiting = np.arange(len(rows))
+        most = 32
+        while len(waiting):
+            count = min(most, int(np.mean(stops[waiting] - firsts[waiting])) + 1)
+            places = firsts[waiting, None] + np.arange(count)
+            candidates = partners[np.minimum(places, stops[waiting, None] - 1)]
+            thresholds = self._thresholds.of(members[waiting, -1:], candidates)
+            bars = models.evidence[rows[waiting], None] + thresholds - self._slack
+            passing = on_grid.exceed(waiting, candidates, bars)
+
+            found = passing.any(axis=1)
+            skipped = np.where(found, passing.argmax(axis=1), count)
+            firsts[waiting] = np.minimum(firsts[waiting] + skipped, stops[waiting])
+            waiting = waiting[~found & (firsts[waiting] < stops[waiting])]
+            most = min(4 * most, 1000)
+        return firsts

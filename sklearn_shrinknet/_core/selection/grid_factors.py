@@ -1,4 +1,4 @@
-"""The Bayes factors of many candidates for one model, from a grid in λ."""
+"""The Bayes factors of many candidates for a few models, from a grid in λ."""
 
 import numpy as np
 
@@ -6,34 +6,54 @@ from ..ranking.variational import VAGUE
 from .evidence import peak, penalty_grid, prior_curve
 from .small_models import SmallModels
 
+#: Entries of the arrays for one block of candidates: they should stay in the cache.
+_CACHED = 60_000
 
-def enlarged_evidence(
-    fitter: SmallModels, members: np.ndarray, candidates: np.ndarray
-) -> np.ndarray:
-    """Return the evidence of the last of ``members`` on the others and one candidate, for each.
 
-    In the eigenbasis of the neighbours, a Schur complement gives the enlarged model's curve.
-    """
-    n, members = fitter.n_samples, members[None, members >= 0]
-    size, gram = members.size, fitter.products.between(members, members)[0]
-    penalties = penalty_grid(fitter.lowest, n, size)
-    eigenvalues, rotation = np.linalg.eigh(gram[:-1, :-1])
-    inverse = 1 / (np.maximum(eigenvalues, 0)[:, None] + penalties)
-    signal = gram[-1, :-1] @ rotation
-    residual = gram[-1, -1] - signal**2 @ inverse
+class GridModels:
+    """Models in the eigenbasis of their neighbours, where a Schur complement enlarges them."""
 
-    products = fitter.products.between(candidates[None], members)[0]
-    overlap = products[:, :-1] @ rotation
-    pivot = np.maximum(fitter.squares[candidates, None] - overlap**2 @ inverse, 0) + penalties
-    link = (overlap * signal) @ inverse - products[:, -1:]
-    left = np.maximum(residual - link**2 / pivot, 0) + 2 * VAGUE
+    def __init__(self, fitter: SmallModels, members: np.ndarray) -> None:
+        """Each row of ``members`` has neighbours, or −1 as padding, and last the response."""
+        n_samples = fitter.n_samples
+        self._fitter = fitter
+        self._members = members
+        self._penalties = penalty_grid(fitter.lowest, n_samples, members.shape[1])
+        gram = fitter.products.between(members, members)
+        eigenvalues, self._rotations = np.linalg.eigh(gram[:, :-1, :-1])
+        self._inverses = 1 / (np.maximum(eigenvalues, 0)[:, :, None] + self._penalties)
+        self._signals = gram[:, -1:, :-1] @ self._rotations
+        self._residuals = gram[:, -1:, -1] - (self._signals**2 @ self._inverses)[:, 0]
 
-    shared = prior_curve(penalties, n) + (size * np.log(penalties) + np.log(inverse).sum(0)) / 2
-    curves = shared - np.log(pivot) / 2 - fitter.power * np.log(left)
-    return peak(curves) + fitter.size_terms[size]
+        # Padding has the eigenvalue 0, and so adds nothing here.
+        logs = np.log(self._inverses * self._penalties).sum(axis=1) + np.log(self._penalties)
+        sizes = np.count_nonzero(members >= 0, axis=1)
+        self._shared = prior_curve(self._penalties, n_samples) + logs / 2
+        self._shared += fitter.size_terms[sizes, None]
+
+    def curves(self, models: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+        """Return f of some ``models``, with each candidate in the model's row, at each λ."""
+        fitter = self._fitter
+        products = fitter.products.between(candidates, self._members[models])
+        inverses = self._inverses[models]
+        overlaps = products[:, :, :-1] @ self._rotations[models]
+        pivots = fitter.squares[candidates, None] - overlaps**2 @ inverses
+        pivots = np.maximum(pivots, 0) + self._penalties
+        links = (overlaps * self._signals[models]) @ inverses - products[:, :, -1:]
+        left = np.maximum(self._residuals[models, None] - links**2 / pivots, 0) + 2 * VAGUE
+        return self._shared[models, None] - np.log(pivots) / 2 - fitter.power * np.log(left)
+
+    def exceed(self, models: np.ndarray, candidates: np.ndarray, bars: np.ndarray) -> np.ndarray:
+        """Mark the candidates with which a model's evidence exceeds their ``bars``."""
+        above = np.empty(candidates.shape, dtype=bool)
+        step = max(1, _CACHED // (candidates.shape[1] * len(self._penalties)))
+        for start in range(0, len(models), step):
+            some = slice(start, start + step)
+            above[some] = peak(self.curves(models[some], candidates[some])) > bars[some]
+        return above
 
 
 def grid_error(fitter: SmallModels) -> float:
-    """Bound the error of `enlarged_evidence`: the grid's, and rounding where Q is nearly 0."""
+    """Bound the error of the evidence from the grid: its own, and rounding where Q is nearly 0."""
     rounding = 100 * np.finfo(float).eps * fitter.squares.max()
     return 1e-3 + float(fitter.power * rounding / (2 * VAGUE))

@@ -13,11 +13,14 @@ from ..spectrum import Spectrum
 from ..triangle import Scores
 from .evidence import lowest_penalty, penalty_grid, size_terms
 from .few_genes import are_few, gains_among_few
+from .few_samples import HIGHEST_RANK, gains_in_few_samples
 from .nested_models import nested_gains
 
 EXACT_UP_TO = 100
 SUBSET_SIZE = 32
 PRECISE_UP_TO = 1000
+#: The genes that stand for all in a hasty estimate.
+HASTY_SUBSET_SIZE = 8
 
 
 def null_proportions(
@@ -26,42 +29,52 @@ def null_proportions(
     known: np.ndarray | None = None,
     *,
     exact: bool = False,
+    hasty: bool = False,
     n_jobs: int | None = None,
     advance: Advance = silent,
 ) -> tuple[float, float]:
-    """Estimate p₀ for the pairs outside a prior network, and for those in it."""
+    """Estimate p₀ for the pairs outside a prior network, and for those in it.
+
+    A ``hasty`` estimate looks at fewer genes, and roughly.
+    """
     p = spectrum.n_genes
-    pools = [np.arange(p)] if known is None else [np.arange(p), np.flatnonzero(known.any(axis=1))]
+    pools = [np.arange(p)]
+    if known is not None:
+        pools.append(np.flatnonzero(known.any(axis=1)))
+    rough = False
     if not exact and p > EXACT_UP_TO:
         totals = row_totals(scores)
-        pools = [_representatives(pool, totals) for pool in pools]
+        size = HASTY_SUBSET_SIZE if hasty else SUBSET_SIZE
+        pools = [_representatives(pool, totals, size) for pool in pools]
+        rough = hasty or p > PRECISE_UP_TO
     genes = np.unique(np.concatenate(pools))
-    votes = _null_votes(spectrum, scores, genes, not exact and p > PRECISE_UP_TO, n_jobs, advance)
+    votes = _null_votes(spectrum, scores, genes, rough, n_jobs, advance)
+    of_pools = [votes[np.searchsorted(genes, pool)] for pool in pools]
 
     counted = pools[0][:, None] != np.arange(p)
-    if known is not None and (unknown := counted & ~known[pools[0]]).any():
-        counted = unknown
+    if known is not None and (counted & ~known[pools[0]]).any():
+        counted &= ~known[pools[0]]
     else:  # a prior of all pairs sets none apart
         known = None
-    ordinary = votes[np.searchsorted(genes, pools[0])][counted]
+    ordinary = of_pools[0][counted]
     # Half a vote inside (0, 1), where the threshold is finite.
     null = float(np.clip(ordinary.sum(), 0.5, ordinary.size - 0.5) / ordinary.size)
     if known is None:
         return null, null
-    inside = votes[np.searchsorted(genes, pools[1])][known[pools[1]]]
+    inside = of_pools[1][known[pools[1]]]
     own = (inside.sum() + PSEUDO_COUNT * null) / (inside.size + PSEUDO_COUNT)
     return null, float(expit(logit(null) + trust(known) * (logit(own) - logit(null))))
 
 
-def _representatives(pool: np.ndarray, totals: np.ndarray) -> np.ndarray:
+def _representatives(pool: np.ndarray, totals: np.ndarray, size: int) -> np.ndarray:
     """Choose genes that are evenly spaced in the order of their total scores.
 
     That needs no random numbers, and ignores the order of the columns.
     """
-    if len(pool) <= SUBSET_SIZE:
+    if len(pool) <= size:
         return pool
     order = pool[np.argsort(totals[pool], kind="stable")]
-    return order[(2 * np.arange(SUBSET_SIZE) + 1) * len(pool) // (2 * SUBSET_SIZE)]
+    return order[(2 * np.arange(size) + 1) * len(pool) // (2 * size)]
 
 
 def _null_votes(
@@ -80,8 +93,11 @@ def _null_votes(
     # A block has two genes or more, which share each call, and few enough for every thread to
     # get some.
     blocks = split(len(genes), min(4 * min(p, 1500) * (rank + len(penalties)), 2**19))
-    if not rough and are_few(spectrum, floor + penalties[0]):
-        gains_of, blocks = gains_among_few, [slice(None)]
+    if not rough and rank <= HIGHEST_RANK:
+        gains_of = gains_in_few_samples
+    elif not rough and are_few(spectrum, floor + penalties[0]):
+        gains_of = gains_among_few
+        blocks = [slice(None)]
     orders = np.empty((len(genes), p - 1), dtype=np.min_scalar_type(p))
     for block in blocks:
         orders[block] = order_partners(scores, genes[block])

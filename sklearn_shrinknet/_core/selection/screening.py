@@ -17,6 +17,7 @@ _ROUNDING = float(np.finfo(np.float32).eps) / 2
 _MARGIN = 1e-3
 #: So many products stay in a core's cache while they are screened.
 _CACHED = 80_000
+_TINY = 1e-30
 #: Where g is bounded, between a model's best log λ and the highest possible.
 _NODES = np.array([0, 0.15, 0.4, 1])[:, None]
 
@@ -65,33 +66,50 @@ class Screen:
         return Probes(models.members, matrices, excess[:, None], length[:, None])
 
     def passing(self, probes: Probes, candidates: np.ndarray | None) -> np.ndarray:
-        """Mark, for each model, those of its ``candidates`` that might pass; None is all genes.
+        """Mark, for each model, those of its ``candidates`` that might pass; None is all genes."""
+        n_genes = len(self._table)
+        if candidates is not None:
+            return self._test(probes, candidates, *self._measure(probes, candidates))
+        everyone = np.arange(n_genes)
+        passing = np.empty((len(probes.members), n_genes), dtype=bool)
+        step = max(1, _CACHED // n_genes)
+        for start in range(0, len(passing), step):
+            rows = slice(start, start + step)
+            some = probes.take(rows)
+            passing[rows] = self._test(some, everyone, *self._measure(some, None))
+        return passing
 
-        With candidates of length 1, Δ + excess > log γ reads h − c²/D < share · h^(1 − 1/2m).
-        """
-        p, (batch, width) = len(self._table), probes.members.shape
-        count = p if candidates is None else candidates.shape[1]
-        h, links = np.empty((2, batch, count), np.float32)
-        ones, step = np.ones(width - 1, np.float32), max(1, _CACHED // (width * count))
+    def _measure(
+        self, probes: Probes, candidates: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return h, and the larger c²/D, for candidates of length 1."""
+        n_genes = len(self._table)
+        batch, width = probes.members.shape
+        count = n_genes if candidates is None else candidates.shape[1]
+        explained, links = np.empty((2, batch, count), np.float32)
+        step = max(1, _CACHED // (width * count))
         for start in range(0, batch, step):
             some = slice(start, start + step)
             if candidates is None:
                 products = self._table.take(probes.members[some], axis=0)
             else:
-                products = self._table.take(
-                    probes.members[some, :, None] * p + candidates[some, None]
-                )
+                places = probes.members[some, :, None] * n_genes + candidates[some, None]
+                products = self._table.take(places)
             images = probes.matrices[some] @ products
-            images *= images
-            np.matmul(ones, images[:, :-2], out=h[some])
-            np.maximum(images[:, -2], images[:, -1], out=links[some])  # c²/D
-        np.subtract(probes.length, h, out=h)
+            np.einsum("bwc,bwc->bc", images[:, :-2], images[:, :-2], out=explained[some])
+            np.maximum(images[:, -2] ** 2, images[:, -1] ** 2, out=links[some])
+        return probes.length - explained, links
 
-        power, genes = self._fitter.power, probes.members[:, -1:]
-        thresholds = self._thresholds.of(genes, np.arange(p) if candidates is None else candidates)
+    def _test(
+        self, probes: Probes, candidates: np.ndarray, h: np.ndarray, links: np.ndarray
+    ) -> np.ndarray:
+        """Δ + excess > log γ reads h − c²/D < share · h^(1 − 1/2m)."""
+        power = self._fitter.power
+        thresholds = self._thresholds.of(probes.members[:, -1:], candidates)
         share = np.exp(np.minimum((probes.excess - thresholds) / power, 1))  # above 1, all pass
-        share = share * (1 - _MARGIN) + _MARGIN + 8 * _ROUNDING  # the last for the lines below
-        limit = np.abs(h) ** (1 - 0.5 / power)
+        share = share * (1 - _MARGIN) + _MARGIN + 16 * _ROUNDING  # the last for the lines below
+        positive = np.maximum(h, _TINY)
+        limit = positive * np.exp(np.log(positive) * (-0.5 / power))  # quicker than a power
         limit *= share.astype(np.float32)
         limit += links
         return h <= limit

@@ -17,6 +17,8 @@ _MOST_STEPS = 100
 _LONGEST_LEAP = 0.25
 #: Padding is a covariate with so large a penalty that it has no effect.
 _PADDING = 1e30
+#: In narrower models, g hardly bends.
+_WIDE = 24
 
 
 class Ridges(NamedTuple):
@@ -75,7 +77,8 @@ class SmallModels:
         Otherwise there may be several, and the climb starts as the paper's iteration does.
         """
         steep = low.slope > self.rate
-        best = at = self._ridges(gram, real, shape / (self.rate + low.slope * ~steep))
+        start = shape / (self.rate + self._slope_at_peak(low, shape) * ~steep)
+        best = at = self._ridges(gram, real, start)
         peak, height, beyond, error = self._step(shape, at, low.penalty, low.slope)
         if steep.any():  # that iteration first takes the noise for about 1, whatever the scale
             noise = 1 + (2 * shape - 1) / self.n_samples
@@ -96,6 +99,18 @@ class SmallModels:
             for values, new in zip(best, at, strict=True):
                 values[rows] = new
         return best, height
+
+    def _slope_at_peak(self, low: Ridges, shape: np.ndarray) -> np.ndarray:
+        """Guess it from g's bend at the lowest λ. That spares large models a second step."""
+        if low.whitener.shape[1] < _WIDE:
+            return low.slope
+        inverse = low.whitener[:, :-1, :-1].astype(np.float32)
+        products = inverse @ inverse.swapaxes(1, 2)
+        images = inverse @ low.whitener[:, -1, :-1, None].astype(np.float32)
+        bend = np.einsum("bij,bij->b", products, products) / 2
+        bend = bend + self.power * (2 * np.einsum("bij,bij->b", images, images) + low.norm**2)
+        peak = shape / (self.rate + low.slope)
+        return low.slope / (1 + peak * bend / low.slope)
 
     def _step(
         self, shape: np.ndarray, at: Ridges, last_penalty: np.ndarray, last_slope: np.ndarray

@@ -15,11 +15,14 @@ from sklearn_shrinknet._core.pairs import best_partners, top_pairs
 from sklearn_shrinknet._core.selection import (
     candidates,
     forward_selection,
+    grid_factors,
     inner_products,
     screening,
+    small_models,
+    whitening,
 )
-from sklearn_shrinknet._core.selection.evidence import Thresholds
-from sklearn_shrinknet._core.selection.grid_factors import enlarged_evidence
+from sklearn_shrinknet._core.selection.evidence import Thresholds, peak
+from sklearn_shrinknet._core.selection.grid_factors import GridModels
 from sklearn_shrinknet._core.selection.screening import Screen
 from sklearn_shrinknet._core.selection.small_models import SmallModels
 from sklearn_shrinknet._core.selection.tentative_graph import TentativeGraph
@@ -77,6 +80,30 @@ def test_windows_batches_and_tables_change_nothing(problem, threshold, share):
         assert_same_edges(fast(*problem, threshold), plain)
 
 
+@settings(max_examples=25)
+@given(st.integers(3, 8), seeds, st.floats(-1, 4))
+def test_very_few_samples(n, seed, threshold):
+    random = np.random.default_rng(seed)
+    Y = literal.standardise(random.standard_normal((n, 14)))
+    scores = np.abs(Y.T @ Y).round(8)
+    expected = literal.forward_selection(Y, scores, threshold)
+    assert_same_edges(fast(Y, scores, threshold), expected)
+
+
+@given(st.integers(1, 30), seeds)
+def test_whitening_a_batch_at_once(width, seed):
+    rows = np.random.default_rng(seed).standard_normal((4, width, 40))
+    gram = rows @ rows.swapaxes(1, 2)
+    with patch.object(whitening, "_LARGE_BATCH", 0):
+        found = whitening.whiteners(gram, np.full(4, 0.5))
+    shifted = gram + np.diag([0.5] * (width - 1) + [0])
+    assert_allclose(found, np.linalg.inv(np.linalg.cholesky(shifted)), atol=1e-12)
+
+
+def enlarged_evidence(fitter, members, others):
+    return peak(GridModels(fitter, members[None]).curves(np.array([0]), others[None]))[0]
+
+
 @contextmanager
 def cut_up(share):
     """Make a small problem take the paths of a large one."""
@@ -84,6 +111,9 @@ def cut_up(share):
         patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2, FEW_GENES=0, SHORTEST_WINDOW=1),
         patch.multiple(forward_selection, _LARGEST_BATCH=500),
         patch.multiple(screening, _CACHED=100),
+        patch.multiple(grid_factors, _CACHED=100),
+        patch.multiple(small_models, _WIDE=3),
+        patch.multiple(whitening, _LARGE_BATCH=0, _BLOCK=3),
         patch.multiple(inner_products, LARGEST_TABLE=0, _CACHED=100),
     ):
         yield

@@ -10,7 +10,9 @@ from sklearn_shrinknet import ShrinkNetGraph
 from sklearn_shrinknet._core.pairs import order_partners
 from sklearn_shrinknet._core.selection import evidence, nested_models
 from sklearn_shrinknet._core.selection.few_genes import gains_among_few
+from sklearn_shrinknet._core.selection.few_samples import gains_in_few_samples
 from sklearn_shrinknet._core.selection.nested_models import nested_gains
+from sklearn_shrinknet._core.selection.null_proportion import null_proportions
 from sklearn_shrinknet._core.spectrum import decompose
 from tests import literal
 from tests.samples import chain, cohorts
@@ -40,6 +42,21 @@ def test_both_ways_agree_on_collinear_genes_and_repeated_samples(problem):
     genes = np.arange(len(problem[1]))
     found, expected = (factors(way, *problem, genes) for way in (gains_among_few, nested_gains))
     assert_allclose(found, expected, rtol=1e-5, atol=5e-4)
+
+
+@pytest.mark.parametrize("n", [3, 4, 5])
+def test_very_few_samples(n):
+    Y = literal.standardise(chain(n, 25))
+    scores = np.abs(Y.T @ Y)
+    genes = np.array([0, 11])
+    expected = [literal.nested_factors(Y, scores, gene) for gene in genes]
+    assert_allclose(factors(gains_in_few_samples, Y, scores, genes), expected, atol=1e-4)
+
+
+def test_a_hasty_estimate_is_close():
+    graph = ShrinkNetGraph(max_edges=0).fit(chain(60, 300))
+    hasty = null_proportions(graph.training_.spectrum, graph.edge_scores_, hasty=True)[0]
+    assert 0 < abs(hasty - graph.null_proportion_) < 0.015
 
 
 @pytest.mark.parametrize("scale", [1e5, 9e5])
