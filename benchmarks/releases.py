@@ -1,8 +1,15 @@
 """Time fits of real cohorts against another release, and against np.corrcoef, in one run.
 
-A case is FILE[,top=N][,log2][,fdr][,lean][,lasso], with the samples in the file's rows. ``lean``
-is without the precision step, and ``lasso`` also times GraphicalLassoCV. ``simulated=NxP`` in
-place of a file draws genes from shared factors and modules. Run it on an idle machine.
+A case is FILE[,OPTION]..., with the samples in the file's rows. ``simulated=NxP`` in place of a
+file draws genes from shared factors and modules. Run it on an idle machine. The options are:
+
+top=N       keep the N most variable genes
+log2        take logarithms
+fdr         use that rule
+lean        leave out the partial correlations
+lasso       also time GraphicalLassoCV
+signs       also count the signs that stay the same without the partial correlations
+command     time all of ``shrinknet fit``, with its defaults, in place of the fit
 """
 
 import argparse
@@ -12,34 +19,52 @@ import sys
 import tempfile
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sklearn_shrinknet import ShrinkNetGraph
 from sklearn_shrinknet.io import read_expression
 
 from .measuring import measure
 from .reporting import markdown, publish
 from .speed import most_variable
 
-#: Runs under either release, in a process of its own, and so uses only what both offer.
-FIT = """
+#: These run under either release, in a process of their own, and so use only what both offer.
+START = """
 import json, re, sys, time, warnings
+warnings.simplefilter("ignore")
+"""
+FIT = """
 import numpy as np
 from sklearn_shrinknet import ShrinkNetGraph
-warnings.simplefilter("ignore")
-X, options, times = np.load(sys.argv[1]), json.loads(sys.argv[2]), []
+X = np.load("X.npy")
+options = json.loads(sys.argv[1])
 ShrinkNetGraph(**options).fit(X[:40, :20])
+times = []
 while sum(times) < 2:
+    graph = None
     start = time.perf_counter()
     graph = ShrinkNetGraph(**options).fit(X)
     times.append(time.perf_counter() - start)
+found = {"seconds": float(np.median(times))}
+found |= {"edges": len(graph.edges_["score"]), "p0": graph.null_proportion_}
+"""
+COMMAND = """
+start = time.perf_counter()
+from sklearn_shrinknet._cli import main
+if main(["fit", "X.csv", "--genes", "columns", "--out", "out", "--overwrite", "--quiet"]):
+    sys.exit("The command failed.")
+found = {"seconds": time.perf_counter() - start}
+found["edges"] = len(open("out/edges.tsv").readlines()) - 1
+"""
+END = """
 try:
     peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e9
 except OSError:
     peak = float("nan")
-found = {"edges": len(graph.edges_["score"]), "p0": graph.null_proportion_, "peak GB": peak}
-print(json.dumps({"seconds": float(np.median(times))} | found))
+print(json.dumps(found | {"peak GB": peak}))
 """
 
 
@@ -57,39 +82,61 @@ def load(source: str, words: list[str]) -> np.ndarray:
     if source.startswith("simulated="):
         return cohort(*map(int, source.removeprefix("simulated=").split("x")))
     with warnings.catch_warnings(action="ignore"):
-        X = read_expression(source, genes="columns").to_numpy()
-    X = np.log2(X + 1) if "log2" in words else X
+        X = read_expression(source, genes="columns")
+    X = X.fillna(X.median()).to_numpy()
+    if "log2" in words:
+        X = np.log2(X + 1)
     top = next((int(word[4:]) for word in words if word.startswith("top=")), X.shape[1])
     return most_variable(X, top)
+
+
+def same_signs(X: np.ndarray) -> float:
+    """Return the share of the edges whose sign does not depend on ``store_precision``."""
+    with warnings.catch_warnings(action="ignore"):
+        full = ShrinkNetGraph().fit(X).edges_["sign"]
+        lean = ShrinkNetGraph(store_precision=False).fit(X).edges_["sign"]
+    return float(np.mean(full == lean))
 
 
 def run_case(case: str, other: Path | None, repeats: int, folder: Path) -> dict[str, float]:
     source, *words = case.split(",")
     X = load(source, words)
     np.save(folder / "X.npy", X)
-    options = {"store_precision": "lean" not in words} | (
-        {"selection": "fdr"} if "fdr" in words else {}
-    )
-    pythons = {"this": sys.executable} | ({"other": other} if other else {})
-    peers = {
-        name: (name, X, {}) for name in ["np.corrcoef", *["GraphicalLassoCV"] * ("lasso" in words)]
-    }
+    script = START + FIT + END
+    if "command" in words:
+        named = pd.DataFrame(X).rename(index="S{}".format, columns="G{}".format)
+        named.to_csv(folder / "X.csv")
+        script = START + COMMAND + END
+    options: dict[str, Any] = {"store_precision": "lean" not in words}
+    if "fdr" in words:
+        options["selection"] = "fdr"
+    pythons = {"this": sys.executable}
+    if other:
+        pythons["other"] = other
+    peers = {"np.corrcoef": ("np.corrcoef", X, {})}
+    if "lasso" in words:
+        peers["GraphicalLassoCV"] = ("GraphicalLassoCV", X, {})
+
     runs = {name: [] for name in [*pythons, "peers"]}
     for _ in range(repeats):
         for name, python in pythons.items():
-            output = subprocess.check_output(
-                [python, "-c", FIT, "X.npy", json.dumps(options)], cwd=folder
-            )
-            runs[name].append(json.loads(output))
+            arguments = [python, "-c", script, json.dumps(options)]
+            output = subprocess.check_output(arguments, cwd=folder)
+            runs[name].append(json.loads(output.splitlines()[-1]))
         runs["peers"].append(measure(peers, 1)["seconds"].to_dict())
+
     medians = {name: pd.DataFrame(rows).median() for name, rows in runs.items()}
-    row, seconds = medians["this"].to_dict(), medians["this"]["seconds"]
-    row["over np.corrcoef"] = seconds / medians["peers"]["np.corrcoef"]
+    row = medians["this"].to_dict()
+    row["peak over p²"] = row["peak GB"] * 1e9 / X.shape[1] ** 2
+    row["over np.corrcoef"] = row["seconds"] / medians["peers"]["np.corrcoef"]
     if "lasso" in words:
-        row["GraphicalLassoCV over this"] = medians["peers"]["GraphicalLassoCV"] / seconds
+        row["GraphicalLassoCV over this"] = medians["peers"]["GraphicalLassoCV"] / row["seconds"]
+    if "signs" in words:
+        row["same signs"] = same_signs(X)
     if other:
-        row["other over this"] = medians["other"]["seconds"] / seconds
-        row |= {f"other's {key}": medians["other"][key] for key in ("edges", "p0")}
+        row["other over this"] = medians["other"]["seconds"] / row["seconds"]
+        for key, value in medians["other"].drop("seconds").items():
+            row[f"other's {key}"] = value
     return row
 
 

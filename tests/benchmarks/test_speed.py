@@ -23,8 +23,9 @@ def test_speed(data, monkeypatch, capsys):
 
 def test_releases(data, monkeypatch, capsys):
     monkeypatch.setattr(releases, "FIT", releases.FIT.replace("< 2:", "< 1e-9:"))
-    cases = ["data.csv,top=6,fdr,lean", "simulated=30x50"]
+    cases = ["data.csv,top=6,fdr,lean,signs", "simulated=30x50,command"]
     releases.main([*cases, "--other", sys.executable, "--repeats", "1", "--out", "."])
     printed = capsys.readouterr().out
     assert "other over this" in printed
-    assert "| simulated=30x50 |" in printed
+    assert "| simulated=30x50,command |" in printed
+    assert "same signs" in printed
