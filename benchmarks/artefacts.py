@@ -33,15 +33,14 @@ def fit_and_findings(estimator, X) -> tuple[ShrinkNetGraph, list[str]]:
 
 
 def simulated(structure: str, seed: int) -> list[dict]:
-    truth, rows = make_graph_data(100, 100, structure, random_state=seed), []
+    truth = make_graph_data(100, 100, structure, random_state=seed)
+    rows = []
     root = np.sqrt(truth.precision.diagonal())
     for n in (100, 50):
         graph, findings = fit_and_findings(ShrinkNetGraph(), truth.data[:n])
         found = np.triu(graph.precision_support_ & truth.support)
-        true, estimate = (
-            (-truth.precision / np.outer(root, root))[found],
-            graph.partial_correlation_[found],
-        )
+        true = (-truth.precision / np.outer(root, root))[found]
+        estimate = graph.partial_correlation_[found]
         rows.append(
             {
                 "graph": structure,
@@ -78,7 +77,9 @@ def edges_from_depth(seed: int) -> dict[str, int]:
 
 def real(path: Path, top: int) -> dict:
     X = GeneFilter(top=top).fit_transform(read_expression(path, genes="columns"))
-    data, checks, fits = prepare(X, X.to_numpy()), [], []
+    data = prepare(X, X.to_numpy())
+    checks = []
+    fits = []
     for _ in range(5):
         start = time.perf_counter()
         _, findings = fit_and_findings(ShrinkNetGraph(), X)
@@ -105,7 +106,9 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--out", type=Path, default=Path("results/artefacts"))
     options = parser.parse_args(arguments)
 
-    seeds, parallel, sections = range(options.repetitions), Parallel(options.jobs), {}
+    seeds = range(options.repetitions)
+    parallel = Parallel(options.jobs)
+    sections = {}
     if seeds:
         rows = parallel(
             delayed(simulated)(structure, seed) for structure in STRUCTURES for seed in seeds

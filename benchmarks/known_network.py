@@ -27,7 +27,8 @@ MEASURES = ["n_edges", "tpr", "fdp", "f_score", "partial_auc", "average_precisio
 def correlation_row(X: pd.DataFrame, truth: np.ndarray) -> list[float]:
     """Rank by |r|, and select by Benjamini–Hochberg at 0.1."""
     scores = X.corr().abs().to_numpy()
-    upper, null = np.triu_indices_from(scores, 1), stats.beta(0.5, len(X) / 2 - 1)
+    upper = np.triu_indices_from(scores, 1)
+    null = stats.beta(0.5, len(X) / 2 - 1)
     support = np.zeros_like(truth)
     support[upper] = stats.false_discovery_control(null.sf(scores[upper] ** 2)) <= 0.1
     support |= support.T

@@ -22,7 +22,8 @@ from .reporting import markdown, publish
 OURS = "ShrinkNet"
 RANKING = ["decomposition", "variational EM", "edge scores"]
 #: Beyond these many genes the lasso, or the variants of the fit together, take minutes.
-LASSO_LIMIT, VARIANT_LIMIT = 200, 2000
+LASSO_LIMIT = 200
+VARIANT_LIMIT = 2000
 
 
 def most_variable(X: np.ndarray, p: int) -> np.ndarray:

@@ -52,7 +52,8 @@ def padded_batches(
 
     ``most_padding`` should be about the cost of the calls for one more batch.
     """
-    batches, start = [], 0
+    batches = []
+    start = 0
     while start < len(costs):
         first = costs.item(start)
         length = max(1, int(min(most_cost / first, longest, len(costs))))

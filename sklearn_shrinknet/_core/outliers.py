@@ -32,7 +32,8 @@ def spiky_genes(squares: np.ndarray) -> np.ndarray:
     n, p = squares.shape
     if n < 8:
         return np.empty(0, dtype=int)
-    totals, chance = squares.sum(axis=0), 1e-3 / p
+    totals = squares.sum(axis=0)
+    chance = 1e-3 / p
     # Each limit is a quantile of that share among Gaussian genes, which is at most (n − k)/n.
     one = max(0.8, (1 - betaincinv((n - 2) / 2, 0.5, chance / n)) * (n - 1) / n)
     two = max(0.9, 1 - betaincinv((n - 3) / 2, 1, chance / n**2 * 2))

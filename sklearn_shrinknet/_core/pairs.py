@@ -54,7 +54,8 @@ def comes_before(
     scores: Scores, genes: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> np.ndarray:
     """Tell whether each gene's pair with ``first`` is ranked before that with ``second``."""
-    one, other = scores[genes, first], scores[genes, second]
+    one = scores[genes, first]
+    other = scores[genes, second]
     return np.where(one == other, first < second, one > other)
 
 

@@ -57,8 +57,10 @@ class Spectrum:
 
 def decompose(centred: np.ndarray, n_samples: int) -> Spectrum:
     """Take the thin SVD of centred data, samples in rows."""
-    if centred.size > _LARGE and (spectrum := _through_products(centred, n_samples)):
-        return spectrum
+    if centred.size > _LARGE:
+        spectrum = _through_products(centred, n_samples)
+        if spectrum is not None:
+            return spectrum
     if centred.shape[0] > centred.shape[1]:
         centred = np.asarray(np.linalg.qr(centred, mode="r"))  # spares the left singular vectors
     vectors, singular, _ = np.linalg.svd(centred.T, full_matrices=False)
@@ -69,9 +71,11 @@ def decompose(centred: np.ndarray, n_samples: int) -> Spectrum:
 
 def _through_products(centred: np.ndarray, n_samples: int) -> Spectrum | None:
     """Decompose the smaller of YᵀY and YYᵀ, which is quicker; None if it would be inexact."""
-    tall, rank = len(centred) > centred.shape[1], min(n_samples - 1, centred.shape[1])
+    tall = len(centred) > centred.shape[1]
+    rank = min(n_samples - 1, centred.shape[1])
     eigenvalues, vectors = np.linalg.eigh(centred.T @ centred if tall else centred @ centred.T)
-    eigenvalues, vectors = eigenvalues[::-1][:rank].copy(), vectors[:, ::-1][:, :rank].copy()
+    eigenvalues = eigenvalues[::-1][:rank].copy()
+    vectors = vectors[:, ::-1][:, :rank].copy()
     if _WELL_CONDITIONED * eigenvalues[-1] < eigenvalues[0]:
         return None
     return Spectrum(

@@ -259,22 +259,15 @@ class ShrinkNetGraph(BaseGraph):
             self.prior_null_proportion_ = prior_null
 
         if self.selection == "fdr":
-            with stage("selection", self.verbose, "passes") as advance:
-                edges = calibrated_edges(spectrum, scores, self.error_level, self.n_jobs, advance)
-                edges = list(self._within_limits(edges, scores))
+            edges = self._select_by_tests(spectrum, scores)
         else:
-            ordinary, of_known = (log_threshold(p0, self.error_level) for p0 in (null, prior_null))
-            walk = accepted_edges(
-                spectrum, scores, Thresholds(ordinary, of_known, known), self.n_jobs
-            )
-            with stage("selection", self.verbose, "edges") as advance, closing(walk):
-                edges = []
-                for edge in self._within_limits(walk, scores):
-                    edges.append(edge)
-                    advance(1)
-
-        first, second = np.array([edge[:2] for edge in edges], dtype=np.intp).reshape(-1, 2).T
+            ordinary = log_threshold(null, self.error_level)
+            of_known = log_threshold(prior_null, self.error_level)
+            edges = self._select_by_factors(spectrum, scores, Thresholds(ordinary, of_known, known))
+        first = np.array([edge.first for edge in edges], dtype=np.intp)
+        second = np.array([edge.second for edge in edges], dtype=np.intp)
         values = np.array([edge.evidence for edge in edges])
+
         in_prior = np.zeros(len(edges), dtype=bool) if known is None else known[first, second]
         if self.selection == "fdr":
             evidence = {"p_value": values}
@@ -282,12 +275,27 @@ class ShrinkNetGraph(BaseGraph):
             null_odds = logit(np.where(in_prior, prior_null, null))
             evidence = {"log_bayes_factor": values, "null_probability": expit(null_odds - values)}
             degrees = np.bincount(np.append(first, second), minlength=spectrum.n_genes)
-            self._findings_ += announce(
-                too_dense(spectrum.n_samples, degrees, data.names), stacklevel=4
-            )
+            density = too_dense(spectrum.n_samples, degrees, data.names)
+            self._findings_ += announce(density, stacklevel=4)
         if known is not None:
             evidence["in_prior"] = in_prior
         return Graph(scores, first, second, evidence)
+
+    def _select_by_tests(self, spectrum: Spectrum, scores: Scores) -> list[Edge]:
+        with stage("selection", self.verbose, "passes") as advance:
+            edges = calibrated_edges(spectrum, scores, self.error_level, self.n_jobs, advance)
+            return list(self._within_limits(edges, scores))
+
+    def _select_by_factors(
+        self, spectrum: Spectrum, scores: Scores, thresholds: Thresholds
+    ) -> list[Edge]:
+        walk = accepted_edges(spectrum, scores, thresholds, self.n_jobs)
+        edges = []
+        with stage("selection", self.verbose, "edges") as advance, closing(walk):
+            for edge in self._within_limits(walk, scores):
+                edges.append(edge)
+                advance(1)
+        return edges
 
     def _learn_shrinkage(self, spectrum: Spectrum, known: np.ndarray | None) -> Penalties:
         with stage("variational EM", self.verbose, "iterations") as advance:

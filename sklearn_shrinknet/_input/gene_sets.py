@@ -22,13 +22,15 @@ def sets_among(
             "with sklearn_shrinknet.io.read_gene_sets."
         )
     wanted = dict.fromkeys(spelt(gene) for genes in gene_sets.values() for gene in genes)
-    matches, place = match_names(wanted, names, aliases), {name: i for i, name in enumerate(names)}
+    matches = match_names(wanted, names, aliases)
+    place = {name: i for i, name in enumerate(names)}
     columns = {name: place[gene] for name, gene in matches.found.items()}
     sets = {
         name: sorted({columns[gene] for gene in map(spelt, genes) if gene in columns})
         for name, genes in gene_sets.items()
     }
-    if not (sets := {name: genes for name, genes in sets.items() if len(genes) >= 2}):
+    sets = {name: genes for name, genes in sets.items() if len(genes) >= 2}
+    if not sets:
         raise ValueError(
             "No gene set has two genes in common with the data. The sets hold "
             f"{first_few(wanted, 3)}; the data have {first_few(names, 3)}. Use sets of the same "

@@ -18,7 +18,8 @@ class Range(NamedTuple):
         kind = Integral if self.integer else Real
         if isinstance(value, bool) or not isinstance(value, kind):
             return False
-        opening, closing = self.ends[0], self.ends[1]
+        opening = self.ends[0]
+        closing = self.ends[1]
         number = float(value)
         above_low = number >= self.low if opening == "[" else number > self.low
         below_high = number <= self.high if closing == "]" else number < self.high
@@ -26,7 +27,8 @@ class Range(NamedTuple):
 
     def __repr__(self) -> str:
         kind = "an integer" if self.integer else "a number"
-        opening, closing = self.ends[0], self.ends[1]
+        opening = self.ends[0]
+        closing = self.ends[1]
         if self.high == np.inf:
             relation = ">=" if opening == "[" else ">"
             return f"{kind} {relation} {self.low:g}"

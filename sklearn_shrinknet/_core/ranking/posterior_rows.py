@@ -13,7 +13,8 @@ from ..spectrum import Spectrum
 T = TypeVar("T")
 
 #: From this rank on, interpolating in λ is quicker; and up to this ratio of λs, as exact.
-_LARGE_RANK, _WIDEST_SPAN = 100, 300
+_LARGE_RANK = 100
+_WIDEST_SPAN = 300
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ def map_posterior(
 def _factor_diagonals(spectrum: Spectrum, penalty: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return two matrices, whose product has the diagonal of (S + λI)⁻¹ for each gene's λ."""
     weights = np.vstack([spectrum.vectors.T**2, spectrum.null_weights])
-    eigenvalues, span = np.append(spectrum.eigenvalues, 0), (penalty.min() / 1.1, penalty.max())
+    eigenvalues = np.append(spectrum.eigenvalues, 0)
+    span = (penalty.min() / 1.1, penalty.max())
     if spectrum.rank < _LARGE_RANK or span[1] > _WIDEST_SPAN * span[0]:
         return 1 / (eigenvalues + penalty[:, None]), weights
     nodes, mixtures = interpolation(penalty, 0.0, 1e-16, span)
@@ -69,10 +71,12 @@ def _summarise(
     penalty = penalties.penalty[:, None]
     own = (np.arange(len(penalty)), np.arange(genes.start, genes.stop))
     # Gene j has a Θ = (S + λI)⁻¹ of its own, written V diag(inverse) Vᵀ + floor · I.
-    inverse, floor = 1 / (eigenvalues + penalty), np.zeros(len(penalty))
+    inverse = 1 / (eigenvalues + penalty)
+    floor = np.zeros(len(penalty))
     diagonal = mixtures @ diagonals
     if len(eigenvalues) < len(vectors):
-        inverse, floor = -inverse * eigenvalues / penalty, 1 / penalties.penalty
+        inverse = -inverse * eigenvalues / penalty
+        floor = 1 / penalties.penalty
     row = (vectors[genes] * inverse) @ vectors.T  # row j of Θ, off the diagonal
 
     if penalties.known is not None and penalties.ratio != 1:
@@ -83,7 +87,8 @@ def _summarise(
         bounds = np.searchsorted(owners, np.arange(len(penalty) + 1))
         for gene in np.unique(owners):
             span = slice(bounds[gene], bounds[gene + 1])
-            rows, members = known_rows[span], partners[span]
+            rows = known_rows[span]
+            members = partners[span]
             change = penalty[gene] * (1 / penalties.ratio - 1)
             solved = np.linalg.inv(rows[:, members] + np.eye(len(members)) / change) @ rows
             row[gene] -= row[gene, members] @ solved

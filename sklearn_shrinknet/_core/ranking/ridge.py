@@ -8,7 +8,8 @@ from ..spectrum import Spectrum
 
 #: A panel spans this much of log λ. The summaries are analytic within π of the real axis, so
 #: that so many Chebyshev nodes give them to rounding error.
-_WIDTH, _NODES = 2.0, 20
+_WIDTH = 2.0
+_NODES = 20
 _POINTS, _TO_SERIES = chebyshev(_NODES)
 #: The series fall off so quickly that plain powers, which cost less, lose no accuracy.
 _TO_POWERS = np.array([np.pad(cheb2poly(row), (0, _NODES))[:_NODES] for row in np.eye(_NODES)])
@@ -33,7 +34,8 @@ class RidgeSummaries:
         """Return the four summaries as rows, given each gene's λ."""
         panels, within = np.divmod(np.log(penalty) / _WIDTH, 1)
         terms = np.vander(2 * within - 1, _NODES, increasing=True)[:, :, None]
-        if len(moved := np.flatnonzero(panels != self._panels)):
+        moved = np.flatnonzero(panels != self._panels)
+        if len(moved):
             for panel in np.unique(panels[moved]):
                 genes = moved[panels[moved] == panel]
                 self._current[genes] = self._panel(int(panel))[genes]
@@ -63,7 +65,8 @@ class RidgeSummaries:
         spread = np.maximum(
             np.where(theta < lack, theta_square - theta**2, lack_square - lack**2), 0
         )
-        trace, log_det = counts @ inverse, -counts @ np.log(inverse)
+        trace = counts @ inverse
+        log_det = -counts @ np.log(inverse)
         return np.stack(
             [
                 spread / theta**2,

@@ -48,7 +48,8 @@ def fit_posterior(
     penalty far above the bound's maximiser, and that penalty ranks edges better.
     Do not extrapolate, solve for the fixed point, or start elsewhere.
     """
-    n, p = spectrum.n_samples, spectrum.n_genes
+    n = spectrum.n_samples
+    p = spectrum.n_genes
     summaries = RidgeSummaries(spectrum)
     a = b = VAGUE
     b_star = d_star = np.full(p, VAGUE)
@@ -56,12 +57,14 @@ def fit_posterior(
     bounds: list[np.ndarray] = []
     while True:
         a_star = a + (p - 1) / 2
-        penalty, noise = a_star / b_star, c_star / d_star
+        penalty = a_star / b_star
+        noise = c_star / d_star
         norm, trace, log_det, residual = summaries.at(penalty)
         second_moment = norm + trace / noise
         d_star = VAGUE + residual / 2 + (p - 1) / (2 * noise)
         b_star = b + noise * second_moment / 2
-        local_precision, noise_precision = a_star / b_star, c_star / d_star
+        local_precision = a_star / b_star
+        noise_precision = c_star / d_star
         bounds.append(
             (p - 1 - n * np.log(2 * np.pi) - log_det - (p - 1) * np.log(noise)) / 2
             + _log_normaliser(a, b)

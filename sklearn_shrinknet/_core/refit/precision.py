@@ -16,7 +16,8 @@ _MAX_SWEEPS = 2000
 
 #: The error that is left in the partial correlations; and that past so many genes, where
 #: the sweeps are in single precision.
-_TOLERANCE, _ROUGH_TOLERANCE = 1e-7, 1e-4
+_TOLERANCE = 1e-7
+_ROUGH_TOLERANCE = 1e-4
 PRECISE_UP_TO = 1000
 #: A large graph with more edges per gene than this needs a high relaxation from the start.
 _TANGLED = 1.5

@@ -32,8 +32,10 @@ def independent_groups(graph: sparse.csr_array) -> tuple[np.ndarray, list[slice]
 
     Genes without any edge come last, in no group.
     """
-    degrees, starts = np.diff(graph.indptr), graph.indptr.tolist()
-    colours, neighbours = [-1] * len(degrees), graph.indices.tolist()
+    degrees = np.diff(graph.indptr)
+    starts = graph.indptr.tolist()
+    colours = [-1] * len(degrees)
+    neighbours = graph.indices.tolist()
     for gene in np.argsort(-degrees, kind="stable")[: np.count_nonzero(degrees)].tolist():
         taken = {colours[other] for other in neighbours[starts[gene] : starts[gene + 1]]}
         colours[gene] = next(colour for colour in range(len(taken) + 1) if colour not in taken)

@@ -11,7 +11,8 @@ from ..pairs import group_ends
 _TINY_RIDGE = 1e-8
 #: Least squares needs samples to spare. A gene whose neighbours use more than this share of them
 #: gets a ridge, under which a pair that is pure noise is still as often positive as negative.
-_CROWDED, _CROWDED_RIDGE = 0.75, 0.1
+_CROWDED = 0.75
+_CROWDED_RIDGE = 0.1
 
 
 class Profiles(NamedTuple):

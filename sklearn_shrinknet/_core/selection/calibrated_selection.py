@@ -28,8 +28,10 @@ def calibrated_edges(
     advance: Advance = silent,
 ) -> list[Edge]:
     """Return the edges in rank order, each with its p-value."""
-    n_pairs, tests = count_pairs(spectrum.n_genes), PairTests(spectrum)
-    depth, step = _PAIRS_PER_GENE * spectrum.n_genes, level / n_pairs
+    n_pairs = count_pairs(spectrum.n_genes)
+    tests = PairTests(spectrum)
+    depth = _PAIRS_PER_GENE * spectrum.n_genes
+    step = level / n_pairs
     while True:
         with Threads(n_jobs) as threads:
             graph = _Graph(tests, *top_pairs(scores, depth), spectrum.n_genes, threads)
@@ -62,7 +64,8 @@ class _Graph:
         n_genes: int,
         threads: Threads,
     ) -> None:
-        self._tests, self._threads = tests, threads
+        self._tests = tests
+        self._threads = threads
         self._pairs = np.column_stack([first, second])
         self._grouped = group_ends(first, second, n_genes)
         self._genes = self._pairs.ravel()  # of each end
@@ -74,12 +77,14 @@ class _Graph:
 
     def walk(self, step: float, *, adding: bool) -> bool:
         """Add edges down the ranking, or drop them on the way up; tell whether there were any."""
-        before, n_genes = self.n_edges, len(self._grouped.bounds) - 1
+        before = self.n_edges
+        n_genes = len(self._grouped.bounds) - 1
         ahead = np.flatnonzero(self._linked != adding)[:: 1 if adding else -1]
         while len(ahead):
             stretch, ahead = np.split(ahead, [1 + int(CHANGES_PER_GENE * n_genes / self._rate)])
             changed = self._decide(stretch, step, adding)
-            self._linked[changed], self._changing[changed] = adding, False
+            self._linked[changed] = adding
+            self._changing[changed] = False
             self._fresh[self._ends_of(np.unique(self._pairs[changed]))] = False
             self.n_edges += len(changed) if adding else -len(changed)
             self._rate = (len(changed) + 1) / (len(stretch) + 1)
@@ -94,14 +99,16 @@ class _Graph:
     def _decide(self, stretch: np.ndarray, step: float, adding: bool) -> np.ndarray:
         """Return the pairs of a stretch that change."""
         ends = (2 * stretch[:, None] + np.arange(2)).ravel()
-        genes, turns = self._genes[ends], np.arange(len(ends)) // 2
+        genes = self._genes[ends]
+        turns = np.arange(len(ends)) // 2
         guess = np.zeros(len(stretch), dtype=bool)
         while True:
             self._test(ends[~self._fresh[ends]], adding, exact=False)
             earlier = guess.cumsum() - guess
             lines = step * (self.n_edges + earlier + 1 if adding else self.n_edges - earlier)
             verdicts = self._passing(ends, lines, adding) == adding
-            if not len(wrong := np.flatnonzero((verdicts != guess).repeat(2))):
+            wrong = np.flatnonzero((verdicts != guess).repeat(2))
+            if not len(wrong):
                 return stretch[guess]
             self._changing[stretch] = guess = verdicts
             first_wrong = np.full(len(self._grouped.bounds), len(stretch))
@@ -135,7 +142,8 @@ class _Graph:
 
         listed = keys(members, self._changing[members >> 1])
         order = np.argsort(listed)
-        members, listed = members[order], listed[order]
+        members = members[order]
+        listed = listed[order]
         bounds = np.append(self._genes[members].searchsorted(genes), len(members))
         stops = listed.searchsorted(keys(ends, True), "left" if adding else "right")
         questions = Questions(
@@ -146,7 +154,8 @@ class _Graph:
             linked=not adding,
         )
         answer = self._tests.p_values if exact else self._tests.bounds
-        self._bounds[:, ends], self._fresh[ends] = answer(questions, self._threads), True
+        self._bounds[:, ends] = answer(questions, self._threads)
+        self._fresh[ends] = True
 
     def _ends_of(self, genes: np.ndarray) -> np.ndarray:
         starts = self._grouped.bounds[genes]

@@ -42,7 +42,9 @@ class Candidates:
         self, fitter: SmallModels, scores: Scores, thresholds: Thresholds, threads: Threads
     ) -> None:
         p = len(scores)
-        self._fitter, self._scores, self._thresholds = fitter, scores, thresholds
+        self._fitter = fitter
+        self._scores = scores
+        self._thresholds = thresholds
         self._screen = Screen(fitter, thresholds, threads)
         self._slack = grid_error(fitter)
         self._is_loose = fitter.n_samples <= FEW_SAMPLES
@@ -118,7 +120,8 @@ class Candidates:
     def _in_tails(self, probes: Probes, latest: np.ndarray) -> _Survivors:
         passing = self._screen.passing(probes, None)
         owners, partners = np.divmod(np.flatnonzero(passing), len(self._scores))
-        genes, after = probes.members[owners, -1], latest[owners]
+        genes = probes.members[owners, -1]
+        after = latest[owners]
         later = (after == NO_GENE) | comes_before(self._scores, genes, after, partners)
         keep = (later & (genes != partners)).nonzero()[0]
         keep = keep[np.lexsort((-self._scores[genes[keep], partners[keep]], owners[keep]))]

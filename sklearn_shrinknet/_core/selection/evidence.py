@@ -99,7 +99,8 @@ def straight_peaks(
 
     If g is straight in log(λ + floor), then f′ = 0 is a quadratic equation.
     """
-    first, half_sizes = fits[:, 0], np.arange(fits.shape[-1]) / 2
+    first = fits[:, 0]
+    half_sizes = np.arange(fits.shape[-1]) / 2
     fall = (first - fits[:, 1]) / np.log1p((nodes[1] - nodes[0]) / (nodes[0] + floor))
     shape = half_sizes + SHAPE + 0.5
     # The intercept's small slope is taken at the λ that the prior alone would give.

@@ -49,7 +49,8 @@ def gains_among_few(
 
 def _fits(gram: np.ndarray, members: np.ndarray, n_samples: int, nodes: np.ndarray) -> np.ndarray:
     """Return g by response (the last of a row of ``members``), node and size."""
-    p, middle = len(gram), len(gram) // 2
+    p = len(gram)
+    middle = len(gram) // 2
     matrices = np.tile(gram, (len(nodes), 1, 1))
     diagonals(matrices)[:] += nodes[:, None]
     early, residuals = _eliminate(matrices, members[:, [*range(middle - 1), -1]])
@@ -71,7 +72,8 @@ def _eliminate(matrices: np.ndarray, members: np.ndarray) -> tuple[np.ndarray, n
     pivots, borders = np.empty((2, len(members), len(matrices), members.shape[1]))
     for row, genes in enumerate(members):
         factors = _factor(matrices.take(genes, axis=1).take(genes, axis=2))
-        pivots[row], borders[row] = factors.diagonal(0, 1, 2), factors[:, :, -1]
+        pivots[row] = factors.diagonal(0, 1, 2)
+        borders[row] = factors[:, :, -1]
     logs = np.log(pivots)
     return logs.cumsum(axis=-1) - logs, (borders[..., ::-1] ** 2).cumsum(axis=-1)[..., ::-1]
 

@@ -21,17 +21,22 @@ from .tentative_graph import TentativeGraph
 
 #: A round looks at the earliest offers: so many, and those of this share of the genes.
 #: With more, too many edges have to be taken back.
-REACH, REACH_SHARE = 25, 0.12
+REACH = 25
+REACH_SHARE = 0.12
 #: Array entries that cost about as much as the calls for one more batch, and the most in one.
-_MOST_PADDING, _LARGEST_BATCH = 20_000, 200_000
+_MOST_PADDING = 20_000
+_LARGEST_BATCH = 200_000
 
 
 def accepted_edges(
     spectrum: Spectrum, scores: Scores, thresholds: Thresholds, n_jobs: int | None = None
 ) -> Generator[Edge, None, None]:
     """Yield, in rank order, the edges whose larger log factor passes, with it."""
-    p, fitter, graph = len(scores), SmallModels(spectrum), TentativeGraph(scores)
-    reach, nobody = REACH + int(REACH_SHARE * p), np.arange(0, dtype=np.intp)
+    p = len(scores)
+    fitter = SmallModels(spectrum)
+    graph = TentativeGraph(scores)
+    reach = REACH + int(REACH_SHARE * p)
+    nobody = np.arange(0, dtype=np.intp)
     with Threads(n_jobs) as threads:
         candidates = Candidates(fitter, scores, thresholds, threads)
         rounds = _Rounds(graph, fitter, candidates, thresholds, threads)
@@ -42,7 +47,8 @@ def accepted_edges(
                 break
             yield from graph.settle(scores.item(genes[0], partners[0]))
             free = _first_at_both_ends(genes, np.where(likely, partners, genes), p)
-            tried, resuming = free & likely, free & ~likely
+            tried = free & likely
+            resuming = free & ~likely
             if not graph.make_room(partners[tried], genes[tried]):  # or the offers have changed
                 rounds.run(genes[tried], partners[tried], genes[resuming], partners[resuming])
     yield from graph.settle(-np.inf)
@@ -50,7 +56,8 @@ def accepted_edges(
 
 def _first_at_both_ends(first: np.ndarray, second: np.ndarray, n_genes: int) -> np.ndarray:
     """Mark the pairs that share no gene with an earlier one."""
-    earliest, places = np.full(n_genes, len(first)), np.arange(len(first))
+    earliest = np.full(n_genes, len(first))
+    places = np.arange(len(first))
     np.minimum.at(earliest, first, places)
     np.minimum.at(earliest, second, places)
     return np.minimum(earliest[first], earliest[second]) == places
@@ -67,18 +74,23 @@ class _Rounds:
         thresholds: Thresholds,
         threads: Threads,
     ) -> None:
-        self._graph, self._fitter, self._candidates = graph, fitter, candidates
-        self._thresholds, self._threads = thresholds, threads
+        self._graph = graph
+        self._fitter = fitter
+        self._candidates = candidates
+        self._thresholds = thresholds
+        self._threads = threads
         self._rejected = np.arange(len(graph.degrees))  # each gene's last offer in vain
 
     def run(
         self, first: np.ndarray, second: np.ndarray, resuming: np.ndarray, reached: np.ndarray
     ) -> None:
         """Weigh the pairs that ``first`` offer; let ``resuming`` genes look past ``reached``."""
-        graph, n_ends = self._graph, 2 * len(first)
+        graph = self._graph
+        n_ends = 2 * len(first)
         genes = np.concatenate([first, second, resuming])
         latest = np.concatenate([second, first, reached])
-        batches, evidence = self._fit(genes, latest[:n_ends]), np.empty(len(genes))
+        batches = self._fit(genes, latest[:n_ends])
+        evidence = np.empty(len(genes))
         for places, models in batches:
             evidence[places] = models.evidence
 

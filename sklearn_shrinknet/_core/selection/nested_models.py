@@ -45,16 +45,21 @@ def nested_gains(
     """
     rank = profiles.shape[1]
     head = min(orders.shape[1], rank + rank // (4 if rough else 2) + 32)
-    members, error = np.column_stack([orders[:, :head], genes]), _ROUGH_ERROR if rough else ERROR
+    members = np.column_stack([orders[:, :head], genes])
+    error = _ROUGH_ERROR if rough else ERROR
     if rough and floor > _WELL_CONDITIONED * np.einsum("jr,jr->j", profiles, profiles).max():
         profiles = profiles.astype(np.float32)
     fits = partial(_fits_of_small_models, profiles, members, n_samples)
     curves, grid = tabulate(fits, n_samples, penalties, floor, error)
     gains = np.empty(orders.shape)
     gains[:, :head] = np.diff(peak(curves))
-    for row in range(len(genes) if head < orders.shape[1] else 0):
-        last, start = curves[row, -1], head
-        outer = (columns := profiles[orders[row, :head]]).T @ columns
+    if head == orders.shape[1]:
+        return gains
+    for row in range(len(genes)):
+        last = curves[row, -1]
+        start = head
+        columns = profiles[orders[row, :head]]
+        outer = columns.T @ columns
         while start < orders.shape[1]:
             # Starting afresh sheds rounding error, and needs fewer nodes each time.
             stage = slice(start, start + max(start, 4 * _RUN))
@@ -63,7 +68,9 @@ def nested_gains(
             larger = _curves_of_large_models(
                 outer, columns, profiles[genes[row]], n_samples, grid, near
             )
-            gains[row, stage], last, start = np.diff(peak(larger)), larger[-1], stage.stop
+            gains[row, stage] = np.diff(peak(larger))
+            last = larger[-1]
+            start = stage.stop
     return gains
 
 
@@ -78,14 +85,15 @@ def _fits_of_small_models(
     shifts[:, :, -1] = squares[:, -1:]  # y's pivot is not used, and must not stop the factorisation
     whole = profiles @ profiles.T if width == len(profiles) and n_genes > 1 else None
     for gene, rows in enumerate(members):
-        gram = (
-            (columns := profiles[rows]) @ columns.T
-            if whole is None
-            else whole.take(rows, 0).take(rows, 1)
-        )
+        if whole is None:
+            columns = profiles[rows]
+            gram = columns @ columns.T
+        else:
+            gram = whole.take(rows, 0).take(rows, 1)
         for node, shift in enumerate(shifts[gene]):
             factor = _cholesky(gram, shift)
-            pivots[gene, node], borders[gene, node] = factor.diagonal(), factor[-1]
+            pivots[gene, node] = factor.diagonal()
+            borders[gene, node] = factor[-1]
 
     residuals = squares[:, -1:, None] - _running_sum(borders[:, :, :-1] ** 2)
     return data_term(_running_sum(np.log(pivots[:, :, :-1])), residuals, n_samples)
@@ -103,7 +111,8 @@ def _curves_of_large_models(
 
     Where the best λ is known to stay ``near`` a value, the curves are rough, and right only there.
     """
-    rank, diagonal = len(outer), np.einsum("ii->i", outer)
+    rank = len(outer)
+    diagonal = np.einsum("ii->i", outer)
     jitter = _OUTER_JITTER * diagonal + _JITTER * diagonal.max()
     factor = _cholesky(outer, jitter + penalties[0])
     floor = max(_least_eigenvalue(factor) / 2 - penalties[0], 0)
@@ -120,7 +129,8 @@ def _curves_of_large_models(
     half_log_dets, totals = np.empty((2, len(nodes), 1))  # the totals are Q / λ
     length = max(_RUN, rank // 2)
     for start in range(0, len(added), length):
-        run, so_far = slice(start, start + length), outer.astype(added.dtype, copy=False)
+        run = slice(start, start + length)
+        so_far = outer.astype(added.dtype, copy=False)
         columns = np.vstack([added[run], response], dtype=added.dtype)
         for node, penalty in enumerate(nodes):
             factor = _cholesky(so_far, jitter + penalty)
@@ -131,7 +141,8 @@ def _curves_of_large_models(
                 totals[node] = inner[-1, -1]
             inner[-1, -1] *= 2  # not used, and must not stop the factorisation
             factor = _cholesky(inner, 1)
-            pivots[node, run], borders[node, run] = factor.diagonal()[:-1], factor[-1, :-1]
+            pivots[node, run] = factor.diagonal()[:-1]
+            borders[node, run] = factor[-1, :-1]
         outer += added[run].T @ added[run]
 
     left = np.maximum(totals - _running_sum(borders**2), _JITTER * totals)
@@ -144,7 +155,8 @@ def _curves_of_large_models(
 
 def _cholesky(matrix: np.ndarray, shift: float | np.ndarray) -> np.ndarray:
     """Factor a matrix with a ``shift`` of its diagonal. Only the lower triangle is meant."""
-    potrf, lift = spotrf if matrix.dtype == np.float32 else dpotrf, 0.0
+    potrf = spotrf if matrix.dtype == np.float32 else dpotrf
+    lift = 0.0
     while True:
         shifted = matrix.copy()
         diagonal = shifted.ravel()[:: len(matrix) + 1]

@@ -86,7 +86,9 @@ def _null_votes(
     advance: Advance,
 ) -> np.ndarray:
     """Mark, for each of ``genes``, the covariates whose factor BF′ is at most 1."""
-    n, p, rank = spectrum.n_samples, spectrum.n_genes, spectrum.rank
+    n = spectrum.n_samples
+    p = spectrum.n_genes
+    rank = spectrum.rank
     penalties = penalty_grid(lowest_penalty(spectrum.squares, n, 5e-3), n, p - 1)
     floor = float(spectrum.eigenvalues[-1]) if rank == p else 0.0
     gains_of: Callable[..., np.ndarray] = partial(nested_gains, rough=rough)

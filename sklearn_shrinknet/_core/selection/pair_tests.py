@@ -22,7 +22,8 @@ _RIDGE = 1e-12
 _JITTER = 1e-10
 
 #: Array entries that cost about as much as the calls for one more batch, and the most in one.
-_MOST_PADDING, _LARGEST_BATCH = 15_000, 100_000
+_MOST_PADDING = 15_000
+_LARGEST_BATCH = 100_000
 
 
 class Lists(NamedTuple):
@@ -33,7 +34,8 @@ class Lists(NamedTuple):
 
     def places(self, lists: np.ndarray) -> np.ndarray:
         """Return a row of places for each of some lists, padded with −1."""
-        starts, stops = self.bounds[lists, None], self.bounds[lists + 1, None]
+        starts = self.bounds[lists, None]
+        stops = self.bounds[lists + 1, None]
         places = starts + np.arange((stops - starts).max())
         return np.where(places < stops, places, -1)
 
@@ -51,7 +53,8 @@ class Questions(NamedTuple):
 class PairTests:
     def __init__(self, spectrum: Spectrum) -> None:
         unit = spectrum.unit_profiles
-        self._n_samples, self._n_genes = spectrum.n_samples, spectrum.n_genes
+        self._n_samples = spectrum.n_samples
+        self._n_genes = spectrum.n_genes
         self._correlations = InnerProducts(unit)
         # Entries of the squared correlation matrix: sums over all genes.
         spread = unit.T @ unit * (1 + _JITTER * np.eye(spectrum.rank))
@@ -82,8 +85,10 @@ class PairTests:
         genes, neighbours, partners, sizes, linked = questions
         widths = np.diff(neighbours.bounds) + 3
         costs = widths * (widths + np.diff(partners.bounds))
-        order, ratios = np.argsort(-costs), np.empty(len(sizes) + 1)
-        given, tested = np.append(neighbours.genes, -1), np.append(partners.genes, -1)
+        order = np.argsort(-costs)
+        ratios = np.empty(len(sizes) + 1)
+        given = np.append(neighbours.genes, -1)
+        tested = np.append(partners.genes, -1)
 
         def test(batch: slice) -> None:
             lists = order[batch]

@@ -38,8 +38,10 @@ class Screen:
     """Screen a model's candidates with one small matrix product, in single precision."""
 
     def __init__(self, fitter: SmallModels, thresholds: Thresholds, threads: Threads) -> None:
-        p, squares = len(fitter.squares), fitter.squares
-        self._fitter, self._thresholds = fitter, thresholds
+        p = len(fitter.squares)
+        squares = fitter.squares
+        self._fitter = fitter
+        self._thresholds = thresholds
         self._log_shortest = float(np.log(squares.min())) / 2
         self._rounding = _ROUNDING**2 * float(squares.max())
         # Entry (j, x) is gene j's product with candidate x, scaled to length 1.
@@ -52,7 +54,8 @@ class Screen:
         list(threads.map(fill, split(p, p)))
 
     def probes(self, models: Models) -> Probes:
-        low, width = models.low, models.members.shape[1]
+        low = models.low
+        width = models.members.shape[1]
         matrices = np.concatenate(
             [low.whitener, models.best.whitener[:, -1:]], axis=1, dtype=np.float32
         )
@@ -119,11 +122,13 @@ class Screen:
 
         g is convex, so it lies below the chords between values, or bounds, at a few λ.
         """
-        fitter, best = self._fitter, models.best
+        fitter = self._fitter
+        best = models.best
         shape = models.sizes / 2 + (SHAPE + 1)
         # Above the best λ (step 3 of the proof), bounds on log det and on D.
         logs = _NODES * np.log(shape / (fitter.rate * best.penalty))
-        nodes, lifted = best.penalty * np.exp(logs), best.penalty - fitter.lowest
+        nodes = best.penalty * np.exp(logs)
+        lifted = best.penalty - fitter.lowest
         growth = lifted * (nodes - best.penalty) / np.maximum(nodes - fitter.lowest, 1e-300)
         fits = best.fit - best.penalty * best.trace / 2 * logs
         fits -= fitter.power * np.log1p(best.norm * growth)
@@ -132,7 +137,8 @@ class Screen:
         fits = np.concatenate([models.low.fit[None], fits])
 
         # The maximum of f under each chord (step 4).
-        starts, stops = nodes[:-1], nodes[1:]
+        starts = nodes[:-1]
+        stops = nodes[1:]
         slopes = np.abs(fits[:-1] - fits[1:]) / np.maximum(stops - starts, 1e-9 * starts)
         peaks = np.minimum(np.maximum(shape / (fitter.rate + slopes), starts), stops)
         heights = fits[:-1] - slopes * (peaks - starts)

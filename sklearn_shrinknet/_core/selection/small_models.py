@@ -52,15 +52,19 @@ class SmallModels:
 
     def __init__(self, spectrum: Spectrum) -> None:
         n = spectrum.n_samples
-        self.products, self.squares = InnerProducts(spectrum.profiles), spectrum.squares
-        self.n_samples, self.power, self.rate = n, noise_shape(n), n / 2
+        self.products = InnerProducts(spectrum.profiles)
+        self.squares = spectrum.squares
+        self.n_samples = n
+        self.power = noise_shape(n)
+        self.rate = n / 2
         self.lowest = lowest_penalty(spectrum.squares, n, 1e-5)
         self.size_terms = size_terms(spectrum.n_genes, n)
 
     def fit(self, members: np.ndarray) -> Models:
         """Regress the last gene of each row on the others."""
         real = members[:, :-1] >= 0
-        sizes, gram = real.sum(axis=1), self.products.between(members, members)
+        sizes = real.sum(axis=1)
+        gram = self.products.between(members, members)
         diagonals(gram)[:, :-1][~real] = _PADDING
         gram[:, -1, -1] += 2 * VAGUE
         low = self._ridges(gram, real, np.full(len(gram), self.lowest))
@@ -86,11 +90,15 @@ class SmallModels:
             beyond[steep] = np.log(np.minimum(shape / (self.rate + slope) / peak, 1))[steep]
             error[steep] = np.inf
         rows = np.arange(len(gram))
-        floor, ceiling = np.full(len(gram), self.lowest), shape / self.rate
+        floor = np.full(len(gram), self.lowest)
+        ceiling = shape / self.rate
         for _ in range(_MOST_STEPS):  # as a rule g is so straight that no second step is needed
-            if not len(far := (error > _TOLERANCE).nonzero()[0]):
+            far = (error > _TOLERANCE).nonzero()[0]
+            if not len(far):
                 break
-            rows, peak, last = rows[far], peak[far], (at.penalty[far], at.slope[far])
+            rows = rows[far]
+            peak = peak[far]
+            last = (at.penalty[far], at.slope[far])
             floor = np.where(peak > last[0], peak, floor[far])
             ceiling = np.where(peak < last[0], peak, ceiling[far])
             penalty = np.clip(peak * np.exp(beyond[far]), floor, ceiling)
@@ -119,7 +127,8 @@ class SmallModels:
         rate = self.rate + at.slope
         peak = np.maximum(shape / rate, self.lowest)
         height = at.fit + shape * np.log(peak) - rate * peak + at.slope * at.penalty
-        step, moved = np.log(peak / at.penalty), 1 - last_penalty / at.penalty
+        step = np.log(peak / at.penalty)
+        moved = 1 - last_penalty / at.penalty
         bend = np.abs(1 - at.slope / last_slope) / (np.abs(moved) + 1e-12)
         short = np.minimum(bend * at.slope / rate, 0.99)  # the share of the way that a step misses
         beyond = step * short / (1 - short)
@@ -129,9 +138,12 @@ class SmallModels:
 
     def _ridges(self, gram: np.ndarray, real: np.ndarray, penalty: np.ndarray) -> Ridges:
         whitener = whiteners(gram, penalty)
-        rows, weights = whitener[:, :-1], whitener[:, -1, :-1]
-        trace, norm = np.einsum("bij,bij->b", rows, rows), np.einsum("bj,bj->b", weights, weights)
-        logs, intercept = np.log(diagonals(whitener)), penalty + self.n_samples
+        rows = whitener[:, :-1]
+        weights = whitener[:, -1, :-1]
+        trace = np.einsum("bij,bij->b", rows, rows)
+        norm = np.einsum("bj,bj->b", weights, weights)
+        logs = np.log(diagonals(whitener))
+        intercept = penalty + self.n_samples
         fit = (logs[:, :-1] * real).sum(axis=1) + 2 * self.power * logs[:, -1]
         slope = (trace + 1 / intercept) / 2 + self.power * norm
         return Ridges(penalty, whitener, trace, norm, fit - np.log(intercept) / 2, slope)

@@ -15,16 +15,19 @@ def until_stop(
     if max_rank is None and patience is None:
         yield from edges
         return
-    p, rank = len(scores), 0
+    p = len(scores)
+    rank = 0
     last = count_pairs(p) if max_rank is None else min(max_rank, count_pairs(p))
     keys = codes = np.empty(0)
     for edge in edges:
         limit = last if patience is None else min(last, rank + patience)
         if len(codes) < limit:
             first, second = top_pairs(scores, min(last, 4 * limit))
-            keys, codes = -scores[first, second], first * p + second
+            keys = -scores[first, second]
+            codes = first * p + second
         key = -scores[edge.first, edge.second]
-        low, high = np.searchsorted(keys, key), np.searchsorted(keys, key, side="right")
+        low = np.searchsorted(keys, key)
+        high = np.searchsorted(keys, key, side="right")
         rank = int(low + np.searchsorted(codes[low:high], edge.first * p + edge.second)) + 1
         if rank > limit:
             return

@@ -17,7 +17,8 @@ class TentativeGraph:
         shape = (len(scores), 16)
         self.degrees = np.zeros(len(scores), dtype=np.intp)
         self.neighbours = np.full(shape, NO_GENE, dtype=np.intp)
-        self._scores, self._evidence = scores, np.zeros(shape)
+        self._scores = scores
+        self._evidence = np.zeros(shape)
         self._offers = np.full((*shape, OFFERS + 1), NO_GENE, dtype=np.int32)
         self._n_likely = np.zeros(shape, dtype=np.int8)
         self._unsettled: dict[_Key, float] = {}
@@ -30,7 +31,9 @@ class TentativeGraph:
     ) -> None:
         """Keep what was found for the genes' present models; see `Candidates.following`."""
         now = genes, self.degrees[genes]
-        self._evidence[now], self._offers[now], self._n_likely[now] = evidence, offers, n_likely
+        self._evidence[now] = evidence
+        self._offers[now] = offers
+        self._n_likely[now] = n_likely
 
     def earliest_offers(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return genes in the order of their first offers, those, and whether each might pass."""
@@ -50,8 +53,10 @@ class TentativeGraph:
     def link(self, first: np.ndarray, second: np.ndarray, factors: np.ndarray) -> None:
         """Add edges that share no gene, and come after all that their genes have."""
         if self.degrees.max() + 2 > self.neighbours.shape[1]:
-            self.neighbours, self._evidence = _doubled(self.neighbours), _doubled(self._evidence)
-            self._offers, self._n_likely = _doubled(self._offers), _doubled(self._n_likely)
+            self.neighbours = _doubled(self.neighbours)
+            self._evidence = _doubled(self._evidence)
+            self._offers = _doubled(self._offers)
+            self._n_likely = _doubled(self._n_likely)
         genes = np.concatenate([first, second])
         self.neighbours[genes, self.degrees[genes]] = np.concatenate([second, first])
         self.degrees[genes] += 1
@@ -71,9 +76,11 @@ class TentativeGraph:
             gene, partner = pairs.pop()
             while degree := self.degrees.item(gene):
                 other = self.neighbours.item(gene, degree - 1)
-                if (key := self._key(gene, other)) < self._key(gene, partner):
+                key = self._key(gene, other)
+                if key < self._key(gene, partner):
                     break
-                self.degrees[gene], self.neighbours[gene, degree - 1] = degree - 1, NO_GENE
+                self.degrees[gene] = degree - 1
+                self.neighbours[gene, degree - 1] = NO_GENE
                 if self._unsettled.pop(key, None) is not None:
                     pairs.append((other, gene))
         return bool(late.any())

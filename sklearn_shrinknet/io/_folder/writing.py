@@ -6,9 +6,11 @@ from typing import Any
 
 from sklearn.utils import Bunch
 
+from ..._estimators.base import BaseGraph
 from ..._estimators.differential import DifferentialGraph
 from ..._extras import require
 from ..._input.parameters import check_parameter
+from ..._progress import stage
 from ..._report.page import render_page
 from ..._results.analysis import analyse, usable_traits
 from ..._results.network import Result
@@ -114,7 +116,10 @@ def write_results(
         check_folder(folder, files, overwrite=overwrite)
         return files
 
-    with staged(folder, files, overwrite=overwrite) as scratch:
+    with (
+        staged(folder, files, overwrite=overwrite) as scratch,
+        stage("writing", _verbosity(result), "files", len(files)) as advance,
+    ):
         analysis = analyse(
             result,
             X,
@@ -128,12 +133,22 @@ def write_results(
         )
         for name, columns_of in tables.items():
             write_table(scratch / name, columns_of(analysis))
+            advance(1)
         write_graphml(analysis.result, scratch / "network.graphml")
+        advance(1)
         for name, paint in pictures.items():
             write_picture(paint, analysis, scratch / name, formats)
+            advance(len(formats))
         write_text(scratch / "report.html", render_page(analysis))
         write_record(scratch / RECORD, analysis, files, record)
+        advance(2)
     return files
+
+
+def _verbosity(result: Result) -> int:
+    """Show progress if the fit of the network did."""
+    graph = result if isinstance(result, BaseGraph) else result.estimator
+    return getattr(graph, "verbose", 0)
 
 
 def _checked_formats(given: str | Collection[str]) -> list[str]:

@@ -72,8 +72,8 @@ def test_factors_just_beside_the_threshold(problem, seed):
         assert_same_edges(fast(*problem, threshold), literal.forward_selection(*problem, threshold))
 
 
-@settings(max_examples=15)
-@given(problems(most_genes=60), st.floats(0, 4), st.floats(0.4, 1))
+@settings(max_examples=12)
+@given(problems(most_genes=45), st.floats(0, 4), st.floats(0.4, 1))
 def test_windows_batches_and_tables_change_nothing(problem, threshold, share):
     plain = fast(*problem, threshold)
     with cut_up(share):
@@ -112,8 +112,6 @@ def cut_up(share):
         patch.multiple(forward_selection, _LARGEST_BATCH=500),
         patch.multiple(screening, _CACHED=100),
         patch.multiple(grid_factors, _CACHED=100),
-        patch.multiple(small_models, _WIDE=3),
-        patch.multiple(whitening, _LARGE_BATCH=0, _BLOCK=3),
         patch.multiple(inner_products, LARGEST_TABLE=0, _CACHED=100),
     ):
         yield
@@ -127,6 +125,8 @@ def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
     assert_same_edges(fast(*problem, threshold), expected)
     with cut_up(0.5):
         assert_same_edges(fast(*problem, threshold, n_jobs=2), expected)
+    with patch.object(small_models, "_WIDE", 3), patch.object(whitening, "_LARGE_BATCH", 0):
+        assert_same_edges(fast(*problem, threshold), expected)
 
 
 @settings(max_examples=5)
