@@ -28,9 +28,11 @@ def graphml_lines(
     labels: list[str], of_nodes: Columns, ends: np.ndarray, of_edges: Columns
 ) -> Iterator[str]:
     """The ``labels`` are distinct and printable. ``ends`` has the nodes' numbers, an edge a row."""
-    node_keys = list(of_nodes)
-    # Two keys cannot share an id, and a comparison has a p_value for both nodes and edges.
-    edge_keys = [f"edge_{name}" if name in of_nodes else name for name in of_edges]
+    keys = [*of_nodes, *of_edges]
+    if len(set(keys)) < len(keys):  # a comparison has a p_value for both nodes and edges
+        keys = [f"d{number}" for number in range(len(keys))]
+    node_keys = keys[: len(of_nodes)]
+    edge_keys = keys[len(of_nodes) :]
     ids = [quoteattr(label) for label in labels]
 
     yield _OPENING

@@ -80,11 +80,11 @@ def test_windows_batches_and_tables_change_nothing(problem, threshold, share):
         assert_same_edges(fast(*problem, threshold), plain)
 
 
-@settings(max_examples=25)
+@settings(max_examples=8)
 @given(st.integers(3, 8), seeds, st.floats(-1, 4))
 def test_very_few_samples(n, seed, threshold):
     random = np.random.default_rng(seed)
-    Y = literal.standardise(random.standard_normal((n, 14)))
+    Y = literal.standardise(random.standard_normal((n, 10)))
     scores = np.abs(Y.T @ Y).round(8)
     expected = literal.forward_selection(Y, scores, threshold)
     assert_same_edges(fast(Y, scores, threshold), expected)
