@@ -103,7 +103,8 @@ def _colour_by(ax: Any, points: np.ndarray, trait: Trait, style: dict[str, Any])
     if trait.levels is None:
         values = trait.values[coloured]
         dots = ax.scatter(*points[coloured].T, c=values, cmap="viridis", **style)
-        key = ax.figure.colorbar(dots, ax=ax, shrink=0.6)
+        below_legend = ax.inset_axes([1.04, 0.15, 0.03, 0.65])
+        key = ax.figure.colorbar(dots, cax=below_legend)
         key.set_label(label(trait.name), **LITERAL)
         key.solids.set(rasterized=False, edgecolor="face", alpha=1)
     else:
