@@ -42,7 +42,7 @@ class Case:
 
     def values(self, top: int | None = None, among: Collection[str] | None = None) -> pd.DataFrame:
         """Return the prepared values, of the ``top`` genes ``among`` those given."""
-        X = pd.read_csv(self.path, index_col=0).select_dtypes("number")
+        X = pd.read_csv(self.path, index_col=0, low_memory=False).select_dtypes("number")
         X.index = X.index.astype(str)
         X = X.iloc[:: int(self.options.get("every", 1))]
         if "only" in self.options:

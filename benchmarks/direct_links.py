@@ -26,6 +26,7 @@ from .cases import Case
 from .reporting import markdown, publish
 
 LARGEST_SET = 30
+SLOW_PEER = "graphical lasso"
 PEERS: dict[str, Callable[[pd.DataFrame], np.ndarray]] = {
     "correlation": lambda X: np.abs(np.corrcoef(X.to_numpy().T)),
     "GeneNet": lambda X: GeneNetGraph(store_precision=False).fit(X).edge_scores_,
@@ -96,6 +97,7 @@ def main(arguments: list[str] | None = None) -> None:
     )
     parser.add_argument("cases", nargs="+", type=Case.parse)
     parser.add_argument("--peers", nargs="*", choices=list(PEERS), default=list(PEERS))
+    parser.add_argument("--glasso-up-to", type=int, default=300, metavar="GENES")
     parser.add_argument("--splits", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("results/direct-links"))
     options = parser.parse_args(arguments)
@@ -107,7 +109,8 @@ def main(arguments: list[str] | None = None) -> None:
             X, truth, scored = load(case)
             rankings = our_rankings(X)
             for name in options.peers:
-                rankings[name] = PEERS[name](X)
+                if name != SLOW_PEER or X.shape[1] <= options.glasso_up_to:
+                    rankings[name] = PEERS[name](X)
             pairs = np.ix_(scored, scored)
             precisions[case.name] = {
                 name: metrics.average_precision(truth[pairs], ranking[pairs])
@@ -116,7 +119,9 @@ def main(arguments: list[str] | None = None) -> None:
             shared[case.name] = shared_by_halves(X, options.splits)
 
     table = pd.DataFrame(precisions).T.rename_axis("data")
-    table.loc["the strength's lead"] = gmean(table["strength"]) / gmean(table)
+    table.loc["the strength's lead"] = gmean(
+        table.rdiv(table["strength"], axis=0), nan_policy="omit"
+    )
     halves = pd.DataFrame(shared).T.rename_axis("data")
     halves.loc["mean"] = halves.mean()
     sections = {
