@@ -4,6 +4,7 @@ A case is FILE[,OPTION]..., with the samples in the file's rows. ``simulated=NxP
 file draws genes from shared factors and modules. Run it on an idle machine. The options are:
 
 top=N       keep the N most variable genes
+noise=SD    of a simulation (0.6); less gives a denser network
 log2        take logarithms
 fdr         use that rule
 lean        leave out the partial correlations
@@ -68,26 +69,27 @@ print(json.dumps(found | {"peak GB": peak}))
 """
 
 
-def cohort(n: int, p: int) -> np.ndarray:
+def cohort(n: int, p: int, noise: float) -> np.ndarray:
     """Draw genes that share 20 factors, and lie in two modules of about 40 genes each."""
     random = np.random.default_rng(0)
     X = random.standard_normal((n, 20)) @ random.normal(0, 0.15, (20, p))
     for _ in range(2):
         modules = random.standard_normal((n, p // 40 + 1))
         X += modules[:, random.integers(modules.shape[1], size=p)] * random.uniform(0.5, 1.2, p)
-    return X + random.normal(0, 0.6, (n, p))
+    return X + random.normal(0, noise, (n, p))
 
 
 def load(source: str, words: list[str]) -> np.ndarray:
+    settings = dict(word.split("=") for word in words if "=" in word)
     if source.startswith("simulated="):
-        return cohort(*map(int, source.removeprefix("simulated=").split("x")))
+        n, p = source.removeprefix("simulated=").split("x")
+        return cohort(int(n), int(p), float(settings.get("noise", 0.6)))
     with warnings.catch_warnings(action="ignore"):
         X = read_expression(source, genes="columns")
     X = X.fillna(X.median()).to_numpy()
     if "log2" in words:
         X = np.log2(X + 1)
-    top = next((int(word[4:]) for word in words if word.startswith("top=")), X.shape[1])
-    return most_variable(X, top)
+    return most_variable(X, int(settings.get("top", X.shape[1])))
 
 
 def same_signs(X: np.ndarray) -> float:

@@ -106,7 +106,9 @@ class _Piece:
         covariance[:start, self.genes] = columns[:start]
         covariance[stop:, self.genes] = columns[stop:]
         # Each pair is written once, to both of its places: any asymmetry would grow.
-        inner = (group.update @ columns)[self.genes.start - start :]
+        n_done = self.genes.start - start
+        update = group.update[n_done:] if n_done else group.update
+        inner = update @ columns
         square = inner[: columns.shape[1]]
         square[:] = (square + square.T) / 2
         square.flat[:: len(square) + 1] = 1
