@@ -75,6 +75,13 @@ def test_stacked_rows_with_their_labels_in_the_first_column(save):
     assert "Run day" in data.obs
 
 
+def test_a_total_is_named_in_the_first_column_although_genes_are_not(save):
+    total = exports.lines([["Total", "", "", *X.sum(axis=1)]])
+    frame, (message,) = attempt(save(exports.rcc_collector() + total))
+    assert_frame_equal(frame.set_axis(X.index), X)
+    assert message.startswith("Leaving out rows of totals")
+
+
 def test_controls_stay_on_request(save):
     frame, _ = attempt(save(exports.n_counter()), keep="POS_*")
     assert list(frame) == [*X, "POS_A(128)"]

@@ -189,6 +189,21 @@ def test_a_table_of_scores_is_data(tmp_path):
     assert_frame_equal(read_quietly(saved(X, "columns", tmp_path), genes="columns"), X)
 
 
+def test_a_summary_may_share_a_word_with_the_samples(tmp_path):
+    X = counts(30, 200).add_prefix("Area: ", axis=0)
+    framed = X.T.assign(**{"Area (Max.)": X.max(), "m/z": np.linspace(90, 900, 200)}).T
+    assert_frame_equal(attempt(saved(framed, "rows", tmp_path), genes="rows")[0], X)
+
+
+def test_a_block_of_unknown_columns_may_reach_the_middle(tmp_path):
+    X = counts(12, 40) * 1000
+    about = {name: np.linspace(90, 900, 40) for name in ("mzmed", "mzmin", "rtmed", "rtmin")}
+    framed = X.T.assign(**about, KO=np.arange(40) % 6).T
+    frame, (message,) = attempt(saved(framed, "rows", tmp_path), genes="rows")
+    assert_frame_equal(frame, X)
+    assert all(repr(name) in message for name in about)
+
+
 def test_rows_about_the_samples_describe_them(tmp_path):
     X = LOGS.assign(age=range(30, 60), sex=list("fm") * 15)
     data, _ = attempt(saved(X, "rows", tmp_path), genes="rows", as_anndata=True)

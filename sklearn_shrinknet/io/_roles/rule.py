@@ -14,7 +14,7 @@ from scipy.ndimage import binary_propagation
 
 from .._text.decoding import words_of
 from .likeness import Figures, of_another_kind, unlike_the_others
-from .vocabulary import ALSO_GENES, spelling
+from .vocabulary import ALSO_GENES, annotation_names, spelling
 
 #: This many ordinary lines in a row end a block at the edge.
 _END_OF_BLOCK = 3
@@ -24,10 +24,13 @@ class Names:
     """What their names say of some lines, which should be ``"samples"`` or ``"genes"``."""
 
     def __init__(self, names: list[str], among: str, sure: np.ndarray, likely: np.ndarray):
-        likely = likely & ~_share_a_word(names, ~sure)
+        likely = likely & np.any(annotation_names(_own_words(names, ~sure), among), axis=0)
         spellings = np.array(list(map(spelling, names)))
         others = np.flatnonzero(~sure & ~likely)
         middle = others[len(others) // 4 : len(others) - len(others) // 4]
+        is_numbered = _identifiers(names)
+        if among == "samples" and np.sum(is_numbered[others]) > len(others) / 2:
+            middle = others[is_numbered[others]]  # a few samples may be far from the middle
         also_genes = np.array([bool(ALSO_GENES.fullmatch(name)) for name in names])
 
         self.are_genes = among == "genes"
@@ -35,7 +38,7 @@ class Names:
         self.may_be_gene = likely & also_genes & np.isin(spellings, spellings[others])
         self.likely = likely & ~self.may_be_gene  # as annotations often have
         self.telling = self.sure | self.likely
-        self.is_identifier = _identifiers(names) & ~self.telling
+        self.is_identifier = is_numbered & ~self.telling
         self.is_strange = ~np.isin(spellings, spellings[middle]) & ~self.is_identifier
         self.is_word = self.is_strange & _words_among_ids(names, middle, among)
         # Among names of many kinds, a new kind is no surprise.
@@ -115,13 +118,12 @@ def _identifiers(names: Sequence[str]) -> np.ndarray:
     return in_a_series | [bool(re.fullmatch(r"\S*\d{3}\S*", name)) for name in names]
 
 
-def _share_a_word(names: Sequence[str], candidates: np.ndarray) -> np.ndarray:
-    """Mark the names with a word that most have: in a table of scores, a score is a feature."""
-    words = [set(words_of(name).split()) for name in names]
-    counts = Counter(word for line in np.flatnonzero(candidates) for word in words[line])
-    least = max(candidates.sum() / 2, 4)
-    common = {word for word, count in counts.items() if count > least}
-    return np.array([bool(common & own) for own in words])
+def _own_words(names: Sequence[str], candidates: np.ndarray) -> list[str]:
+    """Leave out the words that most names have: in a table of scores, a score is a feature."""
+    words = [words_of(name).split() for name in names]
+    counts = Counter(word for line in np.flatnonzero(candidates) for word in set(words[line]))
+    most = max(candidates.sum() / 2, 4)
+    return [" ".join(word for word in own if counts[word] <= most) for own in words]
 
 
 def _words_among_ids(names: Sequence[str], middle: np.ndarray, among: str) -> np.ndarray:

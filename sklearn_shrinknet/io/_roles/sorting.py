@@ -15,7 +15,7 @@ from .blocks import check_one_measure
 from .likeness import Figures, evenly_spaced
 from .naming import naming_column, starts_with_names
 from .rule import Names, judge
-from .vocabulary import annotation_names, is_aligner_row
+from .vocabulary import annotation_names, is_aligner_row, is_total
 
 #: The rule sees the lines with telling names, so many at each edge, and so many of the others.
 _SOME_LINES = 150
@@ -147,6 +147,8 @@ def _label_rows(grid: Grid, rows: Lines, is_data: np.ndarray) -> None:
         rows.known |= (grid.names(column) == "") & ~rows.kept
     rows.data &= ~rows.known
     rows.set_aside(np.flatnonzero(list(map(is_aligner_row, rows.names))), "reads of no gene")
+
+    rows.sure[-1] |= not rows.names[-1] and is_total(grid.cells(0)[-1])  # beside the names' column
 
     n_words: Counter[int] = Counter()
     for column in np.flatnonzero(is_data).tolist():
