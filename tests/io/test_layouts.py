@@ -82,6 +82,12 @@ def test_a_total_is_named_in_the_first_column_although_genes_are_not(save):
     assert message.startswith("Leaving out rows of totals")
 
 
+def test_a_layouts_rows_are_named_when_they_are_set_aside(save, caplog):
+    with caplog.at_level("INFO", "sklearn_shrinknet"):
+        read_quietly(save(exports.n_counter()))
+    assert "Set aside 4 rows: 'Lane ID', 'FOV Count', " in caplog.text
+
+
 def test_controls_stay_on_request(save):
     frame, _ = attempt(save(exports.n_counter()), keep="POS_*")
     assert list(frame) == [*X, "POS_A(128)"]
