@@ -33,7 +33,8 @@ def design_effects(by_group: list[np.ndarray], design: Design) -> np.ndarray:
     A subject in two groups cancels out of their difference. Its repeats in one group add up.
     """
     sizes = np.bincount(design.labels)
-    n_subjects = design.subjects_per_group
+    # Subjects of unequal sizes count as fewer, by Kish's rule.
+    n_subjects = sizes**2 / np.bincount(design.cell_labels, np.bincount(design.cells) ** 2)
     by_subject = summing(design.subjects).tocsc()
     sums = []
     independent = np.zeros(len(by_group[0]))
