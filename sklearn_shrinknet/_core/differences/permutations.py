@@ -61,9 +61,9 @@ def shuffled_statistics(
     members = averaging(design.labels[None], design.n_groups)
     found = [statistics(measured, members, _freedom(members, overlap, ranks[:, None]))]
 
-    cost = design.n_groups * max(
-        measured.pairs.shape[1], measured.controls.shape[1], len(design.labels)
-    )
+    n_rows, n_genes = measured.values.shape
+    pairs_at_once = split(measured.pairs.shape[1], n_rows)[0].stop
+    cost = design.n_groups * max(pairs_at_once, measured.controls.shape[1], n_rows, n_genes)
     numbers = range(n_permutations)
     tasks = [(measured, design, overlap, seed, numbers[part]) for part in split(len(numbers), cost)]
     for block in map_blocks(_shuffle_block, tasks, n_jobs):
