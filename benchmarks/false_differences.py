@@ -113,7 +113,8 @@ def main(arguments: list[str] | None = None) -> None:
             tries = parallel(delayed(one_try)(draw, (place, seed)) for seed in seeds)
             rows[name] = pd.DataFrame(tries).mean()
         table = pd.DataFrame(rows).T.rename_axis("design")
-        sections[Path(case.split(",")[0]).name] = markdown(table)
+        title = ",".join(Path(word).name for word in case.split(","))
+        sections[title] = markdown(table)
     publish(options.out / "tables.md", sections)
 
 
