@@ -31,6 +31,7 @@ from .._input.artefacts import announce, find_artefacts
 from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, Range, check_parameter
 from .._input.preparation import Prepared
+from .._input.profiles import profiles_of
 from .._input.subjects import read_subjects
 from .._input.validation import sample_names
 from .._messages import counted
@@ -160,11 +161,11 @@ class EdgeReliability(Wrapper, BaseGraph):
             check_parameter("n_jobs", self.n_jobs, *N_JOBS)
             graph = self._new_graph()
             # The halves come first, so that their memory is free again for the whole.
-            tested = self._test_halves(graph, X, covariates, subjects)
+            profiles, tested = self._test_halves(graph, X, covariates, subjects)
             with already_checked():
                 self.estimator_ = graph.fit(X, covariates=covariates)
             self._findings_ += graph.findings_
-            self._keep_edges(self._noise_probabilities(tested))
+            self._keep_edges(self._noise_probabilities(profiles, tested))
         return self
 
     def check_memory(self, n_samples: int, n_genes: int) -> None:
@@ -178,8 +179,8 @@ class EdgeReliability(Wrapper, BaseGraph):
 
     def _test_halves(
         self, graph: BaseGraph, X: Any, covariates: Any, subjects: Any
-    ) -> list[TestedEdges] | None:
-        """Check the data, and test the edges of each half; None if it cannot be split."""
+    ) -> tuple[Profiles, list[TestedEdges] | None]:
+        """Check the data; return them, and each half's tested edges if they can be split."""
         data = self._read(X, covariates)
         n_rows = len(data.values)
         codes = read_subjects(subjects, data.X, n_rows)
@@ -193,19 +194,20 @@ class EdgeReliability(Wrapper, BaseGraph):
         self._findings_ = announce(findings, stacklevel=3)
 
         covariates = indexable(data.X, covariates)[1]
+        profiles = profiles_of(data.values, covariates)
         splits = self._splits(codes, len(data.names))
         shortage = _shortage(data, covariates, codes, splits)
         self.n_halves_ = 0 if shortage else len(splits)
         if shortage:
             self._findings_.append(shortage)
             warnings.warn(shortage, stacklevel=3)
-            return None
+            return profiles, None
 
         estimator = _for_halves(graph, data)
         tasks = [(estimator, data.values, covariates, split) for split in splits]
         del data
         tested = run_tasks(fit_and_test, tasks, "noise in halves", self.n_jobs, self.verbose)
-        return [edges for edges in tested if edges is not None]
+        return profiles, [edges for edges in tested if edges is not None]
 
     def _splits(self, subjects: np.ndarray, n_genes: int) -> list[Split]:
         """Split the samples. Each half is fitted once, and tested once."""
@@ -217,13 +219,14 @@ class EdgeReliability(Wrapper, BaseGraph):
             splits.append(Split(other, one, random_genes(n_genes, random)))
         return splits
 
-    def _noise_probabilities(self, tested: list[TestedEdges] | None) -> np.ndarray:
+    def _noise_probabilities(
+        self, profiles: Profiles, tested: list[TestedEdges] | None
+    ) -> np.ndarray:
         graph = self.estimator_
         edges = edges_of(graph)
         if tested is None or not len(edges.first):
             return np.full(len(edges.first), np.nan)
         spectrum = graph.training_.spectrum
-        profiles = Profiles(spectrum.unit_profiles, spectrum.n_samples)
         untested = evidence(profiles, edges, graph.compact_.scores)
         gene_ratio = spectrum.n_genes / count_genes(spectrum.n_genes)
         return noise_probabilities(tested, untested, spectrum.n_samples, gene_ratio)

@@ -8,19 +8,21 @@ from scipy.special import expit, log_expit
 
 from ..pairs import pair_correlations, root_mean_square
 from ..triangle import Scores
-from .sign_test import Profiles, t_values
+from .sign_test import Profiles, agreements, t_values
 
 #: Beyond these, more or less evidence changes nothing; and identical genes stay finite.
-_LOWEST = np.array([0.0, -3.0, -3.0])
+_LOWEST = np.array([0.0, -3.0, -3.0, 0.0, -3.0])
 _HIGHEST = 10.0
 #: The evidence of a typical edge that is found among independent genes.
-_OF_NOISE = np.array([4.0, 1.2, 4.0])
-#: The prior of the log odds at that evidence, and of their three slopes. It matters only where
+_OF_NOISE = np.array([4.0, 1.2, 4.0, 3.0, 0.0])
+#: The prior of the log odds at that evidence, and of their slopes. It matters only where
 #: the halves have a handful of edges: then a weak edge is noise, and a very strong one is not.
-_PRIOR_MEANS = np.array([2.5, -0.3, -1.0, -0.5])
-_PRIOR_DEVIATIONS = np.array([1.1, 0.3, 0.7, 0.3])
+_PRIOR_MEANS = np.array([2.5, -0.3, -1.0, -0.5, 0.0, 0.0])
+_PRIOR_DEVIATIONS = np.array([1.1, 0.3, 0.7, 0.3, 0.3, 0.3])
 #: In a small half, weak edges also flip for lack of power. This many samples' worth is taken off.
 _SMALL_HALVES = 10
+#: The surest edges flip a little more often than a straight line in the log odds allows.
+_CAUTION = 0.12
 #: Among more genes than a half had, the same evidence is a little more often chance.
 _MORE_GENES = 0.15
 
@@ -42,10 +44,14 @@ def evidence(profiles: Profiles, edges: Edges, all_scores: Scores) -> np.ndarray
     typical_score = root_mean_square(all_scores)
     correlations = edges.signs * pair_correlations(profiles.rows, edges.first, edges.second)
     correlations = np.clip(correlations, -1 + 1e-12, 1 - 1e-12)
+    degrees = np.bincount(np.append(edges.first, edges.second))
+    crowding = np.log(degrees[edges.first] + degrees[edges.second])
     columns = [
         edges.signs * t_values(profiles, edges.first, edges.second),
         np.log(np.maximum(edges.scores, 1e-300) / max(typical_score, 1e-300)),
         np.arctanh(correlations) * np.sqrt(max(profiles.n_samples - 3, 1)),
+        edges.signs * agreements(profiles, edges.first, edges.second),
+        crowding.mean() - crowding,
     ]
     clipped = np.clip(np.column_stack(columns), _LOWEST, _HIGHEST)
     # The selection inflates large t values most, so they count on a log scale; 4 stays 4.
@@ -61,7 +67,8 @@ def noise_probabilities(
     These were found among ``gene_ratio`` times as many genes as a half had.
     """
     log_odds = _design(untested) @ _weights(halves) + _MORE_GENES * np.log(gene_ratio)
-    return expit(log_odds - _SMALL_HALVES / n_samples * expit(log_odds))
+    doubt = expit(log_odds)
+    return expit(log_odds + _CAUTION * (1 - doubt) - _SMALL_HALVES / n_samples * doubt)
 
 
 def _design(evidence: np.ndarray) -> np.ndarray:
@@ -85,7 +92,7 @@ def _weights(halves: list[TestedEdges]) -> np.ndarray:
         return distances @ distances / 2 - likelihood, gradient
 
     start = np.zeros(design.shape[1])
-    bounds = [(None, None), (None, 0), (None, 0), (None, 0)]
+    bounds = [(None, None)] + [(None, 0)] * len(_OF_NOISE)
     return minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds).x
 
 

@@ -10,7 +10,7 @@ from scipy.special import expit
 from sklearn_shrinknet._core.reliability import noise_model
 from sklearn_shrinknet._core.reliability.halves import random_halves
 from sklearn_shrinknet._core.reliability.preservation import preservation
-from sklearn_shrinknet._core.reliability.sign_test import noise_share, t_values
+from sklearn_shrinknet._core.reliability.sign_test import agreements, noise_share, t_values
 from sklearn_shrinknet._input.profiles import profiles_of
 from tests.samples import chain, modular
 
@@ -25,19 +25,36 @@ def literal_t(X, pairs, gene, partner):
     return coefficients[place] / np.sqrt(covariance[place, place])
 
 
+def literal_agreement(X, pairs, gene, partner):
+    others = [a + b - gene for a, b in pairs if gene in (a, b) and partner not in (a, b)]
+    design = np.column_stack([X[:, others], np.ones(len(X))])
+    both = X[:, [gene, partner]]
+    products = (both - design @ np.linalg.lstsq(design, both, rcond=None)[0]).prod(axis=1)
+    return products.sum() / np.linalg.norm(products)
+
+
 def random_pairs(n_genes, share, seed):
     first, second = np.triu_indices(n_genes, 1)
     chosen = np.random.default_rng(seed).random(len(first)) < share
     return first[chosen], second[chosen]
 
 
+@pytest.mark.parametrize(("fast", "slow"), [(t_values, literal_t), (agreements, literal_agreement)])
 @given(seed=st.integers(0, 1000), share=st.sampled_from([0.1, 0.5, 1]))
-def test_t_values_are_those_of_least_squares(seed, share):
+def test_the_measures_are_those_of_least_squares(fast, slow, seed, share):
     X = chain(30, 9, seed) * 3 + 5
     first, second = random_pairs(9, share, seed)
     pairs = list(zip(first, second, strict=True))
-    expected = [(literal_t(X, pairs, a, b) + literal_t(X, pairs, b, a)) / 2 for a, b in pairs]
-    assert_allclose(t_values(profiles_of(X), first, second), expected, rtol=1e-5, atol=1e-6)
+    expected = [(slow(X, pairs, a, b) + slow(X, pairs, b, a)) / 2 for a, b in pairs]
+    assert_allclose(fast(profiles_of(X), first, second), expected, rtol=1e-5, atol=1e-6)
+
+
+def test_the_samples_do_not_agree_on_an_edge_that_one_of_them_makes():
+    X = np.random.default_rng(0).standard_normal((60, 2))
+    X[0] = 20
+    edge = (profiles_of(X), np.array([0]), np.array([1]))
+    assert t_values(*edge) > 10
+    assert agreements(*edge) < 1.1
 
 
 @pytest.mark.parametrize("n_samples", [8, 100])
@@ -50,16 +67,16 @@ def test_noise_flips_half_of_the_time_even_with_more_neighbours_than_samples(n_s
 
 def test_the_model_recovers_a_known_curve():
     random = np.random.default_rng(0)
-    evidence = random.normal([4, 1, 4], [1, 0.5, 2], (30_000, 3))
-    truth = expit(4 - evidence @ [0.4, 1, 0.5])
+    evidence = random.normal([4, 1, 4, 3, 0], [1, 0.5, 2, 1, 0.3], (30_000, 5))
+    truth = expit(5 - evidence @ [0.4, 1, 0.5, 0.3, 0.5])
     flips = (random.random(len(truth)) < truth / 2).astype(float)
     halves = [noise_model.TestedEdges(evidence, flips)]
     found = noise_model.noise_probabilities(halves, evidence, n_samples=10_000)
-    assert np.abs(found - truth).mean() < 0.02
+    assert np.abs(found - truth).mean() < 0.03
 
 
 def test_more_evidence_never_means_more_noise():
-    evidence = np.linspace(0, 10, 200).repeat(3).reshape(-1, 3)
+    evidence = np.linspace(0, 10, 200).repeat(5).reshape(-1, 5)
     backwards = noise_model.TestedEdges(evidence, (np.arange(200) > 150).astype(float))
     for halves in ([], [backwards]):
         assert np.all(np.diff(noise_model.noise_probabilities(halves, evidence, 16)) <= 0)
