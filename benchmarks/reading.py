@@ -33,7 +33,8 @@ def table_times(folder: Path, genes: int, samples: int, repeats: int) -> pd.Data
         "pandas.read_csv": lambda path: pd.read_csv(path, sep="\t", index_col=0),
         "read_expression": lambda path: read_expression(path, genes="rows"),
     }
-    path, rows = folder / "table.tsv", {}
+    path = folder / "table.tsv"
+    rows = {}
     for kind, values in kinds.items():
         frame = pd.DataFrame(values).add_prefix("S").add_prefix("G", axis=0)
         frame.to_csv(path, sep="\t", na_rep="NA")
@@ -57,7 +58,8 @@ def write_cells(path: Path, cells: int, genes: int, density: float) -> None:
     """Write counts in which a few genes are in most cells, and most genes in few."""
     random = np.random.default_rng(0)
     rates = random.lognormal(0, 1.5, genes)
-    pieces, depth = [], round(density * genes)
+    pieces = []
+    depth = round(density * genes)
     for start in range(0, cells, 5000):
         rows = np.arange(min(5000, cells - start)).repeat(depth)
         reads = random.choice(genes, len(rows), p=rates / rates.sum())

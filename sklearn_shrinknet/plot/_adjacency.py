@@ -43,12 +43,14 @@ def plot_adjacency(graph: BaseGraph, *, reorder: bool = True, ax: "Axes | None" 
     check_is_fitted(graph)
     check_parameter("reorder", reorder, *BOOLEAN)
     ax = get_axes(ax, (8, 8))
-    names, edges = graph.gene_names_, graph.edges_
+    names = graph.gene_names_
+    edges = graph.edges_
     p = len(names)
     ends = np.array(edge_ends(graph))
     if reorder:
         order = reverse_cuthill_mckee(graph.compact_.signs, True)
-        names, ends = names[order], np.argsort(order)[ends]
+        names = names[order]
+        ends = np.argsort(order)[ends]
     first, second = ends.tolist()
     # Markers, not an image: in a large matrix an edge would be smaller than a pixel.
     cell = min(ax.bbox.size) * 72 / ax.figure.dpi / p

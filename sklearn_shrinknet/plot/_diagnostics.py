@@ -48,7 +48,8 @@ def plot_convergence(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axe
     _check_shrinknet(graph)
     ax = get_axes(ax, (5, 4))
     skipped = 2 if graph.n_iter_ > 3 else 0
-    bounds, iterations = graph.lower_bounds_[skipped:], np.arange(skipped, graph.n_iter_) + 1
+    bounds = graph.lower_bounds_[skipped:]
+    iterations = np.arange(skipped, graph.n_iter_) + 1
     genes = bounds[:, :: -(-bounds.shape[1] // _MOST_CURVES)]
     ax.plot(iterations, genes, color="#999999", linewidth=0.5, alpha=0.6)[0].set_label("a gene")
     ax.plot(iterations, bounds.mean(axis=1), color=POSITIVE, linewidth=2.5, label="mean")

@@ -11,7 +11,8 @@ from ._layout import place_genes
 from ._style import EDGE_COLOURS, LITERAL, label
 
 #: A doubtful edge is dashed, this much of its colour, and never wider than this.
-_DOUBTFUL_OPACITY, _DOUBTFUL_WIDTH = 0.5, 1.2
+_DOUBTFUL_OPACITY = 0.5
+_DOUBTFUL_WIDTH = 1.2
 _DASHES = (0, (3, 2))
 #: Widths stop at this times the median, or one pair of copies would make hairlines of the rest.
 _WIDEST = 4

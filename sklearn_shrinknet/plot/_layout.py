@@ -18,7 +18,8 @@ def place_genes(network: Any, sizes: np.ndarray, canvas: np.ndarray) -> np.ndarr
     )
     shapes = [_shape(nx, network.subgraph(group), group) for group in groups]
     # The longest edge length at which the components still fit, by bisection.
-    short, long = 1.0, float(canvas.min()) / 3
+    short = 1.0
+    long = float(canvas.min()) / 3
     for _ in range(16):
         length = (short + long) / 2
         fits = (_pack(groups, shapes, sizes, length, canvas)[1] <= canvas).all()
@@ -67,7 +68,8 @@ def _pack(
         lefts = lefts[(lefts + width <= canvas[0]) | (lefts == 0)]
         above = (boxes[:, 0] < lefts[:, None] + width + gap) & (boxes[:, 2] + gap > lefts[:, None])
         tops = np.where(above, boxes[:, 3] + gap, 0).max(axis=1, initial=0)
-        left, top = lefts[tops.argmin()], tops.min()
+        left = lefts[tops.argmin()]
+        top = tops.min()
         boxes = np.vstack([boxes, [left, top, left + width, top + height]])
         centres[genes] = points + np.array([left, top])
     extent = boxes[:, 2:].max(axis=0)

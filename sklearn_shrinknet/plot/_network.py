@@ -18,7 +18,8 @@ from ._style import LITERAL, get_axes, label
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_EDGES, _MOST_GENES = 300, 120
+_MOST_EDGES = 300
+_MOST_GENES = 120
 _MOST_LISTED = 12
 
 

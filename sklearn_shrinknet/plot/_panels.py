@@ -17,7 +17,8 @@ from ._style import LITERAL, module_colour
 _MOST_PANELS = 12
 #: In place of a gene's panel; that of the genes outside modules is −1.
 _NOT_DRAWN = -2
-_GAP, _LINE_HEIGHT = 8, 11
+_GAP = 8
+_LINE_HEIGHT = 11
 #: In choosing a module's central genes, a doubtful edge counts this much of a solid one.
 _DOUBTFUL_PULL = 0.01
 
@@ -98,7 +99,8 @@ def _core(network: Network, members: np.ndarray, size: int) -> np.ndarray:
         & np.isin(network.second, members)
         & (network.kinds == SIGNS[0])
     )
-    first, second = network.first[own], network.second[own]
+    first = network.first[own]
+    second = network.second[own]
     weights = network.weights[own] ** 2 * np.where(network.doubtful[own], _DOUBTFUL_PULL, 1)
     chosen = [members[0]]
     pull = np.full(len(network.names), -1.0)

@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Okabe and Ito's palette, which survives the common kinds of colour blindness.
-POSITIVE, NEGATIVE = "#D55E00", "#0072B2"
+POSITIVE = "#D55E00"
+NEGATIVE = "#0072B2"
 SERIES = (POSITIVE, "#E69F00", NEGATIVE, "#CC79A7", "#009E73", "#56B4E9", "#000000")
 EDGE_COLOURS = {
     "positive": POSITIVE,

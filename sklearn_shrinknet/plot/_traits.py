@@ -16,7 +16,8 @@ from ._text import clipped, readable, settled_size, text_width
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_MODULES, _MOST_TRAITS = 120, 50
+_MOST_MODULES = 120
+_MOST_TRAITS = 50
 #: Past so many rows, the traits are named below the table as well as above it.
 _LONG_TABLE = 40
 _FONT = 8

@@ -15,7 +15,8 @@ from .merging import inner_products
 _CORE_POWER = 3
 #: A gene follows one module alone if, given that one, its correlation with any other is at
 #: most this share of that with its own, or at most so many standard deviations of chance.
-_OTHERS, _OTHERS_BY_CHANCE = 0.4, 3.0
+_OTHERS = 0.4
+_OTHERS_BY_CHANCE = 3.0
 #: A module stands apart if this share of the genes that follow it follow it alone.
 _APART = 0.85
 #: A gene outside is adopted if it follows a module better than this share of its members do.
@@ -56,9 +57,13 @@ def _most_alike(
     gene, module = (genes.links @ module_weights(labels, ones).T).nonzero()
     likeness = _cosines(genes.whitened, labels, weights, gene, module)
     alike = likeness > genes.min_likeness
-    gene, module, likeness = gene[alike], module[alike], likeness[alike]
+    gene = gene[alike]
+    module = module[alike]
+    likeness = likeness[alike]
     correlated = _cosines(genes.unit_profiles, labels, ones, gene, module) > genes.min_correlation
-    gene, module, likeness = gene[correlated], module[correlated], likeness[correlated]
+    gene = gene[correlated]
+    module = module[correlated]
+    likeness = likeness[correlated]
 
     order = np.lexsort((module, -likeness, gene))
     best = order[np.unique(gene[order], return_index=True)[1]]

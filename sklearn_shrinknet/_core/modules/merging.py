@@ -9,7 +9,8 @@ from .labels import module_sizes, module_sums, relabelled, without_small
 
 #: Two modules are one if the mean correlation between them is this share of that within; or
 #: the lower share, if they differ by no more than two parts of one module could by chance.
-_ALIKE, _ALIKE_BUT_FOR_CHANCE = 0.96, 0.8
+_ALIKE = 0.96
+_ALIKE_BUT_FOR_CHANCE = 0.8
 
 
 def merge_along_edges(

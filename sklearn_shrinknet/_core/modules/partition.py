@@ -14,8 +14,10 @@ from .splitting import split_modules
 
 #: In standard deviations of chance: the likeness at which groups merge, and that at which a gene
 #: joins a module; then the same two for plain correlation.
-_MERGING, _JOINING = 3.2, 4.0
-_PLAIN_MERGING, _PLAIN_JOINING = 2.7, 3.5
+_MERGING = 3.2
+_JOINING = 4.0
+_PLAIN_MERGING = 2.7
+_PLAIN_JOINING = 3.5
 #: The likenesses hold for so many genes. Fewer give chance fewer tries, and need less.
 _MANY_GENES = 1500
 #: No member correlates less with its module, however many samples there are.

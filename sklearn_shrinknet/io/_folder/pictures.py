@@ -17,7 +17,8 @@ FORMATS = ("png", "svg", "pdf")
 _TEXT_AS_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42}
 #: Fitting letters to the pixels takes a third of the drawing's time, and does not show in print.
 _UNHINTED = {"text.hinting": "no_hinting"}
-_DPI, _MOST_PIXELS = 180, 3000
+_DPI = 180
+_MOST_PIXELS = 3000
 _QUICK_PNG = {"pil_kwargs": {"compress_level": 3}}
 
 Painter = Callable[[Analysis], Any]
