@@ -23,6 +23,7 @@ from .._input.gene_sets import sets_among
 from .._input.parameters import Range, check_parameter
 from .._input.table import as_names, is_anndata, unwrap
 from .._input.training import Training
+from .._progress import stage
 from .base import BaseGraph, edge_ends, fitting
 from .trait_table import trait_table
 from .wrapping import Wrapper
@@ -141,7 +142,10 @@ class GeneModules(TransformerMixin, Wrapper):
             check_parameter("resolution", self.resolution, "auto", Range(0, ends="()"))
             check_parameter("min_size", self.min_size, Range(2, integer=True))
             check_random_state(self.random_state)
-            self._find_modules(self._fit_graph(X, covariates, subjects))
+            graph = self._fit_graph(X, covariates, subjects)
+            with stage("modules", graph.verbose, "network", 1) as advance:
+                self._find_modules(graph)
+                advance(1)
         return self
 
     def fit_transform(

@@ -127,7 +127,8 @@ def _after_the_network(analysis: Analysis) -> list[str]:
     modules = analysis.result
     sentences = []
     if isinstance(modules.graph_, EdgeReliability):
-        sentences.append(reliability_method(modules.graph_))
+        has_subjects = analysis.subjects is not None
+        sentences.append(reliability_method(modules.graph_, has_subjects=has_subjects))
     sentences.append(modules_method(modules))
     if analysis.enrichment is not None:
         sentences.append(

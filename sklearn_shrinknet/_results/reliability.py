@@ -37,13 +37,14 @@ def is_weighed(graph: EdgeReliability) -> bool:
     return graph.n_halves_ > 0
 
 
-def reliability_method(graph: EdgeReliability) -> str:
+def reliability_method(graph: EdgeReliability, *, has_subjects: bool) -> str:
     """Say how the noise probabilities were found, for a paper's methods."""
     if not is_weighed(graph):
         return "The samples were too few to estimate the share of noise among the edges."
+    together = ", with each subject's samples on one side" if has_subjects else ""
     text = (
         "To estimate each edge's probability of being noise, the samples were split in two at "
-        f"random ({counted(graph.n_splits, 'split')}, with any subject's samples on one side), a "
+        f"random ({counted(graph.n_splits, 'split')}{together}), a "
         "network was fitted to each half, and the signs of its edges were tested in the other. A "
         "logistic model of the changed signs was then applied to the network of all samples. An "
         "edge's q-value is the mean of these probabilities over it and all surer edges."

@@ -25,6 +25,7 @@ _SMALL_HALVES = 10
 _CAUTION = 0.12
 #: Among more genes than a half had, the same evidence is a little more often chance.
 _MORE_GENES = 0.15
+_MORE_GENES_IF_SURE = 0.25
 
 
 class Edges(NamedTuple):
@@ -68,7 +69,8 @@ def noise_probabilities(
     """
     log_odds = _design(untested) @ _weights(halves) + _MORE_GENES * np.log(gene_ratio)
     doubt = expit(log_odds)
-    return expit(log_odds + _CAUTION * (1 - doubt) - _SMALL_HALVES / n_samples * doubt)
+    caution = _CAUTION + _MORE_GENES_IF_SURE * np.log(gene_ratio)
+    return expit(log_odds + caution * (1 - doubt) - _SMALL_HALVES / n_samples * doubt)
 
 
 def _design(evidence: np.ndarray) -> np.ndarray:
