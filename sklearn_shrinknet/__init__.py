@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ._estimators.gene_modules import GeneModules
     from ._estimators.shrinknet import ShrinkNetGraph
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "DifferentialGraph",
     "GeneModules",
