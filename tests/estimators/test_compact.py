@@ -11,7 +11,7 @@ from sklearn_shrinknet import GeneModules, ShrinkNetGraph, io
 from sklearn_shrinknet._core.ranking import scores
 from sklearn_shrinknet._core.reliability import halves
 from sklearn_shrinknet._core.triangle import Triangle
-from sklearn_shrinknet._estimators import base
+from sklearn_shrinknet._estimators import base, graph_model
 from sklearn_shrinknet.model_selection import EdgeReliability, replicate
 from tests.samples import modular, pairs_of
 
@@ -32,6 +32,7 @@ def as_if_large():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scores, "WHOLE_UP_TO", 0)
         patch.setattr(base, "DENSE_UP_TO", 0)
+        patch.setattr(graph_model, "DENSE_UP_TO", 0)
         yield patch
 
 
