@@ -136,6 +136,8 @@ def _check_together(options: argparse.Namespace, command: argparse.ArgumentParse
     if options.command == "fit":
         if options.max_noise is not None and options.splits == 0:
             command.error("--max-noise needs the noise probabilities: leave out --splits 0")
+        if options.subjects and options.splits == 0 and not (options.traits or options.trait):
+            command.error("--subjects is for the noise probabilities: leave out --splits 0")
         for name, methods in network.METHOD_OPTIONS.items():
             if getattr(options, name) is not None and options.method not in methods:
                 flag = "no-standardize" if name == "standardize" else name.replace("_", "-")

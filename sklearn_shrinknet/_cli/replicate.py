@@ -78,6 +78,6 @@ def _show_replication(results: Any, journal: Journal) -> None:
             "genes": lost["size"],
             "hub": lost["hub"],
             "mean correlation": lost["mean_correlation"].round(2),
-            "q-value": lost["q_value"].round(2),
+            "q-value": lost["q_value"].round(3),
         }
         show_table(columns, journal)

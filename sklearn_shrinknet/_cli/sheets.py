@@ -104,6 +104,11 @@ class Sheets:
                 f"No sample sheet has the column {name!r} of --subjects; they have "
                 f"{listed(self._all_headers(data), 20)}."
             )
+        if not self._knows(path, data, [name]) and self._options.command == "fit":
+            raise ValueError(
+                f"The file has no column {name!r} for --subjects. Give a sample sheet that has "
+                "it, with --traits FILE."
+            )
         flag = "--groups" if self._options.command == "compare" else "--covariates"
         subjects = self.read(path, data, [name], flag=flag, categorical=[name])[name]
         self._journal.say(f"The samples come from {subjects.nunique():,} subjects, by {name!r}.")

@@ -62,7 +62,7 @@ def _trust_in_edges(graph: BaseGraph) -> list[str]:
     if not is_weighed(graph):
         return ["With so few samples, many of the edges may be noise.", _NO_CAUSE]
     if warns_of_dependence(graph.findings_):
-        advice = "Do not rely even on the solid edges until the warning below is dealt with."
+        advice = "Do not rely on any edge until the warning below is dealt with."
     elif not (graph.edges_["q_value"] <= SOLID).any():
         advice = "Take every edge as a guess, to be tried in other samples."
     elif (graph.edges_["q_value"] <= SOLID).all():
@@ -98,7 +98,8 @@ def _strongest(modules: GeneModules) -> list[str]:
     pairs = []
     for edge in solid:
         pairs.append(f"{network.edges['source'][edge]} – {network.edges['target'][edge]}")
-    which = "The strongest of the solid ones" if has_noise(network) else "The strongest"
+    are_solid = has_noise(network) and not warns_of_dependence(modules.graph_.findings_)
+    which = "The strongest of the solid ones" if are_solid else "The strongest"
     return [f"{which}: {', '.join(pairs)}."]
 
 

@@ -62,6 +62,12 @@ def analyse(
     is_adjusted = graph_of(fitted).training_.adjustment is not None
     if X is not None and is_adjusted and covariates is None:
         raise ValueError("The fit had covariates. Pass them beside X, as covariates=.")
+    n_fitted = graph_of(fitted).training_.n_rows
+    if X is not None and not isinstance(fitted, DifferentialGraph) and np.shape(X)[0] != n_fitted:
+        raise ValueError(
+            f"X has {np.shape(X)[0]:,} samples, and {n_fitted:,} were fitted. Pass the values that "
+            "were fitted. To try others, use model_selection.replicate."
+        )
     result = GeneModules.from_graph(fitted) if isinstance(fitted, BaseGraph) else fitted
     usable = usable_traits(result, X, traits, subjects)
     associations = None

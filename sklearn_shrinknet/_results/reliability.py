@@ -19,7 +19,7 @@ def describe_noise(graph: EdgeReliability) -> str:
     n_found = len(graph.estimator_.edges_["score"])
     found = f"Found {counted(n_found, 'edge')}"
     if not is_weighed(graph):
-        kept = "" if graph.max_noise is None else ", and none is kept"
+        kept = "" if len(q_values) else ", and none is kept"
         return f"{found}. The samples are too few to tell how many are noise{kept}."
     if graph.max_noise is not None:
         if not len(q_values):
@@ -27,10 +27,12 @@ def describe_noise(graph: EdgeReliability) -> str:
             return f"{found}, and kept none: no set of them has under {level} noise."
         found += f", and kept {len(q_values):,}"
     share = _share(graph.noise_share_)
-    sentence = f"{found}, of which {share} expected to be noise; {_solid(q_values)}."
     if warns_of_dependence(graph.findings_):
-        sentence += " The true share may be far higher, as the samples are not independent."
-    return sentence
+        return (
+            f"{found}, of which {share} expected to be noise. The true share may be far higher, "
+            "as the samples are not independent, so no edge counts as solid."
+        )
+    return f"{found}, of which {share} expected to be noise; {_solid(q_values)}."
 
 
 def is_weighed(graph: EdgeReliability) -> bool:

@@ -64,6 +64,8 @@ def _describe_edges(replication: Replication) -> list[str]:
 
 def _describe_modules(modules: Any) -> str:
     n_tested = int(modules["q_value"].notna().sum())
+    if not n_tested:
+        return "Too few genes are left to test any module."
     sentence = (
         f"Modules preserved: {modules['preserved'].sum():,} of {n_tested:,} (q ≤ {PRESERVED:g})."
     )

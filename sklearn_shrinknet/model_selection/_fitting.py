@@ -83,7 +83,7 @@ def for_subsets(
 ) -> BaseEstimator:
     """Return a copy that skips the refit, with any prior network matched to ``X`` once."""
     estimator = clone(estimator)
-    if isinstance(estimator, BaseGraph):
+    if isinstance(estimator, BaseGraph) and "store_precision" in estimator.get_params(deep=False):
         estimator.set_params(store_precision=False)
     if isinstance(estimator, ShrinkNetGraph):
         names = gene_names(X, X.shape[1])

@@ -9,7 +9,7 @@ from sklearn.utils import _safe_indexing  # public, despite its name
 
 from .._core.reliability.noise_model import Edges, TestedEdges, evidence
 from .._core.reliability.sign_test import Profiles, flips, t_values
-from .._estimators.base import BaseGraph, edge_ends
+from .._estimators.base import BaseGraph, edge_ends, pair_ends
 from .._estimators.purpose import as_trial, in_haste
 from .._input.artefacts import unchecked
 from .._input.profiles import profiles_of, varying_genes
@@ -64,6 +64,11 @@ def fit_and_test(
         held_out = profiles_of(*half_of(values, covariates, split.test))
 
     edges = edges_of(graph)
+    # The noise model's prior knows the paper's rule. Another may find nothing in half of the
+    # samples and much in all, so its best pairs have to show how far it can be trusted.
+    if not len(edges.first) and getattr(graph, "selection", None) != "bayes_factor":
+        best = graph.top_edges(len(genes))
+        edges = Edges(*pair_ends(best, graph.gene_names_), best["sign"], best["score"])
     if not len(edges.first):
         return None
     own = Profiles(profiles.rows[genes], profiles.n_samples)

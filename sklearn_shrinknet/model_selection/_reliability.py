@@ -199,6 +199,8 @@ class EdgeReliability(Wrapper, BaseGraph):
         shortage = _shortage(data, covariates, codes, splits)
         self.n_halves_ = 0 if shortage else len(splits)
         if shortage:
+            if self.max_noise is not None and self.max_noise < 1:
+                shortage += " So none is kept under a limit on the noise."
             self._findings_.append(shortage)
             warnings.warn(shortage, stacklevel=3)
             return profiles, None
@@ -236,7 +238,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         q_values = running_means(probabilities)
         edges = graph.edges_ | {"noise_probability": probabilities, "q_value": q_values}
         kept = np.ones(len(q_values), dtype=bool)
-        if self.max_noise is not None:
+        if self.max_noise is not None and self.max_noise < 1:
             kept = q_values <= self.max_noise
 
         self.edges_ = {name: column[kept] for name, column in edges.items()}
@@ -264,6 +266,7 @@ class EdgeReliability(Wrapper, BaseGraph):
     @property
     def edge_strengths_(self) -> np.ndarray:
         """Those of ``estimator_``, if it has any."""
+        check_is_fitted(self)
         return self.estimator_.edge_strengths_
 
     def top_edges(self, k: int = 10, *, by: str = "score") -> dict[str, np.ndarray]:
@@ -294,17 +297,18 @@ def _shortage(
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         smallest = min(free_samples(half_of(data.values, covariates, rows)) for rows in halves)
     fewest_subjects = min(len(np.unique(subjects[rows])) for rows in halves)
+    has_few_subjects = fewest_subjects < FEWEST_SUBJECTS and n_subjects < len(subjects)
 
-    if smallest < FEWEST_SAMPLES:
-        reason = f"Half of the {counted(len(subjects), 'sample')}"
-        if covariates is not None:
-            reason += ", less what the covariates use up,"
-        reason += f" is under {FEWEST_SAMPLES}"
-    elif fewest_subjects < FEWEST_SUBJECTS:
+    if has_few_subjects:
         reason = (
             f"One half of the samples would hold under {FEWEST_SUBJECTS} of the "
             f"{counted(n_subjects, 'subject')}"
         )
+    elif smallest < FEWEST_SAMPLES:
+        reason = f"Half of the {counted(len(subjects), 'sample')}"
+        if covariates is not None:
+            reason += ", less what the covariates use up,"
+        reason += f" is under {FEWEST_SAMPLES}"
     else:
         return None
     return (

@@ -101,6 +101,7 @@ def test_the_command_doubts_its_noise_share(shrinknet, tmp_path, monkeypatch):
     pd.DataFrame({"patient": subjects}, X.index).to_csv("sheet.csv")
     shrinknet("fit X.csv --genes columns --out fooled")
     assert "true share may be far higher" in (tmp_path / "fooled/run.json").read_text()
+    assert '"n_solid_edges": 0' in (tmp_path / "fooled/run.json").read_text()
     shrinknet("fit X.csv --genes columns --covariates sheet.csv --subjects patient --out told")
     assert "independent" not in (tmp_path / "told/run.json").read_text()
     assert pd.read_csv("told/edges.tsv", sep="\t")["noise_probability"].mean() >= 0.8

@@ -11,7 +11,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sklearn_shrinknet import ShrinkNetGraph, io
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
-from sklearn_shrinknet.model_selection import EdgeReliability, replicate
+from sklearn_shrinknet.datasets import make_graph_data
+from sklearn_shrinknet.model_selection import EdgeReliability, StabilitySelection, replicate
 from tests.samples import PLANTED, chain, modular, named, pairs_of, planted
 
 COHORT = modular(n=340, sizes=(10,) * 4, noise=210)[0]
@@ -115,6 +116,34 @@ def test_too_few_to_split(n_samples, subjects):
     assert np.isnan([*fitted.edges_["q_value"], fitted.noise_share_]).all()
 
 
+def test_a_limit_on_the_noise_with_too_few_samples():
+    with pytest.warns(UserWarning, match="none is kept"):
+        assert not len(EdgeReliability(max_noise=0.5).fit(planted(15, 12)).edges_["score"])
+    with pytest.warns(UserWarning, match="too few"):
+        assert len(EdgeReliability(max_noise=1).fit(planted(15, 12)).edges_["score"])
+    with pytest.warns(UserWarning, match="of the 1 subject"):
+        EdgeReliability().fit(planted(40, 12), subjects=[0] * 40)
+
+
+def test_a_method_that_finds_nothing_in_a_half_is_still_weighed():
+    values = make_graph_data(120, 40, "band", random_state=0).data[:, :15]
+    assert not len(GraphicalLassoGraph().fit(values[:30]).edges_["score"])
+    fitted = EdgeReliability(GraphicalLassoGraph()).fit(values[:60])
+    measured = replicate(fitted, values[60:]).noise_share
+    assert measured < fitted.noise_share_ < 0.6  # the prior alone would say 0.9
+
+
+def test_a_near_perfect_pair_by_itself_is_solid():
+    gene, noise = np.random.default_rng(0).standard_normal((2, 60))
+    fitted = EdgeReliability(max_noise=0.1).fit(np.column_stack([gene, gene + 0.1 * noise]))
+    assert len(fitted.edges_["score"]) == 1
+
+
+def test_it_goes_inside_other_wrappers():
+    stable = StabilitySelection(EdgeReliability(n_splits=1), n_subsamples=2).fit(planted(60, 12))
+    assert len(stable.edges_["score"])
+
+
 def test_identical_and_rare_genes_stay_finite():
     values = planted(n=40).assign(copy=lambda X: X["GNA01"], rare=[1.0] + [0] * 39)
     with pytest.warns(UserWarning, match="rare"):
@@ -135,6 +164,7 @@ def test_the_command_and_every_file_have_the_columns(shrinknet, tmp_path, monkey
 
     shrinknet("fit X.csv --genes columns --max-noise 0.1 --out solid")
     assert len(io.read_results("solid").edges) == n_solid
+    assert "--traits FILE" in shrinknet("fit X.csv --genes columns --subjects id --out no", 1)
     shrinknet("fit X.csv --genes columns --splits 0 --out plain")
     plain = io.read_results("plain").edges
     pd.testing.assert_frame_equal(plain, io.read_results("all").edges.iloc[:, :-2])

@@ -1,5 +1,6 @@
 """A network comes back in other samples of its kind, and in nothing else."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,7 @@ def fitted(request, folder):
 
 
 def test_a_second_cohort_in_other_units_and_order(fitted):
-    other = (SECOND * np.linspace(1, 2, 120) + 1).iloc[:, ::-1].assign(extra=np.nan)
+    other = (SECOND * np.linspace(1, 2, 120) + 1).iloc[:, ::-1].assign(extra=np.nan, note="text")
     found = replicate(fitted, other)
     assert found.noise_share < 0.4
     assert found.missing_genes == []
@@ -74,6 +75,10 @@ def test_covariates_of_the_second_cohort():
     assert_allclose(adjusted, replicate(MODULES, SECOND, covariates=batch).edges["t_value"])
     with pytest.warns(UserWarning, match="adjusted for covariates"):
         replicate(ShrinkNetGraph().fit(shifted, covariates=batch), FIRST)
+    with pytest.raises(ValueError, match="same samples"):
+        replicate(
+            ShrinkNetGraph().fit(shifted, covariates=batch), shifted[1:], covariates=batch[1:]
+        )
 
 
 def test_a_graph_without_names_or_edges():
@@ -81,6 +86,8 @@ def test_a_graph_without_names_or_edges():
     found = replicate(graph, sparse.csr_array(SECOND.to_numpy()))
     assert found.modules is None
     assert found.noise_share == replicate(MODULES, SECOND).noise_share
+    with pytest.warns(UserWarning, match="by their order alone"):
+        replicate(graph, SECOND)
     with pytest.raises(ValueError, match="same columns"):
         replicate(graph, SECOND.to_numpy()[:, 1:])
     empty = replicate(GeneModules(ShrinkNetGraph(max_edges=0)).fit(FIRST), SECOND)
@@ -99,6 +106,8 @@ def test_a_graph_without_names_or_edges():
         (FIRST, "same samples"),
         (FIRST[::-1].add_prefix("new", axis=0).iloc[:, 3:], "same samples"),
         (FIRST[:40], "same samples"),
+        (FIRST.round(1), "same samples"),
+        (FIRST.rank(), "same samples"),
     ],
 )
 def test_what_cannot_be_tried(fitted, X, message):
@@ -109,6 +118,29 @@ def test_what_cannot_be_tried(fitted, X, message):
 def test_some_of_the_same_samples(fitted):
     with pytest.warns(UserWarning, match="10 of these same samples: 's60'.*Leave them out"):
         replicate(fitted, VALUES[60:])
+
+
+def test_the_same_samples_where_only_the_correlations_can_tell():
+    X = named(chain(160, 40))
+    graph = ShrinkNetGraph().fit(X[:80])
+    with pytest.raises(ValueError, match="same samples"):
+        replicate(graph, X[:79])
+    with pytest.warns(UserWarning, match="many of the same samples"):
+        replicate(graph, X)
+    with warnings.catch_warnings(action="error"):
+        replicate(graph, X[80:])
+
+
+def test_a_folder_that_knows_nothing_of_its_samples_says_so(tmp_path, caplog):
+    io.write_results(MODULES, tmp_path)
+    with caplog.at_level("INFO"):
+        replicate(io.read_results(tmp_path), FIRST)
+    assert "Make sure that they are others" in caplog.text
+
+
+def test_other_samples_are_not_written_as_those_that_were_fitted(tmp_path):
+    with pytest.raises(ValueError, match="X has 69 samples, and 70 were fitted"):
+        io.write_results(MODULES, tmp_path, SECOND[1:])
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

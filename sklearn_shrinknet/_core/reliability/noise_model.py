@@ -19,6 +19,8 @@ _OF_NOISE = np.array([4.0, 1.2, 4.0, 3.0, 0.0])
 #: the halves have a handful of edges: then a weak edge is noise, and a very strong one is not.
 _PRIOR_MEANS = np.array([2.5, -0.3, -1.0, -0.5, 0.0, 0.0])
 _PRIOR_DEVIATIONS = np.array([1.1, 0.3, 0.7, 0.3, 0.3, 0.3])
+#: Among fewer, an edge's own score is most of the typical one, and their ratio says nothing.
+_FEWEST_GENES = 6
 #: In a small half, weak edges also flip for lack of power. This many samples' worth is taken off.
 _SMALL_HALVES = 10
 #: The surest edges flip a little more often than a straight line in the log odds allows.
@@ -55,6 +57,8 @@ def evidence(profiles: Profiles, edges: Edges, all_scores: Scores) -> np.ndarray
         crowding.mean() - crowding,
     ]
     clipped = np.clip(np.column_stack(columns), _LOWEST, _HIGHEST)
+    if len(profiles.rows) < _FEWEST_GENES:
+        clipped[:, 1] = _OF_NOISE[1]
     # The selection inflates large t values most, so they count on a log scale; 4 stays 4.
     clipped[:, 0] = 4 + 5 * np.log((clipped[:, 0] + 1) / 5)
     return clipped

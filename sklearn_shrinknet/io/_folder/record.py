@@ -13,6 +13,7 @@ from ... import __version__
 from ..._estimators.differential import DifferentialGraph
 from ..._estimators.gene_modules import GeneModules
 from ..._input.containers import names_of
+from ..._input.dependence import warns_of_dependence
 from ..._input.history import history_of
 from ..._results.analysis import Analysis
 from ..._results.network import SOLID, method_of
@@ -133,12 +134,15 @@ def _network_findings(modules: GeneModules) -> dict[str, Any]:
 
 
 def _noise_findings(graph: EdgeReliability) -> dict[str, Any]:
+    n_solid = int((graph.edges_["q_value"] <= SOLID).sum())
+    if warns_of_dependence(graph.findings_):
+        n_solid = 0
     return {
         "n_halves": graph.n_halves_,
         "max_noise": graph.max_noise,
         "n_edges_before_cut": len(graph.estimator_.edges_["score"]),
         "noise_share": None if math.isnan(graph.noise_share_) else graph.noise_share_,
-        "n_solid_edges": int((graph.edges_["q_value"] <= SOLID).sum()),
+        "n_solid_edges": n_solid,
         "solid_level": SOLID,
     }
 

@@ -35,7 +35,7 @@ class Cohort:
 
 
 def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
-    table = as_table(X)
+    table = as_table(_without_other_text(original, X))
     genes, columns = _match_genes(original, table)
     _check_overlap(original, table, len(genes))
     shared = Table(table.values[:, columns], table.samples, table.genes[columns])
@@ -70,6 +70,14 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
     return cohort
 
 
+def _without_other_text(original: Original, X: Any) -> Any:
+    """Pass over a pandas frame's columns of text, unless they are named as genes."""
+    if not hasattr(X, "select_dtypes"):
+        return X
+    text = X.select_dtypes(exclude=["number", "bool"]).columns
+    return X.drop(columns=text[~text.isin(original.genes)])
+
+
 def _match_genes(original: Original, table: Table) -> tuple[np.ndarray, np.ndarray]:
     """Return the places of the shared genes in the network, and in the table."""
     is_unnamed = original.training is not None and not original.training.labelled
@@ -79,6 +87,13 @@ def _match_genes(original: Original, table: Table) -> tuple[np.ndarray, np.ndarr
             f"columns; it has {len(table.genes):,}. Fit a data frame to match genes by name."
         )
     if is_unnamed:
+        if any(isinstance(name, str) for name in table.genes.tolist()):
+            warnings.warn(
+                "The network's genes have no names, so they are matched to the columns of X by "
+                "their order alone. To match them by name, fit a data frame; in a pipeline, call "
+                'its set_output(transform="pandas") first.',
+                stacklevel=4,
+            )
         return np.arange(len(table.genes)), np.arange(len(table.genes))
 
     matches = match_names(original.genes, table.genes, table.aliases, one_to_one=True)

@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import zscore
 
 from ..._input.advice import leaving_out
+from ..._input.history import logger
 from ..._input.training import Training
 from ..._messages import first_few
 from .cohort import Cohort
@@ -14,6 +15,12 @@ from .original import Original
 
 #: The correlations among so many genes tell one cohort from any other.
 _COMPARED_GENES = 100
+#: With fewer genes, two cohorts can agree closely by chance.
+_FEWEST_COMPARED = 20
+#: Shares of the squared differences that chance leaves between two cohorts. Below the first the
+#: samples are the same, and below the second many of them are.
+_SAME = 0.2
+_OVERLAPPING = 0.45
 #: Fewer eigengenes do not tell one sample from another.
 _FEWEST_MODULES = 3
 _HARM = "Samples confirm even the noise of a network that was fitted to them."
@@ -21,11 +28,13 @@ _HARM = "Samples confirm even the noise of a network that was fitted to them."
 
 def check_new_samples(original: Original, cohort: Cohort) -> None:
     if original.training is not None:
-        reused = _in_training(original.training, cohort)
+        reused = _in_span(original.training, cohort)
+        novelty = _novelty_of_correlations(original.training, cohort)
     else:
         reused = _in_folder(original, cohort)
+        novelty = 1.0  # a folder holds no correlations
 
-    if reused.mean() >= 0.9:
+    if reused.mean() >= 0.9 or novelty < _SAME:
         raise ValueError(
             f"These are the same samples that the network was fitted to. {_HARM} Give another "
             "cohort. For the noise within one cohort, see the noise probabilities of its fit."
@@ -37,23 +46,40 @@ def check_new_samples(original: Original, cohort: Cohort) -> None:
             f"{_HARM} Leave them out: {leaving_out(cohort.samples[reused])}.",
             stacklevel=3,
         )
+    elif novelty < _OVERLAPPING:
+        warnings.warn(
+            "These samples agree with the network more closely than other samples could: it seems "
+            f"to have been fitted to many of the same samples. {_HARM} Check where they come from.",
+            stacklevel=3,
+        )
 
 
-def _in_training(training: Training, cohort: Cohort) -> np.ndarray:
-    """Mark the samples in the span of the fitted ones, or all if the correlations agree."""
-    rows = training.spectrum.unit_profiles[cohort.genes]
-    old = rows[:_COMPARED_GENES]
+def _novelty_of_correlations(training: Training, cohort: Cohort) -> float:
+    """Compare the differences in correlation with those of chance: 1 or more in new samples."""
+    old = training.spectrum.unit_profiles[cohort.genes[:_COMPARED_GENES]]
     new = cohort.profiles.rows[:_COMPARED_GENES]
-    if np.abs(old @ old.T - new @ new.T).max() < 1e-4:
-        return np.ones(len(cohort.samples), dtype=bool)
+    pairs = np.triu_indices(len(old), 1)
+    before = np.clip(old @ old.T, -0.999, 0.999)[pairs]
+    after = np.clip(new @ new.T, -0.999, 0.999)[pairs]
+    if len(old) < _FEWEST_COMPARED:
+        return float(np.abs(before - after).max() > 1e-4)
+    by_chance = 1 / training.spectrum.n_samples + 1 / cohort.profiles.n_samples
+    return float(np.mean((np.arctanh(before) - np.arctanh(after)) ** 2) / by_chance)
+
+
+def _in_span(training: Training, cohort: Cohort) -> np.ndarray:
+    """Mark the samples that are mixtures of the fitted ones, which among many genes is no luck."""
+    rows = training.spectrum.unit_profiles[cohort.genes]
     if training.adjustment is not None or len(rows) < rows.shape[1] + 10:
         return np.zeros(len(cohort.samples), dtype=bool)
 
     centred = cohort.values - training.location[cohort.genes]
     standardised = centred / training.scale[cohort.genes]
-    basis = np.linalg.qr(rows)[0]
+    basis, singular_values, _ = np.linalg.svd(rows, full_matrices=False)
     outside = standardised - standardised @ basis @ basis.T
-    return (outside**2).mean(axis=1) < 1e-6
+    # A new sample adds about as much as the least component holds. Rounding adds far less.
+    least = singular_values[-1] ** 2 * training.spectrum.n_samples / len(rows)
+    return (outside**2).mean(axis=1) < max(least / 50, 1e-6)
 
 
 def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
@@ -68,6 +94,11 @@ def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
                 f"{first_few(names[has_old_name])}. {_HARM} If they are the same samples, this "
                 "result means nothing.",
                 stacklevel=4,
+            )
+        else:
+            logger.info(
+                "The folder holds too little to tell these samples from those that were fitted. "
+                "Make sure that they are others."
             )
         return np.zeros(len(names), dtype=bool)
 
