@@ -5,8 +5,8 @@ from pathlib import Path
 from sklearn.utils import Bunch
 
 from .._writers.replacing import PathLike
-from .._writers.tables import read_table
 from .record import read_record, recorded_files
+from .resaved import read_unchanged
 
 _TABLES = (
     "edges",
@@ -24,7 +24,8 @@ def read_results(folder: PathLike) -> Bunch:
     """Read a folder that the ``shrinknet`` command or `write_results` wrote, in any release.
 
     Names come back as they were fitted: ``007`` and ``NA`` stay text, and the apostrophes that
-    guard against spreadsheets are taken off.
+    guard against spreadsheets are taken off. A table that was saved again with another separator,
+    decimal commas or a title is refused.
 
     Parameters
     ----------
@@ -52,5 +53,5 @@ def read_results(folder: PathLike) -> Bunch:
     results = Bunch(**dict.fromkeys(_TABLES), run=record)
     for name in recorded_files(record):
         if name.endswith(".tsv"):
-            results[name.removesuffix(".tsv")] = read_table(folder / name)
+            results[name.removesuffix(".tsv")] = read_unchanged(folder / name)
     return results
