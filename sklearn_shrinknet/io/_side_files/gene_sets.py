@@ -15,9 +15,9 @@ from ..._input.table import Table
 from ..._messages import first_few
 from .._text.comments import is_marked
 from .._text.rows import Row
+from .gmt import WEIGHT, read_gmt_rows
 from .tables import has_ending, read_rows, unnumbered
 
-_WEIGHT = re.compile(r"(?<=.), ?[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$")
 _LIST_HEADER = re.compile(r"x|genes?|(gene[ _.]?)?(symbol|name|id)s?", re.IGNORECASE)
 
 
@@ -26,7 +26,8 @@ def read_gene_sets(
 ) -> dict[str, list[str]]:
     """Read a GMT file, as MSigDB, Enrichr and Reactome offer them.
 
-    Each line holds a set's name, a description and its genes, separated by tabs.
+    Each line holds a set's name, a description and its genes, separated by tabs. Semicolons or
+    commas will do, if the cells that contain one are quoted, as a spreadsheet does it.
 
     Parameters
     ----------
@@ -51,12 +52,7 @@ def read_gene_sets(
     >>> read_gene_sets("sets.gmt")
     {'B cell receptor': ['CD79A', 'CD79B']}
     """
-    rows = _uncommented(read_rows(Path(path).expanduser(), encoding, "\t"))
-    if not any(any(row.cells[2:]) for row in rows):
-        raise ValueError(
-            "This is no GMT file: each line needs a set's name, a description and its genes, "
-            "separated by tabs."
-        )
+    rows = read_gmt_rows(Path(path).expanduser(), encoding)
     sets: dict[str, list[str]] = {}
     for line, (name, *rest) in rows:
         if not name or not rest:
@@ -73,7 +69,7 @@ def _faulty_line(line: int, name: str, fault: str) -> str:
 
 def _without_weights(members: list[str]) -> list[str]:
     """Enrichr may follow a gene with its weight: ``TP53,1.0``."""
-    return [_WEIGHT.sub("", member) for member in members]
+    return [WEIGHT.sub("", member) for member in members]
 
 
 def _among_genes(sets: dict[str, list[str]], data: Table, source: str) -> dict[str, list[str]]:
