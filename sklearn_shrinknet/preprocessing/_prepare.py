@@ -9,7 +9,7 @@ from .._input.parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_paramete
 from . import _steps as steps
 from ._account import Account
 from ._groups import drop_constant_in_a_group, groups_of, keep_grouped_samples
-from ._missing import has_missing, resolve_missing
+from ._missing import has_missing
 from ._repeats import merge_genes
 from ._returning import in_container_of, with_row_numbers
 
@@ -118,9 +118,7 @@ def prepare_expression(
     if least and has_missing(account.table):  # before the gaps are filled in
         steps.select(account, top=None, min_detected=least)
         least = 0
-    if missing == "median" and has_missing(account.table):
-        account.record("fill gaps")
-    account.apply(*resolve_missing(account.table, missing))
+    steps.close_gaps(account, missing)
     drop_constant_in_a_group(account)
     steps.select(account, top=top, min_detected=least)
 

@@ -24,6 +24,7 @@ from ._logged import (
     restore_counts,
     undo_logarithms,
 )
+from ._missing import has_missing, resolve_missing
 from ._normal_scores import NormalScores
 from ._repeats import merge_samples
 from ._scale_checks import logged_twice, random_choice, scaled_up, unnormalised
@@ -124,6 +125,23 @@ def _factor_to_reach_one(table: Table) -> float:
 def _n_present(table: Table) -> int:
     n_missing = column_sums(table.values, lambda values, _: np.isnan(values)).sum()
     return len(table.samples) * len(table.genes) - int(n_missing)
+
+
+def close_gaps(account: Account, how: str) -> None:
+    table = account.table
+    account.apply(*resolve_missing(table, how))
+    if how != "median" or not has_missing(table):
+        return
+    gaps = np.isnan(table.dense().values)
+    gaps = gaps[np.ix_(~gaps.all(axis=1), ~gaps.all(axis=0))]  # the empty ones were dropped
+    n_filled = int(gaps.sum())
+    account.record("fill gaps", n_filled=n_filled)
+    if n_filled:
+        n_genes = int(np.count_nonzero(gaps.any(axis=0)))
+        account.history.say(
+            f"Filled in {counted(n_filled, 'missing value')} ({100 * gaps.mean():.3g}% of all) in "
+            f"{counted(n_genes, 'gene')}, each with its gene's median."
+        )
 
 
 def select(account: Account, *, top: int | None, min_detected: int | str) -> None:

@@ -1,6 +1,7 @@
 """A message offers only flags that the running command has, and pasting them mends the fault."""
 
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -148,3 +149,10 @@ COMPARE = "compare x.csv --groups g.csv --by group --out out"
 )
 def test_advice_is_put_in_the_flags_of_the_running_command(command, message, expected):
     assert Advice(parse_arguments(shlex.split(command))).reword(message) == expected
+
+
+def test_filled_gaps_are_counted_on_the_screen_and_in_the_report(shrinknet):
+    GAPPED.assign(GNA21=X.GNA21.mask(X.index < "S03"), GNA22=np.nan).to_csv("data.csv")
+    note = "Filled in 3 missing values (0.259% of all) in 2 genes"
+    assert note in shrinknet(f"{FIT} --missing median")
+    assert note in Path("out/report.html").read_text(encoding="utf-8")
