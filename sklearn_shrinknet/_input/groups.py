@@ -12,10 +12,11 @@ from .._core.differences.design import Design
 from .._core.differences.groups import Group, unit_columns
 from .._core.differences.scores import common_scores, pool
 from .._messages import counted, first_few
-from .covariates import check_rows, is_missing, project_out
+from .covariates import check_rows, project_out
+from .labels import labels_per_sample
 from .subjects import read_subjects
 from .table import as_names
-from .validation import column_labels, constant_columns, gene_names, sample_names
+from .validation import column_labels, constant_columns, gene_names
 
 #: With fewer samples in a group, less its covariates, the tests cannot be trusted.
 MIN_GROUP_SIZE = 15
@@ -129,27 +130,8 @@ def _labels(y: Any, X: Any, n_samples: int) -> list[Any]:
             "This estimator requires y to be passed, but the target y is None. Give each "
             "sample's group."
         )
-    plain = y.to_numpy() if hasattr(y, "to_numpy") else y
-    labels = np.asarray(plain, dtype=None if hasattr(y, "dtype") else object)
-    if labels.shape not in ((n_samples,), (n_samples, 1)):
-        raise ValueError(
-            f"y must have one label for each of the {n_samples:,} samples; got the shape "
-            f"{labels.shape}."
-        )
-    if hasattr(X, "iloc") and hasattr(y, "iloc") and not X.index.equals(y.index):
-        raise ValueError(
-            "The row labels of X and of y disagree. Align them with y.loc[X.index], or pass "
-            "y.to_numpy() if the order is already right."
-        )
-    cells = labels.ravel().tolist()
-    missing = np.array([is_missing(cell) or cell == "" for cell in cells])
-    if missing.any():
-        raise ValueError(
-            f"The group is missing for {counted(int(missing.sum()), 'sample')}: "
-            f"{first_few(sample_names(X, n_samples)[missing])}. Fill it in, or leave those "
-            "samples out."
-        )
-    return cells
+    remedy = "Fill it in, or leave those samples out."
+    return labels_per_sample(y, X, n_samples, argument="y", noun="group", remedy=remedy)
 
 
 def _check_confounding(covariates: Any, X: Any, rows: list[np.ndarray], n_samples: int) -> None:

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._messages import counted, first_few
-from .covariates import is_missing
-from .validation import sample_names
+from .labels import labels_per_sample
 
 
 def read_subjects(subjects: Any, X: Any, n_samples: int) -> np.ndarray:
@@ -26,24 +24,7 @@ def _labels(subjects: Any, X: Any, n_samples: int) -> list[Any]:
             f"subjects must hold a label for each sample; got {subjects!r}. Pass the column "
             f"itself, as in adata.obs[{subjects!r}]."
         )
-    plain = subjects.to_numpy() if hasattr(subjects, "to_numpy") else subjects
-    labels = np.asarray(plain, dtype=object)
-    if labels.shape not in ((n_samples,), (n_samples, 1)):
-        raise ValueError(
-            f"subjects must have one label for each of the {n_samples:,} samples; got the shape "
-            f"{labels.shape}."
-        )
-    if hasattr(X, "iloc") and hasattr(subjects, "iloc") and not X.index.equals(subjects.index):
-        raise ValueError(
-            "The row labels of X and of subjects disagree. Align them with subjects.loc[X.index], "
-            "or pass subjects.to_numpy() if the order is already right."
-        )
-    cells = labels.ravel().tolist()
-    missing = np.array([is_missing(cell) or cell == "" for cell in cells])
-    if missing.any():
-        raise ValueError(
-            f"The subject is missing for {counted(int(missing.sum()), 'sample')}: "
-            f"{first_few(sample_names(X, n_samples)[missing])}. Fill it in; a sample that "
-            "shares its subject with no other needs a label of its own."
-        )
-    return cells
+    remedy = "Fill it in; a sample that shares its subject with no other needs a label of its own."
+    return labels_per_sample(
+        subjects, X, n_samples, argument="subjects", noun="subject", remedy=remedy
+    )
