@@ -15,6 +15,8 @@ class Account:
     given: Table = field(init=False)
     #: The values are log2(normalised count + 1), whose variance depends on their level.
     from_counts: bool = field(default=False, init=False)
+    #: Each sample's size factor, by its name, once counts are normalised.
+    depths: dict[Any, float] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self.given = self.table

@@ -123,6 +123,8 @@ def prepare_expression(
     steps.select(account, top=top, min_detected=least)
 
     account.table = account.table.dense()
+    if account.from_counts:
+        steps.check_depth_left(account)
     if merge_replicates:
         steps.merge_replicates(account, groups_of(account.table))
     steps.check_size(account)

@@ -53,6 +53,34 @@ def random_choice(variances: np.ndarray, n_samples: int) -> Iterator[Finding]:
         )
 
 
+def depth_left(logarithms: np.ndarray, depths: np.ndarray) -> Iterator[Finding]:
+    """Check normalised counts: low ones stay lower and noisier in the shallow samples."""
+    if len(depths) < 10 or logarithms.shape[1] < 10:
+        return
+    shallow, deep = np.quantile(depths, [0.1, 0.9])
+    spreads = logarithms.std(axis=0)
+    varying = spreads > 0
+    are_low = logarithms.mean(axis=0) < np.log2(10 + 1)
+    if deep < 3 * shallow or are_low.mean() < 0.25 or not varying.any():
+        return
+    levels = np.log(depths)
+    levels = (levels - levels.mean()) / levels.std()
+    correlations = (levels @ logarithms)[varying] / (len(levels) * spreads[varying])
+    following = np.mean(correlations > 0)
+    by_chance = 3 / np.sqrt(len(levels) * len(correlations))
+    if following < 0.65 or correlations.mean() < max(0.05, by_chance):
+        return
+    yield Finding(
+        "depth",
+        [],
+        f"The normalised values still follow the samples' depth: {following:.0%} of the genes rise "
+        f"with it. The depths differ {deep / shallow:.1f}-fold, and {are_low.mean():.0%} of the "
+        "genes have under 10 reads in a typical sample, too few for size factors to level. That "
+        "links unrelated genes, even with depth as a covariate. Downsample every sample's raw "
+        "counts at random to the smallest total, and run again on those.",
+    )
+
+
 def unnormalised(raw: Table, prepared: Table) -> Iterator[Finding]:
     """Check values of which only the logarithm was taken."""
     values = some_values(raw.values)

@@ -27,7 +27,7 @@ from ._logged import (
 from ._missing import has_missing, resolve_missing
 from ._normal_scores import NormalScores
 from ._repeats import merge_samples
-from ._scale_checks import logged_twice, random_choice, scaled_up, unnormalised
+from ._scale_checks import depth_left, logged_twice, random_choice, scaled_up, unnormalised
 
 
 def mark_zeros(account: Account) -> None:
@@ -62,6 +62,7 @@ def _normalise_counts(account: Account) -> None:
     account.table = normalizer.fit_transform(account.table)
     account.from_counts = True
     factors = normalizer.size_factors_
+    account.depths = dict(zip(account.table.samples.tolist(), factors.tolist(), strict=True))
     account.record(
         "CountNormalizer",
         method=normalizer.method_,
@@ -192,6 +193,12 @@ def check_size(account: Account) -> None:
 def check_depth(account: Account, raw: Table) -> None:
     """Catch logarithms of raw counts where the fit's check cannot, as among a few genes."""
     announce(unnormalised(raw, account.table), stacklevel=3)
+
+
+def check_depth_left(account: Account) -> None:
+    """Catch counts that are too low for size factors to level."""
+    depths = np.array([account.depths[name] for name in account.table.samples.tolist()])
+    announce(depth_left(account.table.values, depths), stacklevel=3)
 
 
 def take_normal_scores(account: Account) -> None:
