@@ -80,6 +80,8 @@ class Advice:
         for name in self._values:
             if method is None or method in METHOD_OPTIONS.get(name, [method]):
                 self._flags.add(_flag_of(name))
+        if self._values.get("command") == "replicate":
+            self._flags.discard("subjects")  # it has a default there, but no flag
 
     def reword(self, message: str) -> str:
         fault, *others = self._sentences(message)
