@@ -15,8 +15,9 @@ from .small_models import Models, SmallModels
 _ROUNDING = float(np.finfo(np.float32).eps) / 2
 #: The share of the least passing c² that is given up, to allow for rounding.
 _MARGIN = 1e-3
-#: So many products stay in a core's cache while they are screened.
-_CACHED = 80_000
+#: So many products stay in the cache while they are screened. With fewer at a time, the threads
+#: would mostly wait for each other.
+_CACHED = 400_000
 _TINY = 1e-30
 #: Where g is bounded, between a model's best log λ and the highest possible.
 _NODES = np.array([0, 0.15, 0.4, 1])[:, None]
@@ -75,7 +76,7 @@ class Screen:
             return self._test(probes, candidates, *self._measure(probes, candidates))
         everyone = np.arange(n_genes)
         passing = np.empty((len(probes.members), n_genes), dtype=bool)
-        step = max(1, _CACHED // n_genes)
+        step = max(1, _CACHED // (4 * n_genes))  # the test holds four arrays
         for start in range(0, len(passing), step):
             rows = slice(start, start + step)
             some = probes.take(rows)

@@ -17,8 +17,9 @@ _MOST_STEPS = 100
 _LONGEST_LEAP = 0.25
 #: Padding is a covariate with so large a penalty that it has no effect.
 _PADDING = 1e30
-#: In narrower models, g hardly bends.
+#: g hardly bends in narrower models, or where λ takes fewer degrees of freedom than this.
 _WIDE = 24
+_BENT = 0.1
 
 
 class Ridges(NamedTuple):
@@ -110,14 +111,14 @@ class SmallModels:
 
     def _slope_at_peak(self, low: Ridges, shape: np.ndarray) -> np.ndarray:
         """Guess it from g's bend at the lowest λ. That spares large models a second step."""
-        if low.whitener.shape[1] < _WIDE:
+        peak = shape / (self.rate + low.slope)
+        if low.whitener.shape[1] < _WIDE or np.median(peak * low.trace) < _BENT:
             return low.slope
         inverse = low.whitener[:, :-1, :-1].astype(np.float32)
         products = inverse @ inverse.swapaxes(1, 2)
         images = inverse @ low.whitener[:, -1, :-1, None].astype(np.float32)
         bend = np.einsum("bij,bij->b", products, products) / 2
         bend = bend + self.power * (2 * np.einsum("bij,bij->b", images, images) + low.norm**2)
-        peak = shape / (self.rate + low.slope)
         return low.slope / (1 + peak * bend / low.slope)
 
     def _step(

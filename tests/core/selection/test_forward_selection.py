@@ -125,7 +125,7 @@ def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
     assert_same_edges(fast(*problem, threshold), expected)
     with cut_up(0.5):
         assert_same_edges(fast(*problem, threshold, n_jobs=2), expected)
-    with patch.object(small_models, "_WIDE", 3), patch.object(whitening, "_LARGE_BATCH", 0):
+    with patch.multiple(small_models, _WIDE=3, _BENT=0), patch.object(whitening, "_LARGE_BATCH", 0):
         assert_same_edges(fast(*problem, threshold), expected)
 
 
