@@ -41,3 +41,8 @@ def test_what_cannot_be_split_safely_is_refused(text, cause, tmp_path):
     (tmp_path / "sets.gmt").write_text(text)
     with pytest.raises(ValueError, match=cause):
         read_gene_sets(tmp_path / "sets.gmt")
+
+
+def test_spaces_will_do_where_the_description_shows_them(tmp_path):
+    (tmp_path / "sets.gmt").write_text("ONE na A B\nTWO https://example.org/two C D\n")
+    assert read_gene_sets(tmp_path / "sets.gmt") == {"ONE": ["A", "B"], "TWO": ["C", "D"]}

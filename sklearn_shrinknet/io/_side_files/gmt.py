@@ -12,10 +12,12 @@ from .tables import read_rows
 
 WEIGHT = re.compile(r"(?<=.), ?[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$")
 
-_NAMES = {";": "semicolons", ",": "commas"}
+_NAMES = {";": "semicolons", ",": "commas", " ": "spaces"}
 _QUOTED = re.compile(r'"[^"]*"')
 #: A weight, a link or several words: what a cut through a cell leaves among the genes.
 _NO_GENE = re.compile(r"^[+-]?\d*\.\d+$|://|\s")
+#: Only a description of one word shows where spaces separate the cells.
+_SPACED = re.compile(r"\S+ (na|NA|-|https?://\S+) \S")
 _FORM = "each line needs a set's name, a description and its genes, separated by tabs."
 
 
@@ -35,8 +37,10 @@ def read_gmt_rows(path: Path, encoding: str | None) -> list[Row]:
 
 def _separator(lines: list[str]) -> str:
     """Return the separator before most lines' last gene: names and descriptions may have any."""
-    if not lines or any("\t" in line for line in lines):
+    if not any(lines) or any("\t" in line for line in lines):
         return "\t"
+    if all(_SPACED.match(line) for line in lines if line):
+        return " "
     lasts: Counter[str] = Counter()
     for line in lines:
         lasts.update(re.findall("[;,]", WEIGHT.sub("", line))[-1:])
@@ -46,7 +50,7 @@ def _separator(lines: list[str]) -> str:
 
 
 def _refuse_cut_cells(lines: list[str], rows: list[Row], separator: str) -> None:
-    has_prose = any(f"{separator} " in line for line in lines)
+    has_prose = separator != " " and any(f"{separator} " in line for line in lines)
     if has_prose or any(_NO_GENE.search(cell) for row in rows for cell in row.cells[2:]):
         raise ValueError(
             f"This GMT file has {_NAMES[separator]} in place of tabs, and they seem to occur in "
