@@ -39,3 +39,8 @@ def shrinknet(capsys):
         return printed
 
     return call
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold the time, and parallel workers must agree on the tests' names."""
+    return argname if isinstance(val, bytes) else None
