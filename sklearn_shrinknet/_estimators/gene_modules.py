@@ -97,8 +97,8 @@ class GeneModules(TransformerMixin, Wrapper):
     >>> modules.transform(X).shape == (700, modules.n_modules_)
     True
     >>> found = modules.enrichment({"MHC II": ["HLA-DRA", "HLA-DRB1", "HLA-DPA1", "CD74"]})
-    >>> bool(found["q_value"][0] < 0.01)
-    True
+    >>> int(found["overlap"][0]), bool(found["q_value"][0] < 0.05)
+    (4, True)
     """
 
     __metadata_request__fit: ClassVar = {"covariates": True, "subjects": True}

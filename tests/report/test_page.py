@@ -143,7 +143,7 @@ def test_the_methods_give_versions_and_settings(tmp_path):
         f"scikit-learn {sklearn.__version__}",
         "false discovery rate of 0.1",
         "except for max_edges=50, selection=&#x27;fdr&#x27;.",
-        "(1 split,",
+        "(1 split)",
         "over all modules and traits",
     ]:
         assert said in written
