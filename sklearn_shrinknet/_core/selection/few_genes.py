@@ -26,7 +26,7 @@ _WELL_CONDITIONED = 1e-8
 
 def are_few(spectrum: Spectrum, least_eigenvalue: float) -> bool:
     """Tell whether `gains_among_few` will do, given a lower bound on A's eigenvalues."""
-    most = min(2 * spectrum.rank + 64, _MOST_GENES)  # past the first, the n × n form is quicker
+    most = min(max(2 * spectrum.rank + 64, 100), _MOST_GENES)  # then the n × n form is quicker
     well_conditioned = least_eigenvalue > _WELL_CONDITIONED * spectrum.squares.max()
     return spectrum.n_genes <= most and well_conditioned
 
