@@ -159,7 +159,8 @@ def rows_of(table: Any, rows: np.ndarray) -> Any:
 
 def like(X: Any, values: np.ndarray) -> Any:
     """Give ``values`` the gene names of ``X``, which a prior network may need."""
-    if (labels := column_labels(X)) is None:
+    labels = column_labels(X)
+    if labels is None:
         return values
     if hasattr(X, "iloc"):
         return type(X)(values, columns=X.columns)

@@ -50,7 +50,8 @@ def raw_scale(matrix: Any) -> str | None:
 
 
 def _are_intensities(values: np.ndarray) -> bool:
-    smallest, largest = values.min(), values.max()
+    smallest = values.min()
+    largest = values.max()
     if largest <= max(100, -3 * smallest):
         return False
     if smallest < 0 and np.quantile(values, 0.8) < 100:  # logarithms, with an outlier at most

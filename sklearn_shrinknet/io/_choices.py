@@ -35,7 +35,8 @@ class Choices:
     def refuse(self, kind: str, *options: str) -> None:
         """Raise if one of the ``options`` is given, as it would be ignored."""
         for name in options:
-            if value := getattr(self, name):
+            value = getattr(self, name)
+            if value:
                 shown = value if isinstance(value, str) else value[0]
                 raise ValueError(f"{name}={shown!r} does not apply to {kind}. Leave it out.")
 

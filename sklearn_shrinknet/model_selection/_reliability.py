@@ -177,6 +177,10 @@ class EdgeReliability(Wrapper, BaseGraph):
 
     check_memory.__doc__ = BaseGraph.check_memory.__doc__
 
+    def _cuts(self) -> bool:
+        """A limit of 1 keeps every edge, also one whose q-value is unknown."""
+        return self.max_noise is not None and self.max_noise < 1
+
     def _test_halves(
         self, graph: BaseGraph, X: Any, covariates: Any, subjects: Any
     ) -> tuple[Profiles, list[TestedEdges] | None]:
@@ -199,7 +203,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         shortage = _shortage(data, covariates, codes, splits)
         self.n_halves_ = 0 if shortage else len(splits)
         if shortage:
-            if self.max_noise is not None and self.max_noise < 1:
+            if self._cuts():
                 shortage += " So none is kept under a limit on the noise."
             self._findings_.append(shortage)
             warnings.warn(shortage, stacklevel=3)
@@ -238,7 +242,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         q_values = running_means(probabilities)
         edges = graph.edges_ | {"noise_probability": probabilities, "q_value": q_values}
         kept = np.ones(len(q_values), dtype=bool)
-        if self.max_noise is not None and self.max_noise < 1:
+        if self._cuts():
             kept = q_values <= self.max_noise
 
         self.edges_ = {name: column[kept] for name, column in edges.items()}

@@ -46,8 +46,10 @@ def check_expression(X: ArrayLike, *, covariates: Any = None) -> list[Finding]:
     X = unwrap(X)
     values = as_floats(X, allow_nan=True)
     check_size(*values.shape)
-    genes, samples = gene_names(X, values.shape[1]), sample_names(X, len(values))
-    if (missing := np.isnan(values)).any():
+    genes = gene_names(X, values.shape[1])
+    samples = sample_names(X, len(values))
+    missing = np.isnan(values)
+    if missing.any():
         means = np.nansum(values, axis=0) / np.maximum((~missing).sum(axis=0), 1)
         values = np.where(missing, means, values)
     varying = ~constant_columns(values)

@@ -14,7 +14,9 @@ from typing import IO
 from ..._input.memory import TooLargeError, memory_limit
 from ..._messages import first_few
 
-HDF5, PARQUET, ZIP = b"\x89HDF\r\n\x1a\n", b"PAR1", b"PK\x03\x04"
+HDF5 = b"\x89HDF\r\n\x1a\n"
+PARQUET = b"PAR1"
+ZIP = b"PK\x03\x04"
 
 _COMPRESSIONS = {
     rb"\x1f\x8b": ("gzip", gzip.open),

@@ -45,7 +45,8 @@ def _tagged_values(cell: str) -> list[tuple[str, str]]:
     for part in parts:
         tag, colon, value = part.partition(":")
         if not colon:
-            tag, value = "characteristics", part
+            tag = "characteristics"
+            value = part
         if value.strip():
             pairs.append((tag.strip(), value.strip()))
     return pairs

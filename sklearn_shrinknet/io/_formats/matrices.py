@@ -21,7 +21,8 @@ def finish_matrix(table: Table, kind: str, own_header: str | None, choices: Choi
     columns = {own_header or "index": table.genes} | table.aliases
     places = [f"gene {place + 1}" for place in range(len(table.genes))]
     header, genes, aliases = name_genes(columns, choices.names, places)
-    if unnamed := [place + 1 for place, name in enumerate(table.samples) if not name]:
+    unnamed = [place + 1 for place, name in enumerate(table.samples) if not name]
+    if unnamed:
         warnings.warn(
             f"Naming {counted(len(unnamed), 'sample')} without a name by number: "
             f"{first_few(unnamed)}.",

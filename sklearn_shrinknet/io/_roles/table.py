@@ -136,7 +136,8 @@ def _genes_in_columns(
 ) -> tuple[Table, str | None]:
     """Return the table, and the header of the column that names its samples."""
     rows = roles.rows
-    if unnamed := np.array(grid.lines)[rows.data & (rows.names == "")].tolist():
+    unnamed = np.array(grid.lines)[rows.data & (rows.names == "")].tolist()
+    if unnamed:
         warnings.warn(
             f"Naming {counted(len(unnamed), 'sample')} without a name by line: "
             f"{first_few(unnamed)}.",
@@ -144,7 +145,8 @@ def _genes_in_columns(
         )
     info = {}
     for column in annotations:
-        if header := grid.header[column]:
+        header = grid.header[column]
+        if header:
             info[header] = as_names(grid.cells(column))[rows.data]
     data = roles.columns.data
     table = Table(values, rows.labels[rows.data], roles.columns.names[data], {}, info)
@@ -165,7 +167,8 @@ def _warn_of_aside(lines: Lines, opening: str) -> None:
         return
     why = "; ".join(dict.fromkeys(lines.reasons[place] for place in places))
     message = f"{opening}: {first_few(lines.labels[places], 12)} ({why})."
-    if of_numbers := [place for place in places if lines.reasons[place] != "text"]:
+    of_numbers = [place for place in places if lines.reasons[place] != "text"]
+    if of_numbers:
         message += f" If one of them is data, name it, as in keep={lines.labels[of_numbers[0]]!r}."
     warnings.warn(message, stacklevel=5)
 
@@ -174,7 +177,8 @@ def _warn_of_doubts(columns: Lines, rows: Lines) -> None:
     parts = []
     labels = []
     for lines, noun in ((columns, "column"), (rows, "row")):
-        if doubtful := list(dict.fromkeys(lines.labels[lines.doubtful & lines.data])):
+        doubtful = list(dict.fromkeys(lines.labels[lines.doubtful & lines.data]))
+        if doubtful:
             plural = "s" if len(doubtful) > 1 else ""
             parts.append(f"the {noun}{plural} {first_few(doubtful, 12)}")
             labels += doubtful

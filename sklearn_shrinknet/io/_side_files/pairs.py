@@ -39,7 +39,8 @@ def read_pairs(
             [r for r in read_rows(path, encoding, "\t ") if not is_marked(r.cells[0])]
         )
     rows = read_rows(path, encoding)
-    if (pairs := _matrix_pairs(rows)) is not None:
+    pairs = _matrix_pairs(rows)
+    if pairs is not None:
         return pairs
     rows = unnumbered(
         [r for r in rows if not is_marked(r.cells[0]) or _EDGE_HEADER.fullmatch(r.cells[0])]
