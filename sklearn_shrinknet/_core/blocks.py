@@ -111,8 +111,9 @@ class Threads:
     """
 
     def __init__(self, n_jobs: int | None = None) -> None:
-        allowed = min((pool["num_threads"] for pool in _libraries().info()), default=1)
-        self.count = min(allowed if n_jobs is None else effective_n_jobs(n_jobs), _MOST_THREADS)
+        if n_jobs is None:
+            n_jobs = min((pool["num_threads"] for pool in _libraries().info()), default=1)
+        self.count = min(effective_n_jobs(n_jobs), _MOST_THREADS)
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
@@ -135,6 +136,33 @@ class Threads:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+
+    def run(self, function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+        """Return ``function(item)`` for each item. This thread works too, which saves waiting."""
+        if self.count == 1 or len(items) <= 1:
+            return [function(item) for item in items]
+        waiting = deque(enumerate(items))
+        results: dict[int, T] = {}
+
+        def work() -> None:
+            try:
+                while (task := _first_of(waiting)) is not None:
+                    results[task[0]] = function(task[1])
+            finally:
+                waiting.clear()  # after an error, the others stop too
+
+        helpers = [self._pool.submit(work) for _ in range(min(self.count, len(items)) - 1)]
+        work()
+        for helper in helpers:
+            helper.result()
+        return [results[place] for place in range(len(items))]
+
+
+def _first_of(waiting: deque[T]) -> T | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 @contextmanager

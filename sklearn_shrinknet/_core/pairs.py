@@ -59,17 +59,6 @@ def comes_before(
     return np.where(one == other, first < second, one > other)
 
 
-def best_partners(row: np.ndarray, gene: int, count: int) -> np.ndarray:
-    """List a gene's first ``count`` partners by its ``row`` of scores, and sort no others."""
-    partners = np.flatnonzero(row >= np.partition(row, -count - 1)[-count - 1])
-    partners = partners[partners != gene]
-    keys = -row[partners]
-    order = keys.argsort()
-    if np.any(keys[order[1:]] == keys[order[:-1]]):  # only ties need the slower sort
-        order = keys.argsort(kind="stable")
-    return partners[order[:count]]
-
-
 def order_partners(scores: Scores, genes: np.ndarray) -> np.ndarray:
     """List, for each of ``genes``, all the other genes in rank order."""
     keys = -scores[genes]

@@ -21,6 +21,7 @@ _ROUGH_TOLERANCE = 1e-4
 PRECISE_UP_TO = 1000
 #: A large graph with more edges per gene than this needs a high relaxation from the start.
 _TANGLED = 1.5
+_BELOW_MOST = 0.08
 
 #: Signs have settled when no more than this share of them changes, twice in a row.
 _UNSETTLED = 1e-3
@@ -90,16 +91,16 @@ def _reordered(matrix: np.ndarray, order: np.ndarray, threads: Threads) -> np.nd
     def copy(genes: slice) -> None:
         reordered[genes] = matrix.take(order[genes], axis=0).take(order, axis=1)
 
-    list(threads.map(copy, split(len(order), len(order))))
+    threads.run(copy, split(len(order), len(order)))
     return reordered
 
 
 def _iterate(sweeps: Sweeps, tolerance: float, goal: Goal, advance: Advance) -> bool:
     """Sweep until the changes that are still to come add up to less than ``tolerance``."""
     n_genes = len(sweeps.covariance)
-    most = 2 - n_genes ** (-1 / 6)  # near the best on real graphs of every size
+    most = 2 - n_genes ** (-1 / 6)  # few real graphs, of any size, do better with more
     is_large = n_genes > PRECISE_UP_TO and sweeps.n_edges > _TANGLED * n_genes
-    relaxation = most if is_large else 1.0
+    relaxation = most - _BELOW_MOST if is_large else 1.0
     latest = sweeps.sweep((1 + 2 * relaxation) / 3)
     before = np.zeros(len(latest))
     changes = [np.inf, _largest(latest)]
@@ -119,8 +120,11 @@ def _iterate(sweeps: Sweeps, tolerance: float, goal: Goal, advance: Advance) -> 
                 return True
         # The best relaxation exceeds 1 by about the rate at which the changes then fall.
         rate = min(changes[-1] / changes[-2], 0.98)
-        relaxation = min(max(relaxation, (relaxation + 1 + rate) / 2 + 0.05), most)
-        rate = min(max(rate, (changes[-1] / changes[-3]) ** 0.5, 0.62), 0.98)
+        steady_rate = (changes[-1] / changes[-3]) ** 0.5
+        # Too high a one keeps up that rate itself, so the start of a large graph is left slowly.
+        better = 1 + min(rate, steady_rate) - 0.05 if is_large else 1 + rate + 0.1
+        relaxation = min(max(relaxation, (relaxation + better) / 2), most)
+        rate = min(max(rate, steady_rate, 0.68), 0.98)
         # Over two sweeps, what only swings to and fro cancels.
         to_come = _largest(latest - earlier) * rate**2 / (1 - rate**2)
         if max(to_come, changes[-1] / 2) < tolerance:

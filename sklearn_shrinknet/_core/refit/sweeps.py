@@ -12,10 +12,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
-from scipy.linalg.lapack import dpbsv
 from scipy.sparse.csgraph import connected_components
 
 from ..blocks import Threads, padded_batches, split
+from ..unlocked import solve_banded
 
 #: Entries of the rows that one thread updates: they should stay in its cache to be transposed.
 _PIECE = 2**19
@@ -88,10 +88,10 @@ class _Piece:
 
     def regress(self, covariance: np.ndarray, coefficients: np.ndarray, relaxation: float) -> None:
         """Move the genes' rows towards their regressions, and enter their ``coefficients``."""
-        band = covariance.take(self._row_starts + self._next)
+        band = covariance.take(self._row_starts + self._next, mode="wrap")  # the quickest mode
         band = np.multiply(band, self._same_gene, dtype=float)
-        _, solved, failure = dpbsv(band.T, self._targets, lower=True, overwrite_ab=True)
-        if failure:
+        solved = self._targets.copy()
+        if not solve_banded(band, solved):
             raise np.linalg.LinAlgError("Rounding has made the covariance matrix indefinite.")
         coefficients[self._entries] = solved
         self._weights[self._own] = 1 - relaxation
@@ -143,10 +143,10 @@ class Sweeps:
             linked = components[genes, None] == components
             np.multiply(profiles[genes] @ profiles.T, linked, out=self.covariance[genes])
 
-        list(threads.map(start, split(p, p)))
+        threads.run(start, split(p, p))
         np.fill_diagonal(self.covariance, 1)
         self.n_edges = graph.nnz // 2
-        self._map = threads.map if p * p > _PIECE else map
+        self._threads = threads if p * p > _PIECE else Threads(1)
         self._groups = [_cut(group, graph, self.covariance) for group in groups]
 
         # An entry for each end of an edge, in the order of the graph's own.
@@ -170,11 +170,11 @@ class Sweeps:
             relaxation=relaxation,
         )
         for group in self._groups:
-            list(self._map(regress, group.pieces))
+            self._threads.run(regress, group.pieces)
             if len(group.pieces) > 1 and not isinstance(group.update, np.ndarray):
                 group.update.data[:] = np.concatenate([piece.update.data for piece in group.pieces])
             mirror = partial(_Piece.mirror, covariance=self.covariance, group=group)
-            list(self._map(mirror, group.pieces))
+            self._threads.run(mirror, group.pieces)
 
         roots = np.sqrt(self._diagonal())
         halves = self._coefficients * roots[self._owners] / (2 * roots[self._members])

@@ -4,29 +4,45 @@ Most edges lie early in the ranking. So a gene's best partners, its head, are so
 a window at a time. The rest, its tail, are screened in one go.
 """
 
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks import Threads, split
-from ..pairs import best_partners, comes_before
+from ..blocks import Threads
+from ..pairs import comes_before
 from ..triangle import Scores
+from .batches import Batch, Fitted
 from .evidence import Thresholds
 from .grid_factors import GridModels, grid_error
+from .heads import NO_GENE, Heads
 from .screening import Probes, Screen
-from .small_models import Models, SmallModels
+from .small_models import SmallModels
+from .tails import Tails
 
-NO_GENE = -1
 #: So many survivors of the screen are kept for a model.
 OFFERS = 4
 
 #: A head holds between these shares of the genes: the more, the more neighbours they may get,
 #: as each new one means screening the tail again. Among a few genes it is not worth having.
-HEAD_SHARES = (1 / 8, 2 / 5)
+HEAD_SHARES = (1 / 8, 1 / 5)
 FEW_GENES = 400
-SHORTEST_WINDOW = 25
+SHORTEST_WINDOW = 16
+_WINDOW_GAPS = 5
+_MOST_WINDOWS = 2
+#: Products in one search of tails: few enough for the threads to share the work evenly.
+_LARGEST_SEARCH = 4_000_000
+_KNOWN_PER_SEARCH = 60
 #: With so few samples, many candidates fit almost perfectly by chance, and the screen is loose.
 FEW_SAMPLES = 8
+
+
+class _Search(NamedTuple):
+    """Some models that look for their next partners."""
+
+    pieces: list[tuple[Batch, np.ndarray]]  # batches, and their rows
+    in_heads: bool
 
 
 class _Survivors(NamedTuple):
@@ -45,7 +61,9 @@ class Candidates:
         self._fitter = fitter
         self._scores = scores
         self._thresholds = thresholds
+        self._threads = threads
         self._screen = Screen(fitter, thresholds, threads)
+        self._tails = Tails(self._screen, fitter)
         self._slack = grid_error(fitter)
         self._is_loose = fitter.n_samples <= FEW_SAMPLES
         # How much of its head a model of each size uses. Few have more than n / 6 neighbours.
@@ -53,74 +71,104 @@ class Candidates:
         self._depths = (np.clip(sizes / 120, *HEAD_SHARES) * p).astype(int)
         if p <= FEW_GENES or self._is_loose:
             self._depths[:] = 0
-        length = self._depths.item(-1)
-        self._heads = np.empty((p, length), np.min_scalar_type(p))
+        self._heads = Heads(scores, self._depths.item(-1), threads)
 
-        def sort(genes: slice) -> None:
-            for gene, row in enumerate(scores[genes], genes.start):
-                self._heads[gene] = best_partners(row, gene, length)
-
-        list(threads.map(sort, split(p, p) if length else []))
+    def forget(self, genes: list[int]) -> None:
+        """Note that these genes have lost an edge."""
+        self._tails.forget(genes)
 
     def following(
-        self, models: Models, rows: np.ndarray, latest: np.ndarray, careful: np.ndarray
+        self, fitted: Fitted, looking: np.ndarray, latest: np.ndarray, careful: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """List the next few partners of the models in ``rows``, past their ``latest`` ones.
+        """List the next few partners of the models that are ``looking``, past their ``latest``.
 
         Also return how many of each list might pass. The entry after those marks how far the
         search has come, or is NO_GENE. For a ``careful`` model the screen has proved too loose.
         """
-        probes = self._screen.probes(models)
-        starts = self._places_after(models.members[rows, -1], latest)
-        in_head = starts < self._depths[models.sizes[rows]]
+        genes = fitted.wanted.genes
+        sizes = fitted.wanted.sizes
+        allowances = self._screen.allowances(fitted.curves, sizes, self._tails.error)
+        starts = self._heads.places_after(genes, latest)
         careful = careful | self._is_loose
-        offers = np.empty((len(rows), OFFERS + 1), dtype=int)
-        n_likely = np.empty(len(rows), dtype=int)
-        searches = [(self._in_windows, in_head, starts), (self._in_tails, ~in_head, latest)]
-        for search, where, origins in searches:
-            some = where.nonzero()[0]
-            if not len(some):
-                continue
-            owners, partners, reached = search(probes.take(rows[some]), origins[some])
-            bounds = owners.searchsorted(np.arange(len(some) + 1))
+        offers = np.empty((len(sizes), OFFERS + 1), dtype=int)
+        n_likely = np.empty(len(sizes), dtype=int)
+
+        def look(search: _Search) -> None:
+            pieces = []
+            for batch, rows in search.pieces:
+                some = batch.places[rows]
+                model = batch.members[rows], sizes[some], batch.matrices[rows]
+                pieces.append(Probes(*model, allowances.take(some)))
+            places = np.concatenate([batch.places[rows] for batch, rows in search.pieces])
+            if search.in_heads:
+                survivors = self._in_windows(pieces[0], starts[places])
+            else:
+                survivors = self._in_tails(pieces, genes[places], latest[places])
+            bounds = survivors.owners.searchsorted(np.arange(len(places) + 1))
             firsts = bounds[:-1].copy()
             stops = bounds[1:]
-            doubted = (careful[some] & (firsts < stops)).nonzero()[0]
+            doubted = (careful[places] & (firsts < stops)).nonzero()[0]
             if len(doubted):
-                firsts[doubted] = self._first_passing(
-                    models, rows[some[doubted]], partners, firsts[doubted], stops[doubted]
-                )
+                members = fitted.wanted.members(places[doubted])
+                evidence = fitted.curves.evidence[places[doubted]]
+                stretches = survivors.partners, firsts[doubted], stops[doubted]
+                firsts[doubted] = self._first_passing(members, evidence, *stretches)
+            offers[places], n_likely[places] = _listed(survivors, firsts, stops)
 
-            # A longer list is cut short, and its last offer is also its mark.
-            places = firsts[:, None] + np.minimum(np.arange(OFFERS + 1), OFFERS - 1)
-            offers[some] = np.append(partners, NO_GENE).take(places, mode="clip")
-            counts = stops - firsts
-            n_likely[some] = np.minimum(counts, OFFERS)
-            whole = counts <= OFFERS
-            offers[some[whole], counts[whole]] = reached[whole]
-        return offers, n_likely
+        in_head = starts < self._depths[sizes]
+        self._threads.run(look, self._plan(fitted, looking & in_head, looking & ~in_head))
+        return offers[looking], n_likely[looking]
 
-    def _places_after(self, genes: np.ndarray, latest: np.ndarray) -> np.ndarray:
-        """Return where the genes' heads go on: at their end, after a partner in the tail."""
-        if not self._heads.size:
-            return np.zeros(len(genes), dtype=int)
-        places = (self._heads[genes] == latest[:, None].astype(self._heads.dtype)).argmax(axis=1)
-        places = np.where(self._heads[genes, places] == latest, places + 1, self._heads.shape[1])
-        return places * (latest != NO_GENE)
+    def _plan(self, fitted: Fitted, in_head: np.ndarray, in_tail: np.ndarray) -> list[_Search]:
+        """Cut the work into searches. Known tails share theirs across the batches."""
+        is_known = self._tails.are_known(fitted.wanted.genes, fitted.wanted.sizes)
+        known = [(batch, fitted.rows(batch, in_tail & is_known)) for batch in fitted.batches]
+        known = [piece for piece in known if len(piece[1])]
+        counts = np.cumsum([len(rows) for _, rows in known], dtype=int)
+        shared = groupby(zip(counts // _KNOWN_PER_SEARCH, known, strict=True), key=itemgetter(0))
+        searches = [_Search([piece for _, piece in group], in_heads=False) for _, group in shared]
+        for batch in fitted.batches:
+            rows = fitted.rows(batch, in_tail & ~is_known)
+            step = max(1, _LARGEST_SEARCH // (len(self._scores) * batch.members.shape[1]))
+            for start in range(0, len(rows), step):
+                searches.append(_Search([(batch, rows[start : start + step])], in_heads=False))
+            rows = fitted.rows(batch, in_head)
+            if len(rows):
+                searches.append(_Search([(batch, rows)], in_heads=True))
+        return searches
 
     def _in_windows(self, probes: Probes, starts: np.ndarray) -> _Survivors:
-        # Edges thin out along the ranking, and lie further apart where a gene has few.
-        length = SHORTEST_WINDOW + int(12 * starts.mean()) // (probes.members.shape[1] + 2)
-        last = self._heads.shape[1] - 1
-        places = starts[:, None] + np.arange(min(length, last + 1 - starts.min()))
-        windows = self._heads[probes.members[:, -1:], np.minimum(places, last)].astype(np.intp)
-        passing = self._screen.passing(probes, windows) & (places <= last)
-        return _Survivors(passing.nonzero()[0], windows[passing], windows[:, -1])
+        """Screen a short window, and then further ones for the models without a survivor."""
+        genes = probes.members[:, -1]
+        depths = self._depths[probes.sizes]
+        rows = np.arange(len(genes))
+        stops = starts.copy()
+        owners = []
+        partners = []
+        for _ in range(_MOST_WINDOWS):
+            # Edges thin out along the ranking, and lie further apart where a gene has few.
+            gaps = _WINDOW_GAPS * starts.mean() / (probes.members.shape[1] + 2)
+            length = min(SHORTEST_WINDOW + int(gaps), self._heads.length - starts.min())
+            windows = self._heads.windows(genes[rows], starts, length)
+            passing = self._screen.in_windows(probes, windows)
+            passing &= np.arange(length) < self._heads.length - starts[:, None]
+            owners.append(rows[passing.nonzero()[0]])
+            partners.append(windows[passing])
+            starts = starts + length
+            stops[rows] = starts
+            going = (~passing.any(axis=1) & (starts < depths[rows])).nonzero()[0]
+            if not len(going):
+                break
+            rows = rows[going]
+            starts = starts[going]
+            probes = probes.take(going)
+        order = np.argsort(np.concatenate(owners), kind="stable")
+        reached = self._heads.at(genes, np.minimum(stops, self._heads.length) - 1)
+        return _Survivors(np.concatenate(owners)[order], np.concatenate(partners)[order], reached)
 
-    def _in_tails(self, probes: Probes, latest: np.ndarray) -> _Survivors:
-        passing = self._screen.passing(probes, None)
-        owners, partners = np.divmod(np.flatnonzero(passing), len(self._scores))
-        genes = probes.members[owners, -1]
+    def _in_tails(self, pieces: list[Probes], genes: np.ndarray, latest: np.ndarray) -> _Survivors:
+        owners, partners = self._tails.survivors(pieces)
+        genes = genes[owners]
         after = latest[owners]
         later = (after == NO_GENE) | comes_before(self._scores, genes, after, partners)
         keep = (later & (genes != partners)).nonzero()[0]
@@ -129,8 +177,8 @@ class Candidates:
 
     def _first_passing(
         self,
-        models: Models,
-        rows: np.ndarray,
+        members: np.ndarray,
+        evidence: np.ndarray,
         partners: np.ndarray,
         firsts: np.ndarray,
         stops: np.ndarray,
@@ -139,17 +187,16 @@ class Candidates:
 
         Return where that one is, or the stop.
         """
-        members = models.members[rows]
         on_grid = GridModels(self._fitter, members)
         firsts = firsts.copy()
-        waiting = np.arange(len(rows))
+        waiting = np.arange(len(members))
         most = 32
         while len(waiting):
             count = min(most, int(np.mean(stops[waiting] - firsts[waiting])) + 1)
             places = firsts[waiting, None] + np.arange(count)
             candidates = partners[np.minimum(places, stops[waiting, None] - 1)]
             thresholds = self._thresholds.of(members[waiting, -1:], candidates)
-            bars = models.evidence[rows[waiting], None] + thresholds - self._slack
+            bars = evidence[waiting, None] + thresholds - self._slack
             passing = on_grid.exceed(waiting, candidates, bars)
 
             found = passing.any(axis=1)
@@ -158,3 +205,15 @@ class Candidates:
             waiting = waiting[~found & (firsts[waiting] < stops[waiting])]
             most = min(4 * most, 1000)
         return firsts
+
+
+def _listed(
+    survivors: _Survivors, firsts: np.ndarray, stops: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Make offers of each model's stretch. A longer one is cut short: its last offer is its mark."""
+    places = firsts[:, None] + np.minimum(np.arange(OFFERS + 1), OFFERS - 1)
+    offers = np.append(survivors.partners, NO_GENE).take(places, mode="clip")
+    counts = stops - firsts
+    whole = counts <= OFFERS
+    offers[whole, counts[whole]] = survivors.reached[whole]
+    return offers, np.minimum(counts, OFFERS)

@@ -155,6 +155,10 @@ class Thresholds:
     of_known: float
     known: np.ndarray | None = None  # (n_genes, n_genes): the pairs of a prior network
 
+    @property
+    def lowest(self) -> float:
+        return self.ordinary if self.known is None else min(self.ordinary, self.of_known)
+
     def of(self, genes: np.ndarray, partners: np.ndarray) -> float | np.ndarray:
         if self.known is None:
             return self.ordinary

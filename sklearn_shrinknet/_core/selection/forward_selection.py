@@ -10,22 +10,21 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..blocks import Threads, padded_batches
+from ..blocks import Threads
 from ..pairs import Edge
 from ..spectrum import Spectrum
 from ..triangle import Scores
-from .candidates import NO_GENE, Candidates
+from .batches import BatchFitter, Wanted
+from .candidates import Candidates
 from .evidence import Thresholds
-from .small_models import Models, SmallModels
+from .heads import NO_GENE
+from .small_models import SmallModels
 from .tentative_graph import TentativeGraph
 
 #: A round looks at the earliest offers: so many, and those of this share of the genes.
 #: With more, too many edges have to be taken back.
 REACH = 25
 REACH_SHARE = 0.12
-#: Array entries that cost about as much as the calls for one more batch, and the most in one.
-_MOST_PADDING = 20_000
-_LARGEST_BATCH = 200_000
 
 
 def accepted_edges(
@@ -39,7 +38,7 @@ def accepted_edges(
     nobody = np.arange(0, dtype=np.intp)
     with Threads(n_jobs) as threads:
         candidates = Candidates(fitter, scores, thresholds, threads)
-        rounds = _Rounds(graph, fitter, candidates, thresholds, threads)
+        rounds = _Rounds(graph, BatchFitter(fitter, threads), candidates, thresholds)
         rounds.run(nobody, nobody, np.arange(p), np.full(p, NO_GENE))
         while True:
             genes, partners, likely = graph.earliest_offers(reach)
@@ -49,7 +48,9 @@ def accepted_edges(
             free = _first_at_both_ends(genes, np.where(likely, partners, genes), p)
             tried = free & likely
             resuming = free & ~likely
-            if not graph.make_room(partners[tried], genes[tried]):  # or the offers have changed
+            if losers := graph.make_room(partners[tried], genes[tried]):  # the offers have changed
+                rounds.forget(losers)
+            else:
                 rounds.run(genes[tried], partners[tried], genes[resuming], partners[resuming])
     yield from graph.settle(-np.inf)
 
@@ -69,16 +70,14 @@ class _Rounds:
     def __init__(
         self,
         graph: TentativeGraph,
-        fitter: SmallModels,
+        fitter: BatchFitter,
         candidates: Candidates,
         thresholds: Thresholds,
-        threads: Threads,
     ) -> None:
         self._graph = graph
         self._fitter = fitter
         self._candidates = candidates
         self._thresholds = thresholds
-        self._threads = threads
         self._rejected = np.arange(len(graph.degrees))  # each gene's last offer in vain
 
     def run(
@@ -89,10 +88,8 @@ class _Rounds:
         n_ends = 2 * len(first)
         genes = np.concatenate([first, second, resuming])
         latest = np.concatenate([second, first, reached])
-        batches = self._fit(genes, latest[:n_ends])
-        evidence = np.empty(len(genes))
-        for places, models in batches:
-            evidence[places] = models.evidence
+        fitted = self._fitter.fit(self._wanted(genes, latest[:n_ends]))
+        evidence = fitted.curves.evidence
 
         factors = (evidence - graph.evidence(genes))[:n_ends].reshape(2, -1).max(axis=0)
         linked = factors > self._thresholds.of(first, second)
@@ -101,29 +98,20 @@ class _Rounds:
             graph.reject(first[~linked])
             self._rejected[first[~linked]] = second[~linked]
 
-        looking = np.concatenate([linked, linked, np.ones(len(resuming), dtype=bool)])
+        stands = np.concatenate([linked, linked, np.ones(len(resuming), dtype=bool)])
         careful = self._rejected[genes] == latest  # all that the screen let through has failed
+        self._fitter.keep(fitted, stands)
+        offers = self._candidates.following(fitted, stands, latest, careful)
+        graph.note(genes[stands], evidence[stands], *offers)
 
-        def look(batch: tuple[np.ndarray, Models]) -> None:
-            rows = looking[batch[0]].nonzero()[0]
-            places = batch[0][rows]
-            offers = self._candidates.following(batch[1], rows, latest[places], careful[places])
-            graph.note(genes[places], evidence[places], *offers)
+    def forget(self, genes: list[int]) -> None:
+        """Note that these genes have lost an edge."""
+        self._fitter.forget(genes)
+        self._candidates.forget(genes)
 
-        list(self._threads.map(look, batches))
-
-    def _fit(self, genes: np.ndarray, added: np.ndarray) -> list[tuple[np.ndarray, Models]]:
-        """Fit the genes' models in batches of similar size; the first with an ``added`` gene."""
-        sizes = self._graph.degrees[genes]
-        neighbours = self._graph.neighbours[genes, : sizes.max() + 1]
-        neighbours[np.arange(len(added)), sizes[: len(added)]] = added
-        sizes[: len(added)] += 1
-        order = np.argsort(-sizes, kind="stable")
-
-        def fit(batch: slice) -> tuple[np.ndarray, Models]:
-            places = order[batch]
-            members = [neighbours[places, : sizes[places[0]]], genes[places, None]]
-            return places, self._fitter.fit(np.concatenate(members, axis=1))
-
-        batches = padded_batches((sizes[order] + 10) ** 2, _MOST_PADDING, _LARGEST_BATCH)
-        return list(self._threads.map(fit, batches))
+    def _wanted(self, genes: np.ndarray, added: np.ndarray) -> Wanted:
+        """Describe the genes' models; the first ones with an ``added`` gene."""
+        degrees = self._graph.degrees[genes]
+        neighbours = self._graph.neighbours[genes, : degrees.max() + 1]
+        neighbours[np.arange(len(added)), degrees[: len(added)]] = added
+        return Wanted(genes, degrees, degrees + (np.arange(len(genes)) < len(added)), neighbours)

@@ -20,7 +20,9 @@ class InnerProducts:
         """Return (batch, i, j) products, for sets of shape (batch, i) and (batch, j)."""
         if self._table is not None:
             # Counted from the end, −1 is the last row, and the last column of the row before.
-            return self._table.take((first * len(self._table))[:, :, None] + second[:, None])
+            return self._table.take(
+                (first * len(self._table))[:, :, None] + second[:, None], mode="wrap"
+            )
         products = np.empty((len(first), first.shape[1], second.shape[1]))
         step = max(1, _CACHED // (first.shape[1] * self._profiles.shape[1]))
         for start in range(0, len(first), step):

@@ -8,11 +8,11 @@ give them on the whole grid.
 from functools import partial
 
 import numpy as np
-from scipy.linalg import get_blas_funcs
-from scipy.linalg.lapack import dpotrf, dpotrs, spotrf
+from scipy.linalg import cho_solve
 
 from ..interpolation import interpolation
 from ..ranking.variational import VAGUE
+from ..unlocked import cholesky, whiten
 from .evidence import ERROR, data_term, noise_shape, peak, prior_curve, tabulate
 
 #: The error allowed in interpolating with ``rough``.
@@ -93,7 +93,7 @@ def _fits_of_small_models(
         for node, shift in enumerate(shifts[gene]):
             factor = _cholesky(gram, shift)
             pivots[gene, node] = factor.diagonal()
-            borders[gene, node] = factor[-1]
+            borders[gene, node] = factor[:, -1]
 
     residuals = squares[:, -1:, None] - _running_sum(borders[:, :, :-1] ** 2)
     return data_term(_running_sum(np.log(pivots[:, :, :-1])), residuals, n_samples)
@@ -114,7 +114,7 @@ def _curves_of_large_models(
     rank = len(outer)
     diagonal = np.einsum("ii->i", outer)
     jitter = _OUTER_JITTER * diagonal + _JITTER * diagonal.max()
-    factor = _cholesky(outer, jitter + penalties[0])
+    factor = _cholesky(outer if near is None else outer.astype(np.float32), jitter + penalties[0])
     floor = max(_least_eigenvalue(factor) / 2 - penalties[0], 0)
     if near is None:
         nodes, to_grid = interpolation(penalties, floor, ERROR)
@@ -122,7 +122,6 @@ def _curves_of_large_models(
         nodes, to_grid = interpolation(penalties, floor, _ROUGH_ERROR, (near / 2, 3 * near))
         if np.all(factor.diagonal() ** 2 > _WELL_CONDITIONED * diagonal):
             added = added.astype(np.float32)
-    trsm = get_blas_funcs("trsm", [added])
 
     # With M = LLᵀ and Z = L⁻¹(x₁ … xₘ), the factor of I + ZᵀZ gives the next m models.
     pivots, borders = np.empty((2, len(nodes), len(added)))
@@ -134,15 +133,16 @@ def _curves_of_large_models(
         columns = np.vstack([added[run], response], dtype=added.dtype)
         for node, penalty in enumerate(nodes):
             factor = _cholesky(so_far, jitter + penalty)
-            whitened = trsm(1, factor, columns, side=True, lower=True, trans_a=True)
-            inner = whitened @ whitened.T
+            whitened = columns.T.copy()
+            whiten(factor, whitened)
+            inner = whitened.T @ whitened
             if not start:
                 half_log_dets[node] = np.log(factor.diagonal(), dtype=float).sum()
                 totals[node] = inner[-1, -1]
             inner[-1, -1] *= 2  # not used, and must not stop the factorisation
             factor = _cholesky(inner, 1)
             pivots[node, run] = factor.diagonal()[:-1]
-            borders[node, run] = factor[-1, :-1]
+            borders[node, run] = factor[:-1, -1]
         outer += added[run].T @ added[run]
 
     left = np.maximum(totals - _running_sum(borders**2), _JITTER * totals)
@@ -154,24 +154,22 @@ def _curves_of_large_models(
 
 
 def _cholesky(matrix: np.ndarray, shift: float | np.ndarray) -> np.ndarray:
-    """Factor a matrix with a ``shift`` of its diagonal. Only the lower triangle is meant."""
-    potrf = spotrf if matrix.dtype == np.float32 else dpotrf
+    """Factor a matrix with a ``shift`` of its diagonal. Only the upper triangle is meant."""
     lift = 0.0
     while True:
-        shifted = matrix.copy()
-        diagonal = shifted.ravel()[:: len(matrix) + 1]
+        factor = matrix.copy()
+        diagonal = factor.ravel()[:: len(matrix) + 1]
         diagonal += shift + lift * diagonal if lift else shift
-        factor, failure = potrf(shifted.T, True, False, True)  # lower, not cleaned, overwritten
-        if not failure:
+        if cholesky(factor):
             return factor
         lift = 10 * (lift or float(np.finfo(matrix.dtype).eps))  # rounding made it indefinite
 
 
 def _least_eigenvalue(factor: np.ndarray) -> float:
-    """Estimate that of LLᵀ, from above, by inverse iteration."""
-    vector = np.cos(np.arange(len(factor)) ** 2) / factor.diagonal()
+    """Estimate that of UᵀU, from above, by inverse iteration."""
+    vector = np.cos(np.arange(len(factor)) ** 2).astype(factor.dtype) / factor.diagonal()
     for _ in range(6):
-        vector = dpotrs(factor, vector / np.linalg.norm(vector), lower=True)[0]
+        vector = cho_solve((factor.T, True), vector / np.linalg.norm(vector), check_finite=False)
     return 1 / float(np.linalg.norm(vector))
 
 

@@ -10,29 +10,40 @@ import numpy as np
 
 from ..blocks import Threads, split
 from .evidence import SHAPE, Thresholds
-from .small_models import Models, SmallModels
+from .small_models import Curves, SmallModels
 
-_ROUNDING = float(np.finfo(np.float32).eps) / 2
+ROUNDING = float(np.finfo(np.float32).eps) / 2
 #: The share of the least passing c² that is given up, to allow for rounding.
 _MARGIN = 1e-3
-#: So many products stay in the cache while they are screened. With fewer at a time, the threads
-#: would mostly wait for each other.
-_CACHED = 400_000
 _TINY = 1e-30
+#: `Screen.tangents` are tight for a candidate with this h.
+_USUAL_H = 0.1
 #: Where g is bounded, between a model's best log λ and the highest possible.
 _NODES = np.array([0, 0.15, 0.4, 1])[:, None]
+
+
+class Allowances(NamedTuple):
+    """What the screen grants the candidates of some models. Each is a column."""
+
+    excess: np.ndarray  # the most by which a log factor exceeds the candidate's Δ
+    length: np.ndarray  # a candidate's squared length of 1, less what rounding can hide
+    link: np.ndarray  # what rounding can hide of c²/D, besides the margin
+
+    def take(self, rows: np.ndarray) -> "Allowances":
+        return Allowances(*(column[rows] for column in self))
 
 
 class Probes(NamedTuple):
     """What the screen needs of some models."""
 
     members: np.ndarray
-    matrices: np.ndarray  # the whitener at the lowest λ, and the last row of that at the best
-    excess: np.ndarray  # a column: the most by which a log factor exceeds the candidate's Δ
-    length: np.ndarray  # a column: a candidate's squared length of 1, less what rounding can hide
+    sizes: np.ndarray
+    matrices: np.ndarray  # see `Models`
+    allowances: Allowances
 
-    def take(self, rows: np.ndarray | slice) -> "Probes":
-        return Probes(*(values[rows] for values in self))
+    def take(self, rows: np.ndarray) -> "Probes":
+        models = self.members[rows], self.sizes[rows], self.matrices[rows]
+        return Probes(*models, self.allowances.take(rows))
 
 
 class Screen:
@@ -44,98 +55,87 @@ class Screen:
         self._fitter = fitter
         self._thresholds = thresholds
         self._log_shortest = float(np.log(squares.min())) / 2
-        self._rounding = _ROUNDING**2 * float(squares.max())
+        self._rounding = ROUNDING * float(np.sqrt(squares.max()))
         # Entry (j, x) is gene j's product with candidate x, scaled to length 1.
-        self._table = np.empty((p, p), np.float32)
+        self.table = np.empty((p, p), np.float32)
+        scales = squares**-0.5
 
         def fill(genes: slice) -> None:
             rows = fitter.products.rows(genes)
-            np.multiply(rows, squares**-0.5, out=self._table[genes], casting="same_kind")
+            np.multiply(rows, scales, out=self.table[genes], casting="same_kind")
 
-        list(threads.map(fill, split(p, p)))
+        threads.run(fill, split(p, p))
 
-    def probes(self, models: Models) -> Probes:
-        low = models.low
-        width = models.members.shape[1]
-        matrices = np.concatenate(
-            [low.whitener, models.best.whitener[:, -1:]], axis=1, dtype=np.float32
-        )
-        excess = self._ceiling(models) - models.evidence - self._log_shortest
-        error = self._rounding * (width + 2 * width**0.5) ** 2  # squared, for a row of length 1
-        # An error e in a vector no longer than 1 changes its square by under 3e.
-        in_h = 3 * np.sqrt(error * low.trace)
-        # One in c adds e² / margin to c². Taking 2m times that from h makes up for it.
-        in_c = error * (low.norm + low.whitener[:, -1, -1] ** 2) / _MARGIN
-        length = (1 - in_h - 2 * self._fitter.power * in_c).astype(np.float32)
-        return Probes(models.members, matrices, excess[:, None], length[:, None])
+    def allowances(self, curves: Curves, sizes: np.ndarray, further: float = 0) -> Allowances:
+        """Allow for rounding in the products, and for a ``further`` error in each image."""
+        width = sizes + 1
+        excess = self._ceiling(curves, sizes) - curves.evidence - self._log_shortest
+        error = self._rounding * (width + 2 * np.sqrt(width))  # for a row of length 1
+        # An error e in a vector no longer than 1 changes its square by at most 2e + e².
+        in_h = error * np.sqrt(curves.low_trace) + further * np.sqrt(sizes)
+        length = 1 - in_h * (2 + in_h) - 2 * width * ROUNDING
+        # One in c adds e² / margin to c².
+        in_c = error * np.sqrt(curves.low_length) + further
+        link = in_c**2 / _MARGIN
+        return Allowances(*np.array([excess, length, link], np.float32)[:, :, None])
 
-    def passing(self, probes: Probes, candidates: np.ndarray | None) -> np.ndarray:
-        """Mark, for each model, those of its ``candidates`` that might pass; None is all genes."""
-        n_genes = len(self._table)
-        if candidates is not None:
-            return self._test(probes, candidates, *self._measure(probes, candidates))
-        everyone = np.arange(n_genes)
-        passing = np.empty((len(probes.members), n_genes), dtype=bool)
-        step = max(1, _CACHED // (4 * n_genes))  # the test holds four arrays
-        for start in range(0, len(passing), step):
-            rows = slice(start, start + step)
-            some = probes.take(rows)
-            passing[rows] = self._test(some, everyone, *self._measure(some, None))
-        return passing
+    def in_windows(self, probes: Probes, candidates: np.ndarray) -> np.ndarray:
+        """Mark, for each model, those of its ``candidates`` that might pass."""
+        places = (probes.members * len(self.table))[:, :, None] + candidates[:, None]
+        images = probes.matrices @ self.table.take(places, mode="wrap")  # the quickest mode
+        return self.test(probes.members[:, -1:], candidates, probes.allowances, *lengths(images))
 
-    def _measure(
-        self, probes: Probes, candidates: np.ndarray | None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return h, and the larger c²/D, for candidates of length 1."""
-        n_genes = len(self._table)
-        batch, width = probes.members.shape
-        count = n_genes if candidates is None else candidates.shape[1]
-        explained, links = np.empty((2, batch, count), np.float32)
-        step = max(1, _CACHED // (width * count))
-        for start in range(0, batch, step):
-            some = slice(start, start + step)
-            if candidates is None:
-                products = self._table.take(probes.members[some], axis=0)
-            else:
-                places = probes.members[some, :, None] * n_genes + candidates[some, None]
-                products = self._table.take(places)
-            images = probes.matrices[some] @ products
-            np.einsum("bwc,bwc->bc", images[:, :-2], images[:, :-2], out=explained[some])
-            np.maximum(images[:, -2] ** 2, images[:, -1] ** 2, out=links[some])
-        return probes.length - explained, links
-
-    def _test(
-        self, probes: Probes, candidates: np.ndarray, h: np.ndarray, links: np.ndarray
+    def test(
+        self,
+        genes: np.ndarray,
+        candidates: np.ndarray,
+        allowances: Allowances,
+        explained: np.ndarray,
+        links: np.ndarray,
     ) -> np.ndarray:
         """Δ + excess > log γ reads h − c²/D < share · h^(1 − 1/2m)."""
-        power = self._fitter.power
-        thresholds = self._thresholds.of(probes.members[:, -1:], candidates)
-        share = np.exp(np.minimum((probes.excess - thresholds) / power, 1))  # above 1, all pass
-        share = share * (1 - _MARGIN) + _MARGIN + 16 * _ROUNDING  # the last for the lines below
+        h = allowances.length - explained
         positive = np.maximum(h, _TINY)
-        limit = positive * np.exp(np.log(positive) * (-0.5 / power))  # quicker than a power
-        limit *= share.astype(np.float32)
+        limit = np.exp(np.log(positive) * (-0.5 / self._fitter.power))  # quicker than a power
+        limit *= positive
+        limit *= self._share(allowances.excess - self._thresholds.of(genes, candidates))
         limit += links
+        limit += allowances.link
         return h <= limit
 
-    def _ceiling(self, models: Models) -> np.ndarray:
+    def tangents(self, allowances: Allowances) -> tuple[np.ndarray, np.ndarray]:
+        """Return a and b of a quicker test, a (1 − h) + c²/D ≥ b, that more candidates pass.
+
+        It has a tangent in the place of the concave power of h.
+        """
+        exponent = 0.5 / self._fitter.power
+        share = self._share(allowances.excess - self._thresholds.lowest) + 16 * ROUNDING
+        share *= _USUAL_H**-exponent
+        weights = np.maximum(1 - share * (1 - exponent), 0)
+        return weights, weights * allowances.length - share * exponent * _USUAL_H - allowances.link
+
+    def _share(self, lead: np.ndarray) -> np.ndarray:
+        share = np.exp(np.minimum(lead / self._fitter.power, 1))  # above 1, all pass
+        share = share * (1 - _MARGIN) + (_MARGIN + 24 * ROUNDING)  # the last for the test's own
+        return share.astype(np.float32, copy=False)
+
+    def _ceiling(self, curves: Curves, sizes: np.ndarray) -> np.ndarray:
         """Bound the evidence with one more covariate, if that one gained nothing.
 
         g is convex, so it lies below the chords between values, or bounds, at a few λ.
         """
         fitter = self._fitter
-        best = models.best
-        shape = models.sizes / 2 + (SHAPE + 1)
+        shape = sizes / 2 + (SHAPE + 1)
         # Above the best λ (step 3 of the proof), bounds on log det and on D.
-        logs = _NODES * np.log(shape / (fitter.rate * best.penalty))
-        nodes = best.penalty * np.exp(logs)
-        lifted = best.penalty - fitter.lowest
-        growth = lifted * (nodes - best.penalty) / np.maximum(nodes - fitter.lowest, 1e-300)
-        fits = best.fit - best.penalty * best.trace / 2 * logs
-        fits -= fitter.power * np.log1p(best.norm * growth)
+        logs = _NODES * np.log(shape / (fitter.rate * curves.penalty))
+        nodes = curves.penalty * np.exp(logs)
+        lifted = curves.penalty - fitter.lowest
+        growth = lifted * (nodes - curves.penalty) / np.maximum(nodes - fitter.lowest, 1e-300)
+        fits = curves.fit - curves.penalty * curves.trace / 2 * logs
+        fits -= fitter.power * np.log1p(curves.norm * growth)
         # Below it (step 2), g itself at the lowest λ.
-        nodes = np.concatenate([models.low.penalty[None], nodes])
-        fits = np.concatenate([models.low.fit[None], fits])
+        nodes = np.concatenate([np.full((1, len(sizes)), fitter.lowest), nodes])
+        fits = np.concatenate([curves.low_fit[None], fits])
 
         # The maximum of f under each chord (step 4).
         starts = nodes[:-1]
@@ -144,4 +144,11 @@ class Screen:
         peaks = np.minimum(np.maximum(shape / (fitter.rate + slopes), starts), stops)
         heights = fits[:-1] - slopes * (peaks - starts)
         heights += shape * np.log(peaks) - fitter.rate * peaks
-        return heights.max(axis=0) + fitter.size_terms[models.sizes + 1]
+        return heights.max(axis=0) + fitter.size_terms[sizes + 1]
+
+
+def lengths(images: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return 1 − h, and the larger c²/D, for candidates of length 1."""
+    explained = np.einsum("bwc,bwc->bc", images[:, :-2], images[:, :-2])
+    links = np.square(images[:, -2:])
+    return explained, np.maximum(links[:, 0], links[:, 1])

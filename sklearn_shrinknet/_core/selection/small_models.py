@@ -11,7 +11,7 @@ from .inner_products import InnerProducts
 from .whitening import diagonals, whiteners
 
 #: The error that is left in the evidence.
-_TOLERANCE = 1e-6
+TOLERANCE = 1e-6
 _MOST_STEPS = 100
 #: In log λ. A longer one could pass over a maximum.
 _LONGEST_LEAP = 0.25
@@ -22,7 +22,7 @@ _WIDE = 24
 _BENT = 0.1
 
 
-class Ridges(NamedTuple):
+class _Ridges(NamedTuple):
     """Regressions at one λ each. D is Q + 2d."""
 
     penalty: np.ndarray
@@ -30,7 +30,6 @@ class Ridges(NamedTuple):
     trace: np.ndarray  # of (XᵀX + λI)⁻¹
     norm: np.ndarray  # βᵀβ / D
     fit: np.ndarray  # g(λ), the part of f that depends on the data
-    slope: np.ndarray  # −g′(λ)
 
 
 class _Step(NamedTuple):
@@ -40,12 +39,23 @@ class _Step(NamedTuple):
     error: np.ndarray  # and of the height's error
 
 
+class Curves(NamedTuple):
+    """The evidence of some models, and their `_Ridges` at the lowest λ and at one near the best."""
+
+    evidence: np.ndarray  # the maximum of f
+    low_fit: np.ndarray
+    low_trace: np.ndarray
+    low_length: np.ndarray  # (βᵀβ + 1) / D
+    penalty: np.ndarray
+    fit: np.ndarray
+    trace: np.ndarray
+    norm: np.ndarray
+
+
 class Models(NamedTuple):
     members: np.ndarray  # (batch, width): neighbours, or −1 as padding, and last the response
-    sizes: np.ndarray  # the numbers of neighbours
-    low: Ridges  # at the lowest λ
-    best: Ridges  # at the best λ, or close to it
-    evidence: np.ndarray  # the maximum of f
+    matrices: np.ndarray  # the whitener at the lowest λ, and the last row of that at the other
+    curves: Curves
 
 
 class SmallModels:
@@ -54,6 +64,7 @@ class SmallModels:
     def __init__(self, spectrum: Spectrum) -> None:
         n = spectrum.n_samples
         self.products = InnerProducts(spectrum.profiles)
+        self.profiles = spectrum.profiles
         self.squares = spectrum.squares
         self.n_samples = n
         self.power = noise_shape(n)
@@ -70,21 +81,26 @@ class SmallModels:
         gram[:, -1, -1] += 2 * VAGUE
         low = self._ridges(gram, real, np.full(len(gram), self.lowest))
         best, height = self._climb(gram, real, sizes / 2 + (SHAPE + 0.5), low)
-        return Models(members, sizes, low, best, height + self.size_terms[sizes])
+        at_lowest = low.fit, low.trace, low.norm + low.whitener[:, -1, -1] ** 2
+        at_best = best.penalty, best.fit, best.trace, best.norm
+        curves = Curves(height + self.size_terms[sizes], *at_lowest, *at_best)
+        matrices = np.concatenate([low.whitener, best.whitener[:, -1:]], axis=1, dtype=np.float32)
+        return Models(members, matrices, curves)
 
     def _climb(
-        self, gram: np.ndarray, real: np.ndarray, shape: np.ndarray, low: Ridges
-    ) -> tuple[Ridges, np.ndarray]:
+        self, gram: np.ndarray, real: np.ndarray, shape: np.ndarray, low: _Ridges
+    ) -> tuple[_Ridges, np.ndarray]:
         """Return the regressions at the best λ, and the maxima of f without its size term.
 
         g is convex, so that maximising f with a tangent in g's place leads towards the next
         maximum, and never past it. A g that is everywhere flatter than the prior leaves just one.
         Otherwise there may be several, and the climb starts as the paper's iteration does.
         """
-        steep = low.slope > self.rate
-        start = shape / (self.rate + self._slope_at_peak(low, shape) * ~steep)
+        low_slope = self._slope(low)
+        steep = low_slope > self.rate
+        start = shape / (self.rate + self._slope_at_peak(low, low_slope, shape) * ~steep)
         best = at = self._ridges(gram, real, start)
-        peak, height, beyond, error = self._step(shape, at, low.penalty, low.slope)
+        peak, height, beyond, error = self._step(shape, at, low.penalty, low_slope)
         if steep.any():  # that iteration first takes the noise for about 1, whatever the scale
             noise = 1 + (2 * shape - 1) / self.n_samples
             slope = (at.trace + noise * at.norm / at.whitener[:, -1, -1] ** 2) / 2
@@ -94,12 +110,12 @@ class SmallModels:
         floor = np.full(len(gram), self.lowest)
         ceiling = shape / self.rate
         for _ in range(_MOST_STEPS):  # as a rule g is so straight that no second step is needed
-            far = (error > _TOLERANCE).nonzero()[0]
+            far = (error > TOLERANCE).nonzero()[0]
             if not len(far):
                 break
             rows = rows[far]
             peak = peak[far]
-            last = (at.penalty[far], at.slope[far])
+            last = (at.penalty[far], self._slope(at)[far])
             floor = np.where(peak > last[0], peak, floor[far])
             ceiling = np.where(peak < last[0], peak, ceiling[far])
             penalty = np.clip(peak * np.exp(beyond[far]), floor, ceiling)
@@ -109,42 +125,45 @@ class SmallModels:
                 values[rows] = new
         return best, height
 
-    def _slope_at_peak(self, low: Ridges, shape: np.ndarray) -> np.ndarray:
+    def _slope(self, at: _Ridges) -> np.ndarray:
+        """Return −g′(λ)."""
+        return (at.trace + 1 / (at.penalty + self.n_samples)) / 2 + self.power * at.norm
+
+    def _slope_at_peak(self, low: _Ridges, slope: np.ndarray, shape: np.ndarray) -> np.ndarray:
         """Guess it from g's bend at the lowest λ. That spares large models a second step."""
-        peak = shape / (self.rate + low.slope)
+        peak = shape / (self.rate + slope)
         if low.whitener.shape[1] < _WIDE or np.median(peak * low.trace) < _BENT:
-            return low.slope
+            return slope
         inverse = low.whitener[:, :-1, :-1].astype(np.float32)
         products = inverse @ inverse.swapaxes(1, 2)
         images = inverse @ low.whitener[:, -1, :-1, None].astype(np.float32)
         bend = np.einsum("bij,bij->b", products, products) / 2
         bend = bend + self.power * (2 * np.einsum("bij,bij->b", images, images) + low.norm**2)
-        return low.slope / (1 + peak * bend / low.slope)
+        return slope / (1 + peak * bend / slope)
 
     def _step(
-        self, shape: np.ndarray, at: Ridges, last_penalty: np.ndarray, last_slope: np.ndarray
+        self, shape: np.ndarray, at: _Ridges, last_penalty: np.ndarray, last_slope: np.ndarray
     ) -> _Step:
         """Step from one λ. The slope at the last one shows how much g bends."""
-        rate = self.rate + at.slope
+        slope = self._slope(at)
+        rate = self.rate + slope
         peak = np.maximum(shape / rate, self.lowest)
-        height = at.fit + shape * np.log(peak) - rate * peak + at.slope * at.penalty
+        height = at.fit + shape * np.log(peak) - rate * peak + slope * at.penalty
         step = np.log(peak / at.penalty)
         moved = 1 - last_penalty / at.penalty
-        bend = np.abs(1 - at.slope / last_slope) / (np.abs(moved) + 1e-12)
-        short = np.minimum(bend * at.slope / rate, 0.99)  # the share of the way that a step misses
+        bend = np.abs(1 - slope / last_slope) / (np.abs(moved) + 1e-12)
+        short = np.minimum(bend * slope / rate, 0.99)  # the share of the way that a step misses
         beyond = step * short / (1 - short)
         error = shape / 2 * step * beyond
         beyond = np.minimum(np.maximum(beyond, -_LONGEST_LEAP), _LONGEST_LEAP)
         return _Step(peak, height, beyond * (step * moved > 0), error)
 
-    def _ridges(self, gram: np.ndarray, real: np.ndarray, penalty: np.ndarray) -> Ridges:
+    def _ridges(self, gram: np.ndarray, real: np.ndarray, penalty: np.ndarray) -> _Ridges:
         whitener = whiteners(gram, penalty)
         rows = whitener[:, :-1]
         weights = whitener[:, -1, :-1]
         trace = np.einsum("bij,bij->b", rows, rows)
         norm = np.einsum("bj,bj->b", weights, weights)
         logs = np.log(diagonals(whitener))
-        intercept = penalty + self.n_samples
         fit = (logs[:, :-1] * real).sum(axis=1) + 2 * self.power * logs[:, -1]
-        slope = (trace + 1 / intercept) / 2 + self.power * norm
-        return Ridges(penalty, whitener, trace, norm, fit - np.log(intercept) / 2, slope)
+        return _Ridges(penalty, whitener, trace, norm, fit - np.log(penalty + self.n_samples) / 2)

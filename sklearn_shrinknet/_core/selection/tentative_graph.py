@@ -4,7 +4,8 @@ import numpy as np
 
 from ..pairs import Edge, comes_before
 from ..triangle import Scores
-from .candidates import NO_GENE, OFFERS
+from .candidates import OFFERS
+from .heads import NO_GENE
 
 #: Sorts in rank order: −score, and the pair.
 _Key = tuple[float, int, int]
@@ -21,6 +22,9 @@ class TentativeGraph:
         self._evidence = np.zeros(shape)
         self._offers = np.full((*shape, OFFERS + 1), NO_GENE, dtype=np.int32)
         self._n_likely = np.zeros(shape, dtype=np.int8)
+        # Each gene's first offer, as last seen, and its −score.
+        self._first_offers = np.full(len(scores), NO_GENE)
+        self._first_keys = np.full(len(scores), np.inf)
         self._unsettled: dict[_Key, float] = {}
 
     def evidence(self, genes: np.ndarray) -> np.ndarray:
@@ -38,9 +42,17 @@ class TentativeGraph:
     def earliest_offers(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return genes in the order of their first offers, those, and whether each might pass."""
         partners = self._offers[np.arange(len(self.degrees)), self.degrees, 0].astype(np.intp)
-        genes = (partners != NO_GENE).nonzero()[0]
+        changed = (partners != self._first_offers).nonzero()[0]
+        keys = self._first_keys
+        keys[changed] = -self._scores[changed, partners[changed]]
+        keys[partners == NO_GENE] = np.inf
+        self._first_offers = partners
+
+        last = np.partition(keys, count - 1)[count - 1] if count < len(keys) else np.inf
+        genes = ((keys <= last) & (partners != NO_GENE)).nonzero()[0]
         partners = partners[genes]
-        order = np.lexsort(self._keys(genes, partners)[::-1])[:count]
+        ends = np.maximum(genes, partners), np.minimum(genes, partners)
+        order = np.lexsort((*ends, keys[genes]))[:count]
         genes = genes[order]
         return genes, partners[order], self._n_likely[genes, self.degrees[genes]] > 0
 
@@ -63,15 +75,16 @@ class TentativeGraph:
         keys = zip(*(part.tolist() for part in self._keys(first, second)), strict=True)
         self._unsettled.update(zip(keys, factors.tolist(), strict=True))
 
-    def make_room(self, genes: np.ndarray, partners: np.ndarray) -> bool:
+    def make_room(self, genes: np.ndarray, partners: np.ndarray) -> list[int]:
         """Take back the genes' edges that come after their pairs with ``partners``.
 
         What rested on such an edge goes too: the later edges of its other gene, and so on.
-        Tell whether there were any.
+        Return the genes that lost an edge.
         """
         latest = self.neighbours[genes, self.degrees[genes] - 1]
         late = (latest != NO_GENE) & comes_before(self._scores, genes, partners, latest)
         pairs = list(zip(genes[late].tolist(), partners[late].tolist(), strict=True))
+        losers = []
         while pairs:
             gene, partner = pairs.pop()
             while degree := self.degrees.item(gene):
@@ -81,9 +94,10 @@ class TentativeGraph:
                     break
                 self.degrees[gene] = degree - 1
                 self.neighbours[gene, degree - 1] = NO_GENE
+                losers.append(gene)
                 if self._unsettled.pop(key, None) is not None:
                     pairs.append((other, gene))
-        return bool(late.any())
+        return losers
 
     def settle(self, score: float) -> list[Edge]:
         """Hand over, in rank order, the edges above a score that no offer exceeds."""

@@ -11,20 +11,24 @@ from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, select_edges
 from sklearn_shrinknet._core import blocks
-from sklearn_shrinknet._core.pairs import best_partners, top_pairs
+from sklearn_shrinknet._core.pairs import top_pairs
 from sklearn_shrinknet._core.selection import (
+    batches,
     candidates,
     forward_selection,
     grid_factors,
+    growing_models,
     inner_products,
-    screening,
     small_models,
+    tails,
     whitening,
 )
 from sklearn_shrinknet._core.selection.evidence import Thresholds, peak
 from sklearn_shrinknet._core.selection.grid_factors import GridModels
-from sklearn_shrinknet._core.selection.screening import Screen
+from sklearn_shrinknet._core.selection.heads import best_partners
+from sklearn_shrinknet._core.selection.screening import Probes, Screen
 from sklearn_shrinknet._core.selection.small_models import SmallModels
+from sklearn_shrinknet._core.selection.tails import Tails
 from sklearn_shrinknet._core.selection.tentative_graph import TentativeGraph
 from sklearn_shrinknet._core.spectrum import decompose
 from tests import literal
@@ -109,8 +113,9 @@ def cut_up(share):
     """Make a small problem take the paths of a large one."""
     with (
         patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2, FEW_GENES=0, SHORTEST_WINDOW=1),
-        patch.multiple(forward_selection, _LARGEST_BATCH=500),
-        patch.multiple(screening, _CACHED=100),
+        patch.multiple(candidates, _LARGEST_SEARCH=1000, _KNOWN_PER_SEARCH=3),
+        patch.multiple(batches, FEWEST_GENES=0, FEWEST_SAMPLES=0, _LARGEST_BATCH=500),
+        patch.multiple(tails, FEWEST_GENES=0, _CACHED=100),
         patch.multiple(grid_factors, _CACHED=100),
         patch.multiple(inner_products, LARGEST_TABLE=0, _CACHED=100),
     ):
@@ -132,11 +137,14 @@ def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
 @settings(max_examples=5)
 @given(cohorts(70), st.floats(-0.5, 2))
 def test_the_screen_changes_no_dense_graph(problem, threshold):
-    def everything(screen, probes, windows):
-        return np.ones((len(probes.members), 70) if windows is None else windows.shape, dtype=bool)
+    def everything(screen, curves, sizes, further):
+        return allowances(screen, curves, sizes)._replace(link=np.ones((len(sizes), 1), np.float32))
 
-    with patch.object(Screen, "passing", everything):
+    allowances = Screen.allowances
+    with patch.object(Screen, "allowances", everything):
         unscreened = fast(*problem, threshold)
+    with cut_up(0.3):
+        assert_same_edges(fast(*problem, threshold), unscreened)
     assert len(unscreened) > 70
     assert_same_edges(fast(*problem, threshold), unscreened)
 
@@ -158,6 +166,8 @@ def test_edges_that_are_taken_back_leave_no_trace(problem, threshold, tied):
         patch.object(TentativeGraph, "make_room", counting),
     ):
         assert_same_edges(fast(Y, scores, threshold), one_by_one)
+        with cut_up(0.2):
+            assert_same_edges(fast(Y, scores, threshold), one_by_one)
     assume(any(taken_back))
 
 
@@ -167,7 +177,7 @@ def test_the_evidence_of_a_model_of_any_size(problem, size, seed):
     members = np.random.default_rng(seed).permutation(Y.shape[1])[: size + 1]
     fitter, expected = SmallModels(decompose(Y, len(Y))), literal.evidence(Y, members[-1], [])
     padded = np.array([np.append(-1, members), [-1] * len(members) + [members[-1]]])
-    full, empty = fitter.fit(padded).evidence
+    full, empty = fitter.fit(padded).curves.evidence
     gain = literal.evidence(Y, members[-1], members[:-1]) - expected
     assert full - empty == pytest.approx(gain, abs=2e-5)
 
@@ -179,7 +189,7 @@ def test_of_two_maxima_the_papers_iteration_picks_one(scale, at_the_higher):
     X = np.column_stack([X[:, 0], X[:, 0] + 0.01 * X[:, 1], X[:, 1] + 0.2 * X[:, 2]])
     Y = literal.standardise(X) * [1, 1, scale]
     fitter = SmallModels(decompose(Y, 40))
-    full, empty = fitter.fit(np.array([[0, 1, 2], [-1, -1, 2]])).evidence
+    full, empty = fitter.fit(np.array([[0, 1, 2], [-1, -1, 2]])).curves.evidence
     expected = literal.evidence(Y, 2, [0, 1]) - literal.evidence(Y, 2, [])
     assert full - empty == pytest.approx(expected, abs=2e-5)
     highest = enlarged_evidence(fitter, np.array([0, 2]), np.array([1]))[0]
@@ -189,7 +199,8 @@ def test_of_two_maxima_the_papers_iteration_picks_one(scale, at_the_higher):
 def test_copies_on_a_huge_scale_do_not_stop_the_factorisation():
     X = chain(50, 4)[:, [0, 0, 0, 1, 1, 2, 3]] * 1e9
     fitter = SmallModels(decompose(X - X.mean(axis=0), 50))
-    assert np.isfinite(fitter.fit(np.array([np.arange(7), np.arange(7)[::-1]])).evidence).all()
+    models = fitter.fit(np.array([np.arange(7), np.arange(7)[::-1]]))
+    assert np.isfinite(models.curves.evidence).all()
 
 
 @settings(max_examples=10)
@@ -201,6 +212,12 @@ def test_known_pairs_have_their_own_threshold(problem, seed, of_known):
     assert_same_edges(fast(*problem, 2, of_known, known), expected)
 
 
+def probes_of(screen, models, further=0):
+    sizes = np.count_nonzero(models.members[:, :-1] >= 0, axis=1)
+    allowances = screen.allowances(models.curves, sizes, further)
+    return Probes(models.members, sizes, models.matrices, allowances)
+
+
 @settings(max_examples=150)
 @given(problems(most_genes=80) | cohorts(90), st.integers(0, 70), seeds, st.booleans())
 def test_the_screen_keeps_every_candidate_that_passes(problem, size, seed, rescale):
@@ -210,12 +227,18 @@ def test_the_screen_keeps_every_candidate_that_passes(problem, size, seed, resca
     members, others = np.split(random.permutation(np.arange(1, p)), [min(size, p - 2)])
     fitter = SmallModels(spectrum)
     models = fitter.fit(np.array([[*members, -1, -1, 0]]))
-    factors = enlarged_evidence(fitter, models.members[0], others) - models.evidence
+    factors = enlarged_evidence(fitter, models.members[0], others) - models.curves.evidence
     threshold = random.choice(factors) - 1e-5
     screen = Screen(fitter, Thresholds(threshold, threshold), blocks.Threads(1))
-    probes = screen.probes(models)
-    assert screen.passing(probes, None)[0, others[factors > threshold]].all()
-    assert screen.passing(probes, others[None])[0, factors > threshold].all()
+    assert screen.in_windows(probes_of(screen, models), others[None])[0, factors > threshold].all()
+
+    smaller = fitter.fit(np.array([[*members[:-1], -1, 0]]))
+    for before, columns_per_row in ([], 0), ([smaller], 0), ([smaller], 1000), ([models], 1000):
+        with patch.multiple(tails, FEWEST_GENES=0, _COLUMNS_PER_ROW=columns_per_row):
+            among_all = Tails(screen, fitter)
+            for screened in [*before, models]:
+                _, survivors = among_all.survivors([probes_of(screen, screened, among_all.error)])
+        assert set(others[factors > threshold]) <= set(survivors)
 
 
 @pytest.mark.parametrize("degree", [2, 50])
@@ -225,18 +248,30 @@ def test_the_screen_rules_out_most_candidates(degree):
     spectrum = decompose(literal.standardise(X + 0.3 * chain(200, 2000)), 200)
     fitter = SmallModels(spectrum)
     models, others = fitter.fit(np.arange(degree, -1, -1)[None]), np.arange(degree + 1, 2000)
-    passing = enlarged_evidence(fitter, models.members[0], others) - models.evidence > 3
+    passing = enlarged_evidence(fitter, models.members[0], others) - models.curves.evidence > 3
     screen = Screen(fitter, Thresholds(3, 3), blocks.Threads(1))
-    survivors = screen.passing(screen.probes(models), others[None])
+    survivors = screen.in_windows(probes_of(screen, models), others[None])
     assert passing.sum() <= survivors.sum() < passing.sum() + 2 * degree
 
 
-@given(problems(most_genes=40), seeds, st.sampled_from([1, 1e307]))
-def test_best_partners(problem, seed, scale):
+@given(problems(most_genes=40), seeds, st.sampled_from([1, 1e307, 1e-310]), st.booleans())
+def test_best_partners(problem, seed, scale, barely_apart):
     scores, p = np.clip(problem[1], -17, 17) * scale, len(problem[1])
-    gene, count = seed % p, 1 + seed % (p - 1)
-    expected = [sum(pair) - gene for pair in literal.ranking(scores) if gene in pair]
-    assert best_partners(scores[gene], gene, count).tolist() == expected[:count]
+    if barely_apart:
+        scores = 1 + problem[1] * 1e-15
+    first, count = seed % p, 1 + seed % (p - 1)
+    ranking = literal.ranking(scores)
+    expected = [[sum(pair) - gene for pair in ranking if gene in pair] for gene in range(first, p)]
+    found = best_partners(scores[first:], slice(first, p), count)
+    assert found.tolist() == [partners[:count] for partners in expected]
+
+
+@settings(max_examples=4)
+@given(cohorts(50, (60,)), st.floats(-0.5, 2), st.sampled_from([0, 3000, 20_000]))
+def test_a_lack_of_room_for_whiteners_changes_nothing(problem, threshold, n_bytes):
+    plain = fast(*problem, threshold)
+    with cut_up(0.3), patch.object(growing_models, "_BYTES", n_bytes):
+        assert_same_edges(fast(*problem, threshold), plain)
 
 
 @given(problems(most_genes=40), st.integers(0, 900))

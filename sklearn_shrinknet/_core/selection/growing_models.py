@@ -1,0 +1,170 @@
+"""Fit a gene's next model from its present one, in time k² instead of k³.
+
+A new neighbour adds a row to two whiteners: at the lowest λ, and at a centre near the best λ.
+A series then leads to the best λ. As that drifts away, the centre is moved now and then.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..ranking.variational import VAGUE
+from .kept_whiteners import KeptWhiteners
+from .penalty_series import ORDER, gain_in_sums, moments, power_sums, series_peak
+from .small_models import TOLERANCE, Curves, SmallModels
+from .whitening import diagonals, whiteners
+
+#: The whiteners get this much memory, and two bytes more for each pair of genes.
+_BYTES = 130_000_000
+#: Beyond this condition number, adding rows would lose more digits than a new factor does.
+_WORST_CONDITION = 1e7
+#: Up to this βᵀβ/D, f has only one maximum. docs/method.md has the proof.
+_ONE_MAXIMUM = 20
+#: The screen takes its bounds at the centre. They may give away about so much evidence.
+_MOST_SLACK = 0.1
+
+
+class Growth(NamedTuple):
+    """Some enlarged models."""
+
+    matrices: np.ndarray  # see `Models`
+    numbers: np.ndarray  # a column each, for `GrowingModels.weigh`
+
+
+class _State(NamedTuple):
+    """What is known of some models, besides their whiteners. The last axis is for the model."""
+
+    log_dets: np.ndarray  # at the lowest λ and at the centre
+    low_traces: np.ndarray
+    sums: np.ndarray  # the `power_sums` at the centre
+    best: np.ndarray  # λ
+    is_centred: np.ndarray  # well enough for the next model too
+
+
+class GrowingModels:
+    """The present model of each gene. A round calls `admit`, `grow`, `weigh` and `keep`."""
+
+    N_NUMBERS = 6 + 2 * ORDER
+
+    def __init__(self, fitter: SmallModels) -> None:
+        p = len(fitter.squares)
+        first = np.full(p, 3 / fitter.n_samples)  # the best λ for one neighbour, as a rule
+        self._fitter = fitter
+        self._whiteners = KeptWhiteners(p, _BYTES + p * p)
+        self._largest_trace = _WORST_CONDITION / fitter.squares.max()
+        self._penalties = np.array([np.full(p, fitter.lowest), first])
+        nothing = np.zeros((2, p)), np.zeros(p), np.zeros((ORDER, p))
+        self._present = self._tried = _State(*nothing, first, np.ones(p, dtype=bool))
+
+    def admit(self, genes: np.ndarray, degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Mark the genes whose models can grow; and those that need new whiteners for it."""
+        can_grow = self._present.low_traces[genes] < self._largest_trace
+        can_grow &= self._whiteners.reserve(genes, (degrees + 1) * can_grow)
+        return can_grow, ~self._present.is_centred[genes]
+
+    def grow(self, members: np.ndarray, degrees: np.ndarray) -> Growth:
+        """Border the whiteners of the first ``degrees`` members with the next one, if any.
+
+        Threads may do so at once, for different genes.
+        """
+        genes = members[:, -1]
+        models = np.arange(len(genes))
+        added = members[models, degrees]
+        is_larger = (added >= 0) & (added != genes)
+        if self._present.is_centred[genes].all():
+            both = self._whiteners.read(genes, degrees, members.shape[1])
+        else:
+            both = self._factor(members, degrees)
+
+        # Regress the new neighbour and the response, at both λ: these are the first two axes.
+        products = self._fitter.products.between(np.column_stack([added, genes]), members)
+        images = products.swapaxes(0, 1)[:, None, :, None] @ both.swapaxes(2, 3)
+        rows = (images @ both)[..., 0, :]
+        explained = np.einsum("albxw,clbxw->aclb", images, images)
+        squares = self._fitter.squares
+        pivots = np.maximum(squares[added] - explained[0, 0], 0) + self._penalties[:, genes]
+        scales = is_larger / np.sqrt(pivots)
+        links = (products[:, 0, -1] - explained[0, 1]) * scales
+        residuals = np.maximum(squares[genes] - explained[1, 1] - links**2, 0) + 2 * VAGUE
+
+        rows[0, :, models, degrees] = -1
+        rows[0] *= -scales[..., None]
+        rows[1] += links[..., None] * rows[0]
+        rows[1] *= -(residuals[..., None] ** -0.5)
+        both[:, models, degrees] = rows[0]
+        self._whiteners.write(genes, degrees, rows[0])  # it counts once the degree has risen
+        low_norms = np.einsum("abw,abw->ab", rows[:, 0], rows[:, 0])
+        own = moments(both[1], rows[:, 1]).reshape(-1, len(genes))
+
+        rows[1, :, :, -1] = residuals**-0.5
+        parts = [both[0, :, :-1], rows[1].swapaxes(0, 1)]
+        numbers = np.concatenate([np.where(is_larger, pivots, 1), residuals, low_norms, own])
+        return Growth(np.concatenate(parts, axis=1, dtype=np.float32), numbers)
+
+    def weigh(
+        self, genes: np.ndarray, sizes: np.ndarray, numbers: np.ndarray
+    ) -> tuple[Curves, np.ndarray]:
+        """Find the evidence of the models that grew. Also mark those for which it is exact."""
+        fitter = self._fitter
+        pivots, residuals, (low_gain, low_norm) = numbers[:6].reshape(3, 2, -1)
+        new_row = numbers[6::2]
+        last_row = numbers[7::2]
+        log_dets = self._present.log_dets[:, genes] + np.log(pivots)
+        low_traces = self._present.low_traces[genes] + low_gain
+        # The moments are those in the enlarged M, from which the new row is taken off.
+        sums = self._present.sums[:, genes] - gain_in_sums(-new_row)
+
+        penalties = self._penalties[:, genes]
+        centre = penalties[1]
+        fits = -(log_dets + np.log(fitter.n_samples + penalties)) / 2
+        fits -= fitter.power * np.log(residuals)
+        slopes = sums / 2 + fitter.power * gain_in_sums(last_row)
+        best, height, error = series_peak(slopes, centre, sizes, fitter.n_samples)
+        evidence = height + fits[1] + fitter.size_terms[sizes]
+
+        slack = slopes[0] * (best - centre) ** 2 / best
+        is_centred = (error < TOLERANCE / 4) & (slack < _MOST_SLACK)
+        self._tried = _State(log_dets, low_traces, sums, best, is_centred)
+        is_exact = (error < TOLERANCE) & (low_norm < _ONE_MAXIMUM)
+        is_exact &= low_traces < self._largest_trace
+        is_exact &= residuals[0] * _WORST_CONDITION > fitter.squares[genes]
+        low = fits[0], low_traces, low_norm + 1 / residuals[0]
+        return Curves(evidence, *low, centre, fits[1], sums[0], last_row[0]), is_exact
+
+    def keep(self, genes: np.ndarray, is_kept: np.ndarray) -> None:
+        """Make some of the models that were last weighed their genes' present ones."""
+        for present, tried in zip(self._present, self._tried, strict=True):
+            present[..., genes[is_kept]] = tried[..., is_kept]
+
+    def replace(self, genes: np.ndarray, curves: Curves) -> None:
+        """Note that these genes have new models, which were fitted afresh."""
+        self._present.is_centred[genes] = False
+        self._present.best[genes] = curves.penalty
+        self._present.low_traces[genes] = curves.low_trace
+
+    def forget(self, genes: list[int]) -> None:
+        """Note that these genes have lost an edge."""
+        self._present.is_centred[genes] = False
+        self._present.low_traces[genes] = 0
+
+    def _factor(self, members: np.ndarray, degrees: np.ndarray) -> np.ndarray:
+        """Find and store the present models' whiteners, with their best λ as the centre."""
+        present = self._present
+        genes = members[:, -1]
+        real = np.arange(members.shape[1]) < degrees[:, None]
+        neighbours = np.where(real, members, -1)
+        gram = self._fitter.products.between(neighbours, neighbours)
+        diagonals(gram)[~real] = 1
+        highest = (degrees + 3) / self._fitter.n_samples  # that the next model's best λ can be
+        self._penalties[1, genes] = np.minimum(present.best[genes], highest)
+        both = np.array([whiteners(gram, penalty) for penalty in self._penalties[:, genes]])
+        logs = np.log(np.einsum("lbii->lbi", both))
+        both[:, ~real] = 0
+
+        owners, rows = real.nonzero()
+        self._whiteners.write(genes[owners], rows, both[:, real])
+        present.log_dets[:, genes] = -2 * (logs * real).sum(axis=2)
+        present.low_traces[genes] = np.einsum("bij,bij->b", both[0], both[0])
+        present.sums[:, genes] = power_sums(both[1])
+        present.is_centred[genes] = True
+        return both
