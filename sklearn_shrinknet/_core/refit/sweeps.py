@@ -140,10 +140,11 @@ class Sweeps:
         profiles = profiles.astype(dtype, copy=False)
 
         def start(genes: slice) -> None:
-            linked = components[genes, None] == components
-            np.multiply(profiles[genes] @ profiles.T, linked, out=self.covariance[genes])
+            np.matmul(profiles[genes], profiles.T, out=self.covariance[genes])
+            if components.any():
+                self.covariance[genes] *= components[genes, None] == components
 
-        threads.run(start, split(p, p))
+        threads.run(start, split(p, p / 4))
         np.fill_diagonal(self.covariance, 1)
         self.n_edges = graph.nnz // 2
         self._threads = threads if p * p > _PIECE else Threads(1)

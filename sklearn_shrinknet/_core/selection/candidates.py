@@ -26,7 +26,7 @@ OFFERS = 4
 
 #: A head holds between these shares of the genes: the more, the more neighbours they may get,
 #: as each new one means screening the tail again. Among a few genes it is not worth having.
-HEAD_SHARES = (1 / 8, 1 / 5)
+HEAD_SHARES = (1 / 16, 1 / 5)
 FEW_GENES = 400
 SHORTEST_WINDOW = 16
 _WINDOW_GAPS = 5
@@ -68,7 +68,7 @@ class Candidates:
         self._is_loose = fitter.n_samples <= FEW_SAMPLES
         # How much of its head a model of each size uses. Few have more than n / 6 neighbours.
         sizes = np.minimum(np.arange(p), fitter.n_samples // 6)
-        self._depths = (np.clip(sizes / 120, *HEAD_SHARES) * p).astype(int)
+        self._depths = (np.clip(sizes / 200, *HEAD_SHARES) * p).astype(int)
         if p <= FEW_GENES or self._is_loose:
             self._depths[:] = 0
         self._heads = Heads(scores, self._depths.item(-1), threads)
@@ -210,7 +210,7 @@ class Candidates:
 def _listed(
     survivors: _Survivors, firsts: np.ndarray, stops: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Make offers of each model's stretch. A longer one is cut short: its last offer is its mark."""
+    """Make offers of each model's stretch. If that is cut short, the last is also its mark."""
     places = firsts[:, None] + np.minimum(np.arange(OFFERS + 1), OFFERS - 1)
     offers = np.append(survivors.partners, NO_GENE).take(places, mode="clip")
     counts = stops - firsts

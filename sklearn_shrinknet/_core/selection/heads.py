@@ -23,7 +23,7 @@ class Heads:
         def sort(genes: slice) -> None:
             self._partners[genes] = best_partners(scores[genes], genes, length)
 
-        threads.run(sort, split(p, p) if length else [])
+        threads.run(sort, split(p, 4 * p) if length else [])  # small enough for the cache
 
     def places_after(self, genes: np.ndarray, latest: np.ndarray) -> np.ndarray:
         """Return where the genes' heads go on: at their end, after a partner in the tail."""

@@ -32,8 +32,8 @@ class InnerProducts:
             np.matmul(rows, columns.swapaxes(1, 2), out=products[some])
         return products
 
-    def rows(self, genes: slice) -> np.ndarray:
-        """Return the products of some genes with all, gene −1 aside."""
+    def block(self, rows: slice, columns: slice) -> np.ndarray:
+        """Return a part of the whole matrix."""
         if self._table is not None:
-            return self._table[genes, :-1]
-        return self._profiles[genes] @ self._profiles[:-1].T
+            return self._table[rows, columns]
+        return self._profiles[rows] @ self._profiles[columns].T

@@ -4,6 +4,7 @@ A candidate enters a Bayes factor only through its inner products with the model
 One small matrix turns these into bounds that hold at every λ. docs/method.md has the proof.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -60,11 +61,12 @@ class Screen:
         self.table = np.empty((p, p), np.float32)
         scales = squares**-0.5
 
-        def fill(genes: slice) -> None:
-            rows = fitter.products.rows(genes)
-            np.multiply(rows, scales, out=self.table[genes], casting="same_kind")
+        def fill(tile: tuple[slice, slice]) -> None:
+            products = fitter.products.block(*tile)
+            np.multiply(products, scales[tile[1]], out=self.table[tile], casting="same_kind")
 
-        threads.run(fill, split(p, p))
+        tiles = product(split(p, 4000), split(p, 1000))  # of about 250 × 1,000
+        threads.run(fill, list(tiles))
 
     def allowances(self, curves: Curves, sizes: np.ndarray, further: float = 0) -> Allowances:
         """Allow for rounding in the products, and for a ``further`` error in each image."""

@@ -8,8 +8,8 @@ from .batches import FEWEST_GENES
 from .screening import ROUNDING, Allowances, Probes, Screen, lengths
 from .small_models import SmallModels
 
-#: Up to so many genes, the share of each that a model explains is kept for the next model.
-_MOST_GENES = 5000
+#: The share of each gene that a model explains is kept in so many steps, rounded up.
+_STEPS = 2**16 - 1
 #: So many products stay in the cache while they are screened. With fewer at a time, the threads
 #: would mostly wait for each other.
 _CACHED = 400_000
@@ -27,8 +27,8 @@ class Tails:
         p, rank = fitter.profiles.shape
         self._screen = screen
         self._sizes = np.full(p, _UNKNOWN)  # of the models that were screened last
-        self._remembers = FEWEST_GENES <= p <= _MOST_GENES
-        self._explained = np.empty((p * self._remembers, p), np.float32)
+        self._remembers = p >= FEWEST_GENES
+        self._explained = np.empty((p * self._remembers, p), np.uint16)
         self._uses_profiles = self._remembers and rank <= _HIGHEST_RANK
         if self._uses_profiles:
             self._profiles = fitter.profiles.astype(np.float32)
@@ -57,10 +57,9 @@ class Tails:
             some = slice(start, start + len(images))
             explained, links = lengths(images)
             if are_known:
-                explained += self._explained[genes[some]]
+                explained += self._explained[genes[some]] * np.float32(1 / _STEPS)
             if self._remembers:
-                self._explained[genes[some]] = explained
-                self._sizes[genes[some]] = sizes[some]
+                self._remember(genes[some], sizes[some], explained)
             totals = weights[some] * explained
             totals += links
             places = np.flatnonzero(totals >= bars[some])
@@ -75,6 +74,12 @@ class Tails:
         allowances = allowances.take(owners[:, 0])
         passing = self._screen.test(genes[owners], partners, allowances, explained, links)
         return owners[passing], partners[passing]
+
+    def _remember(self, genes: np.ndarray, sizes: np.ndarray, explained: np.ndarray) -> None:
+        steps = explained * _STEPS
+        steps += 1
+        self._explained[genes] = np.minimum(steps, _STEPS, out=steps)
+        self._sizes[genes] = sizes
 
     def _all_images(self, pieces: list[Probes]) -> Iterator[np.ndarray]:
         for probes in pieces:
@@ -94,7 +99,10 @@ class Tails:
             return
         directions = np.concatenate([rows @ self._profiles[members] for members, rows in parts])
         images = directions.reshape(-1, len(self._units)) @ self._units
-        yield images.reshape(len(directions), 3, -1)
+        images = images.reshape(len(directions), 3, -1)
+        step = max(1, _CACHED // images[0].size)
+        for start in range(0, len(images), step):
+            yield images[start : start + step]
 
     def _from_table(self, members: np.ndarray, matrices: np.ndarray) -> Iterator[np.ndarray]:
         table = self._screen.table
