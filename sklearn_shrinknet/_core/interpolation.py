@@ -31,3 +31,14 @@ def chebyshev(count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the nodes in (−1, 1), and the matrix that takes values there to a series."""
     points = chebpts1(count)
     return points, np.linalg.inv(chebvander(points, count - 1))
+
+
+def powers(values: np.ndarray, count: int) -> np.ndarray:
+    """Return ``count`` powers as rows, from the 0th. np.vander is several times slower."""
+    rows = np.ones((count, len(values)))
+    done = 1
+    while done < count:
+        np.multiply(rows[: min(done, count - done)], values, out=rows[done : 2 * done])
+        values = values * values
+        done *= 2
+    return rows

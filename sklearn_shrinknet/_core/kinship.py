@@ -86,16 +86,16 @@ def _flattened(scores: np.ndarray, variances: np.ndarray, count: int) -> np.ndar
 def _describe(
     correlations: np.ndarray, strangers: np.ndarray, probes: np.ndarray
 ) -> Kinship | None:
-    """Describe the probes' relatives among ``strangers``; None if they are none, or too many."""
+    """Describe the probes' relatives among ``strangers``; None if they are too few or many."""
     n_samples = correlations.shape[1]
     pairs = correlations[strangers]
     sample = pairs[:: 1 + len(pairs) // 10_000]
-    centre = np.median(sample)
-    spread = 1.4826 * np.median(np.abs(sample - centre))
+    centre = _median(sample)
+    spread = 1.4826 * _median(np.abs(sample - centre))
     related = strangers & (correlations > centre - spread * ndtri(_CHANCE / n_samples))
 
     counts = np.count_nonzero(related, axis=1)
-    if not counts.any():
+    if np.mean(counts > 0) < _LIMITS[0][0]:
         return None
     n_relatives = int(np.median(counts[counts > 0]))
     if n_relatives + 1 > min(_LARGEST_FAMILY, max(2, _LARGEST_SHARE * n_samples)):
@@ -108,3 +108,9 @@ def _describe(
         closeness=float(np.median(np.einsum("ij,ij->i", links, links))),
         closest=(int(probes[probe]), int(relative)),
     )
+
+
+def _median(values: np.ndarray) -> float:
+    """Sorting is quicker than np.median, for up to some thousands."""
+    values = np.sort(values)
+    return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2

@@ -126,9 +126,19 @@ def adjacency(first: np.ndarray, second: np.ndarray, n_genes: int) -> np.ndarray
 def symmetric(
     values: np.ndarray, first: np.ndarray, second: np.ndarray, n_genes: int
 ) -> sparse.csr_array:
-    """Put a value for each pair on both sides of a sparse matrix's diagonal."""
-    places = (np.append(first, second), np.append(second, first))
-    return sparse.csr_array((np.tile(values, 2), places), shape=(n_genes, n_genes))
+    """Put a value for each of some distinct pairs on both sides of a sparse matrix's diagonal."""
+    rows = np.append(first, second)
+    columns = np.append(second, first)
+    return by_rows(np.append(values, values), rows, columns, n_genes)
+
+
+def by_rows(
+    values: np.ndarray, rows: np.ndarray, columns: np.ndarray, n_genes: int
+) -> sparse.csr_array:
+    """Make a sparse matrix of distinct entries. SciPy's own way would slow a small fit."""
+    order = np.argsort(rows.astype(np.int64) * n_genes + columns)
+    bounds = rows[order].searchsorted(np.arange(n_genes + 1))
+    return sparse.csr_array((values[order], columns[order], bounds), shape=(n_genes, n_genes))
 
 
 def entries_of(matrix: sparse.csr_array, first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 #: Copies of the data that are alive at the peak, around the decomposition.
@@ -56,31 +57,40 @@ def memory_limit() -> float:
             soft_limit, _ = resource.getrlimit(kind)
             if soft_limit != resource.RLIM_INFINITY:
                 limits.append(soft_limit)
-    for path in _cgroup_files():
+    own_groups = b""
+    with suppress(OSError):
+        own_groups = _read(_OWN_CGROUPS)
+    for path in _cgroup_files(_CGROUPS, os.fsdecode(own_groups)):
         with suppress(OSError, ValueError):  # absent, or "max"
-            limits.append(int(path.read_text()))
+            limits.append(int(_read(path)))
     return min(limits)
 
 
-def _cgroup_files() -> list[Path]:
-    """List the limits of this process's control group, and of the groups above it."""
-    files = _version_1_files("") + _version_2_files("")
-    with suppress(OSError, ValueError):
-        for line in _OWN_CGROUPS.read_text().splitlines():
+def _read(path: Path) -> bytes:
+    with open(path, "rb", buffering=0) as file:  # a small fit would notice `Path.read_text`
+        return file.read()
+
+
+@lru_cache
+def _cgroup_files(root: Path, own_groups: str) -> frozenset[Path]:
+    """List the limits of this process's control groups, and of the groups above them."""
+    files = _version_1_files(root, "") + _version_2_files(root, "")
+    with suppress(ValueError):
+        for line in own_groups.splitlines():
             _, controllers, group = line.split(":", 2)
             if not controllers:
-                files += _version_2_files(group)
+                files += _version_2_files(root, group)
             elif "memory" in controllers.split(","):
-                files += _version_1_files(group)
-    return files
+                files += _version_1_files(root, group)
+    return frozenset(files)
 
 
-def _version_1_files(group: str) -> list[Path]:
-    return [_CGROUPS / "memory" / folder / "memory.limit_in_bytes" for folder in _lineage(group)]
+def _version_1_files(root: Path, group: str) -> list[Path]:
+    return [root / "memory" / folder / "memory.limit_in_bytes" for folder in _lineage(group)]
 
 
-def _version_2_files(group: str) -> list[Path]:
-    return [_CGROUPS / folder / "memory.max" for folder in _lineage(group)]
+def _version_2_files(root: Path, group: str) -> list[Path]:
+    return [root / folder / "memory.max" for folder in _lineage(group)]
 
 
 def _lineage(group: str) -> list[Path]:

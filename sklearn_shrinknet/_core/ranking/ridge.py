@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial.chebyshev import cheb2poly
 
-from ..interpolation import chebyshev
+from ..interpolation import chebyshev, powers
 from ..spectrum import Spectrum
 
 #: A panel spans this much of log λ. The summaries are analytic within π of the real axis, so
@@ -13,6 +13,8 @@ _NODES = 20
 _POINTS, _TO_SERIES = chebyshev(_NODES)
 #: The series fall off so quickly that plain powers, which cost less, lose no accuracy.
 _TO_POWERS = np.array([np.pad(cheb2poly(row), (0, _NODES))[:_NODES] for row in np.eye(_NODES)])
+#: With so few genes × rank, computing the summaries anew is quicker than any table.
+_FEW_WEIGHTS = 1500
 
 
 class RidgeSummaries:
@@ -26,53 +28,45 @@ class RidgeSummaries:
     def __init__(self, spectrum: Spectrum) -> None:
         self._spectrum = spectrum
         self._weights = np.column_stack([spectrum.vectors**2, spectrum.null_weights])
+        self._eigenvalues = np.append(spectrum.eigenvalues, 0)[:, None]
+        self._counts = np.append(np.ones(spectrum.rank), spectrum.n_genes - spectrum.rank)
         self._series: dict[int, np.ndarray] = {}
         self._panels = np.full(spectrum.n_genes, np.nan)  # where each gene was last
-        self._current = np.empty((spectrum.n_genes, 4, _NODES))  # its polynomials there
+        self._current = np.empty((4, _NODES, spectrum.n_genes))  # its polynomials there
 
     def at(self, penalty: np.ndarray) -> np.ndarray:
         """Return the four summaries as rows, given each gene's λ."""
+        if self._weights.size <= _FEW_WEIGHTS:
+            return self._exact(penalty, are_shared=False)
         panels, within = np.divmod(np.log(penalty) / _WIDTH, 1)
-        terms = np.vander(2 * within - 1, _NODES, increasing=True)[:, :, None]
-        moved = np.flatnonzero(panels != self._panels)
-        if len(moved):
-            for panel in np.unique(panels[moved]):
-                genes = moved[panels[moved] == panel]
-                self._current[genes] = self._panel(int(panel))[genes]
+        moved = panels != self._panels
+        if moved.any():
+            for panel in set(panels[moved].tolist()):
+                np.copyto(self._current, self._panel(int(panel)), where=panels == panel)
             self._panels = panels
-        return (self._current @ terms)[:, :, 0].T
+        return np.einsum("sjg,jg->sg", self._current, powers(2 * within - 1, _NODES))
 
     def _panel(self, panel: int) -> np.ndarray:
         """Return the coefficients of each gene's four polynomials."""
         if panel not in self._series:
-            values = self._exact(np.exp(_WIDTH * (panel + (_POINTS + 1) / 2))).reshape(-1, _NODES)
-            self._series[panel] = (values @ _TO_SERIES.T @ _TO_POWERS).reshape(-1, 4, _NODES)
+            values = self._exact(np.exp(_WIDTH * (panel + (_POINTS + 1) / 2)), are_shared=True)
+            self._series[panel] = (values @ _TO_SERIES.T @ _TO_POWERS).swapaxes(1, 2).copy()
         return self._series[panel]
 
-    def _exact(self, penalties: np.ndarray) -> np.ndarray:
-        """Return an array of shape (n_genes, 4, n_penalties)."""
-        eigenvalues = np.append(self._spectrum.eigenvalues, 0)[:, None]
-        counts = np.append(
-            np.ones(self._spectrum.rank), self._spectrum.n_genes - self._spectrum.rank
+    def _exact(self, penalties: np.ndarray, *, are_shared: bool) -> np.ndarray:
+        """Return the four summaries by gene: at its own λ, or at all of some that are shared."""
+        inverse = 1 / (self._eigenvalues + penalties)
+        shifted = self._eigenvalues * inverse / penalties  # 1/λ − inverse
+        terms = np.array([inverse, inverse**2, shifted, shifted**2])
+        sums = (
+            self._weights @ terms if are_shared else np.einsum("gr,trg->tg", self._weights, terms)
         )
-        inverse = 1 / (eigenvalues + penalties)
-        shifted = eigenvalues * inverse / penalties  # 1/λ − inverse
-        theta, theta_square, lack, lack_square = (
-            self._weights @ terms for terms in (inverse, inverse**2, shifted, shifted**2)
-        )
+        theta, theta_square, lack, lack_square = sums
         # (Θ²)_jj − Θ_jj² is a variance over the spectrum. Measure it from 0 or from 1/λ,
         # whichever the mean is nearer to, so that little cancels.
         spread = np.maximum(
             np.where(theta < lack, theta_square - theta**2, lack_square - lack**2), 0
         )
-        trace = counts @ inverse
-        log_det = -counts @ np.log(inverse)
-        return np.stack(
-            [
-                spread / theta**2,
-                trace - theta - spread / theta,
-                log_det + np.log(theta),
-                penalties * lack / theta,
-            ],
-            axis=1,
-        )
+        trace = self._counts @ inverse - theta - spread / theta
+        log_det = np.log(theta) - self._counts @ np.log(inverse)
+        return np.array([spread / theta**2, trace, log_det, penalties * lack / theta])

@@ -20,12 +20,15 @@ def score_edges(
     advance: Advance = silent,
 ) -> Scores:
     """Compute κ = |mean| / sd of every coefficient, and average each pair's two."""
-    scores = Triangle(spectrum.n_genes)
+    p = spectrum.n_genes
+    scores = Triangle(p)
     for genes, half_kappa in map_posterior(_half_kappa, spectrum, penalties, n_jobs):
-        scores.add_with_transpose(genes, half_kappa)
         advance(len(half_kappa))
+        if len(half_kappa) == p <= WHOLE_UP_TO:  # the only block
+            return round_scores(half_kappa + half_kappa.T)
+        scores.add_with_transpose(genes, half_kappa)
     round_scores(scores.values)
-    return scores.toarray() if spectrum.n_genes <= WHOLE_UP_TO else scores
+    return scores.toarray() if p <= WHOLE_UP_TO else scores
 
 
 def coefficients(spectrum: Spectrum, penalties: Penalties) -> np.ndarray:

@@ -55,6 +55,7 @@ def fit_posterior(
     b_star = d_star = np.full(p, VAGUE)
     c_star = VAGUE + (n + p - 1) / 2
     bounds: list[np.ndarray] = []
+    constant = (p - 1 - n * np.log(2 * np.pi)) / 2 + _log_normaliser(VAGUE, VAGUE)
     while True:
         a_star = a + (p - 1) / 2
         penalty = a_star / b_star
@@ -66,10 +67,10 @@ def fit_posterior(
         local_precision = a_star / b_star
         noise_precision = c_star / d_star
         bounds.append(
-            (p - 1 - n * np.log(2 * np.pi) - log_det - (p - 1) * np.log(noise)) / 2
+            constant
+            - (log_det + (p - 1) * np.log(noise)) / 2
             + _log_normaliser(a, b)
             - _log_normaliser(a_star, b_star)
-            + _log_normaliser(VAGUE, VAGUE)
             - _log_normaliser(c_star, d_star)
             + noise * penalty * second_moment / 2
         )
@@ -103,8 +104,8 @@ def _has_converged(bounds: list[np.ndarray], stop_rule: str, tol: float, n_sampl
 
 def _update_prior(a_star: float, b_star: np.ndarray, *, exact: bool) -> tuple[float, float]:
     """Fit the gamma prior to the genes' posteriors of τ⁻²."""
-    mean = np.mean(a_star / b_star)
-    gap = np.log(mean) - digamma(a_star) + np.mean(np.log(b_star))
+    mean = (a_star / b_star).sum() / len(b_star)
+    gap = np.log(mean) - digamma(a_star) + np.log(b_star).sum() / len(b_star)
     shape = 0.5 / gap
     # Newton's method on log a − ψ(a) = gap. The function is convex and the closed
     # form lies below the root, so the steps rise to it without overshooting.

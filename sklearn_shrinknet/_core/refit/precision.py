@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..blocks import Advance, Threads, silent, split
-from ..pairs import symmetric
+from ..pairs import by_rows
 from ..spectrum import Spectrum
 from .sweeps import Sweeps, independent_groups
 
@@ -64,7 +64,9 @@ def refit(
     is_rough = spectrum.n_genes > PRECISE_UP_TO
     tolerance = _ROUGH_TOLERANCE if is_rough else _TOLERANCE
     order, groups = independent_groups(graph)
-    graph = graph[order][:, order]
+    places = np.argsort(order)
+    owners = places.repeat(np.diff(graph.indptr))
+    graph = by_rows(graph.data, owners, places[graph.indices], spectrum.n_genes)
     profiles = spectrum.unit_profiles[order] * np.sqrt(1 - intensity)
     with Threads(n_jobs) as threads:
         converged = False
@@ -79,9 +81,9 @@ def refit(
             converged = _iterate(sweeps, tolerance, goal, advance)
         covariance = None
         if goal == "covariance":
-            covariance = _reordered(sweeps.covariance, np.argsort(order), threads)
-    values, rows, columns = sweeps.precision_terms()
-    precision = symmetric(values, order[rows], order[columns], spectrum.n_genes)
+            covariance = _reordered(sweeps.covariance, places, threads)
+    values, rows, columns = sweeps.precision_entries()
+    precision = by_rows(values, order[rows], order[columns], spectrum.n_genes)
     return Refit(precision, covariance, converged)
 
 

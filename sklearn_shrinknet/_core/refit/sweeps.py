@@ -136,7 +136,7 @@ class Sweeps:
         p = len(profiles)
         self.covariance: np.ndarray = np.empty((p, p), dtype)
         # Genes of different components are independent: start them so, and they stay so.
-        components = connected_components(graph, directed=False)[1]
+        components = connected_components(graph, connection="strong")[1]  # spares a transpose
         profiles = profiles.astype(dtype, copy=False)
 
         def start(genes: slice) -> None:
@@ -150,14 +150,12 @@ class Sweeps:
         self._threads = threads if p * p > _PIECE else Threads(1)
         self._groups = [_cut(group, graph, self.covariance) for group in groups]
 
-        # An entry for each end of an edge, in the order of the graph's own.
+        # An entry for each end of an edge, in the order of the graph's own, which is sorted.
         self._owners = np.arange(p).repeat(np.diff(graph.indptr))
         self._members = graph.indices.astype(np.intp)
         self._targets = self.covariance[self._owners, self._members].astype(float)
         self._coefficients = np.zeros(len(self._members))
-        self._other_ends = np.empty_like(self._members)
-        by_owner = np.argsort(self._owners * p + self._members)
-        self._other_ends[by_owner] = np.argsort(self._members * p + self._owners)
+        self._other_ends = np.argsort(self._members * p + self._owners)
 
     def sweep(self, relaxation: float) -> np.ndarray:
         """Update every gene, and return the edges' partial correlations so far, each twice.
@@ -181,12 +179,13 @@ class Sweeps:
         halves = self._coefficients * roots[self._owners] / (2 * roots[self._members])
         return halves + halves[self._other_ends]
 
-    def precision_terms(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return values, rows and columns. With their transpose they add up to the precision."""
+    def precision_entries(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return values, rows and columns."""
         genes = np.arange(len(self.covariance))
         diagonal = self._diagonal()
-        values = np.append(-self._coefficients * diagonal[self._owners], diagonal)
-        return values / 2, np.append(self._owners, genes), np.append(self._members, genes)
+        halves = -self._coefficients * diagonal[self._owners] / 2
+        values = np.append(halves + halves[self._other_ends], diagonal)
+        return values, np.append(self._owners, genes), np.append(self._members, genes)
 
     def _diagonal(self) -> np.ndarray:
         """Return that of the precision matrix."""

@@ -6,12 +6,11 @@ once, they are tabulated on a grid that is even in log λ, and `peak` finds thei
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from scipy.special import gammaln
 
-from ..interpolation import interpolation
+from ..interpolation import interpolation, powers
 from ..ranking.variational import VAGUE
 
 SHAPE = 0.5
@@ -22,6 +21,8 @@ STEP = 1 / 3
 ERROR = 2e-5
 #: λ is first sought above this many times its prior mean 1/n.
 _LIKELY_LOWEST = 0.7
+#: With so few samples, some model nearly always has it lower.
+_FEW_SAMPLES = 12
 
 _STENCIL = np.arange(-4, 5)
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_STENCIL, increasing=True).astype(float))
@@ -82,7 +83,8 @@ def tabulate(
     ``fits`` gives g at some λs, by gene, λ and size. It has no singularity above −``floor``.
     """
     n_likely = int(np.count_nonzero(penalties * n_samples > _LIKELY_LOWEST))
-    for grid in penalties[-max(n_likely, len(_STENCIL)) :], penalties:
+    likely = penalties[-max(n_likely, len(_STENCIL)) :]
+    for grid in [penalties] if n_samples <= _FEW_SAMPLES else [likely, penalties]:
         nodes, to_grid = interpolation(grid, floor, error)
         curves = fits(nodes).swapaxes(1, 2) @ to_grid
         half_sizes = np.arange(curves.shape[1]) / 2
@@ -127,13 +129,11 @@ def peak(curves: np.ndarray) -> np.ndarray:
     left, top, right = curves.take(_STENCIL[3:6, None] + (starts + middle))
     offset = (left - right) / np.minimum(2 * (left + right) - 4 * top, -1e-12)
     position = np.minimum(np.maximum(offset, -1), 1) + (middle - centre)
-    powers = np.ones(values.shape)
-    for lower, higher in pairwise(powers):  # np.vander is several times slower
-        np.multiply(lower, position, out=higher)
+    terms = powers(position, len(_STENCIL))
 
     values -= top
     height, slope, bend, twist = (
-        np.einsum("kc,kc->c", matrix @ values, powers) for matrix in _TO_DERIVATIVES
+        np.einsum("kc,kc->c", matrix @ values, terms) for matrix in _TO_DERIVATIVES
     )
     step = np.minimum(slope / np.maximum(-bend, 1e-12), 0.5)
     step = np.maximum(step, np.maximum(-4 - position, -0.5))  # λ stays on the grid

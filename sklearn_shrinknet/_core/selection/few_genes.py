@@ -58,7 +58,7 @@ def _fits(gram: np.ndarray, members: np.ndarray, n_samples: int, nodes: np.ndarr
     whole = np.log(diagonals(_factor(matrices))).sum(axis=1, keepdims=True)
     for matrix in matrices:
         dpotri(matrix.T, lower=True, overwrite_c=True)
-        matrix[:] = np.triu(matrix) + np.triu(matrix, 1).T
+    matrices = np.where(np.tri(p, dtype=bool), matrices.swapaxes(1, 2), matrices)
     late, left = _eliminate(matrices, members[:, [*range(p - 2, middle - 1, -1), -1]])
     late += whole + np.log(left) / 2
 

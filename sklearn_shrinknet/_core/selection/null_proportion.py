@@ -95,7 +95,7 @@ def _null_votes(
     # A block has two genes or more, which share each call, and few enough for every thread to
     # get some.
     blocks = split(len(genes), min(4 * min(p, 1500) * (rank + len(penalties)), 2**19))
-    if not rough and rank <= HIGHEST_RANK:
+    if rank <= HIGHEST_RANK:
         gains_of = gains_in_few_samples
     elif not rough and are_few(spectrum, floor + penalties[0]):
         gains_of = gains_among_few

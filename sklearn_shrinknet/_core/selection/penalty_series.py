@@ -6,6 +6,7 @@ tr Mʲ describe log D too. All arrays have a row per order j, and a column per m
 
 import numpy as np
 
+from ..interpolation import powers
 from .evidence import SHAPE
 
 #: Higher orders cost more for each model, and reach further.
@@ -16,12 +17,12 @@ _NEWTON_STEPS = 3
 
 def power_sums(whiteners: np.ndarray) -> np.ndarray:
     """Return tr Mʲ, for M = WᵀW."""
-    powers = [whiteners.swapaxes(1, 2) @ whiteners]
-    while 2 * len(powers) < ORDER:
-        powers.append(powers[-1] @ powers[0])
-    sums = [np.einsum("bii->b", powers[0])]
+    products = [whiteners.swapaxes(1, 2) @ whiteners]  # M, M², …
+    while 2 * len(products) < ORDER:
+        products.append(products[-1] @ products[0])
+    sums = [np.einsum("bii->b", products[0])]
     for order in range(2, ORDER + 1):
-        halves = powers[order // 2 - 1], powers[(order - 1) // 2]
+        halves = products[order // 2 - 1], products[(order - 1) // 2]
         sums.append(np.einsum("bij,bij->b", *halves))
     return np.array(sums)
 
@@ -56,14 +57,14 @@ def series_peak(
     bends = sums[1:] * _ORDERS[:-1]
     penalty = shape / (rate + sums[0])
     for _ in range(_NEWTON_STEPS):
-        powers = np.vander(centre - penalty, ORDER, increasing=True).T
-        slope = rate + 0.5 / (n_samples + penalty) + np.einsum("jb,jb->b", sums, powers)
-        bend = np.einsum("jb,jb->b", bends, powers[:-1])
+        terms = powers(centre - penalty, ORDER)
+        slope = rate + 0.5 / (n_samples + penalty) + np.einsum("jb,jb->b", sums, terms)
+        bend = np.einsum("jb,jb->b", bends, terms[:-1])
         curvature = np.maximum(penalty * (slope - penalty * bend), shape / 10)
         step = np.clip((shape - penalty * slope) / curvature, -1, 1)  # in log λ
         penalty = penalty * np.exp(step)
 
-    terms = sums * np.vander(centre - penalty, ORDER + 1, increasing=True).T[1:] / _ORDERS
+    terms = sums * powers(centre - penalty, ORDER + 1)[1:] / _ORDERS
     height = shape * np.log(penalty) - rate * penalty + terms.sum(axis=0)
     height -= np.log((n_samples + penalty) / (n_samples + centre)) / 2
     # No eigenvalue of M exceeds 1/λ, which bounds the terms that are left out.
