@@ -8,7 +8,7 @@ give them on the whole grid.
 from functools import partial
 
 import numpy as np
-from scipy.linalg import cho_solve
+from scipy.linalg.lapack import dpotrs, spotrs
 
 from ..interpolation import interpolation
 from ..ranking.variational import VAGUE
@@ -123,7 +123,7 @@ def _curves_of_large_models(
         if np.all(factor.diagonal() ** 2 > _WELL_CONDITIONED * diagonal):
             added = added.astype(np.float32)
 
-    # With M = LLᵀ and Z = L⁻¹(x₁ … xₘ), the factor of I + ZᵀZ gives the next m models.
+    # With M = UᵀU and Z = U⁻ᵀ(x₁ … xₘ), the factor of I + ZᵀZ gives the next m models.
     pivots, borders = np.empty((2, len(nodes), len(added)))
     half_log_dets, totals = np.empty((2, len(nodes), 1))  # the totals are Q / λ
     length = max(_RUN, rank // 2)
@@ -167,9 +167,10 @@ def _cholesky(matrix: np.ndarray, shift: float | np.ndarray) -> np.ndarray:
 
 def _least_eigenvalue(factor: np.ndarray) -> float:
     """Estimate that of UᵀU, from above, by inverse iteration."""
+    solve = spotrs if factor.dtype == np.float32 else dpotrs
     vector = np.cos(np.arange(len(factor)) ** 2).astype(factor.dtype) / factor.diagonal()
     for _ in range(6):
-        vector = cho_solve((factor.T, True), vector / np.linalg.norm(vector), check_finite=False)
+        vector = solve(factor.T, vector / np.sqrt(vector @ vector), lower=True)[0]
     return 1 / float(np.linalg.norm(vector))
 
 

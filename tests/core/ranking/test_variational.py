@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, estimate_null_proportion
 from sklearn_shrinknet._core import spectrum
-from sklearn_shrinknet._core.ranking import posterior_rows
+from sklearn_shrinknet._core.ranking import posterior_rows, ridge
 from sklearn_shrinknet._core.selection import null_proportion
 from sklearn_shrinknet._core.spectrum import decompose
 from tests import literal
@@ -18,7 +18,9 @@ shapes = pytest.mark.parametrize("shape", [(8, 14), (11, 11), (40, 9)], ids=["n<
 @shapes
 @pytest.mark.parametrize("m_step", ["exact", "approximate", None])
 @pytest.mark.parametrize("standardize", [True, False])
-def test_em(shape, m_step, standardize, small_blocks):
+@pytest.mark.parametrize("few_weights", [0, 10**6], ids=["tabulated", "anew"])
+def test_em(shape, m_step, standardize, few_weights, small_blocks, monkeypatch):
+    monkeypatch.setattr(ridge, "_FEW_WEIGHTS", few_weights)
     X = 3 * chain(*shape) + 5
     graph = ShrinkNetGraph(global_shrinkage=m_step, standardize=standardize).fit(X)
     Y = literal.standardise(X) if standardize else X - X.mean(axis=0)
