@@ -20,7 +20,7 @@ from ..unlocked import solve_banded
 #: Entries of the rows that one thread updates: they should stay in its cache to be transposed.
 _PIECE = 2**19
 #: Entries of Gram matrices that cost about as much as the calls for one more piece.
-_MOST_PADDING = 8000
+_MOST_PADDING = 20_000
 #: Among so few genes, a dense product costs less than the call for a sparse one.
 _FEW_GENES = 128
 

@@ -12,8 +12,8 @@ from .small_models import Curves, SmallModels
 FEWEST_GENES = 400
 FEWEST_SAMPLES = 30
 #: Array entries that cost about as much as the calls for one more batch, and the most in one.
-_MOST_PADDING = 40_000
-_LARGEST_BATCH = 200_000
+_MOST_PADDING = 80_000
+_LARGEST_BATCH = 300_000
 
 
 class Wanted(NamedTuple):

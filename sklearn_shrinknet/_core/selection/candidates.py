@@ -32,7 +32,7 @@ SHORTEST_WINDOW = 16
 _WINDOW_GAPS = 5
 _MOST_WINDOWS = 2
 #: Products in one search of tails: few enough for the threads to share the work evenly.
-_LARGEST_SEARCH = 4_000_000
+_LARGEST_SEARCH = 8_000_000
 _KNOWN_PER_SEARCH = 60
 #: With so few samples, many candidates fit almost perfectly by chance, and the screen is loose.
 FEW_SAMPLES = 8

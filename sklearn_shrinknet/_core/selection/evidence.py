@@ -159,6 +159,10 @@ class Thresholds:
     def lowest(self) -> float:
         return self.ordinary if self.known is None else min(self.ordinary, self.of_known)
 
+    @property
+    def highest(self) -> float:
+        return self.ordinary if self.known is None else max(self.ordinary, self.of_known)
+
     def of(self, genes: np.ndarray, partners: np.ndarray) -> float | np.ndarray:
         if self.known is None:
             return self.ordinary

@@ -21,7 +21,7 @@ _WORST_CONDITION = 1e7
 #: Up to this βᵀβ/D, f has only one maximum. docs/method.md has the proof.
 _ONE_MAXIMUM = 20
 #: The screen takes its bounds at the centre. They may give away about so much evidence.
-_MOST_SLACK = 0.1
+_MOST_SLACK = 0.15
 
 
 class Growth(NamedTuple):
@@ -157,7 +157,8 @@ class GrowingModels:
         diagonals(gram)[~real] = 1
         highest = (degrees + 3) / self._fitter.n_samples  # that the next model's best λ can be
         self._penalties[1, genes] = np.minimum(present.best[genes], highest)
-        both = np.array([whiteners(gram, penalty) for penalty in self._penalties[:, genes]])
+        both = whiteners(np.tile(gram, (2, 1, 1)), self._penalties[:, genes].ravel())
+        both = both.reshape(2, *gram.shape)
         logs = np.log(np.einsum("lbii->lbi", both))
         both[:, ~real] = 0
 

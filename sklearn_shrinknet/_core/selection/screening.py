@@ -16,6 +16,8 @@ from .small_models import Curves, SmallModels
 ROUNDING = float(np.finfo(np.float32).eps) / 2
 #: The share of the least passing c² that is given up, to allow for rounding.
 _MARGIN = 1e-3
+#: The most by which the ceiling is raised at the lowest λ, where a wide model hardly feels it.
+_HIGHEST_LIFT = 2.0
 _TINY = 1e-30
 #: `Screen.tangents` are tight for a candidate with this h.
 _USUAL_H = 0.1
@@ -29,6 +31,7 @@ class Allowances(NamedTuple):
     excess: np.ndarray  # the most by which a log factor exceeds the candidate's Δ
     length: np.ndarray  # a candidate's squared length of 1, less what rounding can hide
     link: np.ndarray  # what rounding can hide of c²/D, besides the margin
+    discount: np.ndarray  # on c²/D at the lowest λ, in return for a higher ceiling
 
     def take(self, rows: np.ndarray) -> "Allowances":
         return Allowances(*(column[rows] for column in self))
@@ -71,7 +74,11 @@ class Screen:
     def allowances(self, curves: Curves, sizes: np.ndarray, further: float = 0) -> Allowances:
         """Allow for rounding in the products, and for a ``further`` error in each image."""
         width = sizes + 1
-        excess = self._ceiling(curves, sizes) - curves.evidence - self._log_shortest
+        lift = np.minimum(curves.penalty * curves.trace, _HIGHEST_LIFT)
+        excess = self._ceiling(curves, sizes, lift) - curves.evidence - self._log_shortest
+        # The c²/hD that gains the threshold, over that which gains the lift besides.
+        needed = np.maximum(self._thresholds.highest - excess, _TINY) / self._fitter.power
+        discount = np.expm1(-needed) / np.expm1(-needed - lift / self._fitter.power)
         error = self._rounding * (width + 2 * np.sqrt(width))  # for a row of length 1
         # An error e in a vector no longer than 1 changes its square by at most 2e + e².
         in_h = error * np.sqrt(curves.low_trace) + further * np.sqrt(sizes)
@@ -79,13 +86,14 @@ class Screen:
         # One in c adds e² / margin to c².
         in_c = error * np.sqrt(curves.low_length) + further
         link = in_c**2 / _MARGIN
-        return Allowances(*np.array([excess, length, link], np.float32)[:, :, None])
+        return Allowances(*np.array([excess, length, link, discount], np.float32)[:, :, None])
 
     def in_windows(self, probes: Probes, candidates: np.ndarray) -> np.ndarray:
         """Mark, for each model, those of its ``candidates`` that might pass."""
         places = (probes.members * len(self.table))[:, :, None] + candidates[:, None]
         images = probes.matrices @ self.table.take(places, mode="wrap")  # the quickest mode
-        return self.test(probes.members[:, -1:], candidates, probes.allowances, *lengths(images))
+        measures = lengths(images, probes.allowances.discount)
+        return self.test(probes.members[:, -1:], candidates, probes.allowances, *measures)
 
     def test(
         self,
@@ -121,7 +129,7 @@ class Screen:
         share = share * (1 - _MARGIN) + (_MARGIN + 24 * ROUNDING)  # the last for the test's own
         return share.astype(np.float32, copy=False)
 
-    def _ceiling(self, curves: Curves, sizes: np.ndarray) -> np.ndarray:
+    def _ceiling(self, curves: Curves, sizes: np.ndarray, lift: np.ndarray) -> np.ndarray:
         """Bound the evidence with one more covariate, if that one gained nothing.
 
         g is convex, so it lies below the chords between values, or bounds, at a few λ.
@@ -137,7 +145,7 @@ class Screen:
         fits -= fitter.power * np.log1p(curves.norm * growth)
         # Below it (step 2), g itself at the lowest λ.
         nodes = np.concatenate([np.full((1, len(sizes)), fitter.lowest), nodes])
-        fits = np.concatenate([curves.low_fit[None], fits])
+        fits = np.concatenate([(curves.low_fit + lift)[None], fits])
 
         # The maximum of f under each chord (step 4).
         starts = nodes[:-1]
@@ -149,8 +157,9 @@ class Screen:
         return heights.max(axis=0) + fitter.size_terms[sizes + 1]
 
 
-def lengths(images: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def lengths(images: np.ndarray, discount: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return 1 − h, and the larger c²/D, for candidates of length 1."""
     explained = np.einsum("bwc,bwc->bc", images[:, :-2], images[:, :-2])
     links = np.square(images[:, -2:])
+    links[:, 0] *= discount
     return explained, np.maximum(links[:, 0], links[:, 1])

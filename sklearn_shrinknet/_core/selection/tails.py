@@ -55,7 +55,7 @@ class Tails:
         start = 0
         for images in self._new_images(pieces) if are_known else self._all_images(pieces):
             some = slice(start, start + len(images))
-            explained, links = lengths(images)
+            explained, links = lengths(images, allowances.discount[some])
             if are_known:
                 explained += self._explained[genes[some]] * np.float32(1 / _STEPS)
             if self._remembers:
