@@ -21,7 +21,10 @@ _ROUGH_TOLERANCE = 1e-4
 PRECISE_UP_TO = 1000
 #: A large graph with more edges per gene than this needs a high relaxation from the start.
 _TANGLED = 1.5
-_BELOW_MOST = 0.08
+#: It starts so far below the highest: the further, the more edges a gene has.
+_BELOW_MOST = (0.08, 0.16)
+#: Changes that fall more slowly than this tend to slow down further.
+_SLOW = 0.85
 
 #: Signs have settled when no more than this share of them changes, twice in a row.
 _UNSETTLED = 1e-3
@@ -102,7 +105,8 @@ def _iterate(sweeps: Sweeps, tolerance: float, goal: Goal, advance: Advance) -> 
     n_genes = len(sweeps.covariance)
     most = 2 - n_genes ** (-1 / 6)  # few real graphs, of any size, do better with more
     is_large = n_genes > PRECISE_UP_TO and sweeps.n_edges > _TANGLED * n_genes
-    relaxation = most - _BELOW_MOST if is_large else 1.0
+    less = np.clip(sweeps.n_edges / n_genes / 150, *_BELOW_MOST)
+    relaxation = most - float(less) if is_large else 1.0
     latest = sweeps.sweep((1 + 2 * relaxation) / 3)
     before = np.zeros(len(latest))
     changes = [np.inf, _largest(latest)]
@@ -126,9 +130,11 @@ def _iterate(sweeps: Sweeps, tolerance: float, goal: Goal, advance: Advance) -> 
         # Too high a one keeps up that rate itself, so the start of a large graph is left slowly.
         better = 1 + min(rate, steady_rate) - 0.05 if is_large else 1 + rate + 0.1
         relaxation = min(max(relaxation, (relaxation + better) / 2), most)
-        rate = min(max(rate, steady_rate, 0.68), 0.98)
+        rate = min(max(rate, steady_rate, relaxation - 0.96, 0.62), 0.98)
         # Over two sweeps, what only swings to and fro cancels.
         to_come = _largest(latest - earlier) * rate**2 / (1 - rate**2)
+        if rate > _SLOW:
+            to_come *= 1.5
         if max(to_come, changes[-1] / 2) < tolerance:
             return True
         if sweeps.covariance.dtype == np.float32 and min(changes[-8:]) > min(changes):

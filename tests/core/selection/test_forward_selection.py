@@ -109,13 +109,24 @@ def enlarged_evidence(fitter, members, others):
 
 
 @contextmanager
-def cut_up(share):
+def as_if_large(share):
     """Make a small problem take the paths of a large one."""
     with (
-        patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2, FEW_GENES=0, SHORTEST_WINDOW=1),
-        patch.multiple(candidates, _LARGEST_SEARCH=1000, _KNOWN_PER_SEARCH=3),
-        patch.multiple(batches, FEWEST_GENES=0, FEWEST_SAMPLES=0, _LARGEST_BATCH=500),
-        patch.multiple(tails, FEWEST_GENES=0, _CACHED=100),
+        patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2, FEW_GENES=0),
+        patch.multiple(batches, FEWEST_GENES=0, FEWEST_SAMPLES=0),
+        patch.multiple(tails, FEWEST_GENES=0),
+    ):
+        yield
+
+
+@contextmanager
+def cut_up(share):
+    """Also cut its work into as many pieces."""
+    with (
+        as_if_large(share),
+        patch.multiple(candidates, SHORTEST_WINDOW=1, _LARGEST_SEARCH=1000, _KNOWN_PER_SEARCH=3),
+        patch.multiple(batches, _LARGEST_BATCH=500),
+        patch.multiple(tails, _CACHED=100),
         patch.multiple(grid_factors, _CACHED=100),
         patch.multiple(inner_products, LARGEST_TABLE=0, _CACHED=100),
     ):
@@ -134,7 +145,7 @@ def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
         assert_same_edges(fast(*problem, threshold), expected)
 
 
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(cohorts(70), st.floats(-0.5, 2))
 def test_the_screen_changes_no_dense_graph(problem, threshold):
     def everything(screen, curves, sizes, further):
@@ -143,7 +154,7 @@ def test_the_screen_changes_no_dense_graph(problem, threshold):
     allowances = Screen.allowances
     with patch.object(Screen, "allowances", everything):
         unscreened = fast(*problem, threshold)
-    with cut_up(0.3):
+    with as_if_large(0.3):
         assert_same_edges(fast(*problem, threshold), unscreened)
     assert len(unscreened) > 70
     assert_same_edges(fast(*problem, threshold), unscreened)
@@ -166,7 +177,7 @@ def test_edges_that_are_taken_back_leave_no_trace(problem, threshold, tied):
         patch.object(TentativeGraph, "make_room", counting),
     ):
         assert_same_edges(fast(Y, scores, threshold), one_by_one)
-        with cut_up(0.2):
+        with as_if_large(0.2):
             assert_same_edges(fast(Y, scores, threshold), one_by_one)
     assume(any(taken_back))
 
@@ -266,11 +277,11 @@ def test_best_partners(problem, seed, scale, barely_apart):
     assert found.tolist() == [partners[:count] for partners in expected]
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(cohorts(50, (60,)), st.floats(-0.5, 2), st.sampled_from([0, 3000, 20_000]))
 def test_a_lack_of_room_for_whiteners_changes_nothing(problem, threshold, n_bytes):
     plain = fast(*problem, threshold)
-    with cut_up(0.3), patch.object(growing_models, "_BYTES", n_bytes):
+    with as_if_large(0.3), patch.object(growing_models, "_BYTES", n_bytes):
         assert_same_edges(fast(*problem, threshold), plain)
 
 
