@@ -9,6 +9,9 @@ from pathlib import Path
 _DATA_COPIES = 7
 #: The interpreter, its libraries and the blocks in progress.
 _BASE_BYTES = 300e6
+#: Some thousands of genes are given tables that save time: so much per entry, up to the most.
+_TABLE_BYTES = 16
+_MOST_TABLE_BYTES = 300e6
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -17,8 +20,9 @@ _OWN_CGROUPS = Path("/proc/self/cgroup")
 def check_memory(n_samples: int, n_genes: int, bytes_per_entry: int, advice: str = "") -> None:
     """Raise if a peak of so many bytes per entry of a p×p matrix would not fit."""
     matrix_bytes = bytes_per_entry * n_genes**2
+    table_bytes = min(_TABLE_BYTES * n_genes**2, _MOST_TABLE_BYTES)
     data_bytes = _DATA_COPIES * 8 * n_samples * n_genes
-    needed = matrix_bytes + data_bytes + _BASE_BYTES
+    needed = matrix_bytes + table_bytes + data_bytes + _BASE_BYTES
     limit = memory_limit()
     if needed > limit:
         raise TooLargeError(

@@ -4,8 +4,6 @@ Most edges lie early in the ranking. So a gene's best partners, its head, are so
 a window at a time. The rest, its tail, are screened in one go.
 """
 
-from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +11,12 @@ import numpy as np
 from ..blocks import Threads
 from ..pairs import comes_before
 from ..triangle import Scores
-from .batches import Batch, Fitted
+from .batches import Fitted
 from .evidence import Thresholds
 from .grid_factors import GridModels, grid_error
 from .heads import NO_GENE, Heads
 from .screening import Probes, Screen
+from .searches import Search, plan
 from .small_models import SmallModels
 from .tails import Tails
 
@@ -28,21 +27,12 @@ OFFERS = 4
 #: as each new one means screening the tail again. Among a few genes it is not worth having.
 HEAD_SHARES = (1 / 16, 1 / 5)
 FEW_GENES = 400
+#: A window is so long, and spans some typical gaps between edges besides.
 SHORTEST_WINDOW = 16
 _WINDOW_GAPS = 5
 _MOST_WINDOWS = 2
-#: Products in one search of tails: few enough for the threads to share the work evenly.
-_LARGEST_SEARCH = 8_000_000
-_KNOWN_PER_SEARCH = 60
 #: With so few samples, many candidates fit almost perfectly by chance, and the screen is loose.
 FEW_SAMPLES = 8
-
-
-class _Search(NamedTuple):
-    """Some models that look for their next partners."""
-
-    pieces: list[tuple[Batch, np.ndarray]]  # batches, and their rows
-    in_heads: bool
 
 
 class _Survivors(NamedTuple):
@@ -93,13 +83,13 @@ class Candidates:
         offers = np.empty((len(sizes), OFFERS + 1), dtype=int)
         n_likely = np.empty(len(sizes), dtype=int)
 
-        def look(search: _Search) -> None:
+        def look(search: Search) -> None:
             pieces = []
             for batch, rows in search.pieces:
                 some = batch.places[rows]
                 model = batch.members[rows], sizes[some], batch.matrices[rows]
                 pieces.append(Probes(*model, allowances.take(some)))
-            places = np.concatenate([batch.places[rows] for batch, rows in search.pieces])
+            places = np.concatenate([piece.places for piece in search.pieces])
             if search.in_heads:
                 survivors = self._in_windows(pieces[0], starts[places])
             else:
@@ -116,26 +106,10 @@ class Candidates:
             offers[places], n_likely[places] = _listed(survivors, firsts, stops)
 
         in_head = starts < self._depths[sizes]
-        self._threads.run(look, self._plan(fitted, looking & in_head, looking & ~in_head))
+        is_known = self._tails.are_known(genes, sizes)
+        searches = plan(fitted, looking & in_head, looking & ~in_head, is_known, len(self._scores))
+        self._threads.run(look, searches)
         return offers[looking], n_likely[looking]
-
-    def _plan(self, fitted: Fitted, in_head: np.ndarray, in_tail: np.ndarray) -> list[_Search]:
-        """Cut the work into searches. Known tails share theirs across the batches."""
-        is_known = self._tails.are_known(fitted.wanted.genes, fitted.wanted.sizes)
-        known = [(batch, fitted.rows(batch, in_tail & is_known)) for batch in fitted.batches]
-        known = [piece for piece in known if len(piece[1])]
-        counts = np.cumsum([len(rows) for _, rows in known], dtype=int)
-        shared = groupby(zip(counts // _KNOWN_PER_SEARCH, known, strict=True), key=itemgetter(0))
-        searches = [_Search([piece for _, piece in group], in_heads=False) for _, group in shared]
-        for batch in fitted.batches:
-            rows = fitted.rows(batch, in_tail & ~is_known)
-            step = max(1, _LARGEST_SEARCH // (len(self._scores) * batch.members.shape[1]))
-            for start in range(0, len(rows), step):
-                searches.append(_Search([(batch, rows[start : start + step])], in_heads=False))
-            rows = fitted.rows(batch, in_head)
-            if len(rows):
-                searches.append(_Search([(batch, rows)], in_heads=True))
-        return searches
 
     def _in_windows(self, probes: Probes, starts: np.ndarray) -> _Survivors:
         """Screen a short window, and then further ones for the models without a survivor."""

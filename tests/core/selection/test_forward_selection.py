@@ -19,6 +19,7 @@ from sklearn_shrinknet._core.selection import (
     grid_factors,
     growing_models,
     inner_products,
+    searches,
     small_models,
     tails,
     whitening,
@@ -124,7 +125,8 @@ def cut_up(share):
     """Also cut its work into as many pieces."""
     with (
         as_if_large(share),
-        patch.multiple(candidates, SHORTEST_WINDOW=1, _LARGEST_SEARCH=1000, _KNOWN_PER_SEARCH=3),
+        patch.multiple(candidates, SHORTEST_WINDOW=1),
+        patch.multiple(searches, _MOST_PRODUCTS=1000, _KNOWN_PER_SEARCH=3),
         patch.multiple(batches, _LARGEST_BATCH=500),
         patch.multiple(tails, _CACHED=100),
         patch.multiple(grid_factors, _CACHED=100),
@@ -281,7 +283,7 @@ def test_best_partners(problem, seed, scale, barely_apart):
 @given(cohorts(50, (60,)), st.floats(-0.5, 2), st.sampled_from([0, 3000, 20_000]))
 def test_a_lack_of_room_for_whiteners_changes_nothing(problem, threshold, n_bytes):
     plain = fast(*problem, threshold)
-    with as_if_large(0.3), patch.object(growing_models, "_BYTES", n_bytes):
+    with as_if_large(0.3), patch.object(growing_models, "_MOST_BYTES", n_bytes):
         assert_same_edges(fast(*problem, threshold), plain)
 
 
