@@ -6,10 +6,10 @@ import numpy as np
 
 from ..blocks import Threads, padded_batches
 from .growing_models import GrowingModels
+from .room import room
 from .small_models import Curves, SmallModels
 
-#: With fewer genes or samples, a round has too few models, or too small ones, for growing to pay.
-FEWEST_GENES = 400
+#: With fewer samples the models stay too small for growing to pay.
 FEWEST_SAMPLES = 30
 #: Array entries that cost about as much as the calls for one more batch, and the most in one.
 _MOST_PADDING = 80_000
@@ -60,10 +60,11 @@ class BatchFitter:
     """A round calls `fit`, and then tells `keep` which of the models stand."""
 
     def __init__(self, fitter: SmallModels, threads: Threads) -> None:
-        pays = len(fitter.squares) >= FEWEST_GENES and fitter.n_samples >= FEWEST_SAMPLES
+        n_bytes = room(*fitter.profiles.shape).for_whiteners
+        pays = n_bytes > 0 and fitter.n_samples >= FEWEST_SAMPLES
         self._fitter = fitter
         self._threads = threads
-        self._growing = GrowingModels(fitter) if pays else None
+        self._growing = GrowingModels(fitter, n_bytes) if pays else None
         self._weighed = np.arange(0)  # the places of the models that tried to grow
 
     def fit(self, wanted: Wanted) -> Fitted:

@@ -14,9 +14,6 @@ from .penalty_series import ORDER, gain_in_sums, moments, power_sums, series_pea
 from .small_models import TOLERANCE, Curves, SmallModels
 from .whitening import diagonals, whiteners
 
-#: The whiteners get so much memory for each gene, up to the most; and a byte for each p².
-_BYTES_PER_GENE = 40_000
-_MOST_BYTES = 130_000_000
 #: Beyond this condition number, adding rows would lose more digits than a new factor does.
 _WORST_CONDITION = 1e7
 #: Up to this βᵀβ/D, f has only one maximum. docs/method.md has the proof.
@@ -47,11 +44,11 @@ class GrowingModels:
 
     N_NUMBERS = 6 + 2 * ORDER
 
-    def __init__(self, fitter: SmallModels) -> None:
+    def __init__(self, fitter: SmallModels, n_bytes: int) -> None:
         p = len(fitter.squares)
         first = np.full(p, 3 / fitter.n_samples)  # the best λ for one neighbour, as a rule
         self._fitter = fitter
-        self._whiteners = KeptWhiteners(p, min(_BYTES_PER_GENE * p, _MOST_BYTES) + p * p)
+        self._whiteners = KeptWhiteners(p, n_bytes)
         self._largest_trace = _WORST_CONDITION / fitter.squares.max()
         self._penalties = np.array([np.full(p, fitter.lowest), first])
         nothing = np.zeros((2, p)), np.zeros(p), np.zeros((ORDER, p))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .batches import FEWEST_GENES
+from .room import room
 from .screening import ROUNDING, Allowances, Probes, Screen, lengths
 from .small_models import SmallModels
 
@@ -27,7 +27,7 @@ class Tails:
         p, rank = fitter.profiles.shape
         self._screen = screen
         self._sizes = np.full(p, _UNKNOWN)  # of the models that were screened last
-        self._remembers = p >= FEWEST_GENES
+        self._remembers = room(p, rank).for_tails
         self._explained = np.empty((p * self._remembers, p), np.uint16)
         self._uses_profiles = self._remembers and rank <= _HIGHEST_RANK
         if self._uses_profiles:

@@ -17,8 +17,8 @@ from sklearn_shrinknet._core.selection import (
     candidates,
     forward_selection,
     grid_factors,
-    growing_models,
     inner_products,
+    room,
     searches,
     small_models,
     tails,
@@ -114,8 +114,8 @@ def as_if_large(share):
     """Make a small problem take the paths of a large one."""
     with (
         patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2, FEW_GENES=0),
-        patch.multiple(batches, FEWEST_GENES=0, FEWEST_SAMPLES=0),
-        patch.multiple(tails, FEWEST_GENES=0),
+        patch.multiple(batches, FEWEST_SAMPLES=0),
+        patch.multiple(room, FEWEST_GENES=0),
     ):
         yield
 
@@ -247,7 +247,7 @@ def test_the_screen_keeps_every_candidate_that_passes(problem, size, seed, resca
 
     smaller = fitter.fit(np.array([[*members[:-1], -1, 0]]))
     for before, columns_per_row in ([], 0), ([smaller], 0), ([smaller], 1000), ([models], 1000):
-        with patch.multiple(tails, FEWEST_GENES=0, _COLUMNS_PER_ROW=columns_per_row):
+        with as_if_large(0.5), patch.multiple(tails, _COLUMNS_PER_ROW=columns_per_row):
             among_all = Tails(screen, fitter)
             for screened in [*before, models]:
                 _, survivors = among_all.survivors([probes_of(screen, screened, among_all.error)])
@@ -283,8 +283,16 @@ def test_best_partners(problem, seed, scale, barely_apart):
 @given(cohorts(50, (60,)), st.floats(-0.5, 2), st.sampled_from([0, 3000, 20_000]))
 def test_a_lack_of_room_for_whiteners_changes_nothing(problem, threshold, n_bytes):
     plain = fast(*problem, threshold)
-    with as_if_large(0.3), patch.object(growing_models, "_MOST_BYTES", n_bytes):
+    with as_if_large(0.3), patch.object(room, "_MOST_BYTES", n_bytes):
         assert_same_edges(fast(*problem, threshold), plain)
+
+
+def test_time_is_saved_only_with_memory_to_spare():
+    assert room.room(12_625, 127).for_tails
+    assert room.room(4_218, 265) == (True, 130e6 + 4_218**2)
+    assert not room.room(10_001, 499).for_tails
+    assert room.room(10_001, 499).for_whiteners < 50e6
+    assert room.room(10_001, 2000) == room.room(100, 50) == (False, 0)
 
 
 @given(problems(most_genes=40), st.integers(0, 900))

@@ -23,7 +23,7 @@ seeds = st.integers(0, 10_000)
 
 def grown(fitter, neighbours):
     """Add neighbours to gene 0 one at a time, and yield the models that are exact."""
-    growing, gene = GrowingModels(fitter), np.array([0])
+    growing, gene = GrowingModels(fitter, 10**5), np.array([0])
     for size in np.arange(1, len(neighbours) + 1)[:, None]:
         members = np.array([[*neighbours[: size[0]], -1, 0]])
         if growing.admit(gene, size - 1)[0].all():
