@@ -40,7 +40,9 @@ def _close_rows(values: np.ndarray) -> np.ndarray:
     with one_blas_thread():
         correlation = ssyrk(1, unit.T, trans=True)  # the upper triangle
     np.fill_diagonal(correlation, 0)
-    if correlation.max() <= _LOOSE_LIMIT:
+    close = correlation > _LOOSE_LIMIT
+    are_rare = np.mean(close.any(axis=0) | close.any(axis=1)) < _LOOSE_SHARE
+    if are_rare and correlation.max() <= min(_LIMITS):
         return np.empty((0, 2), dtype=np.intp)
     correlation = correlation + correlation.T
     if values.shape[1] >= _LOOSE_GENES and _has_noisy_repeats(correlation):
@@ -51,7 +53,7 @@ def _close_rows(values: np.ndarray) -> np.ndarray:
     for limit in _LIMITS:
         if _are_few(correlation > limit):
             break
-    return np.argwhere(correlation > limit)
+    return np.column_stack(np.divmod(np.flatnonzero(correlation > limit), len(values)))
 
 
 def _has_noisy_repeats(correlation: np.ndarray) -> bool:

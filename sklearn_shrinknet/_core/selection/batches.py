@@ -12,7 +12,9 @@ from .small_models import Curves, SmallModels
 #: With fewer samples the models stay too small for growing to pay.
 FEWEST_SAMPLES = 30
 #: Array entries that cost about as much as the calls for one more batch, and the most in one.
-_MOST_PADDING = 80_000
+#: Growing takes more calls than a new fit, and less time for an entry.
+_MOST_PADDING = 20_000
+_MOST_PADDING_TO_GROW = 80_000
 _LARGEST_BATCH = 300_000
 
 
@@ -29,12 +31,12 @@ class Wanted(NamedTuple):
         neighbours = self.neighbours[places, : self.sizes[places].max()]
         return np.concatenate([neighbours, self.genes[places, None]], axis=1)
 
-    def batches(self, chosen: np.ndarray) -> list[np.ndarray]:
+    def batches(self, chosen: np.ndarray, most_padding: int) -> list[np.ndarray]:
         """Group the places of the ``chosen`` models by size."""
         places = chosen.nonzero()[0]
         places = places[np.argsort(-self.sizes[places], kind="stable")]
         costs = (self.sizes[places] + 10) ** 2
-        return [places[batch] for batch in padded_batches(costs, _MOST_PADDING, _LARGEST_BATCH)]
+        return [places[batch] for batch in padded_batches(costs, most_padding, _LARGEST_BATCH)]
 
 
 class Batch(NamedTuple):
@@ -79,7 +81,7 @@ class BatchFitter:
             table[:, places] = models.curves
             return Batch(places, models.members, models.matrices, has_grown=False)
 
-        batches += self._threads.run(afresh, wanted.batches(~has_grown))
+        batches += self._threads.run(afresh, wanted.batches(~has_grown, _MOST_PADDING))
         return Fitted(wanted, Curves(*table), batches, has_grown)
 
     def keep(self, fitted: Fitted, stands: np.ndarray) -> None:
@@ -100,7 +102,8 @@ class BatchFitter:
     ) -> list[Batch]:
         """Enter the models that can grow in the ``table`` of curves, and mark them."""
         can_grow, is_stale = growing.admit(wanted.genes, wanted.degrees)
-        groups = wanted.batches(can_grow & is_stale) + wanted.batches(can_grow & ~is_stale)
+        groups = wanted.batches(can_grow & is_stale, _MOST_PADDING_TO_GROW)
+        groups += wanted.batches(can_grow & ~is_stale, _MOST_PADDING_TO_GROW)
         numbers = np.empty((growing.N_NUMBERS, len(wanted.genes)))
 
         def grow(places: np.ndarray) -> Batch:

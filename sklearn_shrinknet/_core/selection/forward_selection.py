@@ -25,6 +25,8 @@ from .tentative_graph import TentativeGraph
 #: With more, too many edges have to be taken back.
 REACH = 25
 REACH_SHARE = 0.12
+#: Past so many offers, the calls for one more round hardly count, and the share falls to a quarter.
+_MANY_OFFERS = 500
 
 
 def accepted_edges(
@@ -34,7 +36,7 @@ def accepted_edges(
     p = len(scores)
     fitter = SmallModels(spectrum)
     graph = TentativeGraph(scores)
-    reach = REACH + int(REACH_SHARE * p)
+    reach = REACH + int(min(REACH_SHARE * p, _MANY_OFFERS + REACH_SHARE * p / 4))
     nobody = np.arange(0, dtype=np.intp)
     with Threads(n_jobs) as threads:
         candidates = Candidates(fitter, scores, thresholds, threads)

@@ -88,10 +88,15 @@ class Screen:
         link = in_c**2 / _MARGIN
         return Allowances(*np.array([excess, length, link, discount], np.float32)[:, :, None])
 
-    def in_windows(self, probes: Probes, candidates: np.ndarray) -> np.ndarray:
-        """Mark, for each model, those of its ``candidates`` that might pass."""
-        places = (probes.members * len(self.table))[:, :, None] + candidates[:, None]
-        images = probes.matrices @ self.table.take(places, mode="wrap")  # the quickest mode
+    def in_windows(self, probes: Probes, candidates: np.ndarray | None) -> np.ndarray:
+        """Mark, for each model, those of its ``candidates`` that might pass; None is all genes."""
+        if candidates is None:
+            candidates = np.arange(len(self.table))
+            products = self.table.take(probes.members, axis=0)
+        else:
+            places = (probes.members * len(self.table))[:, :, None] + candidates[:, None]
+            products = self.table.take(places, mode="wrap")  # the quickest mode
+        images = probes.matrices @ products
         measures = lengths(images, probes.allowances.discount)
         return self.test(probes.members[:, -1:], candidates, probes.allowances, *measures)
 

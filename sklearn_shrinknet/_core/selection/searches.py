@@ -9,7 +9,7 @@ from .batches import Batch, Fitted
 #: Products in a search of new tails: few enough for the threads to share the work evenly.
 _MOST_PRODUCTS = 8_000_000
 #: Known tails share one matrix product, which is quick from about so many on.
-_KNOWN_PER_SEARCH = 40
+_KNOWN_PER_SEARCH = 60
 
 
 class Piece(NamedTuple):

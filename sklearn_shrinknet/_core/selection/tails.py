@@ -17,6 +17,8 @@ _CACHED = 400_000
 _COLUMNS_PER_ROW = 10
 #: The rounding errors of longer sums would loosen the screen.
 _HIGHEST_RANK = 600
+#: Among so few, a first look with the quicker test costs more calls than it saves.
+_FEW_GENES = 250
 _UNKNOWN = -2
 
 
@@ -45,6 +47,9 @@ class Tails:
 
     def survivors(self, pieces: list[Probes]) -> tuple[np.ndarray, np.ndarray]:
         """List the models, counted through all pieces, and the genes that might pass in them."""
+        if len(pieces) == 1 and len(self._sizes) <= _FEW_GENES and not self._remembers:
+            owners, partners = self._screen.in_windows(pieces[0], None).nonzero()
+            return owners, partners
         columns = [(one.members[:, -1], one.sizes, *one.allowances) for one in pieces]
         genes, sizes, *granted = (np.concatenate(part) for part in zip(*columns, strict=True))
         allowances = Allowances(*granted)
