@@ -112,8 +112,10 @@ class Threads:
 
     def __init__(self, n_jobs: int | None = None) -> None:
         if n_jobs is None:
-            n_jobs = min((pool["num_threads"] for pool in _libraries().info()), default=1)
-        self.count = min(effective_n_jobs(n_jobs), _MOST_THREADS)
+            count = min((pool["num_threads"] for pool in _libraries().info()), default=1)
+        else:
+            count = effective_n_jobs(n_jobs)
+        self.count = min(count, _MOST_THREADS)
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
