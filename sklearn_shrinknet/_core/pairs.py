@@ -138,7 +138,9 @@ def by_rows(
     """Make a sparse matrix of distinct entries. SciPy's own way would slow a small fit."""
     order = np.argsort(rows.astype(np.int64) * n_genes + columns)
     bounds = rows[order].searchsorted(np.arange(n_genes + 1))
-    return sparse.csr_array((values[order], columns[order], bounds), shape=(n_genes, n_genes))
+    matrix = sparse.csr_array((values[order], columns[order], bounds), shape=(n_genes, n_genes))
+    matrix.has_canonical_format = True  # sorted, so that entries are found by bisection
+    return matrix
 
 
 def entries_of(matrix: sparse.csr_array, first: np.ndarray, second: np.ndarray) -> np.ndarray:
