@@ -136,9 +136,11 @@ class Candidates:
             rows = rows[going]
             starts = starts[going]
             probes = probes.take(going)
-        order = np.argsort(np.concatenate(owners), kind="stable")
+        all_owners = np.concatenate(owners)
+        all_partners = np.concatenate(partners)
+        order = np.argsort(all_owners, kind="stable")
         reached = self._heads.at(genes, np.minimum(stops, self._heads.length) - 1)
-        return _Survivors(np.concatenate(owners)[order], np.concatenate(partners)[order], reached)
+        return _Survivors(all_owners[order], all_partners[order], reached)
 
     def _in_tails(self, pieces: list[Probes], genes: np.ndarray, latest: np.ndarray) -> _Survivors:
         owners, partners = self._tails.survivors(pieces)

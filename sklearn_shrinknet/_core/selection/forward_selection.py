@@ -50,7 +50,8 @@ def accepted_edges(
             free = _first_at_both_ends(genes, np.where(likely, partners, genes), p)
             tried = free & likely
             resuming = free & ~likely
-            if losers := graph.make_room(partners[tried], genes[tried]):  # the offers have changed
+            losers = graph.make_room(partners[tried], genes[tried])
+            if losers:  # the offers have changed
                 rounds.forget(losers)
             else:
                 rounds.run(genes[tried], partners[tried], genes[resuming], partners[resuming])
@@ -116,4 +117,6 @@ class _Rounds:
         degrees = self._graph.degrees[genes]
         neighbours = self._graph.neighbours[genes, : degrees.max() + 1]
         neighbours[np.arange(len(added)), degrees[: len(added)]] = added
-        return Wanted(genes, degrees, degrees + (np.arange(len(genes)) < len(added)), neighbours)
+        sizes = degrees.copy()
+        sizes[: len(added)] += 1
+        return Wanted(genes, degrees, sizes, neighbours)

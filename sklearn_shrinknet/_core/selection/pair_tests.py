@@ -96,7 +96,7 @@ class PairTests:
             places = partners.places(lists)
             ratios[places] = self._ratios(members, tested[places], sizes[places], linked, deflate)
 
-        list(threads.map(test, padded_batches(costs[order], _MOST_PADDING, _LARGEST_BATCH)))
+        threads.run(test, padded_batches(costs[order], _MOST_PADDING, _LARGEST_BATCH))
         freedom = self._n_samples - 2.0 + linked - sizes
         return ratios[:-1] * (freedom >= 1), np.maximum(freedom, 1)
 
