@@ -5,7 +5,6 @@ group of them is updated at once, by one sparse matrix product, with exactly the
 taking them in turn.
 """
 
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -18,7 +17,9 @@ from ..blocks import Threads, padded_batches, split
 from ..unlocked import solve_banded
 
 #: Entries of the rows that one thread updates: they should stay in its cache to be transposed.
-_PIECE = 2**19
+_PIECE = 400_000
+#: So many pieces are updated at once. With more, their rows would leave the cache before the end.
+_MOST_PIECES = 6
 #: Entries of Gram matrices that cost about as much as the calls for one more piece.
 _MOST_PADDING = 20_000
 #: Among so few genes, a dense product costs less than the call for a sparse one.
@@ -86,8 +87,13 @@ class _Piece:
             self.update = sparse.csr_array((ones, columns, bounds), shape)
             self._weights = self.update.data
 
-    def regress(self, covariance: np.ndarray, coefficients: np.ndarray, relaxation: float) -> None:
-        """Move the genes' rows towards their regressions, and enter their ``coefficients``."""
+    def regress(
+        self, covariance: np.ndarray, coefficients: np.ndarray, relaxation: float
+    ) -> np.ndarray:
+        """Move the genes' rows towards their regressions, and enter their ``coefficients``.
+
+        Return the new rows as columns.
+        """
         band = covariance.take(self._row_starts + self._next, mode="wrap")  # the quickest mode
         band = np.multiply(band, self._same_gene, dtype=float)
         solved = self._targets.copy()
@@ -96,19 +102,18 @@ class _Piece:
         coefficients[self._entries] = solved
         self._weights[self._own] = 1 - relaxation
         self._weights[self._slots] = relaxation * solved
-        covariance[self.genes] = self.update @ covariance
+        rows = self.update @ covariance
+        covariance[self.genes] = rows
+        return rows.T.copy()
 
-    def mirror(self, covariance: np.ndarray, group: "_Group") -> None:
-        """Copy the new rows to the columns. Inside the group, its update applies on both sides."""
+    def mirror(self, covariance: np.ndarray, columns: np.ndarray, group: "_Group") -> None:
+        """Enter the new ``columns``. Inside the group, its update applies on both sides."""
         start = group.genes.start
         stop = group.genes.stop
-        columns = covariance[self.genes].T.copy()
         covariance[:start, self.genes] = columns[:start]
         covariance[stop:, self.genes] = columns[stop:]
         # Each pair is written once, to both of its places: any asymmetry would grow.
-        n_done = self.genes.start - start
-        update = group.update[n_done:] if n_done else group.update
-        inner = update @ columns
+        inner = (group.update @ columns)[self.genes.start - start :]
         square = inner[: columns.shape[1]]
         square[:] = (square + square.T) / 2
         square.flat[:: len(square) + 1] = 1
@@ -148,7 +153,7 @@ class Sweeps:
         np.fill_diagonal(self.covariance, 1)
         self.n_edges = graph.nnz // 2
         self._threads = threads if p * p > _PIECE else Threads(1)
-        self._groups = [_cut(group, graph, self.covariance) for group in groups]
+        self._groups = [part for genes in groups for part in _cut(genes, graph, self.covariance)]
 
         # An entry for each end of an edge, in the order of the graph's own, which is sorted.
         self._owners = np.arange(p).repeat(np.diff(graph.indptr))
@@ -162,19 +167,8 @@ class Sweeps:
 
         Any ``relaxation`` below 2 raises the determinant, so the matrix stays definite.
         """
-        regress = partial(
-            _Piece.regress,
-            covariance=self.covariance,
-            coefficients=self._coefficients,
-            relaxation=relaxation,
-        )
         for group in self._groups:
-            self._threads.run(regress, group.pieces)
-            if len(group.pieces) > 1 and not isinstance(group.update, np.ndarray):
-                group.update.data[:] = np.concatenate([piece.update.data for piece in group.pieces])
-            mirror = partial(_Piece.mirror, covariance=self.covariance, group=group)
-            self._threads.run(mirror, group.pieces)
-
+            self._update(group, relaxation)
         roots = np.sqrt(self._diagonal())
         halves = self._coefficients * roots[self._owners] / (2 * roots[self._members])
         return halves + halves[self._other_ends]
@@ -187,6 +181,18 @@ class Sweeps:
         values = np.append(halves + halves[self._other_ends], diagonal)
         return values, np.append(self._owners, genes), np.append(self._members, genes)
 
+    def _update(self, group: _Group, relaxation: float) -> None:
+        def regress(piece: _Piece) -> np.ndarray:
+            return piece.regress(self.covariance, self._coefficients, relaxation)
+
+        def mirror(place: int) -> None:
+            group.pieces[place].mirror(self.covariance, columns[place], group)
+
+        columns = self._threads.run(regress, group.pieces)
+        if len(group.pieces) > 1:
+            group.update.data[:] = np.concatenate([piece.update.data for piece in group.pieces])
+        self._threads.run(mirror, range(len(columns)))
+
     def _diagonal(self) -> np.ndarray:
         """Return that of the precision matrix."""
         terms = self._coefficients * self._targets
@@ -196,15 +202,20 @@ class Sweeps:
         return 1 / unexplained
 
 
-def _cut(group: slice, graph: sparse.csr_array, covariance: np.ndarray) -> _Group:
+def _cut(group: slice, graph: sparse.csr_array, covariance: np.ndarray) -> list[_Group]:
     if len(covariance) <= _FEW_GENES:
-        piece = _Piece(group, graph, covariance)
-        return _Group(group, [piece], piece.update)
+        return [_joined([_Piece(group, graph, covariance)])]
     degrees = np.diff(graph.indptr[group.start : group.stop + 1]).astype(int)
     pieces = []
     for batch in padded_batches(degrees**2, _MOST_PADDING, longest=_PIECE // len(covariance)):
         genes = slice(group.start + batch.start, group.start + batch.stop)
         pieces.append(_Piece(genes, graph, covariance))
+    starts = range(0, len(pieces), _MOST_PIECES)
+    return [_joined(pieces[start : start + _MOST_PIECES]) for start in starts]
+
+
+def _joined(pieces: list[_Piece]) -> _Group:
+    genes = slice(pieces[0].genes.start, pieces[-1].genes.stop)
     if len(pieces) == 1:
-        return _Group(group, pieces, pieces[0].update)
-    return _Group(group, pieces, sparse.vstack([piece.update for piece in pieces], "csr"))
+        return _Group(genes, pieces, pieces[0].update)
+    return _Group(genes, pieces, sparse.vstack([piece.update for piece in pieces], "csr"))
