@@ -25,6 +25,8 @@ _LIKELY_LOWEST = 0.7
 _FEW_SAMPLES = 12
 
 _STENCIL = np.arange(-4, 5)
+#: `peak` needs a grid of so many.
+FEWEST_POINTS = len(_STENCIL)
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_STENCIL, increasing=True).astype(float))
 _DERIVATIVE = np.diag(np.arange(1.0, len(_STENCIL)), k=1)
 #: From values on the stencil to the coefficients of f and three derivatives.
@@ -83,15 +85,27 @@ def tabulate(
     ``fits`` gives g at some λs, by gene, λ and size. It has no singularity above −``floor``.
     """
     n_likely = int(np.count_nonzero(penalties * n_samples > _LIKELY_LOWEST))
-    likely = penalties[-max(n_likely, len(_STENCIL)) :]
+    likely = penalties[-max(n_likely, FEWEST_POINTS) :]
     for grid in [penalties] if n_samples <= _FEW_SAMPLES else [likely, penalties]:
-        nodes, to_grid = interpolation(grid, floor, error)
-        curves = fits(nodes).swapaxes(1, 2) @ to_grid
-        half_sizes = np.arange(curves.shape[1]) / 2
-        curves += prior_curve(grid, n_samples) + np.outer(half_sizes, np.log(grid))
+        curves = on_grid(fits, n_samples, grid, floor, error)
         if np.all(curves[..., 0] < curves[..., 1]):  # no maximum lies below the grid
             break
     return curves, grid
+
+
+def on_grid(
+    fits: Callable[[np.ndarray], np.ndarray],
+    n_samples: int,
+    grid: np.ndarray,
+    floor: float,
+    error: float,
+) -> np.ndarray:
+    """Return f as `tabulate` does, on just this ``grid``."""
+    nodes, to_grid = interpolation(grid, floor, error)
+    curves = fits(nodes).swapaxes(1, 2) @ to_grid
+    half_sizes = np.arange(curves.shape[1]) / 2
+    curves += prior_curve(grid, n_samples) + np.outer(half_sizes, np.log(grid))
+    return curves
 
 
 def straight_peaks(
@@ -115,7 +129,7 @@ def straight_peaks(
 
 
 def peak(curves: np.ndarray) -> np.ndarray:
-    """Maximise curves given on the grid (last axis, of nine points or more), to about 1e-7.
+    """Maximise curves given on the grid (last axis), to about 1e-7.
 
     A parabola through the best three values comes close; a cubic step on the
     polynomial through the best nine does the rest.

@@ -1,5 +1,7 @@
 """The Bayes factors behind p₀, by each way of computing them."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph
 from sklearn_shrinknet._core.pairs import order_partners
-from sklearn_shrinknet._core.selection import evidence, nested_models
+from sklearn_shrinknet._core.selection import evidence, wide_models
 from sklearn_shrinknet._core.selection.few_genes import gains_among_few
 from sklearn_shrinknet._core.selection.few_samples import gains_in_few_samples
 from sklearn_shrinknet._core.selection.nested_models import nested_gains
@@ -67,8 +69,21 @@ def test_few_genes_that_are_too_ill_conditioned_to_invert(scale):
     assert graph.null_proportion_ == pytest.approx(votes.mean(), abs=1e-3)  # one vote
 
 
+@pytest.mark.parametrize("kind", ["plain", "factors", "copies", "large scale"])
+def test_the_rough_votes_of_a_long_run_are_nearly_the_precise_ones(kind):
+    X = chain(400, 1100) + (kind == "factors") * 3 * chain(400, 4, 1) @ chain(4, 1100, 2)
+    if kind == "copies":  # a perfect fit has its λ below the later models' grid
+        X[:, 1] = X[:, 0]
+    Y = literal.standardise(X) * (300 if kind == "large scale" else 1)
+    problem = Y, np.abs(Y.T @ Y), np.arange(4)
+    precise = factors(nested_gains, *problem)
+    rough = factors(partial(nested_gains, rough=True), *problem)
+    assert np.mean((rough <= 0) != (precise <= 0)) < 0.01
+    assert np.mean(rough <= 0) == pytest.approx(np.mean(precise <= 0), abs=0.003)
+
+
 def test_factors_of_models_far_larger_than_the_sample(monkeypatch):
-    monkeypatch.setattr(nested_models, "_RUN", 12)
+    monkeypatch.setattr(wide_models, "_RUN", 12)
     Y = literal.standardise(chain(7, 110))  # two stages in the n×n form, of several runs
     scores, genes = np.abs(Y.T @ Y), np.array([5])
     found, order = factors(nested_gains, Y, scores, genes)[0], order_partners(scores, genes)[0]
