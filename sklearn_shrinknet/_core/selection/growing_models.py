@@ -20,6 +20,9 @@ _WORST_CONDITION = 1e7
 _ONE_MAXIMUM = 20
 #: The screen takes its bounds at the centre. They may give away about so much evidence.
 _MOST_SLACK = 0.15
+#: The best λ rises with the model's size. So a new centre lies ahead, by this share of the way
+#: from the last one.
+_LEAD = 0.7
 
 
 class Growth(NamedTuple):
@@ -53,12 +56,15 @@ class GrowingModels:
         self._penalties = np.array([np.full(p, fitter.lowest), first])
         nothing = np.zeros((2, p)), np.zeros(p), np.zeros((ORDER, p))
         self._present = self._tried = _State(*nothing, first, np.ones(p, dtype=bool))
+        self._is_known = np.ones(p, dtype=bool)  # whether the state is that of the present model
+        self._has_rows = np.ones(p, dtype=bool)  # whether every neighbour so far has added one
 
     def admit(self, genes: np.ndarray, degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Mark the genes whose models can grow; and those that need new whiteners for it."""
-        can_grow = self._present.low_traces[genes] < self._largest_trace
+        """Mark the genes whose models can grow; and those that need to be renewed for it."""
+        can_grow = self._has_rows[genes] & (self._present.low_traces[genes] < self._largest_trace)
         can_grow &= self._whiteners.reserve(genes, (degrees + 1) * can_grow)
-        return can_grow, ~self._present.is_centred[genes]
+        self._has_rows[genes] = can_grow
+        return can_grow, self._are_stale(genes)
 
     def grow(self, members: np.ndarray, degrees: np.ndarray) -> Growth:
         """Border the whiteners of the first ``degrees`` members with the next one, if any.
@@ -69,10 +75,9 @@ class GrowingModels:
         models = np.arange(len(genes))
         added = members[models, degrees]
         is_larger = (added >= 0) & (added != genes)
-        if self._present.is_centred[genes].all():
-            both = self._whiteners.read(genes, degrees, members.shape[1])
-        else:
-            both = self._factor(members, degrees)
+        both = self._whiteners.read(genes, degrees, members.shape[1])
+        if self._are_stale(genes).any():
+            self._renew(both, members, degrees)
 
         # Regress the new neighbour and the response, at both λ: these are the first two axes.
         products = self._fitter.products.between(np.column_stack([added, genes]), members)
@@ -142,28 +147,43 @@ class GrowingModels:
 
     def forget(self, genes: list[int]) -> None:
         """Note that these genes have lost an edge."""
-        self._present.is_centred[genes] = False
-        self._present.low_traces[genes] = 0
+        self._is_known[genes] = False
 
-    def _factor(self, members: np.ndarray, degrees: np.ndarray) -> np.ndarray:
-        """Find and store the present models' whiteners, with their best λ as the centre."""
+    def _are_stale(self, genes: np.ndarray) -> np.ndarray:
+        return ~(self._present.is_centred[genes] & self._is_known[genes])
+
+    def _renew(self, both: np.ndarray, members: np.ndarray, degrees: np.ndarray) -> None:
+        """Move the centres that need it, in ``both`` whiteners too, and find the state anew."""
         present = self._present
         genes = members[:, -1]
+        is_too_high = self._penalties[1, genes] > self._highest(degrees)  # after a loss of edges
+        moving = is_too_high | ~present.is_centred[genes]
+        if moving.any():
+            both[1, moving] = self._move_centres(members[moving], degrees[moving])
+        pivots = np.einsum("lbii->lbi", both)
+        present.log_dets[:, genes] = -2 * np.log(np.where(pivots > 0, pivots, 1)).sum(axis=2)
+        present.low_traces[genes] = np.einsum("bij,bij->b", both[0], both[0])
+        present.sums[:, genes] = power_sums(both[1])
+        present.is_centred[genes] = True
+        self._is_known[genes] = True
+
+    def _move_centres(self, members: np.ndarray, degrees: np.ndarray) -> np.ndarray:
+        """Store and return the present models' whiteners at a new centre."""
+        genes = members[:, -1]
+        best = self._present.best[genes]
+        ahead = best + _LEAD * np.clip(best - self._penalties[1, genes], 0, best / 2)
+        self._penalties[1, genes] = np.minimum(ahead, self._highest(degrees))
+
         real = np.arange(members.shape[1]) < degrees[:, None]
         neighbours = np.where(real, members, -1)
         gram = self._fitter.products.between(neighbours, neighbours)
         diagonals(gram)[~real] = 1
-        highest = (degrees + 3) / self._fitter.n_samples  # that the next model's best λ can be
-        self._penalties[1, genes] = np.minimum(present.best[genes], highest)
-        both = whiteners(np.tile(gram, (2, 1, 1)), self._penalties[:, genes].ravel())
-        both = both.reshape(2, *gram.shape)
-        logs = np.log(np.einsum("lbii->lbi", both))
-        both[:, ~real] = 0
-
+        moved = whiteners(gram, self._penalties[1, genes])
+        moved[~real] = 0
         owners, rows = real.nonzero()
-        self._whiteners.write(genes[owners], rows, both[:, real])
-        present.log_dets[:, genes] = -2 * (logs * real).sum(axis=2)
-        present.low_traces[genes] = np.einsum("bij,bij->b", both[0], both[0])
-        present.sums[:, genes] = power_sums(both[1])
-        present.is_centred[genes] = True
-        return both
+        self._whiteners.write(genes[owners], rows, moved[None, real])
+        return moved
+
+    def _highest(self, degrees: np.ndarray) -> np.ndarray:
+        """Return the most that the next model's best λ can be."""
+        return (degrees + 3) / self._fitter.n_samples

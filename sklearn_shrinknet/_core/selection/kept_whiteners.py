@@ -34,13 +34,16 @@ class KeptWhiteners:
         return sizes <= self._n_rows[genes]
 
     def write(self, genes: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
-        """Store a row for each of ``genes``. ``values`` has the shape (2, genes, width)."""
+        """Store a row for each of ``genes``. ``values`` has the shape (2, genes, width).
+
+        With 1 in the place of 2, only the second matrix changes.
+        """
         n_chunks = -(-values.shape[2] // _CHUNK)
-        padded = np.zeros((2, len(genes), n_chunks * _CHUNK))
+        padded = np.zeros((len(values), len(genes), n_chunks * _CHUNK))
         padded[:, :, : values.shape[2]] = values
         chunks = np.arange(n_chunks)
         places = (self._starts[genes, rows, None] + chunks) * (chunks * _CHUNK <= rows[:, None])
-        self._chunks[:, places] = padded.reshape(2, *places.shape, _CHUNK)
+        self._chunks[-len(values) :, places] = padded.reshape(-1, *places.shape, _CHUNK)
 
     def read(self, genes: np.ndarray, sizes: np.ndarray, width: int) -> np.ndarray:
         """Return the shape (2, genes, width, width), with zeros past each gene's size."""
