@@ -7,6 +7,7 @@ gene has already, the later one is taken back. So the rounds change the cost, an
 """
 
 from collections.abc import Generator
+from itertools import count
 
 import numpy as np
 
@@ -27,6 +28,7 @@ REACH = 25
 REACH_SHARE = 0.12
 #: Past so many offers, the calls for one more round hardly count, and the share falls to a quarter.
 _MANY_OFFERS = 500
+_STEPS_PER_YIELD = 10
 
 
 def accepted_edges(
@@ -42,11 +44,12 @@ def accepted_edges(
         candidates = Candidates(fitter, scores, thresholds, threads)
         rounds = _Rounds(graph, BatchFitter(fitter, threads), candidates, thresholds)
         rounds.run(nobody, nobody, np.arange(p), np.full(p, NO_GENE))
-        while True:
+        for step in count(1):
             genes, partners, likely = graph.earliest_offers(reach)
             if not len(genes):
                 break
-            yield from graph.settle(scores.item(genes[0], partners[0]))
+            if step % _STEPS_PER_YIELD == 0:
+                yield from graph.settle(scores.item(genes[0], partners[0]))
             free = _first_at_both_ends(genes, np.where(likely, partners, genes), p)
             tried = free & likely
             resuming = free & ~likely

@@ -25,7 +25,8 @@ class TentativeGraph:
         # Each gene's first offer, as last seen, and its −score.
         self._first_offers = np.full(len(scores), NO_GENE)
         self._first_keys = np.full(len(scores), np.inf)
-        self._unsettled: dict[_Key, float] = {}
+        self._factors = np.zeros(shape)  # of the edges to those neighbours
+        self._n_settled = np.zeros(len(scores), dtype=np.intp)
 
     def evidence(self, genes: np.ndarray) -> np.ndarray:
         return self._evidence[genes, self.degrees[genes]]
@@ -66,14 +67,15 @@ class TentativeGraph:
         """Add edges that share no gene, and come after all that their genes have."""
         if self.degrees.max() + 2 > self.neighbours.shape[1]:
             self.neighbours = _doubled(self.neighbours)
+            self._factors = _doubled(self._factors)
             self._evidence = _doubled(self._evidence)
             self._offers = _doubled(self._offers)
             self._n_likely = _doubled(self._n_likely)
         genes = np.concatenate([first, second])
-        self.neighbours[genes, self.degrees[genes]] = np.concatenate([second, first])
+        now = genes, self.degrees[genes]
+        self.neighbours[now] = np.concatenate([second, first])
+        self._factors[now] = np.concatenate([factors, factors])
         self.degrees[genes] += 1
-        keys = zip(*(part.tolist() for part in self._keys(first, second)), strict=True)
-        self._unsettled.update(zip(keys, factors.tolist(), strict=True))
 
     def make_room(self, genes: np.ndarray, partners: np.ndarray) -> list[int]:
         """Take back the genes' edges that come after their pairs with ``partners``.
@@ -89,28 +91,31 @@ class TentativeGraph:
             gene, partner = pairs.pop()
             while degree := self.degrees.item(gene):
                 other = self.neighbours.item(gene, degree - 1)
-                key = self._key(gene, other)
-                if key < self._key(gene, partner):
+                if self._key(gene, other) < self._key(gene, partner):
                     break
                 self.degrees[gene] = degree - 1
                 self.neighbours[gene, degree - 1] = NO_GENE
                 losers.append(gene)
-                if self._unsettled.pop(key, None) is not None:
-                    pairs.append((other, gene))
+                pairs.append((other, gene))
         return losers
 
     def settle(self, score: float) -> list[Edge]:
         """Hand over, in rank order, the edges above a score that no offer exceeds."""
-        limit = -float(score)
-        keys = sorted(key for key in self._unsettled if key[0] < limit)
-        return [Edge(key[1], key[2], self._unsettled.pop(key)) for key in keys]
+        counts = self.degrees - self._n_settled
+        genes = np.arange(len(counts)).repeat(counts)
+        places = np.arange(len(genes)) + (self.degrees - counts.cumsum())[genes]
+        partners = self.neighbours[genes, places]
+        scores = self._scores[genes, partners]
+        are_final = scores > score
+        self._n_settled += np.bincount(genes[are_final], minlength=len(counts))
+
+        ends = (are_final & (genes < partners)).nonzero()[0]
+        ends = ends[np.lexsort((partners[ends], genes[ends], -scores[ends]))]
+        factors = self._factors[genes[ends], places[ends]]
+        return list(map(Edge, genes[ends].tolist(), partners[ends].tolist(), factors.tolist()))
 
     def _key(self, gene: int, partner: int) -> _Key:
         return -self._scores.item(gene, partner), min(gene, partner), max(gene, partner)
-
-    def _keys(self, genes: np.ndarray, partners: np.ndarray) -> tuple[np.ndarray, ...]:
-        scores = self._scores[genes, partners]
-        return -scores, np.minimum(genes, partners), np.maximum(genes, partners)
 
 
 def _doubled(values: np.ndarray) -> np.ndarray:
