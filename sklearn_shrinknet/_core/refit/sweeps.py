@@ -94,7 +94,9 @@ class _Piece:
 
         Return the new rows as columns.
         """
-        band = covariance.take(self._row_starts + self._next, mode="wrap")  # the quickest mode
+        places = self._row_starts + self._next
+        places *= self._same_gene  # what is masked would cost as much to fetch as the rest
+        band = covariance.take(places, mode="wrap")  # the quickest mode
         band = np.multiply(band, self._same_gene, dtype=float)
         solved = self._targets.copy()
         if not solve_banded(band, solved):
