@@ -77,8 +77,9 @@ class Candidates:
         """
         genes = fitted.wanted.genes
         sizes = fitted.wanted.sizes
-        allowances = self._screen.allowances(fitted.curves, sizes, self._tails.error)
         starts = self._heads.places_after(genes, latest)
+        in_head = starts < self._depths[sizes]
+        allowances = self._screen.allowances(fitted.curves, sizes, self._tails.error * ~in_head)
         careful = careful | self._is_loose
         offers = np.empty((len(sizes), OFFERS + 1), dtype=int)
         n_likely = np.empty(len(sizes), dtype=int)
@@ -105,7 +106,6 @@ class Candidates:
                 firsts[doubted] = self._first_passing(members, evidence, *stretches)
             offers[places], n_likely[places] = _listed(survivors, firsts, stops)
 
-        in_head = starts < self._depths[sizes]
         is_known = self._tails.are_known(genes, sizes)
         searches = plan(fitted, looking & in_head, looking & ~in_head, is_known, len(self._scores))
         self._threads.run(look, searches)

@@ -10,8 +10,9 @@ _CHUNK_BYTES = 2 * 8 * _CHUNK
 class KeptWhiteners:
     """Two lower triangular matrices per gene, which grow by rows, in a room of ``n_bytes``.
 
-    Degrees differ too much for a square each. The rows lie wherever there was room, and the
-    first chunk stays zero, to stand for all that is not stored.
+    Degrees differ too much for a square each. The rows get their room eight at a time, as rows
+    that lie together are read twice as fast. The first chunk stays zero, to stand for all that is
+    not stored.
     """
 
     def __init__(self, n_genes: int, n_bytes: int) -> None:
@@ -22,14 +23,15 @@ class KeptWhiteners:
 
     def reserve(self, genes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """Mark the genes that have room for so many rows. Those that lack only one may get it."""
-        while self._starts.shape[1] < sizes.max(initial=0) + 2:
+        while self._starts.shape[1] < sizes.max(initial=0) + _CHUNK:
             self._starts = np.hstack([self._starts, np.zeros_like(self._starts)])
         short = genes[self._n_rows[genes] + 1 == sizes]
-        lengths = self._n_rows[short] // _CHUNK + 1
+        lengths = (self._n_rows[short] // _CHUNK + 1).repeat(_CHUNK)
         stops = self._n_used + lengths.cumsum()
         if len(short) and stops[-1] <= self._chunks.shape[1]:
-            self._starts[short, self._n_rows[short]] = stops - lengths
-            self._n_rows[short] += 1
+            rows = self._n_rows[short, None] + np.arange(_CHUNK)
+            self._starts[short[:, None], rows] = (stops - lengths).reshape(rows.shape)
+            self._n_rows[short] += _CHUNK
             self._n_used = stops.item(-1)
         return sizes <= self._n_rows[genes]
 

@@ -22,7 +22,7 @@ _TINY = 1e-30
 #: `Screen.tangents` are tight for a candidate with this h.
 _USUAL_H = 0.1
 #: Where g is bounded, between a model's best log λ and the highest possible.
-_NODES = np.array([0, 0.15, 0.4, 1])[:, None]
+_NODES = np.array([0, 0.05, 0.12, 0.25, 0.5, 1])[:, None]
 
 
 class Allowances(NamedTuple):
@@ -71,7 +71,9 @@ class Screen:
         tiles = product(split(p, 4000), split(p, 1000))  # of about 250 × 1,000
         threads.run(fill, list(tiles))
 
-    def allowances(self, curves: Curves, sizes: np.ndarray, further: float = 0) -> Allowances:
+    def allowances(
+        self, curves: Curves, sizes: np.ndarray, further: float | np.ndarray = 0
+    ) -> Allowances:
         """Allow for rounding in the products, and for a ``further`` error in each image."""
         width = sizes + 1
         lift = np.minimum(curves.penalty * curves.trace, _HIGHEST_LIFT)

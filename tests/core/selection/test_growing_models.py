@@ -86,11 +86,11 @@ def test_power_sums_and_their_gains(width, seed):
 
 
 def test_kept_whiteners_come_back_until_the_room_is_full():
-    kept, genes = KeptWhiteners(5, 128 * 2 * (8 + 16 + 3)), np.array([3, 1])
-    triangles = np.tril(np.random.default_rng(0).standard_normal((2, 2, 20, 20)))
-    for row in range(17):
+    kept, genes = KeptWhiteners(5, 128 * 2 * (8 + 16 + 24 + 31)), np.array([3, 1])
+    triangles = np.tril(np.random.default_rng(0).standard_normal((2, 2, 26, 26)))
+    for row in range(24):
         assert kept.reserve(genes, np.full(2, row + 1)).all()
         kept.write(genes, np.full(2, row), triangles[:, :, row])
-    assert not kept.reserve(genes, np.full(2, 18)).any()
+    assert not kept.reserve(genes, np.full(2, 25)).any()
     triangles[:, 0, 17:] = triangles[:, 1, 9:] = 0
     assert np.array_equal(kept.read(genes, np.array([17, 9]), 18), triangles[:, :, :18, :18])
