@@ -42,7 +42,8 @@ class RidgeSummaries:
         moved = panels != self._panels
         if moved.any():
             for panel in set(panels[moved].tolist()):
-                np.copyto(self._current, self._panel(int(panel)), where=panels == panel)
+                genes = (moved & (panels == panel)).nonzero()[0]
+                self._current[..., genes] = self._panel(int(panel))[..., genes]
             self._panels = panels
         return np.einsum("sjg,jg->sg", self._current, powers(2 * within - 1, _NODES))
 
