@@ -23,6 +23,7 @@ _MOST_SLACK = 0.15
 #: The best λ rises with the model's size. So a new centre lies ahead, by this share of the way
 #: from the last one.
 _LEAD = 0.7
+_TINY = 1e-300
 
 
 class Growth(NamedTuple):
@@ -121,8 +122,10 @@ class GrowingModels:
         centre = penalties[1]
         fits = -(log_dets + np.log(fitter.n_samples + penalties)) / 2
         fits -= fitter.power * np.log(residuals)
-        slopes = sums / 2 + fitter.power * gain_in_sums(last_row)
-        best, height, error = series_peak(slopes, centre, sizes, fitter.n_samples)
+        gains = gain_in_sums(last_row)
+        slopes = sums / 2 + fitter.power * gains
+        radius = np.maximum(sums[-1] + gains[-1], _TINY) ** (-1 / ORDER)  # see docs/method.md
+        best, height, error = series_peak(slopes, centre, radius, sizes, fitter.n_samples)
         evidence = height + fits[1] + fitter.size_terms[sizes]
 
         slack = slopes[0] * (best - centre) ** 2 / best

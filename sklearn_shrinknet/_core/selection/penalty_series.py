@@ -46,10 +46,11 @@ def gain_in_sums(moments: np.ndarray) -> np.ndarray:
 
 
 def series_peak(
-    sums: np.ndarray, centre: np.ndarray, sizes: np.ndarray, n_samples: int
+    sums: np.ndarray, centre: np.ndarray, radius: np.ndarray, sizes: np.ndarray, n_samples: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Maximise f, less its size term and g at the ``centre``; the ``sums`` are those of −g.
 
+    g has no singularity within ``radius`` of the centre, and none above 0.
     Return the best λ, the maximum, and a bound on its error.
     """
     shape = sizes / 2 + (SHAPE + 0.5)
@@ -67,6 +68,7 @@ def series_peak(
     terms = sums * powers(centre - penalty, ORDER + 1)[1:] / _ORDERS
     height = shape * np.log(penalty) - rate * penalty + terms.sum(axis=0)
     height -= np.log((n_samples + penalty) / (n_samples + centre)) / 2
-    # No eigenvalue of M exceeds 1/λ, which bounds the terms that are left out.
-    error = np.abs(terms[-1] * (1 - centre / penalty)) + shape * step**2
+    moved = penalty - centre
+    left_out = terms[-1] * moved / (np.maximum(radius, centre) + moved)  # at most
+    error = np.abs(left_out) + shape * step**2
     return penalty, height, error

@@ -22,9 +22,10 @@ class TentativeGraph:
         self._evidence = np.zeros(shape)
         self._offers = np.full((*shape, OFFERS + 1), NO_GENE, dtype=np.int32)
         self._n_likely = np.zeros(shape, dtype=np.int8)
-        # Each gene's first offer, as last seen, and its −score.
+        # Each gene's first offer, as last seen, its −score, and whether it may have changed since.
         self._first_offers = np.full(len(scores), NO_GENE)
         self._first_keys = np.full(len(scores), np.inf)
+        self._has_changed = np.zeros(len(scores), dtype=bool)
         self._factors = np.zeros(shape)  # of the edges to those neighbours
         self._n_settled = np.zeros(len(scores), dtype=np.intp)
 
@@ -39,19 +40,20 @@ class TentativeGraph:
         self._evidence[now] = evidence
         self._offers[now] = offers
         self._n_likely[now] = n_likely
+        self._has_changed[genes] = True
 
     def earliest_offers(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return genes in the order of their first offers, those, and whether each might pass."""
-        partners = self._offers[np.arange(len(self.degrees)), self.degrees, 0].astype(np.intp)
-        changed = (partners != self._first_offers).nonzero()[0]
+        changed = self._has_changed.nonzero()[0]
+        partners = self._offers[changed, self.degrees[changed], 0].astype(np.intp)
         keys = self._first_keys
-        keys[changed] = -self._scores[changed, partners[changed]]
-        keys[partners == NO_GENE] = np.inf
-        self._first_offers = partners
+        keys[changed] = np.where(partners == NO_GENE, np.inf, -self._scores[changed, partners])
+        self._first_offers[changed] = partners
+        self._has_changed[changed] = False
 
         last = np.partition(keys, count - 1)[count - 1] if count < len(keys) else np.inf
-        genes = ((keys <= last) & (partners != NO_GENE)).nonzero()[0]
-        partners = partners[genes]
+        genes = ((keys <= last) & (self._first_offers != NO_GENE)).nonzero()[0]
+        partners = self._first_offers[genes]
         ends = np.maximum(genes, partners), np.minimum(genes, partners)
         order = np.lexsort((*ends, keys[genes]))[:count]
         genes = genes[order]
@@ -62,6 +64,7 @@ class TentativeGraph:
         now = genes, self.degrees[genes]
         self._offers[*now, :-1] = self._offers[*now, 1:]
         self._n_likely[now] -= 1
+        self._has_changed[genes] = True
 
     def link(self, first: np.ndarray, second: np.ndarray, factors: np.ndarray) -> None:
         """Add edges that share no gene, and come after all that their genes have."""
@@ -95,6 +98,7 @@ class TentativeGraph:
                     break
                 self.degrees[gene] = degree - 1
                 self.neighbours[gene, degree - 1] = NO_GENE
+                self._has_changed[gene] = True
                 losers.append(gene)
                 pairs.append((other, gene))
         return losers
