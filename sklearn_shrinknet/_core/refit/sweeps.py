@@ -191,7 +191,7 @@ class Sweeps:
             group.pieces[place].mirror(self.covariance, columns[place], group)
 
         columns = self._threads.run(regress, group.pieces)
-        if len(group.pieces) > 1:
+        if len(group.pieces) > 1 and not isinstance(group.update, np.ndarray):
             group.update.data[:] = np.concatenate([piece.update.data for piece in group.pieces])
         self._threads.run(mirror, range(len(columns)))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..blocks import Threads, padded_batches
-from .growing_models import GrowingModels
+from .growing_models import GrowingModels, Growth
 from .room import room
 from .small_models import Curves, SmallModels
 
@@ -104,15 +104,18 @@ class BatchFitter:
         can_grow, is_stale = growing.admit(wanted.genes, wanted.degrees)
         groups = wanted.batches(can_grow & is_stale, _MOST_PADDING_TO_GROW)
         groups += wanted.batches(can_grow & ~is_stale, _MOST_PADDING_TO_GROW)
-        numbers = np.empty((growing.N_NUMBERS, len(wanted.genes)))
+        growth = Growth.empty(len(wanted.genes))
 
         def grow(places: np.ndarray) -> Batch:
             members = wanted.members(places)
-            matrices, numbers[:, places] = growing.grow(members, wanted.degrees[places])
+            matrices, own = growing.grow(members, wanted.degrees[places])
+            for of_all, of_batch in zip(growth, own, strict=True):
+                of_all[..., places] = of_batch
             return Batch(places, members, matrices, has_grown=True)
 
         batches = self._threads.run(grow, groups)
         places = self._weighed = can_grow.nonzero()[0]
-        weighed = growing.weigh(wanted.genes[places], wanted.sizes[places], numbers[:, places])
+        growth = Growth(*(part[..., places] for part in growth))
+        weighed = growing.weigh(wanted.genes[places], wanted.sizes[places], growth)
         table[:, places], has_grown[places] = weighed
         return batches

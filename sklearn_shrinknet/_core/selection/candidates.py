@@ -11,12 +11,13 @@ import numpy as np
 from ..blocks import Threads
 from ..pairs import comes_before
 from ..triangle import Scores
+from . import room
 from .batches import Fitted
 from .evidence import Thresholds
 from .grid_factors import GridModels, grid_error
 from .heads import NO_GENE, Heads
-from .screening import Probes, Screen
-from .searches import Search, plan
+from .screening import Allowances, Probes, Screen
+from .searches import Piece, Search, plan
 from .small_models import SmallModels
 from .tails import Tails
 
@@ -24,15 +25,30 @@ from .tails import Tails
 OFFERS = 4
 
 #: A head holds between these shares of the genes: the more, the more neighbours they may get,
-#: as each new one means screening the tail again. Among a few genes it is not worth having.
+#: as each new one means screening the tail again.
 HEAD_SHARES = (1 / 16, 1 / 5)
-FEW_GENES = 400
 #: A window is so long, and spans some typical gaps between edges besides.
 SHORTEST_WINDOW = 16
 _WINDOW_GAPS = 5
 _MOST_WINDOWS = 2
 #: With so few samples, many candidates fit almost perfectly by chance, and the screen is loose.
 FEW_SAMPLES = 8
+
+
+class _Lookers(NamedTuple):
+    """The models of a round, and how far each has come along its partners."""
+
+    fitted: Fitted
+    allowances: Allowances
+    latest: np.ndarray  # the last partner that was dealt with
+    starts: np.ndarray  # the place after that in the head
+    careful: np.ndarray
+
+    def probes(self, piece: Piece) -> Probes:
+        batch, rows = piece
+        places = piece.places
+        models = batch.members[rows], self.fitted.wanted.sizes[places], batch.matrices[rows]
+        return Probes(*models, self.allowances.take(places))
 
 
 class _Survivors(NamedTuple):
@@ -53,19 +69,20 @@ class Candidates:
         self._thresholds = thresholds
         self._threads = threads
         self._screen = Screen(fitter, thresholds, threads)
-        self._tails = Tails(self._screen, fitter)
+        self._are_few = p < room.FEWEST_GENES
+        self._tails = Tails(self._screen, fitter, room.room(*fitter.profiles.shape).for_tails)
         self._slack = grid_error(fitter)
         self._is_loose = fitter.n_samples <= FEW_SAMPLES
         # How much of its head a model of each size uses. Few have more than n / 6 neighbours.
         sizes = np.minimum(np.arange(p), fitter.n_samples // 6)
         self._depths = (np.clip(sizes / 200, *HEAD_SHARES) * p).astype(int)
-        if p <= FEW_GENES or self._is_loose:
+        if self._are_few or self._is_loose:
             self._depths[:] = 0
         self._heads = Heads(scores, self._depths.item(-1), threads)
 
-    def forget(self, genes: list[int]) -> None:
-        """Note that these genes have lost an edge."""
-        self._tails.forget(genes)
+    def forget(self, genes: list[int], degrees: np.ndarray) -> None:
+        """Note that these genes have lost edges, and are left with these ``degrees``."""
+        self._tails.forget(genes, degrees)
 
     def following(
         self, fitted: Fitted, looking: np.ndarray, latest: np.ndarray, careful: np.ndarray
@@ -80,36 +97,39 @@ class Candidates:
         starts = self._heads.places_after(genes, latest)
         in_head = starts < self._depths[sizes]
         allowances = self._screen.allowances(fitted.curves, sizes, self._tails.error * ~in_head)
-        careful = careful | self._is_loose
+        lookers = _Lookers(fitted, allowances, latest, starts, careful | self._is_loose)
         offers = np.empty((len(sizes), OFFERS + 1), dtype=int)
         n_likely = np.empty(len(sizes), dtype=int)
 
         def look(search: Search) -> None:
-            pieces = []
-            for batch, rows in search.pieces:
-                some = batch.places[rows]
-                model = batch.members[rows], sizes[some], batch.matrices[rows]
-                pieces.append(Probes(*model, allowances.take(some)))
             places = np.concatenate([piece.places for piece in search.pieces])
-            if search.in_heads:
-                survivors = self._in_windows(pieces[0], starts[places])
-            else:
-                survivors = self._in_tails(pieces, genes[places], latest[places])
-            bounds = survivors.owners.searchsorted(np.arange(len(places) + 1))
-            firsts = bounds[:-1].copy()
-            stops = bounds[1:]
-            doubted = (careful[places] & (firsts < stops)).nonzero()[0]
-            if len(doubted):
-                members = fitted.wanted.members(places[doubted])
-                evidence = fitted.curves.evidence[places[doubted]]
-                stretches = survivors.partners, firsts[doubted], stops[doubted]
-                firsts[doubted] = self._first_passing(members, evidence, *stretches)
-            offers[places], n_likely[places] = _listed(survivors, firsts, stops)
+            offers[places], n_likely[places] = self._offers(lookers, search, places)
 
         is_known = self._tails.are_known(genes, sizes)
         searches = plan(fitted, looking & in_head, looking & ~in_head, is_known, len(self._scores))
         self._threads.run(look, searches)
         return offers[looking], n_likely[looking]
+
+    def _offers(
+        self, lookers: _Lookers, search: Search, places: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Carry out one search, whose models are at these ``places``."""
+        wanted, curves, *_ = lookers.fitted
+        pieces = [lookers.probes(piece) for piece in search.pieces]
+        if search.in_heads:
+            survivors = self._in_windows(pieces[0], lookers.starts[places])
+        else:
+            survivors = self._in_tails(pieces, wanted.genes[places], lookers.latest[places])
+        bounds = survivors.owners.searchsorted(np.arange(len(places) + 1))
+        firsts = bounds[:-1].copy()
+        stops = bounds[1:]
+        doubted = (lookers.careful[places] & (firsts < stops)).nonzero()[0]
+        if len(doubted):
+            members = wanted.members(places[doubted])
+            evidence = curves.evidence[places[doubted]]
+            stretches = survivors.partners, firsts[doubted], stops[doubted]
+            firsts[doubted] = self._first_passing(members, evidence, *stretches)
+        return _listed(survivors, firsts, stops)
 
     def _in_windows(self, probes: Probes, starts: np.ndarray) -> _Survivors:
         """Screen a short window, and then further ones for the models without a survivor."""
@@ -143,7 +163,10 @@ class Candidates:
         return _Survivors(all_owners[order], all_partners[order], reached)
 
     def _in_tails(self, pieces: list[Probes], genes: np.ndarray, latest: np.ndarray) -> _Survivors:
-        owners, partners = self._tails.survivors(pieces)
+        if self._are_few:  # one piece, for which a first, quicker test would not pay
+            owners, partners = self._screen.in_windows(pieces[0], None).nonzero()
+        else:
+            owners, partners = self._tails.survivors(pieces)
         genes = genes[owners]
         after = latest[owners]
         later = (after == NO_GENE) | comes_before(self._scores, genes, after, partners)

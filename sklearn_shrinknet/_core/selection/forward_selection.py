@@ -113,7 +113,7 @@ class _Rounds:
     def forget(self, genes: list[int]) -> None:
         """Note that these genes have lost an edge."""
         self._fitter.forget(genes)
-        self._candidates.forget(genes)
+        self._candidates.forget(genes, self._graph.degrees[genes])
 
     def _wanted(self, genes: np.ndarray, added: np.ndarray) -> Wanted:
         """Describe the genes' models; the first ones with an ``added`` gene."""

@@ -27,10 +27,17 @@ _TINY = 1e-300
 
 
 class Growth(NamedTuple):
-    """Some enlarged models."""
+    """What `GrowingModels.weigh` needs of some enlarged models. The last axis is for the model."""
 
-    matrices: np.ndarray  # see `Models`
-    numbers: np.ndarray  # a column each, for `GrowingModels.weigh`
+    pivots: np.ndarray  # of the new row, at the lowest λ and at the centre
+    residuals: np.ndarray  # D, likewise
+    low_norms: np.ndarray  # squared lengths at the lowest λ: of the new row, and of the response's
+    moments: np.ndarray  # of the same two rows at the centre, by order
+
+    @classmethod
+    def empty(cls, n_models: int) -> "Growth":
+        pivots, residuals, low_norms = np.empty((3, 2, n_models))
+        return cls(pivots, residuals, low_norms, np.empty((ORDER, 2, n_models)))
 
 
 class _State(NamedTuple):
@@ -45,8 +52,6 @@ class _State(NamedTuple):
 
 class GrowingModels:
     """The present model of each gene. A round calls `admit`, `grow`, `weigh` and `keep`."""
-
-    N_NUMBERS = 6 + 2 * ORDER
 
     def __init__(self, fitter: SmallModels, n_bytes: int) -> None:
         p = len(fitter.squares)
@@ -67,10 +72,10 @@ class GrowingModels:
         self._has_rows[genes] = can_grow
         return can_grow, self._are_stale(genes)
 
-    def grow(self, members: np.ndarray, degrees: np.ndarray) -> Growth:
+    def grow(self, members: np.ndarray, degrees: np.ndarray) -> tuple[np.ndarray, Growth]:
         """Border the whiteners of the first ``degrees`` members with the next one, if any.
 
-        Threads may do so at once, for different genes.
+        Return the matrices of `Models` too. Threads may do so at once, for different genes.
         """
         genes = members[:, -1]
         models = np.arange(len(genes))
@@ -98,22 +103,23 @@ class GrowingModels:
         both[:, models, degrees] = rows[0]
         self._whiteners.write(genes, degrees, rows[0])  # it counts once the degree has risen
         low_norms = np.einsum("abw,abw->ab", rows[:, 0], rows[:, 0])
-        own = moments(both[1], rows[:, 1]).reshape(-1, len(genes))
+        growth = Growth(
+            np.where(is_larger, pivots, 1), residuals, low_norms, moments(both[1], rows[:, 1])
+        )
 
         rows[1, :, :, -1] = residuals**-0.5
         parts = [both[0, :, :-1], rows[1].swapaxes(0, 1)]
-        numbers = np.concatenate([np.where(is_larger, pivots, 1), residuals, low_norms, own])
-        return Growth(np.concatenate(parts, axis=1, dtype=np.float32), numbers)
+        return np.concatenate(parts, axis=1, dtype=np.float32), growth
 
     def weigh(
-        self, genes: np.ndarray, sizes: np.ndarray, numbers: np.ndarray
+        self, genes: np.ndarray, sizes: np.ndarray, growth: Growth
     ) -> tuple[Curves, np.ndarray]:
         """Find the evidence of the models that grew. Also mark those for which it is exact."""
         fitter = self._fitter
-        pivots, residuals, (low_gain, low_norm) = numbers[:6].reshape(3, 2, -1)
-        new_row = numbers[6::2]
-        last_row = numbers[7::2]
-        log_dets = self._present.log_dets[:, genes] + np.log(pivots)
+        residuals = growth.residuals
+        low_gain, low_norm = growth.low_norms
+        new_row, last_row = growth.moments.swapaxes(0, 1)
+        log_dets = self._present.log_dets[:, genes] + np.log(growth.pivots)
         low_traces = self._present.low_traces[genes] + low_gain
         # The moments are those in the enlarged M, from which the new row is taken off.
         sums = self._present.sums[:, genes] - gain_in_sums(-new_row)

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .room import room
+from .explained_shares import ExplainedShares
 from .screening import ROUNDING, Allowances, Probes, Screen, lengths
 from .small_models import SmallModels
 
-#: The share of each gene that a model explains is kept in so many steps, rounded up.
-_STEPS = 2**16 - 1
 #: So many products stay in the cache while they are screened. With fewer at a time, the threads
 #: would mostly wait for each other.
 _CACHED = 400_000
@@ -17,21 +15,16 @@ _CACHED = 400_000
 _COLUMNS_PER_ROW = 10
 #: The rounding errors of longer sums would loosen the screen.
 _HIGHEST_RANK = 600
-#: Among so few, a first look with the quicker test costs more calls than it saves.
-_FEW_GENES = 250
-_UNKNOWN = -2
 
 
 class Tails:
     """A model whose forerunner was screened needs three products with a gene, not one per row."""
 
-    def __init__(self, screen: Screen, fitter: SmallModels) -> None:
+    def __init__(self, screen: Screen, fitter: SmallModels, n_slots: int) -> None:
         p, rank = fitter.profiles.shape
         self._screen = screen
-        self._sizes = np.full(p, _UNKNOWN)  # of the models that were screened last
-        self._remembers = room(p, rank).for_tails
-        self._explained = np.empty((p * self._remembers, p), np.uint16)
-        self._uses_profiles = self._remembers and rank <= _HIGHEST_RANK
+        self._shares = ExplainedShares(p, n_slots)
+        self._uses_profiles = n_slots > 0 and rank <= _HIGHEST_RANK
         if self._uses_profiles:
             self._profiles = fitter.profiles.astype(np.float32)
             self._units = (fitter.profiles.T * fitter.squares**-0.5).astype(np.float32, order="C")
@@ -39,22 +32,20 @@ class Tails:
 
     def are_known(self, genes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """Mark the models that were screened already, if with one neighbour less."""
-        return sizes - self._sizes[genes] <= 1
+        return self._shares.has(genes, sizes) | self._shares.has(genes, sizes - 1)
 
-    def forget(self, genes: list[int]) -> None:
-        """Note that these genes have lost an edge."""
-        self._sizes[genes] = _UNKNOWN
+    def forget(self, genes: list[int], degrees: np.ndarray) -> None:
+        """Note that these genes have lost edges, and are left with these ``degrees``."""
+        self._shares.forget(genes, degrees)
 
     def survivors(self, pieces: list[Probes]) -> tuple[np.ndarray, np.ndarray]:
         """List the models, counted through all pieces, and the genes that might pass in them."""
-        if len(pieces) == 1 and len(self._sizes) <= _FEW_GENES and not self._remembers:
-            owners, partners = self._screen.in_windows(pieces[0], None).nonzero()
-            return owners, partners
         columns = [(one.members[:, -1], one.sizes, *one.allowances) for one in pieces]
         genes, sizes, *granted = (np.concatenate(part) for part in zip(*columns, strict=True))
         allowances = Allowances(*granted)
         weights, bars = self._screen.tangents(allowances)
         are_known = bool(self.are_known(genes, sizes).all())
+        earlier = sizes - ~self._shares.has(genes, sizes)  # the sizes of the known models
 
         found = []
         start = 0
@@ -62,9 +53,8 @@ class Tails:
             some = slice(start, start + len(images))
             explained, links = lengths(images, allowances.discount[some])
             if are_known:
-                explained += self._explained[genes[some]] * np.float32(1 / _STEPS)
-            if self._remembers:
-                self._remember(genes[some], sizes[some], explained)
+                explained += self._shares.read(genes[some], earlier[some])
+            self._shares.write(genes[some], sizes[some], explained)
             totals = weights[some] * explained
             totals += links
             places = np.flatnonzero(totals >= bars[some])
@@ -75,16 +65,10 @@ class Tails:
         places, explained, links = (
             np.concatenate(part)[:, None] for part in zip(*found, strict=True)
         )
-        owners, partners = np.divmod(places, len(self._sizes))
+        owners, partners = np.divmod(places, len(self._screen.table))
         allowances = allowances.take(owners[:, 0])
         passing = self._screen.test(genes[owners], partners, allowances, explained, links)
         return owners[passing], partners[passing]
-
-    def _remember(self, genes: np.ndarray, sizes: np.ndarray, explained: np.ndarray) -> None:
-        steps = explained * _STEPS
-        steps += 1
-        self._explained[genes] = np.minimum(steps, _STEPS, out=steps)
-        self._sizes[genes] = sizes
 
     def _all_images(self, pieces: list[Probes]) -> Iterator[np.ndarray]:
         for probes in pieces:
@@ -95,7 +79,7 @@ class Tails:
         parts = []
         for members, sizes, matrices, _ in pieces:
             newest = matrices[np.arange(len(sizes)), sizes - 1]
-            newest *= (sizes > self._sizes[members[:, -1]])[:, None]
+            newest *= ~self._shares.has(members[:, -1], sizes)[:, None]
             parts.append((members, np.concatenate([newest[:, None], matrices[:, -2:]], axis=1)))
         widest = max(members.shape[1] for members, _ in parts)
         if not self._uses_profiles or len(self._units) > _COLUMNS_PER_ROW * widest:

@@ -25,6 +25,7 @@ from sklearn_shrinknet._core.selection import (
     whitening,
 )
 from sklearn_shrinknet._core.selection.evidence import Thresholds, peak
+from sklearn_shrinknet._core.selection.explained_shares import ExplainedShares
 from sklearn_shrinknet._core.selection.grid_factors import GridModels
 from sklearn_shrinknet._core.selection.heads import best_partners
 from sklearn_shrinknet._core.selection.screening import Probes, Screen
@@ -113,7 +114,7 @@ def enlarged_evidence(fitter, members, others):
 def as_if_large(share):
     """Make a small problem take the paths of a large one."""
     with (
-        patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2, FEW_GENES=0),
+        patch.multiple(candidates, HEAD_SHARES=(0.9 * share,) * 2),
         patch.multiple(batches, FEWEST_SAMPLES=0),
         patch.multiple(room, FEWEST_GENES=0),
     ):
@@ -248,10 +249,21 @@ def test_the_screen_keeps_every_candidate_that_passes(problem, size, seed, resca
     smaller = fitter.fit(np.array([[*members[:-1], -1, 0]]))
     for before, columns_per_row in ([], 0), ([smaller], 0), ([smaller], 1000), ([models], 1000):
         with as_if_large(0.5), patch.multiple(tails, _COLUMNS_PER_ROW=columns_per_row):
-            among_all = Tails(screen, fitter)
+            among_all = Tails(screen, fitter, n_slots=1 + seed % 2)
             for screened in [*before, models]:
                 _, survivors = among_all.survivors([probes_of(screen, screened, among_all.error)])
         assert set(others[factors > threshold]) <= set(survivors)
+
+
+@pytest.mark.parametrize(("n_slots", "left"), [(0, []), (1, []), (2, [3])])
+def test_the_shares_of_the_model_before_a_lost_edge(n_slots, left):
+    shares, gene = ExplainedShares(5, n_slots), np.array([1])
+    for size in 2, 3, 4:
+        shares.write(gene, np.array([size]), np.full((1, 5), size / 7, np.float32))
+    shares.forget([1], np.array([3]))
+    assert [size for size in range(6) if shares.has(gene, np.array([size]))] == left
+    for size in left:
+        assert np.all(np.abs(shares.read(gene, np.array([size])) - size / 7 - 1e-5) <= 1e-5)
 
 
 @pytest.mark.parametrize("degree", [2, 50])
@@ -288,11 +300,11 @@ def test_a_lack_of_room_for_whiteners_changes_nothing(problem, threshold, n_byte
 
 
 def test_time_is_saved_only_with_memory_to_spare():
-    assert room.room(12_625, 127).for_tails
-    assert room.room(4_218, 265) == (True, 130e6 + 4_218**2)
+    assert room.room(12_625, 127).for_tails == 1
+    assert room.room(4_218, 265) == (2, 130e6 + 4_218**2)
     assert not room.room(10_001, 499).for_tails
     assert room.room(10_001, 499).for_whiteners < 50e6
-    assert room.room(10_001, 2000) == room.room(100, 50) == (False, 0)
+    assert room.room(10_001, 2000) == room.room(100, 50) == (0, 0)
 
 
 @given(problems(most_genes=40), st.integers(0, 900))

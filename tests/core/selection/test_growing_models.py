@@ -27,8 +27,8 @@ def grown(fitter, neighbours):
     for size in np.arange(1, len(neighbours) + 1)[:, None]:
         members = np.array([[*neighbours[: size[0]], -1, 0]])
         if growing.admit(gene, size - 1)[0].all():
-            matrices, numbers = growing.grow(members, size - 1)
-            curves, is_exact = growing.weigh(gene, size, numbers)
+            matrices, growth = growing.grow(members, size - 1)
+            curves, is_exact = growing.weigh(gene, size, growth)
             if is_exact.all():
                 growing.keep(gene, is_exact)
                 yield members, size, matrices, curves
