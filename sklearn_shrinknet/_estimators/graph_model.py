@@ -54,7 +54,11 @@ class GraphModel(BaseEstimator):
     @cached_property
     def precision_support_(self) -> np.ndarray:
         """The adjacency matrix."""
-        return self.compact_.signs.astype(bool).toarray()
+        signs = self.compact_.signs
+        genes = np.arange(signs.shape[0]).repeat(np.diff(signs.indptr))
+        support = np.zeros(signs.shape, dtype=bool)
+        support[genes, signs.indices] = signs.data != 0
+        return support
 
     @cached_property
     def precision_(self) -> np.ndarray:

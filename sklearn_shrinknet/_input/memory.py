@@ -12,6 +12,8 @@ _BASE_BYTES = 300e6
 #: Some thousands of genes are given tables that save time: so much per entry, up to the most.
 _TABLE_BYTES = 16
 _MOST_TABLE_BYTES = 300e6
+#: Any process has room for so much, and so small a fit would notice the look at the limits.
+_NEGLIGIBLE_BYTES = 500_000
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -22,6 +24,8 @@ def check_memory(n_samples: int, n_genes: int, bytes_per_entry: int, advice: str
     matrix_bytes = bytes_per_entry * n_genes**2
     table_bytes = min(_TABLE_BYTES * n_genes**2, _MOST_TABLE_BYTES)
     data_bytes = _DATA_COPIES * 8 * n_samples * n_genes
+    if matrix_bytes + data_bytes < _NEGLIGIBLE_BYTES:
+        return
     needed = matrix_bytes + table_bytes + data_bytes + _BASE_BYTES
     limit = memory_limit()
     if needed > limit:

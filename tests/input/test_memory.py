@@ -35,4 +35,4 @@ def test_ulimit(kind, monkeypatch):
         resource, "getrlimit", lambda which: (limits.get(which, resource.RLIM_INFINITY),) * 2
     )
     with pytest.raises(MemoryError, match=r"may use 0\.1 GB"):
-        memory.check_memory(30, 100, 14)
+        memory.check_memory(30, 200, 14)
