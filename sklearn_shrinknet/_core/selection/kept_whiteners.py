@@ -45,7 +45,7 @@ class KeptWhiteners:
         padded[:, :, : values.shape[2]] = values
         chunks = np.arange(n_chunks)
         places = (self._starts[genes, rows, None] + chunks) * (chunks * _CHUNK <= rows[:, None])
-        self._chunks[-len(values) :, places] = padded.reshape(-1, *places.shape, _CHUNK)
+        self._chunks[-len(values) :, places] = padded.reshape(len(values), *places.shape, _CHUNK)
 
     def read(self, genes: np.ndarray, sizes: np.ndarray, width: int) -> np.ndarray:
         """Return the shape (2, genes, width, width), with zeros past each gene's size."""

@@ -19,6 +19,8 @@ _MARGIN = 1e-3
 #: The most by which the ceiling is raised at the lowest λ, where a wide model hardly feels it.
 _HIGHEST_LIFT = 2.0
 _TINY = 1e-30
+#: So little evidence is not worth a pass over the candidates.
+_SLIGHT = 0.01
 #: `Screen.tangents` are tight for a candidate with this h.
 _USUAL_H = 0.1
 #: Where g is bounded, between a model's best log λ and the highest possible.
@@ -59,6 +61,9 @@ class Screen:
         self._fitter = fitter
         self._thresholds = thresholds
         self._log_shortest = float(np.log(squares.min())) / 2
+        # A longer candidate adds more to log det, and so has to gain more.
+        self._handicaps = (np.log(squares) / 2 - self._log_shortest).astype(np.float32)
+        self._most_handicap = float(self._handicaps.max())
         self._rounding = ROUNDING * float(np.sqrt(squares.max()))
         # Entry (j, x) is gene j's product with candidate x, scaled to length 1.
         self.table = np.empty((p, p), np.float32)
@@ -79,7 +84,8 @@ class Screen:
         lift = np.minimum(curves.penalty * curves.trace, _HIGHEST_LIFT)
         excess = self._ceiling(curves, sizes, lift) - curves.evidence - self._log_shortest
         # The c²/hD that gains the threshold, over that which gains the lift besides.
-        needed = np.maximum(self._thresholds.highest - excess, _TINY) / self._fitter.power
+        highest = self._thresholds.highest + self._most_handicap
+        needed = np.maximum(highest - excess, _TINY) / self._fitter.power
         discount = np.expm1(-needed) / np.expm1(-needed - lift / self._fitter.power)
         error = self._rounding * (width + 2 * np.sqrt(width))  # for a row of length 1
         # An error e in a vector no longer than 1 changes its square by at most 2e + e².
@@ -115,7 +121,10 @@ class Screen:
         positive = np.maximum(h, _TINY)
         limit = np.exp(np.log(positive) * (-0.5 / self._fitter.power))  # quicker than a power
         limit *= positive
-        limit *= self._share(allowances.excess - self._thresholds.of(genes, candidates))
+        bars = self._thresholds.of(genes, candidates)
+        if self._most_handicap > _SLIGHT:
+            bars = bars + self._handicaps[candidates]
+        limit *= self._share(allowances.excess - bars)
         limit += links
         limit += allowances.link
         return h <= limit

@@ -21,9 +21,9 @@ from tests.samples import chain, cohorts
 seeds = st.integers(0, 10_000)
 
 
-def grown(fitter, neighbours):
+def grown(fitter, neighbours, growing=None):
     """Add neighbours to gene 0 one at a time, and yield the models that are exact."""
-    growing, gene = GrowingModels(fitter, 10**5), np.array([0])
+    growing, gene = growing or GrowingModels(fitter, 10**5), np.array([0])
     for size in np.arange(1, len(neighbours) + 1)[:, None]:
         members = np.array([[*neighbours[: size[0]], -1, 0]])
         if growing.admit(gene, size - 1)[0].all():
@@ -64,6 +64,18 @@ def test_nearly_all_models_of_tight_genes_grow():
     for members, _, _, curves in models[::6]:
         expected = literal.evidence(Y, 0, members[0, :-2])
         assert curves.evidence - empty == pytest.approx(expected, abs=2e-5)
+
+
+@pytest.mark.parametrize("kept", [0, 1, 9])
+def test_a_model_grows_on_after_a_loss_of_edges(kept):
+    fitter = SmallModels(decompose(literal.standardise(chain(40, 30)), 40))
+    growing, gene = GrowingModels(fitter, 10**5), np.array([0])
+    list(grown(fitter, np.arange(1, 21), growing))
+    growing.forget([0])
+    members, degree = np.array([[*range(1, kept + 1), 25, 0]]), np.array([kept])
+    assert growing.admit(gene, degree) == (True, True)
+    curves, _ = growing.weigh(gene, degree + 1, growing.grow(members, degree)[1])
+    assert curves.evidence == pytest.approx(fitter.fit(members).curves.evidence, abs=1e-5)
 
 
 def test_a_model_with_two_maxima_does_not_grow():
