@@ -3,7 +3,6 @@
 A case is as in benchmarks.differences, or ``cells=NxP`` for sparse simulated cells.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -14,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .differences import read_case
+from .releases import read_options
 from .reporting import markdown, publish
 
 COMMAND = "compare X.csv --genes columns --groups y.csv --by group --out out --overwrite"
@@ -64,15 +64,7 @@ def run_case(case: str, other: Path | None, repeats: int, folder: Path) -> pd.Se
 
 
 def main(arguments: list[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="+")
-    parser.add_argument(
-        "--other", type=Path, metavar="PYTHON", help="an interpreter with the other release"
-    )
-    parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--out", type=Path, default=Path("results/comparison-cost"))
-    options = parser.parse_args(arguments)
-
+    options = read_options(arguments, __doc__, "results/comparison-cost")
     rows = {}
     with tempfile.TemporaryDirectory() as folder:
         for case in options.cases:

@@ -142,16 +142,20 @@ def run_case(case: str, other: Path | None, repeats: int, folder: Path) -> dict[
     return row
 
 
-def main(arguments: list[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def read_options(arguments: list[str] | None, description: str, out: str) -> argparse.Namespace:
+    """Parse the arguments of a benchmark that runs some cases beside another release."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("cases", nargs="+")
     parser.add_argument(
         "--other", type=Path, metavar="PYTHON", help="an interpreter with the other release"
     )
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--out", type=Path, default=Path("results/releases"))
-    options = parser.parse_args(arguments)
+    parser.add_argument("--out", type=Path, default=Path(out))
+    return parser.parse_args(arguments)
 
+
+def main(arguments: list[str] | None = None) -> None:
+    options = read_options(arguments, __doc__, "results/releases")
     other = options.other and options.other.absolute()
     with tempfile.TemporaryDirectory() as folder:
         rows = {
