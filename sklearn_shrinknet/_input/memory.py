@@ -12,7 +12,7 @@ _BASE_BYTES = 300e6
 #: Some thousands of genes are given tables that save time: so much per entry, up to the most.
 _TABLE_BYTES = 16
 _MOST_TABLE_BYTES = 300e6
-#: Any process has room for so much, and so small a fit would notice the look at the limits.
+#: Any process has room for so much, and reading the limits would slow so small a fit.
 _NEGLIGIBLE_BYTES = 500_000
 
 _CGROUPS = Path("/sys/fs/cgroup")

@@ -18,7 +18,7 @@ from ..unlocked import solve_banded
 
 #: Entries of the rows that one thread updates: they should stay in its cache to be transposed.
 _PIECE = 400_000
-#: So many pieces are updated at once. With more, their rows would leave the cache before the end.
+#: A group is cut into parts of so many pieces, whose new rows stay in the cache to be mirrored.
 _MOST_PIECES = 6
 #: Entries of Gram matrices that cost about as much as the calls for one more piece.
 _MOST_PADDING = 20_000
@@ -95,7 +95,7 @@ class _Piece:
         Return the new rows as columns.
         """
         places = self._row_starts + self._next
-        places *= self._same_gene  # what is masked would cost as much to fetch as the rest
+        places *= self._same_gene  # masked entries read entry 0, which stays in the cache
         band = covariance.take(places, mode="wrap")  # the quickest mode
         band = np.multiply(band, self._same_gene, dtype=float)
         solved = self._targets.copy()

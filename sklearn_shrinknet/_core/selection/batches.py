@@ -62,7 +62,7 @@ class BatchFitter:
     """A round calls `fit`, and then tells `keep` which of the models stand."""
 
     def __init__(self, fitter: SmallModels, threads: Threads) -> None:
-        n_bytes = room(*fitter.profiles.shape).for_whiteners
+        n_bytes = room(*fitter.profiles.shape).whitener_bytes
         pays = n_bytes > 0 and fitter.n_samples >= FEWEST_SAMPLES
         self._fitter = fitter
         self._threads = threads

@@ -35,7 +35,7 @@ _MOST_WINDOWS = 2
 FEW_SAMPLES = 8
 
 
-class _Lookers(NamedTuple):
+class _Progress(NamedTuple):
     """The models of a round, and how far each has come along its partners."""
 
     fitted: Fitted
@@ -47,8 +47,10 @@ class _Lookers(NamedTuple):
     def probes(self, piece: Piece) -> Probes:
         batch, rows = piece
         places = piece.places
-        models = batch.members[rows], self.fitted.wanted.sizes[places], batch.matrices[rows]
-        return Probes(*models, self.allowances.take(places))
+        sizes = self.fitted.wanted.sizes[places]
+        return Probes(
+            batch.members[rows], sizes, batch.matrices[rows], self.allowances.take(places)
+        )
 
 
 class _Survivors(NamedTuple):
@@ -70,7 +72,7 @@ class Candidates:
         self._threads = threads
         self._screen = Screen(fitter, thresholds, threads)
         self._are_few = p < room.FEWEST_GENES
-        self._tails = Tails(self._screen, fitter, room.room(*fitter.profiles.shape).for_tails)
+        self._tails = Tails(self._screen, fitter, room.room(*fitter.profiles.shape).n_tail_slots)
         self._slack = grid_error(fitter)
         self._is_loose = fitter.n_samples <= FEW_SAMPLES
         # How much of its head a model of each size uses. Few have more than n / 6 neighbours.
@@ -97,13 +99,13 @@ class Candidates:
         starts = self._heads.places_after(genes, latest)
         in_head = starts < self._depths[sizes]
         allowances = self._screen.allowances(fitted.curves, sizes, self._tails.error * ~in_head)
-        lookers = _Lookers(fitted, allowances, latest, starts, careful | self._is_loose)
+        progress = _Progress(fitted, allowances, latest, starts, careful | self._is_loose)
         offers = np.empty((len(sizes), OFFERS + 1), dtype=int)
         n_likely = np.empty(len(sizes), dtype=int)
 
         def look(search: Search) -> None:
             places = np.concatenate([piece.places for piece in search.pieces])
-            offers[places], n_likely[places] = self._offers(lookers, search, places)
+            offers[places], n_likely[places] = self._offers(progress, search, places)
 
         is_known = self._tails.are_known(genes, sizes)
         searches = plan(fitted, looking & in_head, looking & ~in_head, is_known, len(self._scores))
@@ -111,19 +113,19 @@ class Candidates:
         return offers[looking], n_likely[looking]
 
     def _offers(
-        self, lookers: _Lookers, search: Search, places: np.ndarray
+        self, progress: _Progress, search: Search, places: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Carry out one search, whose models are at these ``places``."""
-        wanted, curves, *_ = lookers.fitted
-        pieces = [lookers.probes(piece) for piece in search.pieces]
+        wanted, curves, *_ = progress.fitted
+        pieces = [progress.probes(piece) for piece in search.pieces]
         if search.in_heads:
-            survivors = self._in_windows(pieces[0], lookers.starts[places])
+            survivors = self._in_windows(pieces[0], progress.starts[places])
         else:
-            survivors = self._in_tails(pieces, wanted.genes[places], lookers.latest[places])
+            survivors = self._in_tails(pieces, wanted.genes[places], progress.latest[places])
         bounds = survivors.owners.searchsorted(np.arange(len(places) + 1))
         firsts = bounds[:-1].copy()
         stops = bounds[1:]
-        doubted = (lookers.careful[places] & (firsts < stops)).nonzero()[0]
+        doubted = (progress.careful[places] & (firsts < stops)).nonzero()[0]
         if len(doubted):
             members = wanted.members(places[doubted])
             evidence = curves.evidence[places[doubted]]
@@ -163,8 +165,9 @@ class Candidates:
         return _Survivors(all_owners[order], all_partners[order], reached)
 
     def _in_tails(self, pieces: list[Probes], genes: np.ndarray, latest: np.ndarray) -> _Survivors:
-        if self._are_few:  # one piece, for which a first, quicker test would not pay
-            owners, partners = self._screen.in_windows(pieces[0], None).nonzero()
+        if self._are_few:  # nothing is remembered, and a first, quicker test would not pay
+            (probes,) = pieces
+            owners, partners = self._screen.in_windows(probes, None).nonzero()
         else:
             owners, partners = self._tails.survivors(pieces)
         genes = genes[owners]

@@ -62,14 +62,19 @@ class GrowingModels:
         self._penalties = np.array([np.full(p, fitter.lowest), first])
         nothing = np.zeros((2, p)), np.zeros(p), np.zeros((ORDER, p))
         self._present = self._tried = _State(*nothing, first, np.ones(p, dtype=bool))
-        self._is_known = np.ones(p, dtype=bool)  # whether the state is that of the present model
-        self._has_rows = np.ones(p, dtype=bool)  # whether every neighbour so far has added one
+        self._has_shrunk = np.zeros(p, dtype=bool)  # so that the state is that of a larger model
+        self._n_rows = np.zeros(p, dtype=np.intp)  # the first neighbours, which have their rows
 
     def admit(self, genes: np.ndarray, degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Mark the genes whose models can grow; and those that need to be renewed for it."""
-        can_grow = self._has_rows[genes] & (self._present.low_traces[genes] < self._largest_trace)
+        """Mark the genes whose models can grow, and reserve their room. Also mark the stale ones.
+
+        A gene that gains an edge without growing cannot grow again, unless it loses that edge.
+        """
+        can_grow = degrees <= self._n_rows[genes]
+        can_grow &= self._present.low_traces[genes] < self._largest_trace
         can_grow &= self._whiteners.reserve(genes, (degrees + 1) * can_grow)
-        self._has_rows[genes] = can_grow
+        n_written = np.minimum(self._n_rows[genes], degrees)
+        self._n_rows[genes] = n_written + can_grow
         return can_grow, self._are_stale(genes)
 
     def grow(self, members: np.ndarray, degrees: np.ndarray) -> tuple[np.ndarray, Growth]:
@@ -156,10 +161,11 @@ class GrowingModels:
 
     def forget(self, genes: list[int]) -> None:
         """Note that these genes have lost an edge."""
-        self._is_known[genes] = False
+        self._has_shrunk[genes] = True
+        self._present.low_traces[genes] = 0
 
     def _are_stale(self, genes: np.ndarray) -> np.ndarray:
-        return ~(self._present.is_centred[genes] & self._is_known[genes])
+        return self._has_shrunk[genes] | ~self._present.is_centred[genes]
 
     def _renew(self, both: np.ndarray, members: np.ndarray, degrees: np.ndarray) -> None:
         """Move the centres that need it, in ``both`` whiteners too, and find the state anew."""
@@ -174,7 +180,7 @@ class GrowingModels:
         present.low_traces[genes] = np.einsum("bij,bij->b", both[0], both[0])
         present.sums[:, genes] = power_sums(both[1])
         present.is_centred[genes] = True
-        self._is_known[genes] = True
+        self._has_shrunk[genes] = False
 
     def _move_centres(self, members: np.ndarray, degrees: np.ndarray) -> np.ndarray:
         """Store and return the present models' whiteners at a new centre."""

@@ -10,9 +10,9 @@ _CHUNK_BYTES = 2 * 8 * _CHUNK
 class KeptWhiteners:
     """Two lower triangular matrices per gene, which grow by rows, in a room of ``n_bytes``.
 
-    Degrees differ too much for a square each. The rows get their room eight at a time, as rows
-    that lie together are read twice as fast. The first chunk stays zero, to stand for all that is
-    not stored.
+    Degrees differ too much for a square each. All of a gene's rows with the same number of chunks
+    get their room together, as they are then read twice as fast. The first chunk stays zero, to
+    stand for all that is not stored.
     """
 
     def __init__(self, n_genes: int, n_bytes: int) -> None:
@@ -22,7 +22,10 @@ class KeptWhiteners:
         self._n_rows = np.zeros(n_genes, dtype=np.intp)  # that have their room
 
     def reserve(self, genes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        """Mark the genes that have room for so many rows. Those that lack only one may get it."""
+        """Mark the genes that have room for so many rows.
+
+        Those that lack one row get more room first, if there is enough for all of them.
+        """
         while self._starts.shape[1] < sizes.max(initial=0) + _CHUNK:
             self._starts = np.hstack([self._starts, np.zeros_like(self._starts)])
         short = genes[self._n_rows[genes] + 1 == sizes]
@@ -38,7 +41,7 @@ class KeptWhiteners:
     def write(self, genes: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
         """Store a row for each of ``genes``. ``values`` has the shape (2, genes, width).
 
-        With 1 in the place of 2, only the second matrix changes.
+        If its first axis has length 1, only the second matrix changes.
         """
         n_chunks = -(-values.shape[2] // _CHUNK)
         padded = np.zeros((len(values), len(genes), n_chunks * _CHUNK))

@@ -13,10 +13,10 @@ from .evidence import ERROR, FEWEST_POINTS, data_term, on_grid, peak, tabulate
 from .running_factors import JITTER, ROUGH_ERROR, WELL_CONDITIONED, running_sum, shifted_factor
 from .wide_models import WideModels
 
-#: Only a gene's first few models have a λ near the prior mean 1/n. So those of a long run are
-#: found apart. The rest can then do with fewer nodes, and with single precision.
+#: Only a gene's first few models have a λ near the prior mean 1/n. So where there are many,
+#: those are found apart. The rest can then do with fewer nodes, and with single precision.
 _FEW_COVARIATES = 48
-_LONG_RUN = 250
+_MANY_COVARIATES = 250
 #: Their λ is sought above so many times the prior mean, and this share of a gene's square.
 _LATER_LOWEST = 4
 _LEAST_SHARE = 1e-5
@@ -38,32 +38,33 @@ def nested_gains(
     good enough to count their signs among thousands.
     """
     rank = profiles.shape[1]
-    head = min(orders.shape[1], rank + rank // (4 if rough else 2) + 32)
+    # So many models are found from XᵀX, and the wider ones from XXᵀ.
+    n_narrow = min(orders.shape[1], rank + rank // (4 if rough else 2) + 32)
     singles = profiles.astype(np.float32) if rough else None
     longest = np.einsum("jr,jr->j", profiles, profiles).max()
     columns = profiles
     later = None
     if singles is not None and floor > WELL_CONDITIONED * longest:
         columns = singles
-    elif singles is not None and head >= _LONG_RUN:
+    elif singles is not None and n_narrow >= _MANY_COVARIATES:
         higher = penalties[penalties > max(_LATER_LOWEST / n_samples, _LEAST_SHARE * longest)]
-        later = _later_curves(singles, orders[:, :head], genes, n_samples, higher, floor)
+        later = _later_curves(singles, orders[:, :n_narrow], genes, n_samples, higher, floor)
 
     gains = np.empty(orders.shape)
-    n_first = head if later is None else _FEW_COVARIATES
+    n_first = n_narrow if later is None else _FEW_COVARIATES
     fits = partial(_fits, columns, orders[:, :n_first], genes, n_samples)
     curves, grid = tabulate(fits, n_samples, penalties, floor, ROUGH_ERROR if rough else ERROR)
     gains[:, :n_first] = np.diff(peak(curves))
     if later is not None:
         curves = later
-        gains[:, n_first:head] = np.diff(peak(curves))
+        gains[:, n_first:n_narrow] = np.diff(peak(curves))
 
-    if head < orders.shape[1]:
+    if n_narrow < orders.shape[1]:
         # All grids end alike. Where the whole one was needed, λ may move fast.
         best = penalties[curves[:, -1].argmax(axis=1) - curves.shape[2]]
         wide = WideModels(profiles, None if grid is penalties else singles, n_samples, grid)
         for row, gene in enumerate(genes):
-            gains[row, head:] = wide.gains(gene, orders[row], head, best[row])
+            gains[row, n_narrow:] = wide.gains(gene, orders[row], n_narrow, best[row])
     return gains
 
 

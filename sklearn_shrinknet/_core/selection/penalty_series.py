@@ -46,26 +46,26 @@ def gain_in_sums(moments: np.ndarray) -> np.ndarray:
 
 
 def series_peak(
-    sums: np.ndarray, centre: np.ndarray, radius: np.ndarray, sizes: np.ndarray, n_samples: int
+    slopes: np.ndarray, centre: np.ndarray, radius: np.ndarray, sizes: np.ndarray, n_samples: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Maximise f, less its size term and g at the ``centre``; the ``sums`` are those of −g.
+    """Maximise f, less its size term and g at the ``centre``; the ``slopes`` are −g's power sums.
 
-    g has no singularity within ``radius`` of the centre, and none above 0.
+    g has no singularity within ``radius`` of the centre, and none at a positive λ.
     Return the best λ, the maximum, and a bound on its error.
     """
     shape = sizes / 2 + (SHAPE + 0.5)
     rate = n_samples / 2
-    bends = sums[1:] * _ORDERS[:-1]
-    penalty = shape / (rate + sums[0])
+    bends = slopes[1:] * _ORDERS[:-1]
+    penalty = shape / (rate + slopes[0])
     for _ in range(_NEWTON_STEPS):
         terms = powers(centre - penalty, ORDER)
-        slope = rate + 0.5 / (n_samples + penalty) + np.einsum("jb,jb->b", sums, terms)
+        slope = rate + 0.5 / (n_samples + penalty) + np.einsum("jb,jb->b", slopes, terms)
         bend = np.einsum("jb,jb->b", bends, terms[:-1])
         curvature = np.maximum(penalty * (slope - penalty * bend), shape / 10)
         step = np.clip((shape - penalty * slope) / curvature, -1, 1)  # in log λ
         penalty = penalty * np.exp(step)
 
-    terms = sums * powers(centre - penalty, ORDER + 1)[1:] / _ORDERS
+    terms = slopes * powers(centre - penalty, ORDER + 1)[1:] / _ORDERS
     height = shape * np.log(penalty) - rate * penalty + terms.sum(axis=0)
     height -= np.log((n_samples + penalty) / (n_samples + centre)) / 2
     moved = penalty - centre

@@ -19,18 +19,18 @@ _MOST_GENES_FOR_TWO_SLOTS = 5000
 
 
 class Room(NamedTuple):
-    for_tails: int  # slots of two bytes per p², see `ExplainedShares`
-    for_whiteners: int  # bytes, see `KeptWhiteners`
+    n_tail_slots: int  # of two bytes per p², see `ExplainedShares`
+    whitener_bytes: int  # see `KeptWhiteners`
 
 
 def room(n_genes: int, rank: int) -> Room:
     if n_genes < FEWEST_GENES:
-        return Room(for_tails=0, for_whiteners=0)
+        return Room(n_tail_slots=0, whitener_bytes=0)
     n_entries = n_genes**2
     needed = _BYTES_PER_ENTRY * n_entries + _BYTES_PER_VALUE * n_genes * rank + _BASE_BYTES
     spare = max(_PEAK_BYTES * max(n_genes, _LARGE_FIT) ** 2 - needed, 0)
-    for_tails = int(spare > 2.5 * n_entries)
+    n_tail_slots = int(spare > 2.5 * n_entries)
     if n_genes <= _MOST_GENES_FOR_TWO_SLOTS:
-        for_tails *= 2
+        n_tail_slots *= 2
     wanted = min(_BYTES_PER_GENE * n_genes, _MOST_BYTES) + n_entries
-    return Room(for_tails, int(min(wanted, max(spare - 2 * n_entries * for_tails, 0))))
+    return Room(n_tail_slots, int(min(wanted, max(spare - 2 * n_entries * n_tail_slots, 0))))

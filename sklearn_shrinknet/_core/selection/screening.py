@@ -19,7 +19,7 @@ _MARGIN = 1e-3
 #: The most by which the ceiling is raised at the lowest λ, where a wide model hardly feels it.
 _HIGHEST_LIFT = 2.0
 _TINY = 1e-30
-#: So little evidence is not worth a pass over the candidates.
+#: Handicaps below this are ignored, which is safe.
 _SLIGHT = 0.01
 #: `Screen.tangents` are tight for a candidate with this h.
 _USUAL_H = 0.1

@@ -57,6 +57,7 @@ class WideModels:
         return self._go_on(columns.T @ columns)
 
     def _go_on(self, outer: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return what `_begin` does. A rough result goes on in single precision once it can."""
         factor = shifted_factor(outer, _jitter(outer) + self._grid[0])
         is_well_conditioned = np.all(factor.diagonal() ** 2 > WELL_CONDITIONED * outer.diagonal())
         profiles = self._profiles
@@ -94,7 +95,8 @@ def _add(
     jitter = _jitter(outer)
     firsts = np.empty((2, len(nodes), 1))
     steps = np.empty((2, len(nodes), len(added)))
-    length = max(_RUN * 8 // outer.itemsize, len(outer) // 2)
+    fewest = 2 * _RUN if outer.dtype == np.float32 else _RUN
+    length = max(fewest, len(outer) // 2)
     for start in range(0, len(added), length):
         run = slice(start, start + length)
         rows = profiles[np.append(added[run], gene)]

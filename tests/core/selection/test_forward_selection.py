@@ -300,10 +300,10 @@ def test_a_lack_of_room_for_whiteners_changes_nothing(problem, threshold, n_byte
 
 
 def test_time_is_saved_only_with_memory_to_spare():
-    assert room.room(12_625, 127).for_tails == 1
+    assert room.room(12_625, 127).n_tail_slots == 1
     assert room.room(4_218, 265) == (2, 130e6 + 4_218**2)
-    assert not room.room(10_001, 499).for_tails
-    assert room.room(10_001, 499).for_whiteners < 50e6
+    assert not room.room(10_001, 499).n_tail_slots
+    assert room.room(10_001, 499).whitener_bytes < 50e6
     assert room.room(10_001, 2000) == room.room(100, 50) == (0, 0)
 
 
