@@ -10,6 +10,8 @@ from .._core.columns import column_sums, row_sums
 _MOST_VALUES = 200_000
 #: No logarithm of a measurement is larger, even to base 2.
 _LARGEST_LOG = 40
+#: Shares have a median below this.
+_TINY_VALUES = 0.2
 
 
 def some_values(matrix: Any) -> np.ndarray:
@@ -79,8 +81,10 @@ def are_unlogged_shares(matrix: Any) -> bool:
     values = some_values(matrix)
     if not values.any() or values.min() < 0 or values.max() > 100:
         return False
+    if np.count_nonzero(values >= _TINY_VALUES) > np.count_nonzero(values) / 2:  # as a rule
+        return False
     middle, high = np.quantile(values[values > 0], [0.5, 0.99])
-    if middle >= 0.2 or high < 10 * middle:
+    if middle >= _TINY_VALUES or high < 10 * middle:
         return False
     return bool(values.max() <= 1) or _are_shares(matrix)
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..blocks import Threads
-from ..pairs import comes_before
 from ..triangle import Scores
 from . import room
 from .batches import Fitted
@@ -170,11 +169,11 @@ class Candidates:
             owners, partners = self._screen.in_windows(probes, None).nonzero()
         else:
             owners, partners = self._tails.survivors(pieces)
-        genes = genes[owners]
-        after = latest[owners]
-        later = (after == NO_GENE) | comes_before(self._scores, genes, after, partners)
-        keep = (later & (genes != partners)).nonzero()[0]
-        keep = keep[np.lexsort((-self._scores[genes[keep], partners[keep]], owners[keep]))]
+        scores = self._scores[genes[owners], partners]
+        bars = np.where(latest == NO_GENE, np.inf, self._scores[genes, latest])[owners]
+        is_later = np.where(scores == bars, partners > latest[owners], scores < bars)
+        keep = (is_later & (genes[owners] != partners)).nonzero()[0]
+        keep = keep[np.lexsort((-scores[keep], owners[keep]))]
         return _Survivors(owners[keep], partners[keep], np.full(len(latest), NO_GENE))
 
     def _first_passing(

@@ -19,7 +19,9 @@ class ExplainedShares:
         self._sizes = np.full((n_slots, n_genes), _NO_MODEL)  # of the models in the slots
 
     def has(self, genes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        return (self._sizes[:, genes] == sizes).any(axis=0)
+        if not self._n_slots:
+            return np.zeros(len(genes), dtype=bool)
+        return self._sizes[sizes % self._n_slots, genes] == sizes
 
     def read(self, genes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         return self._steps[sizes % self._n_slots, genes] * np.float32(1 / _STEPS)
