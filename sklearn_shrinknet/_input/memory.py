@@ -10,8 +10,8 @@ _DATA_COPIES = 7
 #: The interpreter, its libraries and the blocks in progress.
 _BASE_BYTES = 300e6
 #: Some thousands of genes are given tables that save time: so much per entry, up to the most.
-_TABLE_BYTES = 16
-_MOST_TABLE_BYTES = 300e6
+_TABLE_BYTES = 22
+_MOST_TABLE_BYTES = 400e6
 #: Any process has room for so much, and reading the limits would slow so small a fit.
 _NEGLIGIBLE_BYTES = 500_000
 
