@@ -81,7 +81,7 @@ def test_bad_parameters(name, value):
 
 def test_too_many_genes_are_refused_before_any_work(monkeypatch):
     monkeypatch.setattr(_memory, "memory_limit", lambda: 64e9)
-    with pytest.raises(MemoryError, match=r"200,000 genes.*520\.\d GB.*Filter.*orientation"):
+    with pytest.raises(MemoryError, match=r"200,000 genes.*521\.0 GB.*Filter.*orientation"):
         ShrinkNetGraph().fit(sparse.csr_array((30, 200_000)))
 
 
