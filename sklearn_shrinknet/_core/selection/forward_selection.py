@@ -53,10 +53,13 @@ def accepted_edges(
             free = _first_at_both_ends(genes, np.where(likely, partners, genes), p)
             tried = free & likely
             resuming = free & ~likely
-            losers = graph.make_room(partners[tried], genes[tried])
-            if losers:  # the offers have changed
-                rounds.forget(losers)
-            else:
+            late = tried & graph.have_later_edges(partners, genes)
+            if late.any():
+                tried[late] = rounds.might_pass(genes[late], partners[late])
+                late &= tried
+            if late.any():  # the offers will change
+                rounds.forget(graph.make_room(partners[late], genes[late]))
+            elif tried.any() or resuming.any():
                 rounds.run(genes[tried], partners[tried], genes[resuming], partners[resuming])
     yield from graph.settle(-np.inf)
 
@@ -84,7 +87,7 @@ class _Rounds:
         self._fitter = fitter
         self._candidates = candidates
         self._thresholds = thresholds
-        self._rejected = np.arange(len(graph.degrees))  # each gene's last offer in vain
+        self._rejected = np.arange(len(graph.degrees))  # a gene's last offer in vain, or itself
 
     def run(
         self, first: np.ndarray, second: np.ndarray, resuming: np.ndarray, reached: np.ndarray
@@ -101,8 +104,7 @@ class _Rounds:
         linked = factors > self._thresholds.of(first, second)
         graph.link(first[linked], second[linked], factors[linked])
         if not linked.all():
-            graph.reject(first[~linked])
-            self._rejected[first[~linked]] = second[~linked]
+            self._reject(first[~linked], second[~linked])
 
         stands = np.concatenate([linked, linked, np.ones(len(resuming), dtype=bool)])
         careful = self._rejected[genes] == latest  # all that the screen let through has failed
@@ -110,10 +112,31 @@ class _Rounds:
         offers = self._candidates.following(fitted, stands, latest, careful)
         graph.note(genes[stands], evidence[stands], *offers)
 
+    def might_pass(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """Mark the offers that are worth taking back the later edges of ``second``; reject others.
+
+        ``second`` went past these pairs, so they can pass only in the models of ``first``. Those
+        are fitted for the genes that have made an offer in vain before.
+        """
+        passing = self._rejected[first] == first
+        doubted = (~passing).nonzero()[0]
+        if len(doubted):
+            genes = first[doubted]
+            partners = second[doubted]
+            evidence = self._fitter.evidence(self._wanted(genes, partners))
+            factors = evidence - self._graph.evidence(genes)
+            passing[doubted] = factors > self._thresholds.of(genes, partners)
+            self._reject(first[~passing], second[~passing])
+        return passing
+
     def forget(self, genes: list[int]) -> None:
         """Note that these genes have lost an edge."""
         self._fitter.forget(genes)
         self._candidates.forget(genes, self._graph.degrees[genes])
+
+    def _reject(self, first: np.ndarray, second: np.ndarray) -> None:
+        self._graph.reject(first)
+        self._rejected[first] = second
 
     def _wanted(self, genes: np.ndarray, added: np.ndarray) -> Wanted:
         """Describe the genes' models; the first ones with an ``added`` gene."""

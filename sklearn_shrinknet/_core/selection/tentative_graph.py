@@ -80,15 +80,18 @@ class TentativeGraph:
         self._factors[now] = np.concatenate([factors, factors])
         self.degrees[genes] += 1
 
+    def have_later_edges(self, genes: np.ndarray, partners: np.ndarray) -> np.ndarray:
+        """Mark the genes with an edge that comes after their pair with ``partners``."""
+        latest = self.neighbours[genes, self.degrees[genes] - 1]
+        return (latest != NO_GENE) & comes_before(self._scores, genes, partners, latest)
+
     def make_room(self, genes: np.ndarray, partners: np.ndarray) -> list[int]:
         """Take back the genes' edges that come after their pairs with ``partners``.
 
         What rested on such an edge goes too: the later edges of its other gene, and so on.
         Return the genes that lost an edge.
         """
-        latest = self.neighbours[genes, self.degrees[genes] - 1]
-        late = (latest != NO_GENE) & comes_before(self._scores, genes, partners, latest)
-        pairs = list(zip(genes[late].tolist(), partners[late].tolist(), strict=True))
+        pairs = list(zip(genes.tolist(), partners.tolist(), strict=True))
         losers = []
         while pairs:
             gene, partner = pairs.pop()
