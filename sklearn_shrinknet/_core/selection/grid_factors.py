@@ -49,8 +49,29 @@ class GridModels:
         step = max(1, _CACHED // (candidates.shape[1] * len(self._penalties)))
         for start in range(0, len(models), step):
             some = slice(start, start + step)
-            above[some] = peak(self.curves(models[some], candidates[some])) > bars[some]
+            above[some] = self._exceed(models[some], candidates[some], bars[some])
         return above
+
+    def _exceed(self, models: np.ndarray, candidates: np.ndarray, bars: np.ndarray) -> np.ndarray:
+        """Where only one of two maxima is high enough, a fit tells which of them counts."""
+        curves = self.curves(models, candidates)
+        above = peak(curves) > bars
+        bars = np.broadcast_to(bars, above.shape)
+        unsure = above.copy()
+        unsure[above] = _have_a_low_maximum(curves[above], bars[above])
+        if unsure.any():
+            owners = models[unsure.nonzero()[0]]
+            members = np.column_stack([candidates[unsure], self._members[owners]])
+            above[unsure] = self._fitter.fit(members).curves.evidence > bars[unsure]
+        return above
+
+
+def _have_a_low_maximum(curves: np.ndarray, bars: np.ndarray) -> np.ndarray:
+    """Mark the curves with several maxima, of which one lies below the bar."""
+    rises = np.diff(curves, prepend=-np.inf) > 0
+    are_tops = rises[:, :-1] & ~rises[:, 1:]
+    are_low = are_tops & (curves[:, :-1] < bars[:, None])
+    return (are_tops.sum(axis=1) > 1) & are_low.any(axis=1)
 
 
 def grid_error(fitter: SmallModels) -> float:

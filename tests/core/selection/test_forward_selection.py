@@ -136,6 +136,17 @@ def cut_up(share):
         yield
 
 
+def looser_screen(by):
+    """Let more candidates through: by 1, all of them."""
+    allowances = Screen.allowances
+
+    def looser(*arguments):
+        granted = allowances(*arguments)
+        return granted._replace(link=granted.link + np.float32(by))
+
+    return patch.object(Screen, "allowances", looser)
+
+
 @settings(max_examples=6)
 @given(cohorts(13, (30, 60)), st.floats(-2.5, -1.5))
 def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
@@ -151,11 +162,7 @@ def test_high_degrees_collinear_genes_and_repeated_samples(problem, threshold):
 @settings(max_examples=4)
 @given(cohorts(70), st.floats(-0.5, 2))
 def test_the_screen_changes_no_dense_graph(problem, threshold):
-    def everything(screen, curves, sizes, further):
-        return allowances(screen, curves, sizes)._replace(link=np.ones((len(sizes), 1), np.float32))
-
-    allowances = Screen.allowances
-    with patch.object(Screen, "allowances", everything):
+    with looser_screen(1):
         unscreened = fast(*problem, threshold)
     with as_if_large(0.3):
         assert_same_edges(fast(*problem, threshold), unscreened)
@@ -185,6 +192,25 @@ def test_edges_that_are_taken_back_leave_no_trace(problem, threshold, tied):
     assume(any(taken_back))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_offers_in_vain_take_no_edges_back(seed):
+    Y = literal.standardise(chain(20, 60, seed))
+    scores = np.abs(Y.T @ Y)
+    with patch.multiple(forward_selection, REACH=1, REACH_SHARE=0):
+        one_by_one = fast(Y, scores, 0)
+    might_pass, verdicts = forward_selection._Rounds.might_pass, []
+
+    def noting(*arguments):
+        verdicts.append(might_pass(*arguments))
+        return verdicts[-1]
+
+    with looser_screen(0.05), patch.object(forward_selection._Rounds, "might_pass", noting):
+        assert_same_edges(fast(Y, scores, 0), one_by_one)
+        with as_if_large(0.2):
+            assert_same_edges(fast(Y, scores, 0), one_by_one)
+    assert set(np.concatenate(verdicts)) == {True, False}
+
+
 @given(problems(most_genes=30) | cohorts(40), st.integers(0, 39), seeds)
 def test_the_evidence_of_a_model_of_any_size(problem, size, seed):
     Y = problem[0]
@@ -208,6 +234,9 @@ def test_of_two_maxima_the_papers_iteration_picks_one(scale, at_the_higher):
     assert full - empty == pytest.approx(expected, abs=2e-5)
     highest = enlarged_evidence(fitter, np.array([0, 2]), np.array([1]))[0]
     assert (highest - full < 1) == at_the_higher
+    on_grid = GridModels(fitter, np.array([[0, 2]]))
+    bars = np.array([[full - 0.5, full + 0.5]])
+    assert on_grid.exceed(np.array([0]), np.array([[1, 1]]), bars).tolist() == [[True, False]]
 
 
 def test_copies_on_a_huge_scale_do_not_stop_the_factorisation():
