@@ -84,11 +84,6 @@ class BatchFitter:
         batches += self._threads.run(afresh, wanted.batches(~has_grown, _MOST_PADDING))
         return Fitted(wanted, Curves(*table), batches, has_grown)
 
-    def evidence(self, wanted: Wanted) -> np.ndarray:
-        """Fit some models afresh, outside any round."""
-        members = wanted.members(np.arange(len(wanted.genes)))
-        return self._fitter.fit(members).curves.evidence
-
     def keep(self, fitted: Fitted, stands: np.ndarray) -> None:
         if not self._growing:
             return

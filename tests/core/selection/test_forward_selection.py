@@ -28,6 +28,7 @@ from sklearn_shrinknet._core.selection.evidence import Thresholds, peak
 from sklearn_shrinknet._core.selection.explained_shares import ExplainedShares
 from sklearn_shrinknet._core.selection.grid_factors import GridModels
 from sklearn_shrinknet._core.selection.heads import best_partners
+from sklearn_shrinknet._core.selection.rounds import Rounds
 from sklearn_shrinknet._core.selection.screening import Probes, Screen
 from sklearn_shrinknet._core.selection.small_models import SmallModels
 from sklearn_shrinknet._core.selection.tails import Tails
@@ -198,17 +199,17 @@ def test_offers_in_vain_take_no_edges_back(seed):
     scores = np.abs(Y.T @ Y)
     with patch.multiple(forward_selection, REACH=1, REACH_SHARE=0):
         one_by_one = fast(Y, scores, 0)
-    might_pass, verdicts = forward_selection._Rounds.might_pass, []
+    run, rejected = Rounds.run, []
 
-    def noting(*arguments):
-        verdicts.append(might_pass(*arguments))
-        return verdicts[-1]
+    def noting(rounds, tried, late, resuming):
+        run(rounds, tried, late, resuming)
+        rejected.extend(~rounds.are_trusted(late))
 
-    with looser_screen(0.05), patch.object(forward_selection._Rounds, "might_pass", noting):
+    with looser_screen(0.05), patch.object(Rounds, "run", noting):
         assert_same_edges(fast(Y, scores, 0), one_by_one)
         with as_if_large(0.2):
             assert_same_edges(fast(Y, scores, 0), one_by_one)
-    assert set(np.concatenate(verdicts)) == {True, False}
+    assert set(rejected) == {True, False}
 
 
 @given(problems(most_genes=30) | cohorts(40), st.integers(0, 39), seeds)
