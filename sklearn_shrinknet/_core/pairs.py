@@ -111,7 +111,7 @@ def root_mean_square(scores: Scores) -> float:
 def pair_correlations(rows: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Correlate some pairs of genes, whose ``rows`` are centred and of length 1."""
     correlations = np.empty(len(first))
-    for block in split(len(first), rows.shape[1]):
+    for block in split(len(first), 8 * rows.shape[1]):  # small enough for the cache
         correlations[block] = np.einsum("en,en->e", rows[first[block]], rows[second[block]])
     return correlations
 
