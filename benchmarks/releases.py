@@ -42,7 +42,8 @@ import numpy as np
 from sklearn_shrinknet import ShrinkNetGraph
 X = np.load("X.npy")
 options = json.loads(sys.argv[1])
-ShrinkNetGraph(**options).fit(np.random.default_rng(0).standard_normal((40, 20)).cumsum(axis=1))
+warm_up = np.random.default_rng(0).standard_normal((40, 20)).cumsum(axis=1)
+ShrinkNetGraph(**options).fit(warm_up)
 times = []
 while sum(times) < 2:
     graph = None

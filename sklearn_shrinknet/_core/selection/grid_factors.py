@@ -62,7 +62,8 @@ class GridModels:
         if unsure.any():
             owners = models[unsure.nonzero()[0]]
             members = np.column_stack([candidates[unsure], self._members[owners]])
-            above[unsure] = self._fitter.fit(members).curves.evidence > bars[unsure]
+            evidence = self._fitter.fit(members).curves.evidence
+            above[unsure] = evidence > bars[unsure]
         return above
 
 

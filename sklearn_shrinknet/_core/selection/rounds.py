@@ -70,10 +70,12 @@ class Rounds:
         factors = evidence - graph.evidence(genes)
 
         stands = np.arange(len(genes)) >= n_larger
-        linked = self._link(tried, factors[:n_ends].reshape(2, -1).max(axis=0))
+        at_both_ends = factors[:n_ends].reshape(2, -1)
+        linked = self._link(tried, at_both_ends.max(axis=0))
         stands[:n_ends] = np.concatenate([linked, linked])
         if len(late.genes):
-            passed = late.take(self._judge(late, factors[n_ends:n_larger]))
+            passing = self._judge(late, factors[n_ends:n_larger])
+            passed = late.take(passing)
             self._passed[passed.genes] = passed.partners
 
         careful = self._rejected[genes] == latest  # all that the screen let through has failed
