@@ -15,6 +15,8 @@ import pickle
 import shutil
 import sys
 import tempfile
+import warnings
+from functools import cached_property
 from pathlib import Path
 from unittest.mock import patch
 from xml.etree import ElementTree
@@ -43,9 +45,15 @@ RUNS = {
     "counts": "fit counts.csv --genes columns --counts --merge-replicates --normal-scores",
     "compare": "compare blocks.csv --genes columns --groups groups.csv --by group",
     "compare three": "compare blocks.csv --genes columns --groups groups.csv --by third",
+    "traits": "fit blocks.csv --genes columns --traits groups.csv --subjects patient",
+    "compare pairs": "compare blocks.csv --genes columns --groups groups.csv --by group "
+    "--subjects patient",
+    "replicate": "replicate modules second.csv --genes columns",
 }
 #: The runs whose tables are stored, to be read back by later releases.
-STORED_RUNS = ("fit", "fdr", "modules", "compare")
+STORED_RUNS = ("demo", "fit", "fdr", "modules", "traits", "compare", "compare pairs", "replicate")
+#: Up to this many genes, a fit stores its scores as a square matrix.
+WHOLE_UP_TO = "_core.ranking.scores.WHOLE_UP_TO"
 GENE_SETS = {"first": ["g0", "g1", "g2", "g3", "g4"], "second": ["g6", "g7", "g8", "g13"]}
 
 
@@ -58,9 +66,9 @@ def data():
     return frame, ["a", "b"] * 30
 
 
-def blocks():
+def blocks(start=1.0):
     """Return 120 samples of 14 genes with two modules, and groups that differ in one link."""
-    X = np.sin(np.arange(1.0, 1921).reshape(120, 16) ** 2)
+    X = np.sin(np.arange(start, start + 1920).reshape(120, 16) ** 2)
     X[:, :5] += 1.5 * X[:, [14]]
     X[:, 5:10] += 1.5 * X[:, [15]]
     X[:60, 11] += 2 * X[:60, 10]
@@ -69,21 +77,48 @@ def blocks():
     return pd.DataFrame(X[:, :14].round(4), samples, genes), ["a"] * 60 + ["b"] * 60
 
 
+def second_cohort():
+    return blocks(start=5001.0)[0].rename(lambda sample: f"new {sample}")
+
+
+def patients():
+    """Pair each sample of the first group of `blocks` with one of the second."""
+    return [f"p{sample % 60}" for sample in range(120)]
+
+
 def counts():
     return (40 * 2 ** blocks()[0]).round()
 
 
-def signatures():
-    """Map each public function, class and method to its parameters."""
-    found = {}
+def public_names():
     for suffix in MODULES:
         module = importlib.import_module(PACKAGE + suffix)
         for name in module.__all__:
-            value = getattr(module, name)
-            found[f"{suffix}.{name}"] = _parameters(value)
-            for member, method in inspect.getmembers(value, inspect.isfunction):
-                if not member.startswith("_") and method.__module__.startswith(PACKAGE):
-                    found[f"{suffix}.{name}.{member}"] = _parameters(method)
+            yield f"{suffix}.{name}", getattr(module, name)
+
+
+def signatures():
+    """Map each public function, class, method and class method to its parameters."""
+    found = {}
+    for name, value in public_names():
+        found[name] = _parameters(value)
+        for member, method in inspect.getmembers(value, _is_function_or_class_method):
+            if not member.startswith("_") and method.__module__.startswith(PACKAGE):
+                found[f"{name}.{member}"] = _parameters(method)
+    return found
+
+
+def _is_function_or_class_method(member):
+    return inspect.isfunction(member) or inspect.ismethod(member)
+
+
+def properties():
+    """Map each public class to its public properties."""
+    found = {}
+    for name, value in public_names():
+        members = inspect.getmembers(value, lambda it: isinstance(it, property | cached_property))
+        if members:
+            found[name] = {member: "property" for member, _ in members if member[0] != "_"}
     return found
 
 
@@ -133,7 +168,9 @@ def write_inputs():
     X.to_csv("blocks.csv")
     counts().to_csv("counts.csv")
     thirds = np.repeat(["x", "y", "z"], 40)
-    pd.DataFrame({"group": groups, "third": thirds}, X.index).to_csv("groups.csv")
+    sheet = {"group": groups, "third": thirds, "patient": patients()}
+    pd.DataFrame(sheet, X.index).to_csv("groups.csv")
+    second_cohort().to_csv("second.csv")
     lines = ["\t".join([name, "na", *genes]) for name, genes in GENE_SETS.items()]
     Path("sets.gmt").write_text("\n".join(lines))
 
@@ -146,7 +183,7 @@ def finished(runs):
         with contextlib.chdir(name), contextlib.redirect_stderr(io.StringIO()):
             write_inputs()
             for run in runs:
-                assert main([*RUNS[run].split(), "--quiet", "--out", run]) == 0
+                assert main([*RUNS[run].split(), "--quiet", "--out", run]) == 0, run
         yield Path(name)
 
 
@@ -219,7 +256,8 @@ def numbers(fit, X, covariates):
     """Return all that a fit holds, and all that its methods compute."""
     stored = [name for name in vars(fit) if name.endswith("_") and not name.startswith("_")]
     lazy = [name for name in ("coef_", "partial_correlation_") if hasattr(fit, name)]
-    found = {name: getattr(fit, name) for name in stored + lazy if name != "edges_"}
+    found = {name: getattr(fit, name) for name in stored + lazy}
+    found = {name: value for name, value in found.items() if name not in ("edges_", "estimator_")}
     found |= {f"edges_ {name}": column for name, column in fit.edges_.items()}
     found |= {f"top_edges {name}": column for name, column in fit.top_edges(12).items()}
     found |= {"get_precision": fit.get_precision(), "score": fit.score(X, covariates=covariates)}
@@ -269,7 +307,7 @@ def composite_numbers(fitted):
         of_modules[f"enrichment {name}"] = column.tolist()
     of_modules |= numbers(modules.graph_, X, groups)
 
-    of_comparison = _fitted_values(comparison, without=("graphs_", "edges_"))
+    of_comparison = _fitted_values(comparison, without=("graphs_", "edges_", "modules_"))
     for name, column in comparison.edges_.items():
         of_comparison[f"edges_ {name}"] = column
     of_comparison["first graph"] = comparison.graphs_[0].edges_["score"]
@@ -280,6 +318,75 @@ def composite_numbers(fitted):
     }
     found = {"modules": of_modules, "comparison": of_comparison, "pipeline": of_pipeline}
     return {fit: _as_lists(values) for fit, values in found.items()}
+
+
+def with_outlier():
+    X = blocks()[0]
+    X.loc["s7"] *= 12
+    return X
+
+
+def study_fits():
+    """Fit with subjects, covariates and findings, and make the other results that users keep."""
+    from sklearn_shrinknet import DifferentialGraph, GeneModules, ShrinkNetGraph, preprocessing
+    from sklearn_shrinknet.model_selection import EdgeReliability, replicate
+
+    X, groups = blocks()
+    batches = ["u", "v", "w"] * 40
+    design = {"covariates": batches, "subjects": patients()}
+    with warnings.catch_warnings(action="ignore"):
+        findings = EdgeReliability().fit(with_outlier())
+    modules = GeneModules(EdgeReliability()).fit(X, **design)
+    return {
+        "triangle": ShrinkNetGraph().fit(X),
+        "findings": findings,
+        "cut": EdgeReliability(max_noise=0.013).fit(X, **design),
+        "modules": modules,
+        "comparison": DifferentialGraph(n_permutations=99).fit(X, groups, **design),
+        "replication": replicate(modules, second_cohort(), covariates=batches),
+        "checks": preprocessing.check_expression(with_outlier()),
+    }
+
+
+def study_attributes():
+    """Map each estimator of `study_fits` to its public attributes."""
+    fitted = study_fits()
+    return {name: _attribute_types(fit) for name, fit in fitted.items() if hasattr(fit, "fit")}
+
+
+def study_numbers(fitted):
+    """Return all that the `study_fits` hold, and what their methods compute."""
+    X, groups = blocks()
+    batches = ["u", "v", "w"] * 40
+    found = {}
+    for name, covariates in {"triangle": None, "findings": None, "cut": batches}.items():
+        fit = fitted[name]
+        found[name] = numbers(fit, X, covariates)
+        for member in ("edge_scores_", "precision_", "covariance_", "findings_", "gene_names_"):
+            found[name][member] = getattr(fit, member)
+
+    modules = fitted["modules"]
+    found["modules"] = _fitted_values(modules, without=("graph_", "members_"))
+    found["modules"]["transform"] = modules.transform(X, covariates=batches)
+    traits = pd.DataFrame({"group": groups}, X.index)
+    found["modules"] |= _columns(modules.associate(X, traits, subjects=patients()), "associate")
+
+    comparison = fitted["comparison"]
+    found["comparison"] = _fitted_values(comparison, without=("graphs_", "edges_", "modules_"))
+    found["comparison"] |= _columns(comparison.edges_, "edges_")
+    found["comparison"] |= _columns(comparison.modules_ | {"genes": np.empty(0)}, "modules_")
+
+    replication = dict(fitted["replication"])
+    found["replication"] = _columns(replication.pop("edges"), "edges")
+    found["replication"] |= _columns(replication.pop("modules"), "modules") | replication
+
+    (finding,) = fitted["checks"]
+    found["checks"] = {"kind": finding.kind, "names": finding.names, "message": finding.message}
+    return {fit: _as_lists(values) for fit, values in found.items()}
+
+
+def _columns(table, prefix):
+    return {f"{prefix} {name}": column.tolist() for name, column in table.items()}
 
 
 def _fitted_values(fit, without):
@@ -293,10 +400,12 @@ def _as_lists(values):
 
 PARTS = {
     "signatures": signatures,
+    "properties": properties,
     "flags": flags,
     "outputs": outputs,
     "attributes": attributes,
     "composite attributes": composite_attributes,
+    "study attributes": study_attributes,
 }
 
 if __name__ == "__main__":
@@ -313,5 +422,10 @@ if __name__ == "__main__":
     fitted = composite_fits()
     (release / "composites.pickle").write_bytes(pickle.dumps(fitted))
     (release / "composites.json").write_text(json.dumps(composite_numbers(fitted)) + "\n")
+
+    with patch(f"{PACKAGE}.{WHOLE_UP_TO}", 0):  # so that these small fits hold a Triangle
+        fitted = study_fits()
+    (release / "studies.pickle").write_bytes(pickle.dumps(fitted))
+    (release / "studies.json").write_text(json.dumps(study_numbers(fitted)) + "\n")
 
     store_folders(release / "folders")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from sklearn_shrinknet import ShrinkNetGraph, metrics
+from sklearn_shrinknet import GeneModules, ShrinkNetGraph, metrics
 
 from . import describe
 
@@ -66,3 +66,13 @@ def test_a_lost_name_is_noticed(monkeypatch):
     monkeypatch.setattr(metrics, "__all__", [name for name in metrics.__all__ if name != "f_score"])
     released = json.loads(RELEASES[0].read_text())["signatures"]
     assert breaks(released, describe.signatures()) == ["/.metrics.f_score: gone"]
+
+
+@pytest.mark.parametrize(
+    ("part", "owner", "member"),
+    [("signatures", GeneModules, "from_graph"), ("properties", ShrinkNetGraph, "coef_")],
+)
+def test_a_lost_class_method_or_property_is_noticed(part, owner, member, monkeypatch):
+    monkeypatch.delattr(owner, member)
+    (found,) = breaks(json.loads(RELEASES[-1].read_text())[part], describe.PARTS[part]())
+    assert found.endswith(f"{member}: gone")

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from sklearn.base import clone
 
 from sklearn_shrinknet import io, plot
+from sklearn_shrinknet._core.triangle import Triangle
 
 from ..samples import chain, named, pairs_of
 from . import describe
@@ -23,6 +24,7 @@ STORED = [
 COMPOSITES = [
     pytest.param(path, id=path.parent.name) for path in sorted(HERE.glob("*/composites.json"))
 ]
+STUDIES = [pytest.param(path, id=path.parent.name) for path in sorted(HERE.glob("*/studies.json"))]
 
 
 def load(path):
@@ -82,3 +84,23 @@ def test_stored_modules_and_comparisons_are_written_and_drawn(path, name, tmp_pa
     io.write_report(fit, tmp_path / "report.html")
     assert "Fitted 120 samples and 14 genes" in (tmp_path / "report.html").read_text("utf-8")
     assert {"g10", "g11"} <= {text.get_text() for text in plot.plot_network(fit).texts}
+
+
+@pytest.mark.parametrize("path", STUDIES)
+def test_stored_studies_keep_their_numbers(path):
+    fitted = load(path)
+    assert isinstance(fitted["triangle"].compact_.scores, Triangle)
+    assert len(fitted["cut"].edges_["score"]) < len(fitted["cut"].estimator_.edges_["score"])
+    for copy in (fitted, pickle.loads(pickle.dumps(fitted))):
+        found = describe.study_numbers(copy)
+        for name, recorded in json.loads(path.read_text()).items():
+            assert_recorded(found[name], recorded)
+
+
+@pytest.mark.parametrize("path", STUDIES)
+@pytest.mark.parametrize("name", ["findings", "cut", "modules", "comparison", "replication"])
+def test_stored_studies_are_written(path, name, tmp_path):
+    result = load(path)[name]
+    io.write_results(result, tmp_path, figure_formats=())
+    edges = result["edges"] if name == "replication" else getattr(result, "graph_", result).edges_
+    assert io.read_results(tmp_path).edges["source"].tolist() == list(edges["source"])
