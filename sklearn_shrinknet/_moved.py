@@ -5,25 +5,28 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-#: From a module of an earlier release to the class that it held, and the module that holds it now.
+#: For each module of an earlier release that is gone: where each of its classes is now.
+#: A module that still exists must instead import the classes that have left it.
 MOVED = {
-    "_core.posterior_rows": ("Penalties", "_core.ranking.posterior_rows"),
-    "_covariates": ("Adjustment", "_input.covariates"),
-    "_differential": ("DifferentialGraph", "_estimators.differential"),
-    "_gene_modules": ("GeneModules", "_estimators.gene_modules"),
-    "_shrinknet": ("ShrinkNetGraph", "_estimators.shrinknet"),
+    "_core.posterior_rows": {"Penalties": "_core.ranking.posterior_rows.Penalties"},
+    "_covariates": {"Adjustment": "_input.covariates.Adjustment"},
+    "_differential": {"DifferentialGraph": "_estimators.differential.DifferentialGraph"},
+    "_gene_modules": {"GeneModules": "_estimators.gene_modules.GeneModules"},
+    "_input.artefacts": {"ArtefactWarning": "preprocessing.ArtefactWarning"},
+    "_input.finding": {"Finding": "_diagnostics.finding.Finding"},
+    "_shrinknet": {"ShrinkNetGraph": "_estimators.shrinknet.ShrinkNetGraph"},
 }
 
 
 class _OldModule(ModuleType):
-    """Stands in for a module that is gone, and imports its class only when asked for it."""
+    """Stands in for a module that is gone, and imports a class only when asked for it."""
 
     def __getattr__(self, name: str) -> Any:
-        old_module = self.__name__.removeprefix(f"{__package__}.")
-        moved_class, new_module = MOVED[old_module]
-        if name != moved_class:
+        classes = MOVED[self.__name__.removeprefix(f"{__package__}.")]
+        if name not in classes:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f".{new_module}", __package__), name)
+        module, _, new_name = classes[name].rpartition(".")
+        return getattr(import_module(f".{module}", __package__), new_name)
 
 
 def register_old_modules() -> None:

@@ -17,8 +17,8 @@ from .._core.pairs import entries_of, symmetric, top_pairs
 from .._core.refit.precision import shrinkage_intensity
 from .._core.refit.signs import local_signs
 from .._core.triangle import Scores
+from .._diagnostics.artefacts import Finding, announce, find_artefacts
 from .._extras import require
-from .._input.artefacts import Finding, announce, find_artefacts
 from .._input.memory import check_memory
 from .._input.parameters import BOOLEAN, VERBOSE, Range, check_parameter
 from .._input.preparation import Prepared, prepare

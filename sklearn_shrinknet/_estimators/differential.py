@@ -17,8 +17,8 @@ from .._core.differences.permutations import p_values, shuffled_statistics
 from .._core.differences.power import detectable_change
 from .._core.differences.statistics import averaging, correlations
 from .._core.pairs import adjacency
-from .._input.artefacts import Finding, announce, find_artefacts, unchecked
-from .._input.group_artefacts import unlike_ties
+from .._diagnostics.artefacts import Finding, announce, find_artefacts, unchecked
+from .._diagnostics.group_artefacts import unlike_ties
 from .._input.groups import Grouped, like, read_design, rows_of, split_into_groups
 from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, PROBABILITY, Range, check_parameter

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._input.artefacts import unchecked
+from .._diagnostics.artefacts import unchecked
 from .base import BaseGraph
 from .gene_modules import GeneModules
 from .purpose import as_trial

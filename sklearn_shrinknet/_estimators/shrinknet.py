@@ -33,10 +33,10 @@ from .._core.selection.null_proportion import null_proportions
 from .._core.selection.stops import until_stop
 from .._core.spectrum import Spectrum
 from .._core.triangle import Scores
-from .._input.artefacts import Finding, announce, too_dense, too_few_samples
+from .._diagnostics.artefacts import Finding, announce, small_overlap, too_dense, too_few_samples
 from .._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from .._input.preparation import Prepared
-from .._input.prior_network import known_pairs, small_overlap
+from .._input.prior_network import known_pairs
 from .._progress import stage
 from .base import BaseGraph, Graph, edge_ends
 from .purpose import is_hasty

@@ -1,7 +1,7 @@
 """Turn a prior network, in any of its forms, into a matrix over the data's genes."""
 
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -10,13 +10,11 @@ from scipy import sparse
 
 from .._core.pairs import adjacency
 from .._messages import counted, first_few
-from .artefacts import Finding
 from .names import match_names
 from .table import spelt
 from .validation import column_labels
 
 _FORMS = "a genes × genes matrix, pairs of gene names, or a networkx graph"
-_FEW_PAIRS = 5
 
 
 class _Positions(NamedTuple):
@@ -79,23 +77,6 @@ def _matched_pairs(
         if first != second:
             matched.append((first, second))
     return matched
-
-
-def small_overlap(known: np.ndarray | None, names: np.ndarray) -> Iterator[Finding]:
-    """Check that a prior has enough pairs among the genes to learn anything from."""
-    if known is None:
-        return
-    n_pairs = int(np.count_nonzero(known)) // 2
-    if n_pairs >= min(_FEW_PAIRS, len(names) - 1):
-        return
-    genes = names[known.any(axis=0)].tolist()
-    yield Finding(
-        "small_prior",
-        genes,
-        f"The prior network has only {counted(n_pairs, 'pair')} among these genes "
-        f"({first_few(genes, 4)}): too few to learn its worth from, so it hardly changes the "
-        "fit. Check that its names match, or give a larger one, as --prior or prior_network.",
-    )
 
 
 def _as_pairs(prior: Any, names: np.ndarray) -> list[Any] | _Positions:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._input.dependence import warns_of_dependence
+from .._diagnostics.dependence import warns_of_dependence
 from .._messages import counted
 from ..model_selection import EdgeReliability
 from .network import SOLID

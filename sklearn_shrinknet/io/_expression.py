@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from .._diagnostics.scale import raw_scale
 from .._input.containers import new_anndata
 from .._input.parameters import BOOLEAN, check_parameter
-from .._input.scale import raw_scale
 from ._choices import Choices
 from ._reading import read_table
 from ._telling import tell_reading

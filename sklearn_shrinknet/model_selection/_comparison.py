@@ -10,8 +10,8 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.model_selection import KFold, check_cv
 
 from .. import metrics
+from .._diagnostics.artefacts import announce
 from .._extras import require
-from .._input.artefacts import announce
 from .._input.validation import as_symmetric, column_labels
 from .._progress import run_tasks
 from ._fitting import call_on_rows, findings_of, graph_over_genes, indexable, named_estimators

@@ -11,12 +11,12 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing  # public, despite its name
 
+from .._diagnostics.artefacts import Finding, announce, small_overlap, unchecked
 from .._estimators.base import BaseGraph
 from .._estimators.purpose import as_trial
 from .._estimators.shrinknet import ShrinkNetGraph
-from .._input.artefacts import Finding, announce, unchecked
 from .._input.covariates import check_rows
-from .._input.prior_network import known_pairs, small_overlap
+from .._input.prior_network import known_pairs
 from .._input.table import unwrap
 from .._input.validation import as_floats, constant_columns, gene_names
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph

@@ -9,9 +9,9 @@ from sklearn.utils import _safe_indexing  # public, despite its name
 
 from .._core.reliability.noise_model import Edges, TestedEdges, evidence
 from .._core.reliability.sign_test import Profiles, flips, t_values
+from .._diagnostics.artefacts import unchecked
 from .._estimators.base import BaseGraph, edge_ends, pair_ends
 from .._estimators.purpose import as_trial, in_haste
-from .._input.artefacts import unchecked
 from .._input.profiles import profiles_of, varying_genes
 
 #: With fewer samples in a half, less the rank of its covariates, a sign says too little.

@@ -24,10 +24,10 @@ from .._core.reliability.noise_model import (
     running_means,
 )
 from .._core.reliability.sign_test import Profiles
+from .._diagnostics.artefacts import announce, find_artefacts
 from .._estimators.base import BaseGraph, edge_ends, fitting, pair_ends
 from .._estimators.purpose import already_checked
 from .._estimators.wrapping import Wrapper
-from .._input.artefacts import announce, find_artefacts
 from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, Range, check_parameter
 from .._input.preparation import Prepared

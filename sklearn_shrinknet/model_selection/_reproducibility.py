@@ -11,8 +11,8 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Bunch, check_random_state
 
 from .. import metrics
+from .._diagnostics.artefacts import announce
 from .._extras import require
-from .._input.artefacts import announce
 from .._input.memory import check_memory
 from .._input.parameters import Range, check_parameter
 from .._input.table import aliases_of

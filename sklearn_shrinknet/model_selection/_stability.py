@@ -11,9 +11,9 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import check_random_state
 
 from .._core.pairs import count_pairs
+from .._diagnostics.artefacts import Finding
 from .._estimators.base import BaseGraph, Graph
 from .._estimators.shrinknet import ShrinkNetGraph
-from .._input.artefacts import Finding
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from .._input.preparation import Prepared
 from .._input.validation import MIN_SAMPLES

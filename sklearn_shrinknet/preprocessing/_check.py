@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.artefacts import Finding, find_artefacts, too_few_samples
+from .._diagnostics.artefacts import Finding, find_artefacts, too_few_samples
 from .._input.covariates import project_out
 from .._input.table import unwrap
 from .._input.validation import as_floats, check_size, constant_columns, gene_names, sample_names

@@ -9,8 +9,8 @@ from scipy import sparse
 from sklearn.utils import Tags
 
 from .._core.columns import column_sums, map_values, row_sums
-from .._input.advice import leaving_out
-from .._input.scale import lie_far_below_one, share_of_whole_numbers, some_values
+from .._diagnostics.advice import leaving_out
+from .._diagnostics.scale import lie_far_below_one, share_of_whole_numbers, some_values
 from .._input.table import Table
 from .._messages import counted, first_few
 from ._transformer import GeneTransformer

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.columns import column_sums, describe_columns
 from .._core.variance_trend import variability_of_counts
-from .._input.artefacts import announce
+from .._diagnostics.artefacts import announce
 from .._input.names import match_names
 from .._input.parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_parameter
 from .._input.table import Table, spelt

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._core.columns import describe_columns, map_values
-from .._input.scale import base_of_logged_counts, common_level
+from .._diagnostics.scale import base_of_logged_counts, common_level
 from .._input.table import Table
 from ._account import Account
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core.columns import row_sums
-from .._input.finding import Finding
-from .._input.scale import (
+from .._diagnostics.finding import Finding
+from .._diagnostics.scale import (
     are_standardised,
     base_of_logged_counts,
     look_logged,

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._core.columns import column_sums, describe_columns, map_values
-from .._input.artefacts import announce, unchecked
-from .._input.scale import lie_far_below_one, raw_scale, some_values
+from .._diagnostics.artefacts import announce, unchecked
+from .._diagnostics.scale import lie_far_below_one, raw_scale, some_values
 from .._input.table import Table
 from .._input.validation import MIN_SAMPLES
 from .._messages import counted, first_few

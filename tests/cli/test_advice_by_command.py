@@ -7,7 +7,7 @@ import pytest
 
 from sklearn_shrinknet._cli.advice import Advice
 from sklearn_shrinknet._cli.arguments import parse_arguments
-from sklearn_shrinknet._input.artefacts import too_dense, too_few_samples
+from sklearn_shrinknet._diagnostics.artefacts import too_dense, too_few_samples
 from sklearn_shrinknet.preprocessing import check_expression
 from tests.cli.advice import offers
 from tests.samples import planted

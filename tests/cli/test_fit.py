@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 from sklearn_shrinknet import ShrinkNetGraph, __version__, io
+from sklearn_shrinknet._output.folder import writing
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
-from sklearn_shrinknet.io._folder import writing
 from tests.samples import chain, named
 
 X = named(chain(48, 12).round(4) + 8)

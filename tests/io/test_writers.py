@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sklearn_shrinknet import ShrinkNetGraph, io
-from sklearn_shrinknet.io._writers.graphml import graphml_lines
+from sklearn_shrinknet._output.files.graphml import graphml_lines
 from tests.samples import chain, named, pairs_of
 
 NAMES = ["=SUM(A1)", "+1", "-x", "@y", "a<b&c", r"$\nonsense{$", "'quoted", "007"]

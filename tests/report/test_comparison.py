@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from sklearn_shrinknet import DifferentialGraph
-from sklearn_shrinknet._report.data import comparison as comparison_data
+from sklearn_shrinknet._output.report.data import comparison as comparison_data
 from sklearn_shrinknet.plot._style import EDGE_COLOURS
 from tests.samples import named, rewired
 

@@ -13,10 +13,10 @@ from sklearn_shrinknet import (
     GeneModules,
     ShrinkNetGraph,
     __version__,
-    _report,
     baselines,
     io,
 )
+from sklearn_shrinknet._output import report as _report
 from sklearn_shrinknet.model_selection import EdgeReliability, StabilitySelection
 from sklearn_shrinknet.preprocessing import prepare_expression
 from tests.samples import counts, rewired

@@ -9,7 +9,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.metrics import r2_score
 
 from sklearn_shrinknet import GeneModules
-from sklearn_shrinknet._report.data import samples as sample_data
+from sklearn_shrinknet._output.report.data import samples as sample_data
 
 from .browsing import attributes, cohort, follow, go, module_of, modules, number, places, rows
 

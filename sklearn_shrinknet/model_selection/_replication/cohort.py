@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.reliability.sign_test import Profiles
-from ..._input.artefacts import announce, find_artefacts
+from ..._diagnostics.artefacts import announce, find_artefacts
 from ..._input.containers import as_table
 from ..._input.covariates import project_out
 from ..._input.history import logger

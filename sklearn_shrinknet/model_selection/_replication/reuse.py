@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.stats import zscore
 
-from ..._input.advice import leaving_out
+from ..._diagnostics.advice import leaving_out
 from ..._input.history import logger
 from ..._input.training import Training
 from ..._messages import first_few

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.differences.groups import fisher_z
-from ..._estimators.differential import DifferentialGraph
-from ..._messages import printable
-from ..._results.analysis import Analysis
-from ..._results.comparison import (
+from ...._core.differences.groups import fisher_z
+from ...._estimators.differential import DifferentialGraph
+from ...._messages import printable
+from ...._results.analysis import Analysis
+from ...._results.comparison import (
     ComparedModule,
     ComparedValues,
     RewiredGene,
@@ -16,8 +16,8 @@ from ..._results.comparison import (
     compared_modules,
     rewired_genes,
 )
-from ..._results.network import Network, partial_columns
-from ...plot._style import module_colour
+from ...._results.network import Network, partial_columns
+from ....plot._style import module_colour
 from .packing import packed, rounded, some_of
 
 #: So many of the changed edges, the best, come with their samples.

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..._estimators.differential import DifferentialGraph
-from ..._messages import distinct_labels
-from ..._results.analysis import Analysis
-from ..._results.network import network_of
-from ...plot._style import EDGE_COLOURS
+from ...._estimators.differential import DifferentialGraph
+from ...._messages import distinct_labels
+from ...._results.analysis import Analysis
+from ...._results.network import network_of
+from ....plot._style import EDGE_COLOURS
 from .comparison import comparison_data
 from .edges import edge_data
 from .expression import expression_data

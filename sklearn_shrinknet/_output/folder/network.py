@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._results.analysis import Analysis
 from ..._results.network import best_sets
-from .._writers.network import edge_columns, ranked_node_columns
+from ..files.network import edge_columns, ranked_node_columns
 
 Columns = dict[str, Any]
 

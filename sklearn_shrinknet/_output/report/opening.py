@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from .._estimators.base import BaseGraph
-from .._estimators.differential import DifferentialGraph
-from .._estimators.gene_modules import GeneModules
-from .._input.dependence import warns_of_dependence
-from .._messages import counted
-from .._results.analysis import Analysis
-from .._results.modules import TRAIT_LEVEL
-from .._results.network import SOLID, best_sets, graph_of, network_of
-from .._results.reliability import CAVEAT, is_weighed
-from .._results.summary import what_was_found
-from .._results.verdict import comparison_answers, comparison_limits
-from ..model_selection import EdgeReliability
+from ..._diagnostics.dependence import warns_of_dependence
+from ..._estimators.base import BaseGraph
+from ..._estimators.differential import DifferentialGraph
+from ..._estimators.gene_modules import GeneModules
+from ..._messages import counted
+from ..._results.analysis import Analysis
+from ..._results.modules import TRAIT_LEVEL
+from ..._results.network import SOLID, best_sets, graph_of, network_of
+from ..._results.reliability import CAVEAT, is_weighed
+from ..._results.summary import what_was_found
+from ..._results.verdict import comparison_answers, comparison_limits
+from ...model_selection import EdgeReliability
 from .data.edges import has_noise
 
 #: So many edges, or genes of a module, are named.

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ... import __version__
+from ..._diagnostics.dependence import warns_of_dependence
 from ..._estimators.differential import DifferentialGraph
 from ..._estimators.gene_modules import GeneModules
 from ..._input.containers import names_of
-from ..._input.dependence import warns_of_dependence
 from ..._input.history import history_of
 from ..._results.analysis import Analysis
 from ..._results.network import SOLID, method_of

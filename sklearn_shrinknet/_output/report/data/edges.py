@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._results.network import SOLID, Network
+from ...._results.network import SOLID, Network
 from .packing import rounded
 
 #: A network with more edges is thinned, at about 28 bytes an edge.

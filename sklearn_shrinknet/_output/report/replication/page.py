@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from string import Template
 from typing import Any
 
-from ... import __version__
-from ..._results.replication import describe_replication, noise_of, strongest_first, tiers
-from ...model_selection._replication.trial import Replication
+from .... import __version__
+from ...._results.replication import describe_replication, noise_of, strongest_first, tiers
+from ....model_selection._replication.trial import Replication
 from ..markup import items, own_file, paragraphs, text, warning_box
 
 _EDGES_SHOWN = 50

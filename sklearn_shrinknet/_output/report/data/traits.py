@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..._input.traits import Trait
-from ..._messages import printable
-from ..._results.analysis import Analysis
-from ..._results.modules import TRAIT_LEVEL
+from ...._input.traits import Trait
+from ...._messages import printable
+from ...._results.analysis import Analysis
+from ...._results.modules import TRAIT_LEVEL
 from .packing import rounded
 
 #: Of more traits, the page has those that some module follows most clearly.

@@ -7,11 +7,11 @@ from typing import Any
 
 from ..._input.containers import names_of
 from ..._input.history import history_of
-from ..._report.replication.page import render_replication
 from ..._results.replication import describe_replication
 from ...model_selection._replication.trial import Replication
-from .._writers.replacing import write_text
-from .._writers.tables import write_table
+from ..files.replacing import write_text
+from ..files.tables import write_table
+from ..report.replication.page import render_replication
 from .record import RECORD, about_the_data, store_record
 from .staging import check_folder, staged
 

@@ -22,6 +22,7 @@ from .scale import (
 )
 
 _FDR = 'use ShrinkNetGraph(selection="fdr")'
+_FEW_PAIRS = 5
 
 _checking = ContextVar("checking", default=True)
 
@@ -129,6 +130,23 @@ def too_dense(n_samples: int, degrees: np.ndarray, genes: np.ndarray) -> Iterato
             f"than {counted(n_samples, 'sample')} can support. The default rule has run far down "
             f"the ranking, and many of its later edges are false. To stop it earlier, {_FDR}.",
         )
+
+
+def small_overlap(known: np.ndarray | None, names: np.ndarray) -> Iterator[Finding]:
+    """Check that a prior has enough pairs among the genes to learn anything from."""
+    if known is None:
+        return
+    n_pairs = int(np.count_nonzero(known)) // 2
+    if n_pairs >= min(_FEW_PAIRS, len(names) - 1):
+        return
+    genes = names[known.any(axis=0)].tolist()
+    yield Finding(
+        "small_prior",
+        genes,
+        f"The prior network has only {counted(n_pairs, 'pair')} among these genes "
+        f"({first_few(genes, 4)}): too few to learn its worth from, so it hardly changes the "
+        "fit. Check that its names match, or give a larger one, as --prior or prior_network.",
+    )
 
 
 def _empty_samples(values: np.ndarray) -> np.ndarray:

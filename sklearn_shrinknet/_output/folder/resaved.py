@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .._writers.tables import read_table
+from ..files.tables import read_table
 
 #: The columns that every release has written, by the file's name.
 _KEYS = {

@@ -11,13 +11,13 @@ from ..._estimators.differential import DifferentialGraph
 from ..._extras import require
 from ..._input.parameters import check_parameter
 from ..._progress import stage
-from ..._report.page import render_page
 from ..._results.analysis import analyse, usable_traits
 from ..._results.network import Result
 from ...model_selection._replication.trial import Replication
-from .._writers.network import write_graphml
-from .._writers.replacing import PathLike, write_text
-from .._writers.tables import write_table
+from ..files.network import write_graphml
+from ..files.replacing import PathLike, write_text
+from ..files.tables import write_table
+from ..report.page import render_page
 from . import comparison, network
 from .pictures import FORMATS, painters, write_picture
 from .record import RECORD, write_record

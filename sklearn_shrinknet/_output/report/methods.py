@@ -5,16 +5,16 @@ import platform
 from importlib.metadata import version
 from typing import Any
 
-from .. import ShrinkNetGraph, __version__
-from .._estimators.base import BaseGraph
-from .._estimators.differential import DifferentialGraph
-from .._input.history import history_of
-from .._messages import counted, first_few
-from .._results.analysis import Analysis
-from .._results.modules import modules_method, traits_method
-from .._results.network import Result, graph_of, method_of
-from .._results.reliability import reliability_method
-from ..model_selection import EdgeReliability
+from ... import ShrinkNetGraph, __version__
+from ..._estimators.base import BaseGraph
+from ..._estimators.differential import DifferentialGraph
+from ..._input.history import history_of
+from ..._messages import counted, first_few
+from ..._results.analysis import Analysis
+from ..._results.modules import modules_method, traits_method
+from ..._results.network import Result, graph_of, method_of
+from ..._results.reliability import reliability_method
+from ...model_selection import EdgeReliability
 
 CITATION = (
     "Leday, de Gunst, Kpogbezan, van der Vaart, van Wieringen and van de Wiel (2017). Gene network "

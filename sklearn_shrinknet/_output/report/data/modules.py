@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._estimators.gene_modules import GeneModules
-from ..._messages import printable
-from ..._results.modules import Family, families_of, module_titles
-from ..._results.network import NAMING_LEVEL, Network, best_sets
-from ...plot._style import MODULE_COLOURS, NO_MODULE_COLOUR, module_colour
+from ...._estimators.gene_modules import GeneModules
+from ...._messages import printable
+from ...._results.modules import Family, families_of, module_titles
+from ...._results.network import NAMING_LEVEL, Network, best_sets
+from ....plot._style import MODULE_COLOURS, NO_MODULE_COLOUR, module_colour
 from .packing import rounded
 
 _NAMING_GENES = 3

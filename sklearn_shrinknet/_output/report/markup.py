@@ -6,7 +6,7 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-from .._messages import printable
+from ..._messages import printable
 
 
 def text(words: Any) -> str:

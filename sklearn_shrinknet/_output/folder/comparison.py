@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._results.analysis import Analysis
 from ..._results.comparison import cautions_of, compared_modules, module_labels
-from .._writers.network import edge_columns, node_columns
+from ..files.network import edge_columns, node_columns
 
 Columns = dict[str, Any]
 

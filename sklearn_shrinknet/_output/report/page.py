@@ -2,9 +2,9 @@
 
 from string import Template
 
-from .._estimators.differential import DifferentialGraph
-from .._results.analysis import Analysis
-from .._results.summary import what_was_fitted
+from ..._estimators.differential import DifferentialGraph
+from ..._results.analysis import Analysis
+from ..._results.summary import what_was_fitted
 from .data import page_data
 from .markup import embedded_json, items, own_file, paragraphs, text, warning_box
 from .methods import CITATION, methods

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._input.table import unwrap
-from ..._input.traits import Trait, as_frame, in_order_of, read_trait
-from ..._messages import printable
-from ..._results.analysis import Analysis
-from ..._results.samples import Components
+from ...._input.table import unwrap
+from ...._input.traits import Trait, as_frame, in_order_of, read_trait
+from ...._messages import printable
+from ...._results.analysis import Analysis
+from ...._results.samples import Components
 from .packing import rounded, some_of
 
 #: Of more samples, so many are drawn at random, and the outliers are added.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sklearn.utils import Bunch
 
-from .._writers.replacing import PathLike
+from ..files.replacing import PathLike
 from .record import read_record, recorded_files
 from .resaved import read_unchanged
 

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..._report.page import render_page
 from ..._results.analysis import analyse
 from ..._results.network import Result
+from ..report.page import render_page
 from .replacing import PathLike, write_text
 
 
