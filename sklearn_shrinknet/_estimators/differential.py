@@ -11,11 +11,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.differences.changes import Changes, edge_changes, module_changes
 from .._core.differences.design import Design
-from .._core.differences.edge_tests import EdgeResults, changed_pairs
-from .._core.differences.measures import measure
-from .._core.differences.permutations import p_values, shuffled_statistics
-from .._core.differences.power import detectable_change
-from .._core.differences.statistics import averaging, correlations
+from .._core.differences.edge_tests import EdgeResults, changed_pairs, detectable_change
+from .._core.differences.permutations import p_values, permutation_statistics
+from .._core.differences.statistics import averaging, choose_variables, correlations
 from .._core.pairs import adjacency
 from .._diagnostics.artefacts import Finding, announce, find_artefacts, unchecked
 from .._diagnostics.group_artefacts import unlike_ties
@@ -243,17 +241,19 @@ class DifferentialGraph(Wrapper):
         modules = pooled_modules(pooled, grouped.pooled)
         stored = pooled.compact_
         assert stored.precision is not None
-        measured = measure(grouped.pooled, stored.precision, stored.scores, modules, design)
+        measured = choose_variables(
+            grouped.pooled, stored.precision, stored.scores, modules, design
+        )
 
         ranks = grouped.sizes - [group.n_samples for group in grouped.groups]
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
         with stage("permutations", pooled.verbose, "done", self.n_permutations) as advance:
-            statistics = shuffled_statistics(
+            statistics = permutation_statistics(
                 measured, design, ranks, self.n_permutations, seed, self.n_jobs, advance
             )
         found = p_values(statistics)
 
-        self.p_value_ = found.whole
+        self.p_value_ = found.overall
         self.gene_p_values_ = found.genes
         self.gene_q_values_ = found.gene_q_values(modules)
         order = np.lexsort((self.gene_p_values_, self.gene_q_values_))
@@ -281,7 +281,7 @@ class DifferentialGraph(Wrapper):
         return {name: column[order] for name, column in table.items()}
 
     def _change_columns(self, changes: Changes) -> dict[str, np.ndarray]:
-        columns = {"change": changes.words}
+        columns = {"change": changes.labels}
         if len(self.classes_) > 2:
             columns["from_group"] = self.classes_[changes.earlier]
             columns["to_group"] = self.classes_[changes.later]

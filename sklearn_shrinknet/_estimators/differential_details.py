@@ -21,7 +21,7 @@ class Subjects(NamedTuple):
     @classmethod
     def of(cls, design: Design) -> "Subjects":
         n_shared = sum(len(stratum) for stratum in design.strata if stratum.shape[1] > 1)
-        return cls(design.n_subjects, n_shared, bool(design.mates.any()), design.log_splits())
+        return cls(design.n_subjects, n_shared, bool(design.n_repeats.any()), design.log_splits())
 
 
 class Links(NamedTuple):

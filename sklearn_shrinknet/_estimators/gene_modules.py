@@ -225,7 +225,7 @@ class GeneModules(TransformerMixin, Wrapper):
                 self.min_size,
             )
             self.labels_ = found.labels[np.argsort(order)]
-            self.min_likeness_ = found.min_likeness
+            self.min_likeness_ = found.min_similarity
             self.n_modules_ = int(self.labels_.max()) + 1
 
             strengths = inner_strengths(weights, self.labels_).astype(np.float32)

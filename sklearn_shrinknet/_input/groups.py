@@ -20,7 +20,7 @@ from .validation import column_labels, constant_columns, gene_names
 
 #: With fewer samples in a group, less its covariates, the tests cannot be trusted.
 MIN_GROUP_SIZE = 15
-#: Shuffles that make fewer splits than this cannot give p ≤ 0.05.
+#: A permutation test with fewer distinct partitions than this cannot give p ≤ 0.05.
 _FEWEST_SPLITS = 20
 
 _NO_COVARIATE = "Patients are no covariate: name them with --subjects, or subjects= in Python."
@@ -97,7 +97,7 @@ def read_groups(y: Any, X: Any, n_samples: int) -> tuple[np.ndarray, list[np.nda
         sizes = [f"{first_few([label])} has {len(rows_by_label[label])}" for label in small[:5]]
         raise ValueError(
             f"Each group needs at least {MIN_GROUP_SIZE} samples, and {', '.join(sizes)}. Merge "
-            "small groups, or leave their samples out. The labels must be groups, and no "
+            "small groups, or leave their samples out. The labels must be groups, not "
             "measurements."
         )
     rows = [np.array(rows_by_label[label]) for label in classes]
@@ -107,7 +107,7 @@ def read_groups(y: Any, X: Any, n_samples: int) -> tuple[np.ndarray, list[np.nda
 
 
 def read_design(subjects: Any, X: Any, grouped: Grouped) -> Design:
-    """Say how the subjects lie in the groups, and refuse too few of them for a test."""
+    """Arrange the subjects in the groups, and refuse too few of them for a test."""
     codes = read_subjects(subjects, X, len(grouped.order))
     design = Design.of(grouped.labels, codes[grouped.order])
     counts = design.subjects_per_group

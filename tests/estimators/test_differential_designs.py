@@ -107,7 +107,7 @@ def test_rounded_values_are_no_gaps():
     assert DifferentialGraph(n_permutations=19).fit(X.round(1), y).findings_ == []
 
 
-def test_memory_does_not_grow_with_the_shuffles():
+def test_memory_does_not_grow_with_the_permutations():
     X = chain(10_000, 6)
     peaks = []
     for n_permutations in (200, 999):

@@ -1,1 +1,1 @@
-"""Test whether groups of samples have different networks: as a whole, by gene and by edge."""
+"""Test whether groups of samples have different networks: overall, by module, gene and edge."""

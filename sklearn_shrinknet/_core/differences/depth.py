@@ -1,7 +1,7 @@
-"""Bring groups of raw counts to one sequencing depth.
+"""Equalise the sequencing depth of groups of raw counts, by binomial thinning.
 
-Size factors level the means, but not the noise: fewer reads give weaker correlations. Keeping each
-read with one probability gives the counts that a shallower run would have given.
+Size factors equalise the means, but not the noise: fewer reads give weaker correlations. Keeping
+each read with a fixed probability gives the counts that a shallower run would have given.
 """
 
 from typing import Any
@@ -12,15 +12,15 @@ from scipy.stats import rankdata
 from ..columns import map_values
 from .scores import means_differ
 
-#: Groups whose typical depths are closer than this are left alone.
+#: Groups whose median depths have a smaller ratio than this are not thinned.
 _SMALLEST_RATIO = 1.2
 
 
 def shares_to_keep(depths: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
     """Give each sample the depth that the shallowest group has at the same quantile.
 
-    That levels the groups' whole distributions, and costs less than one depth for all would.
-    ``groups`` holds the rows of each.
+    This equalises the groups' distributions of depth, and discards fewer reads than a common depth
+    would. ``groups`` holds the rows of each group. Return each sample's share of reads to keep.
     """
     shares = np.ones(len(depths))
     logs = [np.log(depths[rows]) for rows in groups]
@@ -28,14 +28,14 @@ def shares_to_keep(depths: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
     if are_close or not means_differ([own[:, None] for own in logs])[0]:
         return shares
     for rows, own in zip(groups, logs, strict=True):
-        places = (rankdata(own) - 1) / (len(own) - 1)
-        targets = np.min([np.quantile(other, places) for other in logs], axis=0)
+        quantiles = (rankdata(own) - 1) / (len(own) - 1)
+        targets = np.min([np.quantile(other, quantiles) for other in logs], axis=0)
         shares[rows] = np.minimum(np.exp(targets - own).round(9), 1)
     return shares
 
 
 def thin(counts: Any, shares: np.ndarray) -> Any:
-    """Keep each sample's reads with its probability. A fraction is one read; NaN stays."""
+    """Keep each read with its sample's probability. A fraction counts as one read; NaN stays."""
     random = np.random.default_rng(0)
 
     def draw(values: np.ndarray, rows: np.ndarray) -> np.ndarray:

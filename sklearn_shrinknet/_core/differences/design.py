@@ -1,4 +1,4 @@
-"""Which samples belong together, and the ways in which their groups could have been dealt."""
+"""The design of a study: its groups and subjects, and the permutations that it allows."""
 
 from dataclasses import dataclass
 from math import lgamma
@@ -9,7 +9,11 @@ from scipy import sparse
 
 @dataclass(frozen=True)
 class Design:
-    """A *cell* is the samples of one subject in one group. A shuffle never parts them."""
+    """How the samples are arranged in groups and subjects.
+
+    As in a two-way table, a *cell* holds the samples of one subject in one group. Permutations
+    move whole cells.
+    """
 
     labels: np.ndarray  # (n_rows,): each sample's group, from 0
     subjects: np.ndarray  # (n_rows,): and its subject
@@ -43,28 +47,28 @@ class Design:
         return np.bincount(self.cell_labels)
 
     @property
-    def mates(self) -> np.ndarray:
+    def n_repeats(self) -> np.ndarray:
         """For each sample, the number of others in its cell."""
         return np.bincount(self.cells)[self.cells] - 1
 
-    def shuffle(self, random: np.random.Generator) -> np.ndarray:
-        """Deal the groups anew: within each subject, and among subjects that are in as many."""
-        dealt = np.empty_like(self.cell_labels)
+    def permute(self, random: np.random.Generator) -> np.ndarray:
+        """Permute the labels within each subject, and among subjects in equally many groups."""
+        permuted = np.empty_like(self.cell_labels)
         for stratum in self.strata:
             labels = self.cell_labels[stratum[random.permutation(len(stratum))]]
             if stratum.shape[1] > 1:
                 labels = random.permuted(labels, axis=1)
-            dealt[stratum] = labels
-        return dealt[self.cells]
+            permuted[stratum] = labels
+        return permuted[self.cells]
 
     def log_splits(self) -> float:
-        """Return the log of the number of splits that shuffles make, whatever the groups' names."""
+        """Return the log of the number of distinct partitions that the permutations give."""
         total = 0.0
         profiles = []
         for stratum in self.strata:
             labels = self.cell_labels[stratum]
-            alike = np.unique(labels, axis=0, return_counts=True)[1]
-            total += _log_factorials([len(stratum)]) - _log_factorials(alike.tolist())
+            multiplicities = np.unique(labels, axis=0, return_counts=True)[1]
+            total += _log_factorials([len(stratum)]) - _log_factorials(multiplicities.tolist())
             total += len(stratum) * _log_factorials([stratum.shape[1]])
             profiles.append(np.bincount(labels.ravel(), minlength=self.n_groups))
         interchangeable = np.unique(profiles, axis=1, return_counts=True)[1]
@@ -76,18 +80,19 @@ def summing(codes: np.ndarray) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(codes)), (codes, np.arange(len(codes)))))
 
 
-def overlaps(design: Design, standardised: np.ndarray) -> np.ndarray:
-    """Return how many times the rest of each sample's cell repeats what it says of a correlation.
+def excess_variances(design: Design, standardised: np.ndarray) -> np.ndarray:
+    """Return each sample's term of the design effect of a correlation, which is 1 + their mean.
 
-    A correlation is a mean of products, which are as alike in a cell as their two factors together.
+    The term is the number of other samples in its cell, times the intraclass correlation of a
+    product of two independent genes. That is the square of the genes' own intraclass correlation.
     """
-    mates = design.mates
-    if not mates.any():
-        return np.zeros(len(mates))
+    n_repeats = design.n_repeats
+    if not n_repeats.any():
+        return np.zeros(len(n_repeats))
     sums = summing(design.cells) @ standardised
     products = (sums**2).sum(axis=0) - (standardised**2).sum(axis=0)
-    likeness = np.clip(products / mates.sum(), 0, 1)
-    return mates * likeness.mean() ** 2
+    intraclass = np.clip(products / n_repeats.sum(), 0, 1)
+    return n_repeats * intraclass.mean() ** 2
 
 
 def _log_factorials(counts: list[int]) -> float:

@@ -10,22 +10,30 @@ from ..blocks import split
 from ..pairs import count_pairs
 from ..testing import q_values
 from ..triangle import Scores
-from .design import Design, overlaps
+from .design import Design, excess_variances
+from .edge_variance import (
+    Skewness,
+    correct_for_skewness,
+    design_effects,
+    influences,
+    largest_z_scores,
+    moderate,
+    skew_of,
+)
 from .groups import Group, fisher_z, heterogeneity, pooled_values
-from .repeats import design_effects, influences, moderate
-from .tails import Tails, allow_for_tails, farthest_of, skew_of
 
-#: The share of the error level that all pairs get alike, as a reversed edge has no mean.
+#: The share of the error level that is spread evenly, as a reversed edge has a mean of zero.
 _EVEN_SHARE = 0.1
-#: A pair's share of the rest rises by this much in log per standard error of its mean, up to
-#: so many standard errors past the point where chance gives as many pairs as there are edges.
+#: The log of a pair's weight rises by this slope per standard error of its mean. It levels off so
+#: many standard errors past the point where chance gives as many pairs as there are edges.
 _SLOPE = 3.0
 _PLATEAU = 0.5
-#: A pair is tested given at most this share of the smallest group's size in other genes.
+#: A pair is conditioned on at most this many genes per sample of the smallest group.
 _MOST_GIVEN = 1 / 3
-#: A pair that is an edge in no graph is not looked at again above this p-value.
+#: A pair that is an edge in no graph is screened out if its p-value is larger than this.
 _LARGEST_P = 0.01
 _RIDGE = 1e-8
+_POWER = 0.8
 
 
 class PairTests(NamedTuple):
@@ -39,13 +47,13 @@ class PairTests(NamedTuple):
 class EdgeResults(NamedTuple):
     changed: PairTests  # best first
     q_value: np.ndarray
-    given: list[list[np.ndarray]]  # for both ends of each, the genes that were taken out of it
+    given: list[list[np.ndarray]]  # for both ends of each, the genes it was conditioned on
     linked: PairTests  # all the edges of any graph, changed or not
-    design_effect: float  # the typical one among those
+    design_effect: float  # their mean
 
 
 class Neighbourhoods(NamedTuple):
-    """Which other genes a pair is tested given."""
+    """The genes on which a pair is conditioned."""
 
     union: sparse.csr_array  # the edges of the groups' graphs and of the pooled one
     scores: Scores  # the pooled graph's ranking
@@ -71,7 +79,7 @@ class _Others(NamedTuple):
     second: np.ndarray
     partial: np.ndarray
     inflation: np.ndarray
-    promise: np.ndarray
+    priority: np.ndarray
 
 
 def changed_pairs(
@@ -88,16 +96,16 @@ def changed_pairs(
     ranks the pairs by ``scores``.
     """
     n_pairs = count_pairs(len(scores))
-    overlap = overlaps(design, pooled_values(groups))
-    repetition = 1 + np.bincount(design.labels, overlap) / np.bincount(design.labels)
+    excess = excess_variances(design, pooled_values(groups))
+    repetition = 1 + np.bincount(design.labels, excess) / np.bincount(design.labels)
     most = int(_MOST_GIVEN * min([group.n_samples for group in groups] / repetition))
     near = Neighbourhoods(union, scores, most)
     plateau = _PLATEAU - ndtri(max(n_pooled, 1) / n_pairs / 2)
 
     edges, design_effect = _test_edges(groups, design, near, repetition)
-    # Pairing steadies a difference between the groups, but not their mean.
+    # Pairing lowers the variance of a difference between the groups, but not of their mean.
     unpaired = _freedom(groups) / repetition[:, None]
-    of_edges = _promise(edges.partial, np.minimum(edges.weights, unpaired), plateau)
+    of_edges = _priorities(edges.partial, np.minimum(edges.weights, unpaired), plateau)
     others, of_others, total = _test_others(groups, design, near, repetition, plateau)
     tests = PairTests(*_joined([edges, others]))
 
@@ -117,6 +125,19 @@ def changed_pairs(
     return EdgeResults(changed, adjusted[chosen], given, edges, design_effect)
 
 
+def detectable_change(
+    sizes: list[int], n_edges: int, n_genes: int, level: float, design_effect: float
+) -> float:
+    """Return the partial correlation whose loss, as the only change, is found with `_POWER`.
+
+    That is between the two largest groups, among a pooled graph's ``n_edges``. Shared subjects
+    multiply the variance by ``design_effect``.
+    """
+    given = min(4 * n_edges / n_genes, min(sizes) / 3)
+    error = np.sqrt(design_effect * sum(1 / (size - 3 - given) for size in sorted(sizes)[-2:]))
+    return float(np.tanh(error * (ndtri(_POWER) - ndtri(level / 2 / max(n_edges, 1)))))
+
+
 def residuals_of(group: Group, responses: np.ndarray, given: np.ndarray) -> np.ndarray:
     """Regress each row of ``responses`` on that of ``given``; return residuals of length 1."""
     left = group.values.T[responses]
@@ -126,11 +147,11 @@ def residuals_of(group: Group, responses: np.ndarray, given: np.ndarray) -> np.n
     return left / np.maximum(np.linalg.norm(left, axis=2, keepdims=True), 1e-150)
 
 
-def _promise(partial: np.ndarray, weights: np.ndarray, plateau: float) -> np.ndarray:
-    """Weigh pairs, from 0 to 1, by their mean over the groups.
+def _priorities(partial: np.ndarray, weights: np.ndarray, plateau: float) -> np.ndarray:
+    """Return the pairs' weights, from 0 to 1, for the weighted Benjamini-Hochberg procedure.
 
-    An edge that one group has shows in that mean. And if nothing differs, the mean is
-    independent of the differences, so that it may decide where the error level is spent.
+    They rise with a pair's mean over the groups, which is not zero if any group has the edge. Under
+    the null hypothesis the mean is independent of the differences, so the weighting is valid.
     """
     mean = np.abs((weights * fisher_z(partial)).sum(axis=0)) / np.sqrt(weights.sum(axis=0))
     return np.exp(_SLOPE * np.minimum(mean - plateau, 0))
@@ -149,9 +170,9 @@ def _test_edges(
     inflation = np.zeros(len(pairs))
     effects = np.ones(len(pairs))
     for size in np.unique(sizes).tolist():
-        alike = np.flatnonzero(sizes == size)
-        for part in split(len(alike), (size + 2) * n_rows):
-            block = alike[part]
+        of_size = np.flatnonzero(sizes == size)
+        for part in split(len(of_size), (size + 2) * n_rows):
+            block = of_size[part]
             members = np.array([given[pair] for pair in block])
             by_group = []
             for place, group in enumerate(groups):
@@ -167,8 +188,8 @@ def _test_edges(
     # Genes that were chosen for fitting these samples cost more than a degree of freedom each.
     freedom = _freedom(groups) - 1.5 * np.outer(repetition, sizes)
     weights = freedom / _moderated(inflation, n_rows)
-    tails = Tails(skews, farthest_of(groups, pairs[:, 0], pairs[:, 1]))
-    weights, p_value = _weigh(partial, weights, tails, effects, design)
+    skewness = Skewness(skews, largest_z_scores(groups, pairs[:, 0], pairs[:, 1]))
+    weights, p_value = _cochran_test(partial, weights, skewness, effects, design)
     tests = PairTests(pairs[:, 0], pairs[:, 1], partial, weights, p_value)
     return tests, float(effects.mean()) if len(effects) else 1.0
 
@@ -182,7 +203,7 @@ def _test_others(
 ) -> tuple[PairTests, np.ndarray, float]:
     """Correlate the genes' residuals on their neighbours.
 
-    Return the tests that pass `_LARGEST_P`, their promise, and the sum of all pairs' promise.
+    Return the tests that pass `_LARGEST_P`, their priorities, and the sum of all priorities.
     """
     p = len(near.scores)
     residuals = _own_residuals(groups, near)
@@ -191,33 +212,35 @@ def _test_others(
     threshold = repetition.min() * chdtri(len(groups) - 1, _LARGEST_P)
 
     total_statistic = 0.0
-    total_promise = 0.0
+    total_priority = 0.0
     found = []
     for genes in split(p, p * len(groups)):
         rows, columns = np.nonzero(np.triu(near.union[genes].toarray() == 0, genes.start + 1))
         partial = np.array([(values[genes] @ values.T)[rows, columns] for values in residuals])
         inflation = (squares[genes] @ squares.T)[rows, columns] / len(design.labels)
         statistic = heterogeneity(fisher_z(partial), freedom)
-        promise = _promise(partial, freedom / repetition[:, None], plateau)
+        priority = _priorities(partial, freedom / repetition[:, None], plateau)
         total_statistic += statistic.sum()
-        total_promise += promise.sum()
-        block = _Others(rows + genes.start, columns, partial, inflation, promise)
+        total_priority += priority.sum()
+        block = _Others(rows + genes.start, columns, partial, inflation, priority)
         kept = np.flatnonzero(statistic >= threshold)
         found.append([column[..., kept] for column in block])
     others = _Others(*_joined(found))
 
-    # Nearly all of these pairs are unchanged, so their mean statistic shows any common excess.
+    # Nearly all of these pairs are unchanged, so their mean statistic estimates the overdispersion.
     n_others = max(count_pairs(p) - near.union.nnz // 2, 1)
-    common = total_statistic / n_others / (len(groups) - 1)
+    dispersion = total_statistic / n_others / (len(groups) - 1)
     effects = _effects_of_others(residuals, others, design)
     weights = freedom / np.maximum(others.inflation, 1)
     skews = np.array([skew_of(rows) for rows in residuals])
     skews = skews[:, others.first] * skews[:, others.second]
-    tails = Tails(skews, farthest_of(groups, others.first, others.second))
-    heaviest = freedom / max(common, 1e-6)
-    weights, p_value = _weigh(others.partial, weights, tails, effects, design, heaviest)
+    skewness = Skewness(skews, largest_z_scores(groups, others.first, others.second))
+    max_weights = freedom / max(dispersion, 1e-6)
+    weights, p_value = _cochran_test(
+        others.partial, weights, skewness, effects, design, max_weights
+    )
     tests = PairTests(others.first, others.second, others.partial, weights, p_value)
-    return tests, others.promise, total_promise
+    return tests, others.priority, total_priority
 
 
 def _freedom(groups: list[Group]) -> np.ndarray:
@@ -245,34 +268,34 @@ def _effects_of_others(residuals: list[np.ndarray], others: _Others, design: Des
     return effects
 
 
-def _weigh(
+def _cochran_test(
     partial: np.ndarray,
     weights: np.ndarray,
-    tails: Tails,
+    skewness: Skewness,
     effects: np.ndarray,
     design: Design,
-    heaviest: np.ndarray | float = np.inf,
+    max_weights: np.ndarray | float = np.inf,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the weights that the design leaves, and the p-values of Cochran's Q under them."""
+    """Return the weights, corrected for design and skewness, and the p-values of Cochran's Q."""
     contrasts = design.n_groups - 1
     if design.is_independent:
-        weights = allow_for_tails(partial, np.minimum(weights, heaviest), tails)
+        weights = correct_for_skewness(partial, np.minimum(weights, max_weights), skewness)
         return weights, chdtrc(contrasts, heterogeneity(fisher_z(partial), weights))
     moderated = moderate(effects, design)
-    weights = np.minimum(weights / moderated.sizes, heaviest)
-    weights = allow_for_tails(partial, weights, tails)
+    weights = np.minimum(weights / moderated.sizes, max_weights)
+    weights = correct_for_skewness(partial, weights, skewness)
     statistic = heterogeneity(fisher_z(partial), weights) / contrasts
     return weights, fdtrc(contrasts, moderated.freedom, statistic)
 
 
 def _joined(tables: list) -> list[np.ndarray]:
-    """Put tables of pairs end to end."""
+    """Concatenate tables of pairs."""
     return [np.concatenate(columns, axis=-1) for columns in zip(*tables, strict=True)]
 
 
 def _moderated(inflation: np.ndarray, n_samples: int) -> np.ndarray:
-    """Draw noisy estimates towards their mean, by as much as Gaussian data would make them vary."""
+    """Shrink the estimates towards their mean, given their sampling variance in Gaussian data."""
     if len(inflation) < 10:
         return np.maximum(inflation, 1)
-    trust = max(0.0, 1 - 4 / n_samples / max(float(inflation.var()), 1e-12))
-    return np.maximum(inflation.mean() + trust * (inflation - inflation.mean()), 1)
+    reliability = max(0.0, 1 - 4 / n_samples / max(float(inflation.var()), 1e-12))
+    return np.maximum(inflation.mean() + reliability * (inflation - inflation.mean()), 1)

@@ -1,4 +1,4 @@
-"""Groups of samples on one scale, and how far their correlations differ."""
+"""Groups of standardised samples, and Cochran's test for the equality of their correlations."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Test each gene, each module and the whole network, by shuffling the samples' groups."""
+"""Permutation tests of each gene, each module and the network overall."""
 
 from typing import NamedTuple
 
@@ -7,24 +7,24 @@ from scipy.stats import rankdata
 
 from ..blocks import Advance, map_blocks, silent, split
 from ..testing import q_values
-from .design import Design, overlaps
-from .statistics import Measured, Statistics, averaging, statistics
+from .design import Design, excess_variances
+from .statistics import Statistics, Variables, averaging, statistics
 
-#: A design's flaws change the noise by less than this factor. More is a difference in all pairs.
-_MOST_NOISE = 2
-#: The networks are said to differ up to this p-value, which is half the default error level.
+#: The largest overdispersion that is put down to the design. More is a difference in all pairs.
+_MAX_DISPERSION = 2
+#: The significance level of the overall test, which is half the default error level.
 WHOLE_LEVEL = 0.05
 
 
 class PValues(NamedTuple):
-    whole: float
+    overall: float
     genes: np.ndarray
     modules: np.ndarray
 
     def gene_q_values(self, modules: list[np.ndarray]) -> np.ndarray:
-        """Ask a gene to pass among all genes, and among those of its own module (or of none).
+        """Take the larger of a gene's q-values among all genes, and in its own module (or none).
 
-        Otherwise the many true findings of one lost module would buy room for false ones elsewhere.
+        Otherwise the many true findings of one lost module would allow more false ones elsewhere.
         """
         within = np.empty(len(self.genes))
         outside = np.ones(len(self.genes), dtype=bool)
@@ -38,14 +38,14 @@ class PValues(NamedTuple):
         return self._bounded(q_values(self.modules))
 
     def _bounded(self, adjusted: np.ndarray) -> np.ndarray:
-        """Unless the whole is shown to differ, keep its parts above the default error level."""
-        if self.whole <= WHOLE_LEVEL:
+        """Keep the q-values above the default error level, unless the overall test rejects."""
+        if self.overall <= WHOLE_LEVEL:
             return adjusted
-        return np.maximum(adjusted, min(2 * self.whole, 1))
+        return np.maximum(adjusted, min(2 * self.overall, 1))
 
 
-def shuffled_statistics(
-    measured: Measured,
+def permutation_statistics(
+    variables: Variables,
     design: Design,
     ranks: np.ndarray,
     n_permutations: int,
@@ -53,65 +53,67 @@ def shuffled_statistics(
     n_jobs: int | None = None,
     advance: Advance = silent,
 ) -> Statistics:
-    """Return the statistics of the real groups, followed by those of the shuffles.
+    """Return the statistics of the observed groups, followed by those of the permutations.
 
-    The real groups have lost the ``ranks`` of their covariates, and shuffled ones have not.
+    The observed groups have lost ``ranks`` degrees of freedom to their covariates.
     """
-    overlap = overlaps(design, measured.values)
+    excess = excess_variances(design, variables.values)
     members = averaging(design.labels[None], design.n_groups)
-    found = [statistics(measured, members, _freedom(members, overlap, ranks[:, None]))]
+    found = [statistics(variables, members, _inverse_variances(members, excess, ranks[:, None]))]
 
-    n_rows, n_genes = measured.values.shape
-    pairs_at_once = split(measured.pairs.shape[1], n_rows)[0].stop
-    cost = design.n_groups * max(pairs_at_once, measured.controls.shape[1], n_rows, n_genes)
+    n_rows, n_genes = variables.values.shape
+    pairs_at_once = split(variables.pairs.shape[1], n_rows)[0].stop
+    cost = design.n_groups * max(pairs_at_once, variables.controls.shape[1], n_rows, n_genes)
     numbers = range(n_permutations)
-    tasks = [(measured, design, overlap, seed, numbers[part]) for part in split(len(numbers), cost)]
-    for block in map_blocks(_shuffle_block, tasks, n_jobs):
+    tasks = [(variables, design, excess, seed, numbers[part]) for part in split(len(numbers), cost)]
+    for block in map_blocks(_permutation_block, tasks, n_jobs):
         found.append(block)
         advance(len(block.links))
     return Statistics(*map(np.vstack, zip(*found, strict=True)))
 
 
 def p_values(found: Statistics) -> PValues:
-    """Compare the first row with the others."""
-    noise = found.noise / max(np.median(found.noise), 1e-12)
-    noise = np.clip(noise, 1 / _MOST_NOISE, _MOST_NOISE)
-    links = found.links / noise
-    fits = found.fits / noise
-    # One changed link alters a little how well all the genes around it are predicted.
-    as_wholes = np.where(found.halved, _standardised_roots(fits), -np.inf)
-    genes = np.maximum(_standardised_roots(links), as_wholes)
-    modules = _standardised_roots(found.modules / noise)
+    """Compare the observed statistics, in the first row, with those of the permutations."""
+    dispersion = found.dispersion / max(np.median(found.dispersion), 1e-12)
+    dispersion = np.clip(dispersion, 1 / _MAX_DISPERSION, _MAX_DISPERSION)
+    links = found.links / dispersion
+    fits = found.fits / dispersion
+    # One changed link slightly alters the fit of the genes around it, so require a large change.
+    large_changes = np.where(found.halved, _standardised_roots(fits), -np.inf)
+    genes = np.maximum(_standardised_roots(links), large_changes)
+    modules = _standardised_roots(found.modules / dispersion)
     summaries = [links.sum(axis=1), fits.sum(axis=1), genes.max(axis=1)]
     if modules.size:
         summaries.append(modules.max(axis=1))
     return PValues(
-        whole=_p_of_the_best(np.column_stack(summaries)),
+        overall=_minimum_p_test(np.column_stack(summaries)),
         genes=_pooled_p_values(genes),
         modules=_pooled_p_values(modules),
     )
 
 
-def _shuffle_block(
-    measured: Measured, design: Design, overlap: np.ndarray, seed: int, numbers: range
+def _permutation_block(
+    variables: Variables, design: Design, excess: np.ndarray, seed: int, numbers: range
 ) -> Statistics:
-    """Each shuffle has a seed of its own, so that none is stored, and blocks change nothing."""
-    labels = [design.shuffle(np.random.default_rng([seed, number])) for number in numbers]
+    """Seed each permutation by its number, so that the result does not depend on the blocks."""
+    labels = [design.permute(np.random.default_rng([seed, number])) for number in numbers]
     members = averaging(np.array(labels), design.n_groups)
-    return statistics(measured, members, _freedom(members, overlap))
+    return statistics(variables, members, _inverse_variances(members, excess))
 
 
-def _freedom(members: np.ndarray, overlap: np.ndarray, lost: np.ndarray | int = 0) -> np.ndarray:
+def _inverse_variances(
+    members: np.ndarray, excess: np.ndarray, lost: np.ndarray | int = 0
+) -> np.ndarray:
     """Return the inverse variance of each group's Fisher's z."""
     sizes = np.count_nonzero(members, axis=2)
-    return np.maximum(sizes - lost - 3, 1) / (1 + members @ overlap)
+    return np.maximum(sizes - lost - 3, 1) / (1 + members @ excess)
 
 
 def _standardised_roots(sums: np.ndarray) -> np.ndarray:
     """Put all columns on one scale: the cube root of a sum of χ² is close to normal.
 
-    The first row has no part in the mean and spread that it is measured by. To be like it, each
-    shuffle is left out of its own.
+    The observed row does not enter the mean and standard deviation that standardise it. For
+    symmetry, each permutation is left out of its own.
     """
     roots = np.cbrt(sums)
     n = len(roots) - 1
@@ -126,18 +128,18 @@ def _standardised_roots(sums: np.ndarray) -> np.ndarray:
 def _pooled_p_values(scores: np.ndarray) -> np.ndarray:
     """Compare each column's first row with the other rows of all the columns.
 
-    A gene's own shuffles could give no p-value below 1/1000, which among thousands of genes is
-    no discovery. A shared null distribution has as many times more values as there are genes.
+    A gene's own 999 permutations give no p-value below 1/1000, which is not significant among
+    thousands of genes. A pooled null distribution has as many times more values as there are genes.
     """
     null = np.sort(scores[1:], axis=None)
     return (1 + len(null) - np.searchsorted(null, scores[0] - 1e-9)) / (1 + len(null))
 
 
-def _p_of_the_best(summaries: np.ndarray) -> float:
-    """Judge each row by the column in which it ranks highest; ties by how far it stands out."""
+def _minimum_p_test(summaries: np.ndarray) -> float:
+    """Combine the columns by their smallest p-value (Tippett), and ties by their z-scores."""
     spread = np.maximum(summaries.std(axis=0), 1e-12)
     scores = np.round((summaries - summaries.mean(axis=0)) / spread, 7)
     ranks = rankdata(scores, method="min", axis=0).max(axis=1)
-    heights = scores.max(axis=1)
-    as_extreme = (ranks > ranks[0]) | ((ranks == ranks[0]) & (heights >= heights[0]))
+    largest = scores.max(axis=1)
+    as_extreme = (ranks > ranks[0]) | ((ranks == ranks[0]) & (largest >= largest[0]))
     return float(as_extreme.mean())

@@ -1,10 +1,11 @@
-"""Give all groups the normal scores of their joint ranks, so that no extreme value decides a test.
+"""Transform all groups to the normal scores of their joint ranks, to make the tests robust.
 
-Scores within each group would be coarser in a small one, and so weaken its strongest correlations
-more than a large one's. Joint ranks need groups that overlap, so each is standardised first. But
-that moves the zeros of two groups a little apart, and ranks would then put all of one group's
-below all of the other's: no shuffled group is like that. So a gene whose values lie in a lump is
-left as it is, unless the groups clearly differ in it.
+Scores within each group would be coarser in a small group, and would weaken its strongest
+correlations more than those of a large group. Joint ranks need groups that overlap, so each group
+is standardised first. However, standardising moves the zeros of two groups slightly apart, and the
+ranks would then put all the zeros of one group below those of the other, which happens in no
+permuted group. So a gene with a point mass is not standardised, unless the groups differ
+significantly in its mean or spread.
 """
 
 from itertools import pairwise
@@ -16,12 +17,12 @@ from scipy.stats import rankdata
 
 from ..blocks import split
 
-#: A lump is this share of a group's samples at one value, ...
+#: A point mass is this share of a group's samples at one value, ...
 _TIED = 0.05
-#: ... or this share within so many standard deviations: a fifth of the room that normal ones take.
-_CROWDED = 0.25
+#: ... or this share within so many standard deviations, a fifth of the width for a normal gene.
+_CONCENTRATED = 0.25
 _NARROW = 0.125
-#: Groups clearly differ in a gene if chance gives that less often than this.
+#: The significance level of the tests for a difference in a gene's mean or spread.
 _LEVEL = 1e-3
 
 
@@ -31,7 +32,7 @@ class Scores(NamedTuple):
 
 
 def common_scores(given: list[np.ndarray], adjusted: list[np.ndarray]) -> Scores:
-    """Score the groups' values, which come as ``given`` and with any covariates taken out."""
+    """Compute the scores from the groups' values as ``given``, and ``adjusted`` for covariates."""
     bounds = np.cumsum([len(values) for values in given])
     n_genes = given[0].shape[1]
     scores = np.empty((bounds[-1], n_genes))
@@ -46,9 +47,10 @@ def common_scores(given: list[np.ndarray], adjusted: list[np.ndarray]) -> Scores
 
 
 def pool(scores: Scores, adjusted: list[np.ndarray]) -> np.ndarray:
-    """Stack the groups' centred and ``adjusted`` scores, for the pooled graph and the shuffles.
+    """Stack the groups' centred and ``adjusted`` scores, for the pooled graph and permutations.
 
-    In the untouched genes, the real groups keep the chance differences that shuffled ones have.
+    In genes that were not standardised, the observed groups keep their chance differences in mean
+    and spread, as permuted groups do.
     """
     parts = []
     for values, centred in zip(scores.values, adjusted, strict=True):
@@ -58,20 +60,20 @@ def pool(scores: Scores, adjusted: list[np.ndarray]) -> np.ndarray:
 
 
 def _aligned(given: list[np.ndarray], adjusted: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Stack the groups, moved and scaled as each gene needs; mark the genes that need nothing."""
+    """Stack the groups, shifted and scaled as each gene needs; mark the genes left as they are."""
     joined = np.vstack([_standardised(values) for values in adjusted])
-    untouched = _have_lumps(given)
-    lumpy = np.flatnonzero(untouched)
-    parts = [values[:, lumpy] for values in given]
+    untouched = _have_point_masses(given)
+    tied = np.flatnonzero(untouched)
+    parts = [values[:, tied] for values in given]
 
     floored = np.all([_has_floor(part) for part in parts], axis=0)
     parts = [part - floored * part.min(axis=0) for part in parts]
     scaled = np.vstack([part / part.std(axis=0) for part in parts])
-    joined[:, lumpy[floored]] = scaled[:, floored]
+    joined[:, tied[floored]] = scaled[:, floored]
 
-    alike = ~_clearly_differ(parts)
-    joined[:, lumpy[alike]] = _standardised(np.vstack(parts))[:, alike]
-    untouched[lumpy] = alike
+    equal = ~_distributions_differ(parts)
+    joined[:, tied[equal]] = _standardised(np.vstack(parts))[:, equal]
+    untouched[tied] = equal
     return joined, untouched
 
 
@@ -79,14 +81,14 @@ def _standardised(values: np.ndarray) -> np.ndarray:
     return (values - values.mean(axis=0)) / values.std(axis=0)
 
 
-def _have_lumps(groups: list[np.ndarray]) -> np.ndarray:
-    lumpy = np.zeros(groups[0].shape[1], dtype=bool)
+def _have_point_masses(groups: list[np.ndarray]) -> np.ndarray:
+    tied = np.zeros(groups[0].shape[1], dtype=bool)
     for values in groups:
         ordered = np.sort(values, axis=0)
-        lumpy |= _narrowest(ordered, max(3, int(_TIED * len(values)))) == 0
-        crowd = max(8, int(_CROWDED * len(values)))
-        lumpy |= _narrowest(ordered, crowd) < _NARROW * values.std(axis=0)
-    return lumpy
+        tied |= _narrowest(ordered, max(3, int(_TIED * len(values)))) == 0
+        count = max(8, int(_CONCENTRATED * len(values)))
+        tied |= _narrowest(ordered, count) < _NARROW * values.std(axis=0)
+    return tied
 
 
 def _narrowest(ordered: np.ndarray, count: int) -> np.ndarray:
@@ -99,14 +101,14 @@ def _has_floor(values: np.ndarray) -> np.ndarray:
     return np.count_nonzero(values == values.min(axis=0), axis=0) > 1
 
 
-def _clearly_differ(groups: list[np.ndarray]) -> np.ndarray:
+def _distributions_differ(groups: list[np.ndarray]) -> np.ndarray:
     """Test each gene's mean and, as Levene does, its spread."""
     deviations = [np.abs(values - np.median(values, axis=0)) for values in groups]
     return means_differ(groups) | means_differ(deviations)
 
 
 def means_differ(groups: list[np.ndarray]) -> np.ndarray:
-    """Mark the columns in which the groups' means clearly differ. NaN is passed over."""
+    """Mark the columns in which the groups' means differ significantly, ignoring NaN."""
     joined = np.ma.masked_invalid(np.vstack(groups))
     centred = joined - joined.mean(axis=0)
     squares = np.zeros(joined.shape[1])

@@ -15,7 +15,7 @@ _NEGLIGIBLE = 1e-7
 _WITHIN_SHARE = 0.25
 #: With more skewness and excess kurtosis than this, a correlation reaches four standard
 #: deviations by chance over 1.4 times as often as the F test assumes.
-_MOST_DISTORTION = 0.03
+_MAX_NON_NORMALITY = 0.03
 
 
 class Association(NamedTuple):
@@ -28,13 +28,13 @@ class Association(NamedTuple):
 
 
 class UntestableError(ValueError):
-    """The message says why, in words that follow the trait's name."""
+    """A trait cannot be tested. The message gives the reason, to be shown after its name."""
 
 
 def associate(
     eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray, subjects: np.ndarray
 ) -> Association:
-    """Compare samples; or, where subjects repeat, their means or the changes within them."""
+    """Compare samples; or, where subjects repeat, their means or the deviations within them."""
     subjects = np.unique(subjects, return_inverse=True)[1]
     n_samples = len(subjects)
     eigengenes = eigengenes - eigengenes.mean(axis=0)
@@ -48,9 +48,9 @@ def associate(
     averaging = sparse.diags_array(1 / np.bincount(subjects)) @ totals
     tables = (eigengenes, trait, covariates)
     means = [averaging @ table for table in tables]
-    changes = [table - mean[subjects] for table, mean in zip(tables, means, strict=True)]
-    if np.mean(changes[1] ** 2) >= _WITHIN_SHARE:
-        found = _within_subjects(changes[0], changes[1], changes[2], totals)
+    deviations = [table - mean[subjects] for table, mean in zip(tables, means, strict=True)]
+    if np.mean(deviations[1] ** 2) >= _WITHIN_SHARE:
+        found = _within_subjects(deviations[0], deviations[1], deviations[2], totals)
     else:
         found = _among_independent(means[0], means[1], means[2], "between subjects")
     return found._replace(slopes=found.slopes / spread[:, None])
@@ -73,28 +73,28 @@ def _among_independent(
         raise UntestableError(f"too few {unit} have a value")
     eigengenes = _residuals(eigengenes, nuisance)
     explained = _explained(eigengenes, basis)
-    at_risk = _distortion(eigengenes, basis) > _MOST_DISTORTION
-    tamed = _residuals(_normal_scores(eigengenes[:, at_risk]), nuisance)
-    explained[at_risk] = np.minimum(explained[at_risk], _explained(tamed, basis))
+    at_risk = _non_normality(eigengenes, basis) > _MAX_NON_NORMALITY
+    scores = _residuals(_normal_scores(eigengenes[:, at_risk]), nuisance)
+    explained[at_risk] = np.minimum(explained[at_risk], _explained(scores, basis))
     p_value = stats.beta.sf(explained, basis.shape[1] / 2, freedom / 2)
     return _describe(eigengenes, trait, basis, p_value, compared)
 
 
-def _distortion(eigengenes: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Add the skewness and excess kurtosis that each correlation has in shuffled samples.
+def _non_normality(eigengenes: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Sum the skewness and excess kurtosis that each correlation has under permutation.
 
-    The F test holds if either side is normal. If both have extreme values, these now and then
-    meet in one sample, and give a correlation that it takes for certain. Of a trait with many
+    The F test holds if either side is normal. If both have extreme values, these sometimes
+    coincide in one sample, and give a p-value that is far too small. Of a trait with many
     levels, the rarest counts.
     """
     most_extreme = np.sum(basis**2, axis=1).argmax()
-    trait_skewness, trait_kurtosis = _tails(basis @ basis[most_extreme, :, None])
-    skewness, kurtosis = _tails(eigengenes)
+    trait_skewness, trait_kurtosis = _skewness_and_kurtosis(basis @ basis[most_extreme, :, None])
+    skewness, kurtosis = _skewness_and_kurtosis(eigengenes)
     n_rows = len(basis)
     return skewness * trait_skewness / np.sqrt(n_rows) + kurtosis * trait_kurtosis / n_rows
 
 
-def _tails(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _skewness_and_kurtosis(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the size of each column's skewness, and its kurtosis beyond a normal variable's."""
     standardised = centred / np.maximum(centred.std(axis=0), _NEGLIGIBLE)
     squares = standardised**2
@@ -110,7 +110,7 @@ def _normal_scores(columns: np.ndarray) -> np.ndarray:
 def _within_subjects(
     eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray, totals: sparse.csr_array
 ) -> Association:
-    """Ask whether the subjects agree on the trait's effect, given each sample less its subject.
+    """Test the trait's effect on the deviations of the samples from their subjects' means.
 
     Each subject gives one score for each column, so its samples may depend on each other in
     any way. For pairs this is the paired t test; for a full table of subjects × levels it is
@@ -121,8 +121,8 @@ def _within_subjects(
     basis = _trait_basis(trait)
     informative = totals @ np.sum(basis**2, axis=1) > _NEGLIGIBLE**2
     n_subjects = np.count_nonzero(informative)
-    n_changes = totals.shape[1] - totals.shape[0]
-    freedom = n_subjects * (1 - nuisance.shape[1] / n_changes) - 1
+    n_deviations = totals.shape[1] - totals.shape[0]
+    freedom = n_subjects * (1 - nuisance.shape[1] / n_deviations) - 1
     if freedom < 1:
         raise UntestableError("too few subjects have a value")
 
@@ -176,8 +176,8 @@ def _trait_basis(residuals: np.ndarray) -> np.ndarray:
 
 def _basis(columns: np.ndarray) -> np.ndarray:
     """Return orthonormal columns with the span of these, whose values were about 1 in size."""
-    vectors, strengths, _ = np.linalg.svd(columns, full_matrices=False)
-    return vectors[:, strengths > _NEGLIGIBLE * np.sqrt(len(columns))]
+    vectors, singular_values, _ = np.linalg.svd(columns, full_matrices=False)
+    return vectors[:, singular_values > _NEGLIGIBLE * np.sqrt(len(columns))]
 
 
 def _residuals(columns: np.ndarray, basis: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from scipy.spatial.distance import squareform
 
 from .labels import module_weights
 
-#: The modules of a family have eigengenes that correlate at least so well, on average.
+#: The modules of a family have eigengenes that have at least this mean correlation.
 FAMILY_CORRELATION = 0.5
 
 

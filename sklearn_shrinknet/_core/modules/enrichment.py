@@ -21,7 +21,7 @@ class Overlaps(NamedTuple):
 
 
 def find_overlaps(labels: np.ndarray, gene_sets: list[list[int]]) -> Overlaps:
-    """Take hypergeometric tests against all the genes. Every module × set counts as a test."""
+    """Run hypergeometric tests against all the genes. Every module × set counts as a test."""
     n_modules = labels.max() + 1
     set_sizes = np.array([len(genes) for genes in gene_sets])
     modules = labels[np.concatenate(gene_sets)]

@@ -5,30 +5,29 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .assignment import Genes, adopt, reassign
+from .assignment import Genes, extend_modules, reassign
 from .eigengenes import first_components, memberships
+from .hierarchical import join_similar, merge_along_edges, split_modules
 from .labels import keeping, largest_first, members_of, module_sizes, without_small
-from .likeness import chance_scatter, whiten
-from .merging import join_alike, mean_correlations, merge_along_edges
-from .splitting import split_modules
+from .similarity import mean_correlations, null_deviation, whiten
 
-#: In standard deviations of chance: the likeness at which groups merge, and that at which a gene
+#: In null standard deviations: the similarity at which clusters merge, and that at which a gene
 #: joins a module; then the same two for plain correlation.
 _MERGING = 3.2
 _JOINING = 4.0
 _PLAIN_MERGING = 2.7
 _PLAIN_JOINING = 3.5
-#: The likenesses hold for so many genes. Fewer give chance fewer tries, and need less.
+#: The thresholds hold from so many genes on. Fewer genes mean fewer comparisons, and lower ones.
 _MANY_GENES = 1500
 #: No member correlates less with its module, however many samples there are.
 MIN_CORRELATION = 0.2
-#: A first group needs no more genes than this, as it may still grow.
+#: An initial cluster needs no more genes than this, as it may still grow.
 _SMALLEST_CORE = 4
 
 
 class Partition(NamedTuple):
     labels: np.ndarray  # 0 for the largest module, and −1 for none
-    min_likeness: float  # what a gene needed to join a module
+    min_similarity: float  # what a gene needed to join a module
 
 
 def default_resolution(n_genes: int) -> float:
@@ -44,74 +43,80 @@ def find_modules(
     min_size: int,
 ) -> Partition:
     """Group the genes along the symmetric ``links``. Their order settles ties."""
-    fineness = resolution / default_resolution(len(unit_profiles))
-    genes, min_merging = _measure(unit_profiles, n_samples, links, strictness=min(fineness, 1))
+    relative_resolution = resolution / default_resolution(len(unit_profiles))
+    genes, min_merging = _set_thresholds(
+        unit_profiles, n_samples, links, strictness=min(relative_resolution, 1)
+    )
     core_size = min(min_size, _SMALLEST_CORE)
 
     first, second = sparse.triu(links).nonzero()
     labels = merge_along_edges(genes.whitened, first, second, min_merging)
     labels = reassign(genes, without_small(labels, core_size), 2, core_size)
     labels = _with_broad_groups(genes, labels, core_size)
-    labels = join_alike(unit_profiles, labels, n_samples)
+    labels = join_similar(unit_profiles, labels, n_samples)
     labels = reassign(genes, without_small(labels, core_size), 3, core_size)
-    labels = reassign(genes, join_alike(unit_profiles, labels, n_samples), 2, min_size)
-    labels = _without_strays(unit_profiles, adopt(genes, labels), min_size)
-    if fineness > 1:
-        n_wanted = round((labels.max() + 1) * min(fineness**0.5, len(labels)))
+    labels = reassign(genes, join_similar(unit_profiles, labels, n_samples), 2, min_size)
+    labels = _without_weak_members(unit_profiles, extend_modules(genes, labels), min_size)
+    if relative_resolution > 1:
+        n_wanted = round((labels.max() + 1) * min(relative_resolution**0.5, len(labels)))
         labels = split_modules(unit_profiles, labels, n_wanted, min_size)
-        labels = _without_strays(unit_profiles, labels, min_size)
-    return Partition(largest_first(labels), float(genes.min_likeness))
+        labels = _without_weak_members(unit_profiles, labels, min_size)
+    return Partition(largest_first(labels), float(genes.min_similarity))
 
 
-def _measure(
+def _set_thresholds(
     unit_profiles: np.ndarray, n_samples: int, links: sparse.csr_array, strictness: float
 ) -> tuple[Genes, float]:
-    """Return the genes with what a module asks of them, and the likeness at which groups merge.
+    """Return the genes with their thresholds, and the similarity at which clusters merge.
 
-    With a ``strictness`` below 1, broad patterns are damped less, and less likeness is asked for.
+    With a ``strictness`` below 1, the whitening is weaker and the thresholds are lower.
     """
-    whitened = whiten(unit_profiles, n_samples, damping=max(strictness, 1e-3) ** 2)
-    tries = min(np.log(len(whitened)) / np.log(_MANY_GENES), 1)
-    scatter = chance_scatter(whitened, n_samples) * np.sqrt(tries)
+    whitened = whiten(unit_profiles, n_samples, strength=max(strictness, 1e-3) ** 2)
+    multiplicity = min(np.log(len(whitened)) / np.log(_MANY_GENES), 1)
+    deviation = null_deviation(whitened, n_samples) * np.sqrt(multiplicity)
     genes = Genes(
         unit_profiles,
         whitened,
         links,
         n_samples,
-        min_likeness=np.tanh(_JOINING * scatter * strictness**0.25),
+        min_similarity=np.tanh(_JOINING * deviation * strictness**0.25),
         min_correlation=MIN_CORRELATION,
-        clear_correlation=max(_past_chance(_PLAIN_JOINING, n_samples), MIN_CORRELATION),
+        min_plain_correlation=max(
+            _critical_correlation(_PLAIN_JOINING, n_samples), MIN_CORRELATION
+        ),
     )
-    return genes, np.tanh(_MERGING * scatter * strictness**0.5)
+    return genes, np.tanh(_MERGING * deviation * strictness**0.5)
 
 
-def _past_chance(deviations: float, n_samples: int) -> float:
-    """Return the correlation that is so many standard deviations from none."""
+def _critical_correlation(deviations: float, n_samples: int) -> float:
+    """Return the correlation that is so many standard errors from zero."""
     return np.tanh(deviations / np.sqrt(max(n_samples - 3, 1)))
 
 
 def _with_broad_groups(genes: Genes, labels: np.ndarray, min_size: int) -> np.ndarray:
-    """Group the genes that are left by plain correlation: whitening hides a large, loose module."""
+    """Cluster the unassigned genes by plain correlation: whitening hides a large, weak module."""
     first, second = sparse.triu(genes.links).nonzero()
     free = (labels[first] < 0) & (labels[second] < 0)
-    threshold = max(_past_chance(_PLAIN_MERGING, genes.n_samples), MIN_CORRELATION / 2)
+    threshold = max(_critical_correlation(_PLAIN_MERGING, genes.n_samples), MIN_CORRELATION / 2)
     broad = merge_along_edges(genes.unit_profiles, first[free], second[free], threshold)
     broad = without_small(broad, 2)
     # Few edges leave even a tight module in pairs. These stay if no pair is so close by chance.
-    closest_by_chance = _past_chance(2 * np.sqrt(np.log(len(labels))), genes.n_samples)
+    closest_by_chance = _critical_correlation(2 * np.sqrt(np.log(len(labels))), genes.n_samples)
     is_close = mean_correlations(genes.unit_profiles, broad) > closest_by_chance
     broad = keeping(broad, is_close | (module_sizes(broad) >= min_size))
     return np.where(broad >= 0, broad + labels.max() + 1, labels)
 
 
-def _without_strays(unit_profiles: np.ndarray, labels: np.ndarray, min_size: int) -> np.ndarray:
-    """Take out any gene that does not follow its module's eigengene, as the module ended up."""
+def _without_weak_members(
+    unit_profiles: np.ndarray, labels: np.ndarray, min_size: int
+) -> np.ndarray:
+    """Remove the genes whose correlation with their module's final eigengene is too low."""
     while True:
         loadings, _ = first_components(unit_profiles, members_of(labels))
-        strays = memberships(unit_profiles, labels, loadings) < MIN_CORRELATION
-        if not strays.any():
+        weak = memberships(unit_profiles, labels, loadings) < MIN_CORRELATION
+        if not weak.any():
             return labels
-        labels = without_small(np.where(strays, -1, labels), min_size)
+        labels = without_small(np.where(weak, -1, labels), min_size)
 
 
 def inner_strengths(weights: sparse.csr_array, labels: np.ndarray) -> np.ndarray:

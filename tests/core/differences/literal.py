@@ -63,13 +63,13 @@ def statistics(values, precision, pairs, modules, labels):
 
 
 def pooled_p_values(scores):
-    """Count the shuffles' scores, of all columns, that reach each real one."""
+    """Count the permutations' scores, of all columns, that reach each observed one."""
     null = scores[1:].ravel()
     return [(1 + np.sum(null >= score)) / (1 + len(null)) for score in scores[0]]
 
 
 def standardised_roots(sums):
-    """Measure each row by the shuffles other than itself."""
+    """Standardise each row by the permutations other than itself."""
     roots = np.cbrt(sums)
     scores = []
     for row, own in enumerate(roots):
@@ -78,24 +78,24 @@ def standardised_roots(sums):
     return np.array(scores)
 
 
-def dealings(labels, subjects):
-    """List every labelling that a shuffle may give.
+def labellings(labels, subjects):
+    """List every labelling that a permutation may give.
 
     A subject's samples of one group stay together, and different ones stay apart. Each set of
     groups is held by as many subjects as before.
     """
     cells = sorted(set(zip(subjects, labels, strict=True)))
 
-    def held(dealt):
+    def held(permuted):
         of_subject = {subject: [] for subject in subjects}
-        for (subject, _), label in zip(cells, dealt, strict=True):
+        for (subject, _), label in zip(cells, permuted, strict=True):
             of_subject[subject].append(label)
         return sorted(sorted(own) for own in of_subject.values())
 
     real = held([label for _, label in cells])
     found = set()
-    for dealt in product(set(labels), repeat=len(cells)):
-        if held(dealt) == real:
-            new = dict(zip(cells, dealt, strict=True))
+    for permuted in product(set(labels), repeat=len(cells)):
+        if held(permuted) == real:
+            new = dict(zip(cells, permuted, strict=True))
             found.add(tuple(new[cell] for cell in zip(subjects, labels, strict=True)))
     return found

@@ -17,12 +17,12 @@ every_design = pytest.mark.parametrize(("labels", "subjects"), DESIGNS.values(),
 
 
 @every_design
-def test_shuffles_reach_every_dealing_equally_often_and_no_other(labels, subjects):
+def test_permutations_reach_every_labelling_equally_often_and_no_other(labels, subjects):
     design = Design.of(np.array(labels), np.array(subjects))
-    expected = literal.dealings(labels, subjects)
+    expected = literal.labellings(labels, subjects)
     random = np.random.default_rng(0)
-    shuffles = [design.shuffle(random) for _ in range(100 * len(expected))]
-    found, counts = np.unique(shuffles, axis=0, return_counts=True)
+    permutations = [design.permute(random) for _ in range(100 * len(expected))]
+    found, counts = np.unique(permutations, axis=0, return_counts=True)
     assert set(map(tuple, found.tolist())) == expected
     assert 65 < counts.min() <= counts.max() < 135
 
@@ -30,7 +30,7 @@ def test_shuffles_reach_every_dealing_equally_often_and_no_other(labels, subject
 @every_design
 def test_the_splits_are_counted_whatever_the_groups_are_called(labels, subjects):
     splits = set()
-    for dealt in literal.dealings(labels, subjects):
-        splits.add(tuple(dealt.index(label) for label in dealt))
+    for permuted in literal.labellings(labels, subjects):
+        splits.add(tuple(permuted.index(label) for label in permuted))
     design = Design.of(np.array(labels), np.array(subjects))
     assert np.exp(design.log_splits()) == pytest.approx(len(splits))

@@ -6,8 +6,7 @@ from scipy import sparse
 
 from sklearn_shrinknet._core.differences import permutations
 from sklearn_shrinknet._core.differences.design import Design
-from sklearn_shrinknet._core.differences.measures import measure
-from sklearn_shrinknet._core.differences.statistics import averaging, statistics
+from sklearn_shrinknet._core.differences.statistics import averaging, choose_variables, statistics
 from tests.samples import chain
 
 from . import literal
@@ -24,13 +23,15 @@ def test_the_batched_statistics_are_the_literal_ones(seed, sizes):
     modules = [np.array([0, 2, 4]), np.array([8, 7, 6, 1])]
     labels = np.arange(len(sizes)).repeat(sizes)
     design = Design.of(labels, np.arange(len(labels)))
-    measured = measure(values, sparse.csr_array(precision), random.random((9, 9)), modules, design)
+    variables = choose_variables(
+        values, sparse.csr_array(precision), random.random((9, 9)), modules, design
+    )
 
-    labellings = np.array([labels, design.shuffle(random)])
+    labellings = np.array([labels, design.permute(random)])
     freedom = np.array(sizes)[:, None] - np.full(2, 3.0)
-    found = statistics(measured, averaging(labellings, len(sizes)), freedom)
+    found = statistics(variables, averaging(labellings, len(sizes)), freedom)
     for row, labelling in enumerate(labellings):
-        expected = literal.statistics(values, precision, measured.pairs.T, modules, labelling)
+        expected = literal.statistics(values, precision, variables.pairs.T, modules, labelling)
         assert_allclose(found.links[row], expected[0], atol=1e-8)
         assert_allclose(found.fits[row], expected[1], atol=1e-8)
         assert_allclose(found.modules[row], expected[2], atol=1e-8)
@@ -47,13 +48,13 @@ def test_the_genes_p_values_are_the_literal_ones(seed):
 
 @given(SEEDS)
 def test_the_best_of_several_summaries_keeps_the_level(seed):
-    """Whichever row is the real one, the p-values are 1/n, 2/n and so on."""
+    """Whichever row is the observed one, the p-values are 1/n, 2/n and so on."""
     summaries = np.random.default_rng(seed).chisquare([1, 5, 50], (20, 3))
-    found = [permutations._p_of_the_best(np.roll(summaries, row, axis=0)) for row in range(20)]
+    found = [permutations._minimum_p_test(np.roll(summaries, row, axis=0)) for row in range(20)]
     assert_allclose(np.sort(found), np.arange(1, 21) / 20)
 
 
-def test_a_lost_module_buys_no_room_for_genes_outside_it():
+def test_a_lost_module_admits_no_genes_outside_it():
     genes = np.append(np.full(20, 1e-5), np.linspace(0.01, 1, 80))
     found = permutations.PValues(0.001, genes, np.empty(0))
     assert found.gene_q_values([])[20] <= 0.1
@@ -61,7 +62,7 @@ def test_a_lost_module_buys_no_room_for_genes_outside_it():
 
 
 @given(st.floats(0.051, 1))
-def test_no_gene_or_module_is_named_unless_the_whole_differs(whole):
-    found = permutations.PValues(whole, np.full(5, 1e-5), np.full(2, 1e-3))
+def test_no_gene_or_module_is_named_unless_the_overall_test_rejects(overall):
+    found = permutations.PValues(overall, np.full(5, 1e-5), np.full(2, 1e-3))
     assert (found.gene_q_values([np.arange(3)]) > 0.1).all()
     assert (found.module_q_values() > 0.1).all()

@@ -8,23 +8,23 @@ from itertools import combinations
 import numpy as np
 
 
-def likenesses(correlations, n_samples):
+def similarities(correlations, n_samples):
     ridge = max(len(correlations) / n_samples, 3)
-    damped = correlations @ np.linalg.inv(correlations + ridge * np.eye(len(correlations)))
-    return damped / np.sqrt(np.outer(damped.diagonal(), damped.diagonal()))
+    whitened = correlations @ np.linalg.inv(correlations + ridge * np.eye(len(correlations)))
+    return whitened / np.sqrt(np.outer(whitened.diagonal(), whitened.diagonal()))
 
 
 def average_linkage(matrix, linked, threshold):
     groups = [[gene] for gene in range(len(matrix))]
     while True:
-        offers = [
+        candidates = [
             (matrix[np.ix_(one, other)].mean(), one, other)
             for one, other in combinations(groups, 2)
             if linked[np.ix_(one, other)].any()
         ]
-        if not offers or max(offers)[0] <= threshold:
+        if not candidates or max(candidates)[0] <= threshold:
             return sorted(groups)
-        groups = united(groups, *max(offers)[1:])
+        groups = united(groups, *max(candidates)[1:])
 
 
 def united(groups, one, other):
@@ -51,12 +51,12 @@ class Method:
         self.n, self.p = X.shape
         self.linked = linked
         self.R = np.corrcoef(X.T)
-        self.L = likenesses(self.R, self.n)
+        self.L = similarities(self.R, self.n)
         across = self.L[::2, 1::2]
-        scatter = 1.4826 * np.arctanh(np.median(np.abs(across - np.median(across))))
-        scatter = min(scatter, 1.3 / np.sqrt(self.n)) * np.sqrt(np.log(self.p) / np.log(1500))
-        self.merging = np.tanh(3.2 * scatter)
-        self.joining = np.tanh(4 * scatter)
+        deviation = 1.4826 * np.arctanh(np.median(np.abs(across - np.median(across))))
+        deviation = min(deviation, 1.3 / np.sqrt(self.n)) * np.sqrt(np.log(self.p) / np.log(1500))
+        self.merging = np.tanh(3.2 * deviation)
+        self.joining = np.tanh(4 * deviation)
         self.plain_merging = max(np.tanh(2.7 / np.sqrt(self.n - 3)), 0.1)
         self.plain_joining = max(np.tanh(3.5 / np.sqrt(self.n - 3)), 0.2)
 
@@ -72,7 +72,7 @@ class Method:
                 modules.append(group)
         modules = self.reassign(at_least(self.join(modules), core), 3, core)
         modules = self.reassign(self.join(modules), 2, min_size)
-        modules = [self.without_strays(module, min_size) for module in self.adopt(modules)]
+        modules = [self.without_weak_members(module, min_size) for module in self.extend(modules)]
         return sorted(at_least(modules, min_size))
 
     def reassign(self, modules, n_rounds, min_size):
@@ -80,28 +80,28 @@ class Method:
         for _ in range(n_rounds):
             if not modules:
                 break
-            homes = self.followers(modules)
-            likeness = np.full(self.p, self.joining)
+            labels = self.assign_to_isolated(modules)
+            similarity = np.full(self.p, self.joining)
             for gene in range(self.p):
                 for place, module in enumerate(modules):
                     if self.linked[gene, module].any() and cosine(self.R, gene, module) > 0.2:
                         found = cosine(self.L, gene, module, weights)
-                        if found > likeness[gene]:
-                            homes[gene], likeness[gene] = place, found
-            modules = [np.flatnonzero(homes == place).tolist() for place in range(len(modules))]
+                        if found > similarity[gene]:
+                            labels[gene], similarity[gene] = place, found
+            modules = [np.flatnonzero(labels == place).tolist() for place in range(len(modules))]
             modules = at_least(modules, min_size)
-            weights = likeness**3
+            weights = similarity**3
         return modules
 
     def correlations(self, modules):
         return np.array([[cosine(self.R, gene, one) for one in modules] for gene in range(self.p)])
 
-    def followers(self, modules):
-        """Each gene's best correlated module, if that stands apart; else −1."""
+    def assign_to_isolated(self, modules):
+        """Each gene's best correlated module, if that is isolated; else −1."""
         between = np.array([[block(self.R, a, b).sum() for a in modules] for b in modules])
         between /= np.sqrt(np.outer(between.diagonal(), between.diagonal()))
         table = self.correlations(modules)
-        homes = np.full(self.p, -1)
+        labels = np.full(self.p, -1)
         for place in range(len(modules)):
             follows = (table.argmax(axis=1) == place) & (table[:, place] > self.plain_joining)
             n_alone = 0
@@ -109,16 +109,16 @@ class Method:
                 allowed = max(0.4 * row[place], 3 * np.sqrt((1 - row[place] ** 2) / self.n))
                 n_alone += np.abs(row - row[place] * between[place]).max() < allowed
             if n_alone >= 0.85 * follows.sum():
-                homes[follows] = place
-        return homes
+                labels[follows] = place
+        return labels
 
     def join(self, modules):
         while True:
-            offers = [(self.ratio(a, b), a, b) for a, b in combinations(modules, 2)]
-            offers = [offer for offer in offers if self.are_one(*offer)]
-            if not offers:
+            candidates = [(self.ratio(a, b), a, b) for a, b in combinations(modules, 2)]
+            candidates = [candidate for candidate in candidates if self.are_similar(*candidate)]
+            if not candidates:
                 return modules
-            for _, one, other in sorted(offers, reverse=True):
+            for _, one, other in sorted(candidates, reverse=True):
                 if one in modules and other in modules:
                     modules = united(modules, one, other)
 
@@ -128,7 +128,7 @@ class Method:
     def ratio(self, one, other):
         return block(self.R, one, other).mean() / np.sqrt(self.within(one) * self.within(other))
 
-    def are_one(self, ratio, one, other):
+    def are_similar(self, ratio, one, other):
         pair = (one, other)
         sums = np.array([np.isin(range(self.p), part) / np.sqrt(len(part)) for part in pair])
         contrast = np.linalg.eigvalsh(sums @ self.R @ sums.T)[0]
@@ -136,7 +136,7 @@ class Method:
         edge = noise * (1 + np.sqrt(len(one + other) / self.n)) ** 2
         return ratio > 0.96 or (ratio > 0.8 and contrast < edge)
 
-    def adopt(self, modules):
+    def extend(self, modules):
         table = self.correlations(modules)
         outside = set(range(self.p)).difference(*modules)
         grown = []
@@ -146,7 +146,7 @@ class Method:
             grown.append(sorted(module + [gene for gene in nearest if table[gene, place] > bar]))
         return grown
 
-    def without_strays(self, module, min_size):
+    def without_weak_members(self, module, min_size):
         while len(module) >= min_size:
             values, vectors = np.linalg.eigh(block(self.R, module))
             membership = np.sqrt(values[-1]) * vectors[:, -1] * np.sign(vectors[:, -1].sum())
