@@ -18,6 +18,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from .._messages import Arguments, Call, Message, Parameter
 from .options.network import METHOD_OPTIONS
 from .wording import flags, in_flags
 
@@ -83,7 +84,19 @@ class Advice:
         if self._values.get("command") == "replicate":
             self._flags.discard("subjects")  # it has a default there, but no flag
 
+    def _spell(self, arguments: Arguments) -> str | None:
+        values = {_OPTIONS.get(name, name): value for name, value in arguments.values.items()}
+        if isinstance(arguments, Parameter):
+            flag = _flag_of(*values)
+            return f"--{flag}" if flag in self._flags else None
+        try:
+            return self._written(values, isinstance(arguments, Call))
+        except _NoSuchOptionError:
+            return None
+
     def reword(self, message: str) -> str:
+        if isinstance(message, Message):
+            return message.for_command(self._spell)
         fault, *others = self._sentences(message)
         kept = [self._translate(fault, self._as_flags_if_possible)]
         for sentence in others:
@@ -129,6 +142,9 @@ class Advice:
         """Translate one call, or one ``name=value``."""
         is_call = code.endswith(")")
         arguments = _keywords(code if is_call else f"call({code})")
+        return self._written(arguments, is_call)
+
+    def _written(self, arguments: dict[str, Any], is_call: bool) -> str:
         if is_call and all(self._values.get(name) == value for name, value in arguments.items()):
             raise _NoSuchOptionError  # it has been followed already
         written = [self._as_flag(name, value) for name, value in arguments.items()]

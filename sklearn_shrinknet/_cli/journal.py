@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .._messages import Message, message_of
 from .advice import Advice
 
 
@@ -30,11 +31,12 @@ class Journal(logging.Handler):
             print(line, flush=True)
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.say(self._advice.reword(record.getMessage()))
+        message = record.msg if isinstance(record.msg, Message) else record.getMessage()
+        self.say(self._advice.reword(message))
 
     def warn(self, message: Warning | str, *where: Any, **more: Any) -> None:
         """Print a warning at once, and once, even when quiet."""
-        text = self._advice.reword(str(message))
+        text = self._advice.reword(message_of(message))
         if text not in self.warnings:
             self.warnings.append(text)
             print(f"shrinknet: warning: {text}", file=sys.stderr, flush=True)
@@ -54,7 +56,7 @@ class Journal(logging.Handler):
         except (ValueError, MemoryError) as error:
             if not str(error):
                 raise
-            raise ValueError(self._advice.reword(str(error))) from error
+            raise ValueError(self._advice.reword(message_of(error))) from error
         finally:
             logger.removeHandler(self)
             logger.setLevel(level)

@@ -24,7 +24,7 @@ class History:
     notes: list[str] = field(default_factory=list)  # the same in sentences
 
     def say(self, line: str) -> None:
-        self.notes.append(line)
+        self.notes.append(str(line))
         logger.info(line)
 
     def drop(self, dropped: dict[str, list[Any]]) -> None:
