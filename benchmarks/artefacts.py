@@ -15,6 +15,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from sklearn_shrinknet import ShrinkNetGraph
+from sklearn_shrinknet._estimators.base import data_findings
+from sklearn_shrinknet._input.dataset import read_dataset
 from sklearn_shrinknet._input.preparation import prepare
 from sklearn_shrinknet.datasets import make_graph_data
 from sklearn_shrinknet.io import read_expression
@@ -77,14 +79,14 @@ def edges_from_depth(seed: int) -> dict[str, int]:
 
 def real(path: Path, top: int) -> dict:
     X = GeneFilter(top=top).fit_transform(read_expression(path, genes="columns"))
-    data = prepare(X, X.to_numpy())
+    data = prepare(read_dataset(X))
     checks = []
     fits = []
     for _ in range(5):
         start = time.perf_counter()
         _, findings = fit_and_findings(ShrinkNetGraph(), X)
         middle = time.perf_counter()
-        list(ShrinkNetGraph()._findings(data))
+        list(data_findings(data.dataset, data.standardised))
         fits.append(middle - start)
         checks.append(time.perf_counter() - middle)
     return {

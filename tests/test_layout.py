@@ -46,7 +46,7 @@ def imports_of(path):
 def private_imports(imports):
     found = []
     for parts, name in imports:
-        if parts[:1] == ["_cli"] or name == "__version__":
+        if parts[:1] in (["_cli"], ["_messages"]) or name == "__version__":
             continue
         is_public_module = not any(part.startswith("_") for part in parts)
         if is_public_module:
@@ -100,7 +100,6 @@ def test_the_command_imports_public_names_alone():
 @pytest.mark.parametrize(
     "line",
     [
-        "from .._messages import counted",
         "from ..io._reading import read_table",
         "from ..io import _reading",
         "from .. import _input",
@@ -115,6 +114,10 @@ def test_no_object_reads_anothers_private_attributes():
     for path in SOURCES:
         found += private_reads(path.read_text(encoding="utf-8"))
     allowed = {
+        # How an estimator fits the one that it is built on.
+        "graph._check_parameters",
+        "graph._fit_dataset",
+        "looser._fit_dataset",
         "modules._find_modules",  # a class method fills an instance of its own class
         "transformer._sklearn_output_config",  # scikit-learn has no way to ask for this setting
     }

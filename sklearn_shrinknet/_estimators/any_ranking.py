@@ -9,10 +9,10 @@ from .._core.selection.evidence import Thresholds, log_threshold
 from .._core.selection.forward_selection import accepted_edges
 from .._core.selection.null_proportion import null_proportions
 from .._core.spectrum import Spectrum
+from .._input.dataset import read_dataset
 from .._input.parameters import PROBABILITY, check_parameter
 from .._input.preparation import prepare
-from .._input.table import unwrap
-from .._input.validation import as_floats, as_symmetric, column_labels
+from .._input.validation import as_symmetric
 
 
 def estimate_null_proportion(X: ArrayLike, edge_scores: ArrayLike) -> float:
@@ -85,7 +85,7 @@ def select_edges(
 
 
 def _read(X: Any, edge_scores: Any) -> tuple[Spectrum, np.ndarray]:
-    X = unwrap(X)
-    values = as_floats(X)
-    scores = as_symmetric(edge_scores, "edge_scores", values.shape[1], column_labels(X))
-    return prepare(X, values).spectrum, scores
+    data = read_dataset(X).checked()
+    labels = data.genes.names if data.features.labelled else None
+    scores = as_symmetric(edge_scores, "edge_scores", data.shape[1], labels)
+    return prepare(data).spectrum, scores

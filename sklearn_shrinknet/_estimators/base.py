@@ -1,6 +1,6 @@
 """What all graph estimators share: validation, the steps of a fit, and the table of edges."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -17,18 +17,17 @@ from .._core.pairs import entries_of, symmetric, top_pairs
 from .._core.refit.precision import shrinkage_intensity
 from .._core.refit.signs import local_signs
 from .._core.triangle import Scores
-from .._diagnostics.artefacts import Finding, announce, find_artefacts
+from .._diagnostics.artefacts import ArtefactWarning, Finding, find_artefacts
 from .._extras import require
+from .._input.dataset import Dataset, read_dataset, stated_shape
 from .._input.memory import check_memory
 from .._input.parameters import BOOLEAN, VERBOSE, Range, check_parameter
-from .._input.preparation import Prepared, prepare
-from .._input.table import aliases_of, unwrap
+from .._input.preparation import Prepared, Standardised, prepare
 from .._input.training import Training
-from .._input.validation import as_floats, sample_names
 from .._progress import stage
+from .._warnings import Warn, warn_user
 from .compact import Compact
 from .graph_model import DENSE_UP_TO, GraphModel
-from .purpose import is_checked, is_trial
 
 if TYPE_CHECKING:
     import networkx
@@ -41,7 +40,21 @@ class Graph:
     scores: Scores
     first: np.ndarray
     second: np.ndarray
-    evidence: dict[str, np.ndarray] = field(default_factory=dict)
+    #: The method's own columns of ``edges_``, in the same order.
+    columns: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class FitMode:
+    """What a fit may leave out because it is a part of another. The default is a user's fit."""
+
+    #: False if the larger fit has checked the data for artefacts.
+    check_data: bool = True
+    #: Fit no precision matrix, and take each edge's sign from its genes' own regressions.
+    edges_only: bool = False
+    #: Estimate p₀ roughly, as the fit only has to yield typical edges.
+    rough_null_proportion: bool = False
+    warn: Warn = warn_user
 
 
 @contextmanager
@@ -58,6 +71,28 @@ def fitting(estimator: BaseEstimator) -> Iterator[None]:
     except BaseException:
         forget()
         raise
+
+
+def take_features(estimator: Any, data: Dataset) -> None:
+    """Set scikit-learn's attributes that describe the columns of X."""
+    estimator.n_features_in_ = data.features.count
+    if data.features.names is not None:
+        estimator.feature_names_in_ = data.features.names
+
+
+def data_findings(data: Dataset, standardised: Standardised) -> Iterator[Finding]:
+    """Check the data for what would distort any method's graph."""
+    names = data.genes.names
+    return find_artefacts(data.values, standardised.values, data.samples, names, data.subjects)
+
+
+def report(findings: Iterable[Finding], warn: Warn) -> list[str]:
+    """Warn of each finding, and return the messages."""
+    messages = []
+    for finding in findings:
+        warn(ArtefactWarning(finding.message))
+        messages.append(str(finding.message))
+    return messages
 
 
 def edge_ends(fitted: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -86,16 +121,9 @@ class BaseGraph(GraphModel):
 
     store_precision: bool
 
-    def _find_graph(self, data: Prepared) -> Graph:
+    def _find_graph(self, data: Prepared, mode: FitMode) -> Graph:
         """Run the method, and store the attributes that are its own."""
         raise NotImplementedError
-
-    def _findings(self, data: Prepared) -> Iterator[Finding]:
-        """Check the data for what would distort this method's graph."""
-        if is_checked():
-            return
-        samples = sample_names(data.X, len(data.values))
-        yield from find_artefacts(data.values, data.standardised, samples, data.names)
 
     def fit(self, X: ArrayLike, y: None = None, *, covariates: Any = None) -> Self:
         """Reconstruct the network.
@@ -117,46 +145,61 @@ class BaseGraph(GraphModel):
         self : object
             The fitted estimator. After an error it is left unfitted.
         """
-        with fitting(self), threads_for(getattr(X, "shape", ())):
-            self._fit(X, covariates)
+        return self._fit_input(X, covariates=covariates)
+
+    def _fit_input(self, X: Any, **metadata: Any) -> Self:
+        with fitting(self):
+            self._check_parameters()
+            self.check_memory(*stated_shape(X))  # before any values are loaded
+            self._fit_dataset(read_dataset(X, self, **metadata), FitMode())
         return self
 
-    def _fit(self, X: Any, covariates: Any) -> None:
+    def _check_parameters(self) -> None:
         shared = {"store_precision": BOOLEAN, "verbose": VERBOSE}
         for name, allowed in (self._allowed | shared).items():
             check_parameter(name, getattr(self, name), *allowed)
-        data = self._read(X, covariates)
-        self._findings_ = announce(self._findings(data), stacklevel=3)
 
-        graph = self._find_graph(data)
+    def _fit_dataset(self, data: Dataset, mode: FitMode) -> Dataset:
+        """Fit to data that were read, and return them as the graph saw them.
 
-        self.location_ = data.location
+        `fit` comes through here, and so does every estimator that is built on this one.
+        """
+        self.check_memory(*data.shape)
+        take_features(self, data)
+        self._findings_: list[str] = []
+        with threads_for(data.shape):
+            return self._fit_network(data, mode)
+
+    def _fit_network(self, data: Dataset, mode: FitMode) -> Dataset:
+        prepared = self._prepare(data)
+        if mode.check_data:
+            self._report(data_findings(prepared.dataset, prepared.standardised), mode)
+        graph = self._find_graph(prepared, mode)
+        self._store_graph(graph, prepared, mode)
+        return prepared.dataset
+
+    def _prepare(self, data: Dataset) -> Prepared:
+        with stage("decomposition", self.verbose, "matrix", 1) as advance:
+            prepared = prepare(data, standardize=getattr(self, "standardize", True))
+            advance(1)
+        return prepared
+
+    def _report(self, findings: Iterable[Finding], mode: FitMode) -> None:
+        self._findings_ += report(findings, mode.warn)
+
+    def _store_graph(self, graph: Graph, data: Prepared, mode: FitMode) -> None:
+        self.location_ = data.standardised.location
         self._training_ = Training.of(data)
         self._intensity_ = shrinkage_intensity(data.spectrum, len(graph.first))
-        self._compact_ = self._fit_under(graph)
+        self._compact_ = self._fit_under(graph, mode)
         self._expand_if_small()
         order = np.lexsort((graph.second, graph.first, -graph.scores[graph.first, graph.second]))
         first = graph.first[order]
         second = graph.second[order]
         self.edges_ = self._describe(first, second)
-        for name, values in graph.evidence.items():
+        for name, values in graph.columns.items():
             self.edges_[name] = values[order]
         self.edges_ |= self._last_columns(self.edges_, first, second)
-
-    def _read(self, X: Any, covariates: Any) -> Prepared:
-        if isinstance(X, list | tuple):
-            holds_text = np.asarray(X).dtype.kind in "SU"
-            X = np.array(X, dtype=object if holds_text else None)
-        if len(getattr(X, "shape", ())) == 2:
-            self.check_memory(*X.shape)
-        with stage("decomposition", self.verbose, "matrix", 1) as advance:
-            standardize = getattr(self, "standardize", True)
-            aliases = aliases_of(X)
-            X = unwrap(X)
-            values = as_floats(X, self)
-            data = prepare(X, values, covariates, standardize=standardize, aliases=aliases)
-            advance(1)
-        return data
 
     def check_memory(self, n_samples: int, n_genes: int) -> None:
         """Raise a ``MemoryError`` if a fit of this size would not fit. ``fit`` starts with this.
@@ -168,7 +211,7 @@ class BaseGraph(GraphModel):
         """
         check_memory(n_samples, n_genes, self._bytes_per_entry)
 
-    def _fit_under(self, graph: Graph) -> Compact:
+    def _fit_under(self, graph: Graph, mode: FitMode) -> Compact:
         """Give the edges their signs, from the Gaussian fit under the graph."""
         spectrum = self._training_.spectrum
         first = graph.first
@@ -176,15 +219,15 @@ class BaseGraph(GraphModel):
         links = symmetric(np.ones(len(first), dtype=int), first, second, spectrum.n_genes)
         precision = None
         signs = np.zeros(len(first), dtype=int)
-        if self.store_precision:
+        if self.store_precision and not mode.edges_only:
             is_small = spectrum.n_genes <= DENSE_UP_TO
-            fitted = self._refit(links, "covariance" if is_small else "precision")
+            fitted = self._refit(links, "covariance" if is_small else "precision", mode.warn)
             precision = fitted.precision
             if fitted.covariance is not None:
                 self.covariance_ = fitted.covariance
             signs = -np.sign(entries_of(precision, first, second)).astype(int)
-        elif not is_trial():
-            rough = self._refit(links, "signs").precision
+        elif not mode.edges_only:
+            rough = self._refit(links, "signs", mode.warn).precision
             signs = -np.sign(entries_of(rough, first, second)).astype(int)
         signs = self._with_local_signs(signs, links, first, second)
         return Compact(graph.scores, symmetric(signs, first, second, spectrum.n_genes), precision)

@@ -1,11 +1,12 @@
 """Which links differ between groups of samples."""
 
-import warnings
+from dataclasses import replace
 from itertools import chain
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
@@ -15,18 +16,24 @@ from .._core.differences.edge_tests import EdgeResults, changed_pairs, detectabl
 from .._core.differences.permutations import p_values, permutation_statistics
 from .._core.differences.statistics import averaging, choose_variables, correlations
 from .._core.pairs import adjacency
-from .._diagnostics.artefacts import Finding, announce, find_artefacts, unchecked
+from .._diagnostics.artefacts import Finding, find_artefacts
 from .._diagnostics.group_artefacts import unlike_ties
-from .._input.groups import Grouped, like, read_design, rows_of, split_into_groups
+from .._input.dataset import Dataset, read_dataset, stated_shape
+from .._input.groups import Grouped, read_design, split_into_groups
 from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, PROBABILITY, Range, check_parameter
-from .._input.table import as_names, unwrap
-from .._input.validation import as_floats, check_size, gene_names, sample_names
+from .._input.table import as_names
 from .._progress import stage
-from .base import BaseGraph, fitting
+from .._warnings import warn_user
+from .base import BaseGraph, FitMode, fitting, report, take_features
 from .differential_details import Details, Subjects, links_of, recover_details, union_of
 from .differential_modules import pooled_modules
+from .subsets import fit_graph, fit_subset, pass_on
 from .wrapping import Wrapper
+
+_NO_STEPS = (
+    "In a pipeline, put the steps that prepare the data before DifferentialGraph, not inside it."
+)
 
 
 class DifferentialGraph(Wrapper):
@@ -149,20 +156,24 @@ class DifferentialGraph(Wrapper):
             check_parameter("error_level", self.error_level, PROBABILITY)
             check_parameter("n_permutations", self.n_permutations, Range(19, integer=True))
             check_parameter("n_jobs", self.n_jobs, *N_JOBS)
-            X = unwrap(X)
-            values = as_floats(X, self)
-            check_size(*values.shape)
-            grouped = split_into_groups(X, values, y, covariates)
+            self._check_estimator()
+            self._check_memory(*stated_shape(X), n_groups=2)  # before any values are loaded
+            data = read_dataset(X, self, covariates=covariates)
+            X = data.values  # with its labels, which ``y`` and ``subjects`` must match
+            data = data.checked()
+            take_features(self, data)
+            grouped = split_into_groups(X, data.values, y, data.covariates)
             design = read_design(subjects, X, grouped)
             self.classes_ = grouped.classes
             self.group_sizes_ = grouped.sizes
-            self.gene_names_ = gene_names(X, values.shape[1])
+            self.gene_names_ = data.genes.names
+            self._check_memory(*data.shape, n_groups=len(self.classes_))
             codes = None if subjects is None else design.subjects
-            technical = self._check_data(X, values, grouped, codes)
+            technical = self._check_data(data, grouped, codes)
 
-            pooled = self._fit_graphs(X, grouped)
+            pooled, pooled_data = self._fit_graphs(data, grouped)
             edges = self._test_edges(grouped, design, pooled)
-            fits = self._test_by_shuffling(grouped, design, pooled)
+            fits = self._test_by_permutation(grouped, design, pooled, pooled_data)
             self._details_ = Details(
                 subjects=None if subjects is None else Subjects.of(design),
                 links=links_of(edges, self.gene_q_values_ <= self.error_level),
@@ -186,33 +197,48 @@ class DifferentialGraph(Wrapper):
             self._details_ = recover_details(self)
         return self._details_
 
+    def _check_estimator(self) -> None:
+        if not isinstance(self._estimator_or_default(), BaseGraph):
+            raise ValueError(
+                f"estimator must be a graph estimator or None; got {self.estimator!r}. {_NO_STEPS}"
+            )
+        super()._check_estimator()
+
+    def _check_memory(self, n_samples: int, n_genes: int, n_groups: int) -> None:
+        per_graph = 25 if self._last_step().store_precision else 9
+        check_memory(n_samples, n_genes, 30 + per_graph * n_groups)
+
     def _check_data(
-        self, X: Any, values: np.ndarray, grouped: Grouped, subjects: np.ndarray | None
+        self, data: Dataset, grouped: Grouped, subjects: np.ndarray | None
     ) -> list[Finding]:
         """Warn of what would distort the comparison; return the groups' technical differences."""
-        n, p = values.shape
-        per_graph = 25 if self._new_graph().store_precision else 9
-        check_memory(n, p, 30 + per_graph * len(self.classes_))
-        values = values[grouped.order]
-        samples = sample_names(X, n)[grouped.order]
+        values = data.values[grouped.order]
+        samples = data.samples[grouped.order]
         artefacts = find_artefacts(
             values, grouped.standardised, samples, self.gene_names_, subjects
         )
         technical = list(unlike_ties(values, grouped.labels, self.classes_, self.gene_names_))
-        self._findings_ = announce(chain(artefacts, technical), stacklevel=3)
+        self._findings_ = report(chain(artefacts, technical), warn_user)
         return technical
 
-    def _fit_graphs(self, X: Any, grouped: Grouped) -> BaseGraph:
-        """Fit each group; return the graph of all of them on their common scale."""
-        with unchecked():
-            pooled = _storing_precision(self._new_graph()).fit(like(X, grouped.pooled))
+    def _fit_graphs(self, data: Dataset, grouped: Grouped) -> tuple[BaseGraph, Dataset]:
+        """Fit each group. Return the graph of all of them on their common scale, and its data."""
+        estimator = self._estimator_or_default()
+        samples = data.samples[grouped.order]
+        pooled_data = replace(data, values=grouped.pooled, samples=samples, covariates=None)
+        collected: list[Warning] = []
+        mode = FitMode(check_data=False, warn=collected.append)
+        pooled, _ = fit_graph(_storing_precision(clone(estimator)), pooled_data, mode)
         self.graphs_ = []
-        with unchecked(), warnings.catch_warnings():
-            # The pooled fit has said what there is to say of a prior.
-            warnings.filterwarnings("ignore", ".* of prior_network")
-            for rows, covariates in zip(grouped.rows, grouped.covariates, strict=True):
-                self.graphs_.append(self._new_graph().fit(rows_of(X, rows), covariates=covariates))
-        return pooled
+        for rows in grouped.rows:
+            fit = fit_subset(estimator, data, rows, mode, drop_constant=False)
+            self.graphs_.append(fit.graph)
+            collected += fit.warnings
+        pass_on(collected, warn_user)
+        for graph in (pooled, *self.graphs_):
+            if not np.array_equal(graph.gene_names_, self.gene_names_):
+                raise ValueError(f"The estimator drops or reorders genes. {_NO_STEPS}")
+        return pooled, pooled_data
 
     def _test_edges(self, grouped: Grouped, design: Design, pooled: BaseGraph) -> EdgeResults:
         n_genes = len(self.gene_names_)
@@ -236,9 +262,11 @@ class DifferentialGraph(Wrapper):
         )
         return found
 
-    def _test_by_shuffling(self, grouped: Grouped, design: Design, pooled: BaseGraph) -> np.ndarray:
+    def _test_by_permutation(
+        self, grouped: Grouped, design: Design, pooled: BaseGraph, pooled_data: Dataset
+    ) -> np.ndarray:
         """Test the whole, the genes and the modules; return `Details.fits`."""
-        modules = pooled_modules(pooled, grouped.pooled)
+        modules = pooled_modules(pooled, pooled_data)
         stored = pooled.compact_
         assert stored.precision is not None
         measured = choose_variables(
@@ -306,6 +334,5 @@ def _storing_precision(graph: BaseGraph) -> BaseGraph:
     """Make a new graph keep its precision, which is cheaper than refitting for it afterwards."""
     if graph.store_precision:
         return graph
-    if "store_precision" in graph.get_params(deep=False):
-        return graph.set_params(store_precision=True)
-    return graph.set_params(estimator__store_precision=True)
+    names = [name for name in graph.get_params() if name.endswith("store_precision")]
+    return graph.set_params(**{min(names, key=len): True})

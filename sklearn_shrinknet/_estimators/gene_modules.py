@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn import get_config
-from sklearn.base import OneToOneFeatureMixin, TransformerMixin, clone
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin, clone
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
@@ -19,12 +19,14 @@ from .._core.modules.enrichment import find_overlaps
 from .._core.modules.labels import module_weights
 from .._core.modules.partition import default_resolution, find_modules, inner_strengths
 from .._extras import require
+from .._input.dataset import Dataset, read_dataset, stated_shape
 from .._input.gene_sets import sets_among
 from .._input.parameters import Range, check_parameter
 from .._input.table import as_names, is_anndata, unwrap
 from .._input.training import Training
 from .._progress import stage
-from .base import BaseGraph, edge_ends, fitting
+from .base import BaseGraph, FitMode, edge_ends, fitting
+from .subsets import fit_graph, takes_floats
 from .trait_table import trait_table
 from .wrapping import Wrapper
 
@@ -43,8 +45,9 @@ class GeneModules(TransformerMixin, Wrapper):
 
     Parameters
     ----------
-    estimator : graph estimator, default=None
-        None is ``ShrinkNetGraph()``.
+    estimator : graph estimator or Pipeline, default=None
+        None is ``ShrinkNetGraph()``. A pipeline must end in a graph estimator. The modules are
+        then among the genes that its steps keep, and new samples go through the fitted steps.
     resolution : float or "auto", default="auto"
         Larger gives more and smaller modules. ``"auto"`` grows with the number of genes, as
         (n_genes / 20) ** 0.4: 1.6 for 60 genes, 5.6 for 1,500 and 14 for 15,000. Below that
@@ -73,7 +76,7 @@ class GeneModules(TransformerMixin, Wrapper):
         Each module's family: modules whose eigengenes correlate at 0.5 or more, on average.
         Family 0 has the most genes, and a module without relatives is a family of its own.
     graph_ : graph estimator
-        The fitted network.
+        The fitted network: of a pipeline, its last step.
     loadings_ : ndarray of shape (n_genes,)
         The weight of each standardised gene in its module's eigengene.
     explained_variance_ratio_ : ndarray of shape (n_modules,)
@@ -106,7 +109,7 @@ class GeneModules(TransformerMixin, Wrapper):
 
     def __init__(
         self,
-        estimator: BaseGraph | None = None,
+        estimator: BaseEstimator | None = None,
         *,
         resolution: float | str = "auto",
         min_size: int = 4,
@@ -126,8 +129,8 @@ class GeneModules(TransformerMixin, Wrapper):
         ----------
         X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
             Expression values on a log scale.
-        y : None
-            Ignored.
+        y : array-like of shape (n_samples,), default=None
+            Passed to the steps of a pipeline, and otherwise ignored.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene first.
         subjects : array-like of shape (n_samples,), default=None
@@ -142,10 +145,12 @@ class GeneModules(TransformerMixin, Wrapper):
             check_parameter("resolution", self.resolution, "auto", Range(0, ends="()"))
             check_parameter("min_size", self.min_size, Range(2, integer=True))
             check_random_state(self.random_state)
-            graph = self._fit_graph(X, covariates, subjects)
-            with stage("modules", graph.verbose, "network", 1) as advance:
-                self._find_modules(graph)
-                advance(1)
+            self._check_estimator()
+            self._check_subjects(subjects)
+            if takes_floats(self._estimator_or_default()):  # no step will drop genes
+                self._last_step().check_memory(*stated_shape(X))
+            data = read_dataset(X, self, y=y, covariates=covariates, subjects=subjects)
+            self._fit_dataset(data, FitMode())
         return self
 
     def fit_transform(
@@ -157,8 +162,8 @@ class GeneModules(TransformerMixin, Wrapper):
         ----------
         X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
             Expression values on a log scale.
-        y : None
-            Ignored.
+        y : array-like of shape (n_samples,), default=None
+            Passed to the steps of a pipeline, and otherwise ignored.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene first.
         subjects : array-like of shape (n_samples,), default=None
@@ -192,21 +197,26 @@ class GeneModules(TransformerMixin, Wrapper):
         modules._find_modules(graph)
         return modules
 
-    def _fit_graph(self, X: Any, covariates: Any, subjects: Any) -> BaseGraph:
-        graph: Any = self._new_graph()
-        if subjects is None:
-            return graph.fit(X, covariates=covariates)
-        if not has_fit_parameter(graph, "subjects"):
+    def _check_subjects(self, subjects: Any) -> None:
+        graph = self._last_step()
+        if subjects is not None and not has_fit_parameter(graph, "subjects"):
             raise ValueError(
                 f"{type(graph).__name__} takes no subjects: it treats all samples as independent. "
                 "Use GeneModules(model_selection.EdgeReliability()), which keeps each subject's "
                 "samples together when it tests the edges; or pass subjects to associate alone."
             )
-        return graph.fit(X, covariates=covariates, subjects=subjects)
+
+    def _fit_dataset(self, data: Dataset, mode: FitMode) -> None:
+        graph, _ = fit_graph(self._estimator_or_default(), data, mode)
+        with stage("modules", graph.verbose, "network", 1) as advance:
+            self._find_modules(graph)
+            advance(1)
 
     def _find_modules(self, graph: BaseGraph) -> None:
         self.graph_ = graph
-        self._take_names(graph)
+        self.n_features_in_ = graph.n_features_in_
+        if hasattr(graph, "feature_names_in_"):
+            self.feature_names_in_ = graph.feature_names_in_
         names = graph.gene_names_
         spectrum = graph.training_.spectrum
         if isinstance(self.resolution, str):

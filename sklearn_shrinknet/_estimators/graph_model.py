@@ -1,6 +1,5 @@
 """The Gaussian model under a fitted graph: its matrices, and its likelihood."""
 
-import warnings
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -17,6 +16,7 @@ from .._core.triangle import Triangle
 from .._input.memory import check_memory
 from .._input.training import Training
 from .._progress import stage
+from .._warnings import Warn, warn_user
 from .compact import Compact
 
 #: For each entry of a p×p matrix: half of the scores, and one whole matrix.
@@ -156,19 +156,18 @@ class GraphModel(BaseEstimator):
         log_det = 2 * np.log(factor.diagonal()).sum()
         return float(log_det - distance - len(factor) * np.log(2 * np.pi)) / 2
 
-    def _refit(self, links: sparse.csr_array, goal: Goal) -> Refit:
+    def _refit(self, links: sparse.csr_array, goal: Goal, warn: Warn = warn_user) -> Refit:
         """Return the Gaussian fit under a graph, in the data's units."""
         spectrum = self._training_.spectrum
         n_jobs = getattr(self, "n_jobs", None)
         with stage("signs" if goal == "signs" else "precision", self.verbose, "sweeps") as advance:
             fitted = refit(spectrum, self._intensity_, links, goal, n_jobs, advance)
         if not fitted.converged:
-            warnings.warn(
+            message = (
                 "The precision matrix did not converge, and is approximate; the graph is "
-                "not affected. Merging nearly identical genes helps.",
-                ConvergenceWarning,
-                stacklevel=2,
+                "not affected. Merging nearly identical genes helps."
             )
+            warn(ConvergenceWarning(message))
         scale = self._training_.scale
         precision = fitted.precision
         precision.data /= scale.repeat(np.diff(precision.indptr)) * scale[precision.indices]

@@ -1,8 +1,7 @@
 """The ShrinkNet estimator."""
 
 import math
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import closing
 from functools import cached_property
 from itertools import islice
@@ -33,13 +32,13 @@ from .._core.selection.null_proportion import null_proportions
 from .._core.selection.stops import until_stop
 from .._core.spectrum import Spectrum
 from .._core.triangle import Scores
-from .._diagnostics.artefacts import Finding, announce, small_overlap, too_dense, too_few_samples
+from .._diagnostics.artefacts import small_overlap, too_dense, too_few_samples
 from .._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from .._input.preparation import Prepared
-from .._input.prior_network import known_pairs
+from .._input.prior_network import known_pairs_among
+from .._messages import Arguments, Message, Parameter, Remedy, Wording
 from .._progress import stage
-from .base import BaseGraph, Graph, edge_ends
-from .purpose import is_hasty
+from .base import BaseGraph, FitMode, Graph, edge_ends
 
 _NO_STRENGTHS = "Strengths need the partial correlations. Fit with store_precision=True."
 
@@ -240,19 +239,17 @@ class ShrinkNetGraph(BaseGraph):
         partials = pairs["partial_correlation"]
         return {"strength": strengths(pairs["score"], correlations, partials, weight)}
 
-    def _findings(self, data: Prepared) -> Iterator[Finding]:
-        yield from super()._findings(data)
-        if self.selection != "fdr":
-            yield from too_few_samples(data.spectrum.n_samples, data.spectrum.n_genes)
-
-    def _find_graph(self, data: Prepared) -> Graph:
+    def _find_graph(self, data: Prepared, mode: FitMode) -> Graph:
         spectrum = data.spectrum
-        known = known_pairs(self.prior_network, data.names, data.aliases)
-        self._findings_ += announce(small_overlap(known, data.names), stacklevel=4)
-        self._penalties_ = self._learn_shrinkage(spectrum, known)
+        names = data.dataset.genes.names
+        if self.selection != "fdr":
+            self._report(too_few_samples(spectrum.n_samples, spectrum.n_genes), mode)
+        known = known_pairs_among(self.prior_network, data.dataset, mode.warn)
+        self._report(small_overlap(known, names), mode)
+        self._penalties_ = self._learn_shrinkage(spectrum, known, mode)
         with stage("edge scores", self.verbose, "genes", spectrum.n_genes) as advance:
             scores = score_edges(spectrum, self._penalties_, n_jobs=self.n_jobs, advance=advance)
-        null, prior_null = self._null_proportions(spectrum, scores, known)
+        null, prior_null = self._null_proportions(spectrum, scores, known, mode)
         self.null_proportion_ = null
         if self.prior_network is not None:
             self.prior_precision_ratio_ = self._penalties_.ratio
@@ -275,8 +272,7 @@ class ShrinkNetGraph(BaseGraph):
             null_odds = logit(np.where(in_prior, prior_null, null))
             evidence = {"log_bayes_factor": values, "null_probability": expit(null_odds - values)}
             degrees = np.bincount(np.append(first, second), minlength=spectrum.n_genes)
-            density = too_dense(spectrum.n_samples, degrees, data.names)
-            self._findings_ += announce(density, stacklevel=4)
+            self._report(too_dense(spectrum.n_samples, degrees, names), mode)
         if known is not None:
             evidence["in_prior"] = in_prior
         return Graph(scores, first, second, evidence)
@@ -297,7 +293,9 @@ class ShrinkNetGraph(BaseGraph):
                 advance(1)
         return edges
 
-    def _learn_shrinkage(self, spectrum: Spectrum, known: np.ndarray | None) -> Penalties:
+    def _learn_shrinkage(
+        self, spectrum: Spectrum, known: np.ndarray | None, mode: FitMode
+    ) -> Penalties:
         with stage("variational EM", self.verbose, "iterations") as advance:
             posterior = fit_posterior(
                 spectrum,
@@ -308,13 +306,14 @@ class ShrinkNetGraph(BaseGraph):
                 advance=advance,
             )
         if not posterior.converged:
-            warnings.warn(
-                f"The variational EM did not meet the {self.stop_rule} stopping rule with "
-                f"tol={self.tol} in max_iter={self.max_iter} iterations. The result is that "
-                "of the last one. Raise max_iter or tol to meet it.",
-                ConvergenceWarning,
-                stacklevel=5,
+            message = Message(
+                f"The variational EM did not meet the {self.stop_rule} stopping rule, at a "
+                f"tolerance of {self.tol}, with",
+                Arguments(max_iter=self.max_iter) + ".",
+                "The result is that of the last iteration.",
+                Remedy("Raise", Parameter("max_iter"), Wording(python="or tol"), "to meet it."),
             )
+            mode.warn(ConvergenceWarning(message))
         self.global_prior_ = posterior.prior
         self.local_precision_ = posterior.local_precision
         self.noise_precision_ = posterior.noise_precision
@@ -327,7 +326,7 @@ class ShrinkNetGraph(BaseGraph):
             return weigh_prior(spectrum, penalties, known, n_jobs=self.n_jobs, advance=advance)
 
     def _null_proportions(
-        self, spectrum: Spectrum, scores: Scores, known: np.ndarray | None
+        self, spectrum: Spectrum, scores: Scores, known: np.ndarray | None, mode: FitMode
     ) -> tuple[float, float]:
         """Return p₀ outside the prior network, and inside it."""
         if self.selection == "fdr" and self.max_rank != "auto":
@@ -340,7 +339,7 @@ class ShrinkNetGraph(BaseGraph):
                 scores,
                 known,
                 exact=self.null_proportion == "exact",
-                hasty=is_hasty(),
+                hasty=mode.rough_null_proportion,
                 n_jobs=self.n_jobs,
                 advance=advance,
             )

@@ -1,32 +1,81 @@
 """What the estimators that are built on a graph estimator share."""
 
-from sklearn.base import BaseEstimator, clone
-from sklearn.utils import Tags
+from typing import Any, Self
 
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags, get_tags
+
+from .._extras import require
+from .._input.steps import split_pipeline
+from .._input.table import unwrap
+from .._input.validation import sample_names
 from .base import BaseGraph
 from .shrinknet import ShrinkNetGraph
+from .subsets import check_last_step, has_own_fit
 
 
 class Wrapper(BaseEstimator):
-    estimator: BaseGraph | None
+    estimator: Any
 
-    def _new_graph(self) -> BaseGraph:
-        if self.estimator is None:
-            return ShrinkNetGraph()
-        if not isinstance(self.estimator, BaseGraph):
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters. Those like ``estimator__error_level`` reach the default estimator too.
+
+        Parameters
+        ----------
+        **params : dict
+            The new values, by name.
+
+        Returns
+        -------
+        self : object
+        """
+        is_nested = any(name.startswith("estimator__") for name in params)
+        if is_nested and params.get("estimator", self.estimator) is None:
+            params["estimator"] = ShrinkNetGraph()
+        return super().set_params(**params)
+
+    def _estimator_or_default(self) -> Any:
+        return ShrinkNetGraph() if self.estimator is None else self.estimator
+
+    def _last_step(self) -> Any:
+        return split_pipeline(self._estimator_or_default())[1]
+
+    def _check_estimator(self) -> None:
+        """Require one of our graph estimators, alone or at the end of a pipeline."""
+        transformers, graph = split_pipeline(self._estimator_or_default())
+        if not isinstance(graph, BaseGraph):
             raise ValueError(
-                f"estimator must be a graph estimator or None; got {self.estimator!r}. In a "
-                f"pipeline, put the steps that prepare the data before {type(self).__name__}, not "
-                "inside it."
+                "estimator must be a graph estimator, a pipeline that ends in one, or None; got "
+                f"{self.estimator!r}."
             )
-        return clone(self.estimator)
-
-    def _take_names(self, graph: BaseGraph) -> None:
-        self.n_features_in_ = graph.n_features_in_
-        if hasattr(graph, "feature_names_in_"):
-            self.feature_names_in_ = graph.feature_names_in_
+        if transformers and not has_own_fit(graph):
+            raise ValueError(
+                f"{type(graph).__name__} overrides fit, so it cannot end a pipeline inside "
+                f"{type(self).__name__}. Put the steps before {type(self).__name__} instead."
+            )
+        check_last_step(graph)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
+        transformers, graph = split_pipeline(self._estimator_or_default())
+        first = [*transformers, graph][0]
         tags.input_tags.sparse = True
+        if isinstance(first, BaseEstimator):
+            tags.input_tags.allow_nan = get_tags(first).input_tags.allow_nan
         return tags
+
+
+def through_steps(graph: BaseGraph, X: Any, covariates: Any = None) -> Any:
+    """Put samples through the pipeline's steps that came before a fitted graph, if any did.
+
+    The result has the graph's genes in their order: as a data frame, if they have names.
+    """
+    training = graph.training_
+    if not training.steps:
+        return X
+    X = unwrap(X)
+    values = training.values_of(X, covariates, graph)
+    if not training.labelled:
+        return values
+    samples = sample_names(X, len(values))
+    return require("pandas", "tables").DataFrame(values, samples, training.names)

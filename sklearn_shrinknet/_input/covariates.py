@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from .._messages import counted, first_few
-from .validation import MIN_SAMPLES, column_labels, constant_columns, is_numeric_dtype
+from .validation import MIN_SAMPLES, column_labels, constant_columns, is_numeric_dtype, rows_of
 
-#: Directions of the scaled design that are this much weaker than its first are redundant.
+#: Directions of the scaled design that are this much weaker than the whole are redundant.
 _REDUNDANT = 1e-7
 
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
@@ -35,23 +35,62 @@ _SPELLING = re.compile(
 
 
 @dataclass(frozen=True)
+class Covariates:
+    """Covariates that were checked, and whose rows can be taken without another check."""
+
+    columns: dict[Any, np.ndarray]  # floats if numeric, objects if categorical
+    named: bool  # are the keys column labels, or mere column numbers?
+    given: Any  # as the user passed them, for other people's estimators
+
+    def take(self, rows: np.ndarray) -> "Covariates":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return Covariates(columns, self.named, rows_of(self.given, rows))
+
+
+def read_covariates(covariates: Any, X: Any, n_samples: int) -> Covariates:
+    """Check the covariates of ``X``, and split them into columns."""
+    if isinstance(covariates, Covariates):
+        return covariates
+    check_rows(covariates, X, n_samples)
+    given = _split_columns(covariates, n_samples)
+    if not given:
+        raise ValueError("The covariates have no columns. Pass None to adjust for nothing.")
+    columns = {name: _read_column(name, column) for name, column in given.items()}
+    return Covariates(columns, column_labels(covariates) is not None, covariates)
+
+
+@dataclass(frozen=True)
 class Adjustment:
     """The regression of every gene on the covariates, as learnt in training."""
 
     categories: dict[Any, list[Any] | None]  # by column; None for a numeric one
     centre: np.ndarray  # (n_terms,)
-    to_basis: np.ndarray  # (n_terms, rank)
-    effects: np.ndarray  # (rank, n_genes)
+    to_basis: np.ndarray  # (n_terms, rank of the terms)
+    effects: np.ndarray  # (rank of the terms, n_genes)
     named: bool
+    #: The column with the most categories has no terms, but an intercept for each category.
+    absorbed: Any = None
+    intercepts: np.ndarray | None = None  # (n_categories, n_genes)
 
     @property
     def rank(self) -> int:
-        return len(self.effects)
+        of_intercepts = 0 if self.intercepts is None else len(self.intercepts) - 1
+        return len(self.effects) + of_intercepts
 
     def predict(self, covariates: Any, X: Any, n_samples: int) -> np.ndarray:
         """Return what the covariates of new samples add to each gene's mean."""
-        columns = _read_columns(covariates, X, n_samples)
-        by_name = self.named and column_labels(covariates) is not None
+        columns = self._match_columns(read_covariates(covariates, X, n_samples))
+        categories = dict(self.categories)
+        predicted: Any = 0.0
+        if self.intercepts is not None:
+            levels = categories.pop(self.absorbed) or []
+            predicted = self.intercepts[_codes(self.absorbed, columns[self.absorbed], levels)]
+        design = _design(columns, categories, n_samples)
+        return predicted + (design - self.centre) @ self.to_basis @ self.effects
+
+    def _match_columns(self, covariates: Covariates) -> dict[Any, np.ndarray]:
+        columns = covariates.columns
+        by_name = self.named and covariates.named
         if by_name:
             same_columns = set(columns) == set(self.categories)
         else:
@@ -61,34 +100,71 @@ class Adjustment:
                 f"The covariates have the columns {first_few(columns)}, but the fit used "
                 f"{first_few(self.categories)}. Pass the same columns."
             )
-        if not by_name:
-            columns = dict(zip(self.categories, columns.values(), strict=True))
-        design = _design(columns, self.categories)
-        return (design - self.centre) @ self.to_basis @ self.effects
+        if by_name:
+            return columns
+        return dict(zip(self.categories, columns.values(), strict=True))
 
 
 def project_out(centred: np.ndarray, covariates: Any, X: Any) -> tuple[np.ndarray, Adjustment]:
-    """Return the residuals of ``centred``, the centred ``X``, and the adjustment."""
+    """Return the residuals of ``centred``, the centred ``X``, and the adjustment.
+
+    The column with the most categories is removed by subtracting each category's mean from the
+    genes and from the other columns (the Frisch–Waugh–Lovell theorem). So thousands of donors
+    cost no more than two batches.
+    """
     n_samples = len(centred)
-    columns = _read_columns(covariates, X, n_samples)
+    covariates = read_covariates(covariates, X, n_samples)
+    columns = covariates.columns
     categories = {name: _levels(values) for name, values in columns.items()}
-    for name, levels in categories.items():
-        rank = 0 if levels is None else len(levels) - 1
-        _check_freedom(n_samples, rank, [name])
+    n_levels = {name: len(levels) for name, levels in categories.items() if levels is not None}
+    for name, count in n_levels.items():
+        _check_freedom(n_samples, count - 1, [name])
 
-    design = _design(columns, categories)
+    others = dict(categories)
+    absorbed = None
+    codes = np.zeros(n_samples, dtype=np.intp)
+    if n_levels:
+        absorbed = max(n_levels, key=n_levels.__getitem__)
+        codes = _codes(absorbed, columns[absorbed], others.pop(absorbed) or [])
+    design = _design(columns, others, n_samples)
+    design_means = _category_means(design, codes)
+    basis, to_basis = _orthonormal_basis(design, design_means[codes])
+    _check_freedom(n_samples, basis.shape[1] + len(design_means) - 1, list(columns))
+
     centre = design.mean(axis=0)
-    spread = np.abs(design - centre).max(axis=0)
-    spread[constant_columns(design)] = np.inf  # which scales them to 0
-    basis, strength, directions = np.linalg.svd((design - centre) / spread, full_matrices=False)
-    kept = strength > _REDUNDANT * strength[0]
-    _check_freedom(n_samples, int(kept.sum()), list(columns))
+    effects = basis.T @ centred
+    residuals = centred - basis @ effects
+    intercepts = None
+    if n_levels:
+        means = _category_means(centred, codes)
+        residuals -= means[codes]
+        intercepts = means - (design_means - centre) @ to_basis @ effects
+    named = covariates.named
+    return residuals, Adjustment(categories, centre, to_basis, effects, named, absorbed, intercepts)
 
-    effects = basis[:, kept].T @ centred
-    residuals = centred - basis[:, kept] @ effects
-    to_basis = directions[kept].T / strength[kept] / spread[:, None]
-    named = column_labels(covariates) is not None
-    return residuals, Adjustment(categories, centre, to_basis, effects, named)
+
+def covariate_basis(covariates: Covariates, n_samples: int) -> np.ndarray:
+    """Return orthonormal columns of mean 0 that span the covariates."""
+    project_out(np.zeros((n_samples, 0)), covariates, None)  # refuses too many of them
+    categories = {name: _levels(values) for name, values in covariates.columns.items()}
+    design = _design(covariates.columns, categories, n_samples)
+    return _orthonormal_basis(design, design.mean(axis=0))[0]
+
+
+def _category_means(values: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    sizes = np.bincount(codes)
+    members = sparse.csr_array((np.ones(len(codes)), (codes, np.arange(len(codes)))))
+    return members @ values / sizes[:, None]
+
+
+def _orthonormal_basis(design: np.ndarray, means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a basis of ``design - means``, and the matrix that turns that into the basis."""
+    centred = design - design.mean(axis=0)
+    spread = np.abs(centred).max(axis=0)
+    spread[constant_columns(design)] = np.inf  # which scales them to 0
+    basis, singular, directions = np.linalg.svd((design - means) / spread, full_matrices=False)
+    kept = singular > _REDUNDANT * np.linalg.norm(centred / spread)
+    return basis[:, kept], directions[kept].T / singular[kept] / spread[:, None]
 
 
 def _levels(values: np.ndarray) -> list[Any] | None:
@@ -106,6 +182,41 @@ def _check_freedom(n_samples: int, rank: int, names: list[Any]) -> None:
             "Use fewer covariates, or merge rare categories (a column of sample names "
             "is no covariate)."
         )
+
+
+def _design(
+    columns: dict[Any, np.ndarray], categories: dict[Any, list[Any] | None], n_samples: int
+) -> np.ndarray:
+    """Put the numeric columns beside an indicator for each category."""
+    terms = [np.empty((n_samples, 0))]
+    for name, levels in categories.items():
+        if levels is None:
+            terms.append(_numeric_term(name, columns[name]))
+        else:
+            terms.append(_codes(name, columns[name], levels)[:, None] == np.arange(len(levels)))
+    return np.hstack(terms, dtype=float)
+
+
+def _numeric_term(name: Any, values: np.ndarray) -> np.ndarray:
+    if values.dtype == object:
+        raise ValueError(
+            f"Covariate {first_few([name])} was numeric in the fit, and is "
+            "categorical here. Pass it as numbers."
+        )
+    return values[:, None]
+
+
+def _codes(name: Any, values: np.ndarray, levels: list[Any]) -> np.ndarray:
+    """Return the place of each sample's category among the ``levels``."""
+    code_of = {level: code for code, level in enumerate(levels)}
+    unseen = [value for value in dict.fromkeys(values) if value not in code_of]
+    if unseen:
+        raise ValueError(
+            f"Covariate {first_few([name])} has categories that the fit did not see: "
+            f"{first_few(unseen)}. Fit on samples of every category (stratify the "
+            "folds), or leave these samples out."
+        )
+    return np.array([code_of[value] for value in values], dtype=np.intp)
 
 
 def check_rows(covariates: Any, X: Any, n_samples: int) -> None:
@@ -134,15 +245,6 @@ def check_rows(covariates: Any, X: Any, n_samples: int) -> None:
 def _has_row_labels(table: Any) -> bool:
     index = getattr(table, "index", None)
     return hasattr(index, "equals")  # a list's `index` is a method
-
-
-def _read_columns(covariates: Any, X: Any, n_samples: int) -> dict[Any, np.ndarray]:
-    """Split covariates into columns: floats if numeric, objects if categorical."""
-    check_rows(covariates, X, n_samples)
-    columns = _split_columns(covariates, n_samples)
-    if not columns:
-        raise ValueError("The covariates have no columns. Pass None to adjust for nothing.")
-    return {name: _read_column(name, column) for name, column in columns.items()}
 
 
 def _split_columns(covariates: Any, n_samples: int) -> dict[Any, Any]:
@@ -247,37 +349,3 @@ def is_missing(cell: Any) -> bool:
     if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
         return True
     return str(cell) == "nan"  # as NumPy writes NaN in an array of text
-
-
-def _design(columns: dict[Any, np.ndarray], categories: dict[Any, list[Any] | None]) -> np.ndarray:
-    """Put the numeric columns beside an indicator for each category."""
-    terms = []
-    for name, levels in categories.items():
-        if levels is None:
-            terms.append(_numeric_term(name, columns[name]))
-        else:
-            terms.append(_indicators(name, columns[name], levels))
-    return np.hstack(terms, dtype=float)
-
-
-def _numeric_term(name: Any, values: np.ndarray) -> np.ndarray:
-    if values.dtype == object:
-        raise ValueError(
-            f"Covariate {first_few([name])} was numeric in the fit, and is "
-            "categorical here. Pass it as numbers."
-        )
-    return values[:, None]
-
-
-def _indicators(name: Any, values: np.ndarray, levels: list[Any]) -> np.ndarray:
-    """Return a column for each level, which marks the samples that have it."""
-    code_of = {level: code for code, level in enumerate(levels)}
-    unseen = [value for value in dict.fromkeys(values) if value not in code_of]
-    if unseen:
-        raise ValueError(
-            f"Covariate {first_few([name])} has categories that the fit did not see: "
-            f"{first_few(unseen)}. Fit on samples of every category (stratify the "
-            "folds), or leave these samples out."
-        )
-    codes = np.array([code_of[value] for value in values])
-    return codes[:, None] == np.arange(len(levels))

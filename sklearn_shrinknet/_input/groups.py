@@ -5,18 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from sklearn.utils import _safe_indexing  # public, despite its name
 
 from .._core.differences.design import Design
 from .._core.differences.groups import Group, unit_columns
 from .._core.differences.scores import common_scores, pool
 from .._messages import counted, first_few
-from .covariates import check_rows, project_out
+from .covariates import project_out, read_covariates
 from .labels import labels_per_sample
 from .subjects import read_subjects
 from .table import as_names
-from .validation import column_labels, constant_columns, gene_names
+from .validation import constant_columns, gene_names
 
 #: With fewer samples in a group, less its covariates, the tests cannot be trusted.
 MIN_GROUP_SIZE = 15
@@ -53,9 +51,11 @@ class Grouped:
 def split_into_groups(X: Any, values: np.ndarray, y: Any, covariates: Any) -> Grouped:
     """Adjust each group of ``values``, the floats of ``X``, and put all on one scale."""
     classes, rows = read_groups(y, X, len(values))
+    own: list[Any] = [None] * len(rows)
     if covariates is not None:
+        covariates = read_covariates(covariates, X, len(values))
         _check_confounding(covariates, X, rows, len(values))
-    own = [rows_of(covariates, members) for members in rows]
+        own = [covariates.take(members) for members in rows]
 
     centred = []
     for members, terms, label in zip(rows, own, classes, strict=True):
@@ -136,7 +136,6 @@ def _labels(y: Any, X: Any, n_samples: int) -> list[Any]:
 
 def _check_confounding(covariates: Any, X: Any, rows: list[np.ndarray], n_samples: int) -> None:
     """Refuse covariates from which one could tell the groups, or some of them."""
-    check_rows(covariates, X, n_samples)
     members = np.zeros((n_samples, len(rows)))
     for group, own in enumerate(rows):
         members[own, group] = 1
@@ -149,22 +148,6 @@ def _check_confounding(covariates: Any, X: Any, rows: list[np.ndarray], n_sample
             "covariate that repeats the groups; if it is a batch, any difference may be that "
             f"batch's. {_NO_COVARIATE}"
         )
-
-
-def rows_of(table: Any, rows: np.ndarray) -> Any:
-    if table is None:
-        return None
-    return _safe_indexing(table.tocsr() if sparse.issparse(table) else table, rows)
-
-
-def like(X: Any, values: np.ndarray) -> Any:
-    """Give ``values`` the gene names of ``X``, which a prior network may need."""
-    labels = column_labels(X)
-    if labels is None:
-        return values
-    if hasattr(X, "iloc"):
-        return type(X)(values, columns=X.columns)
-    return type(X)(dict(zip(labels, values.T, strict=True)))
 
 
 def _within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> Group:

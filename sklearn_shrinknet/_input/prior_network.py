@@ -1,6 +1,5 @@
 """Turn a prior network, in any of its forms, into a matrix over the data's genes."""
 
-import warnings
 from collections.abc import Collection, Mapping
 from itertools import chain
 from typing import Any, NamedTuple
@@ -10,6 +9,8 @@ from scipy import sparse
 
 from .._core.pairs import adjacency
 from .._messages import counted, first_few
+from .._warnings import Warn, warn_user
+from .dataset import Dataset
 from .names import match_names
 from .table import spelt
 from .validation import column_labels
@@ -25,7 +26,10 @@ class _Positions(NamedTuple):
 
 
 def known_pairs(
-    prior: Any, names: np.ndarray, aliases: Mapping[str, np.ndarray] | None = None
+    prior: Any,
+    names: np.ndarray,
+    aliases: Mapping[str, np.ndarray] | None = None,
+    warn: Warn = warn_user,
 ) -> np.ndarray | None:
     """Return a symmetric boolean matrix, or None if the prior has no pairs."""
     if prior is None:
@@ -50,17 +54,27 @@ def known_pairs(
             f"name in both.{matches.doubts()}"
         )
     for line in matches.describe("prior_network"):
-        warnings.warn(line, stacklevel=5)
+        warn(UserWarning(line))
     absent = [name for name in wanted if name not in matches.found]
     if absent:
-        warnings.warn(
+        message = (
             f"Ignoring {counted(len(absent), 'name')} of prior_network that the data lack "
             f"({first_few(absent)}), and with them {len(pairs) - len(matched):,} of its "
-            f"{counted(len(pairs), 'pair')}.{matches.doubts()}",
-            stacklevel=5,
+            f"{counted(len(pairs), 'pair')}.{matches.doubts()}"
         )
+        warn(UserWarning(message))
     first, second = np.array(matched).T
     return adjacency(first, second, len(names))
+
+
+def known_pairs_among(prior: Any, data: Dataset, warn: Warn) -> np.ndarray | None:
+    """Match a prior to all the genes that it refers to, and keep the pairs that ``data`` has."""
+    known = known_pairs(prior, data.panel.names, data.panel.aliases, warn)
+    if known is None or data.genes is data.panel:
+        return known
+    kept = data.panel.places_of(data.genes.columns)
+    known = known[np.ix_(kept, kept)]
+    return known if known.any() else None
 
 
 def _matched_pairs(

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from .._extras import require
 from .._messages import counted, first_few
-from .covariates import is_missing, project_out, warn_of_spellings
+from .covariates import covariate_basis, is_missing, read_covariates, warn_of_spellings
 from .names import match_names
 from .table import spelt
 from .validation import column_labels, constant_columns
@@ -138,10 +138,8 @@ def covariate_terms(covariates: Any, X: Any, n_samples: int) -> np.ndarray:
     """Return uncorrelated columns of variance 1 that span the covariates."""
     if covariates is None:
         return np.empty((n_samples, 0))
-    _, adjustment = project_out(np.zeros((n_samples, 1)), covariates, X)
-    to_terms = replace(adjustment, effects=np.sqrt(n_samples) * np.eye(adjustment.rank))
-    with warnings.catch_warnings(action="ignore"):  # any was given a moment ago
-        return to_terms.predict(covariates, X, n_samples)
+    covariates = read_covariates(covariates, X, n_samples)
+    return np.sqrt(n_samples) * covariate_basis(covariates, n_samples)
 
 
 def read_trait(name: Any, column: Any) -> Trait:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator
-from sklearn.utils import check_array
+from sklearn.utils import _safe_indexing, check_array  # both are public
 from sklearn.utils.validation import validate_data
 
 from .._messages import counted, first_few
+from .memory import check_dense
 from .table import as_names
 
 MIN_SAMPLES = 3
@@ -36,9 +37,27 @@ def gene_names(X: Any, n_genes: int) -> np.ndarray:
     return np.arange(n_genes) if labels is None else labels
 
 
+def feature_names(X: Any) -> np.ndarray | None:
+    """Return scikit-learn's ``feature_names_in_``: a frame's labels, if they are all text."""
+    probe = BaseEstimator()
+    validate_data(probe, X, skip_check_array=True)
+    return getattr(probe, "feature_names_in_", None)
+
+
 def sample_names(X: Any, n_samples: int) -> np.ndarray:
     """Return the row labels of ``X``, or the indices if it has none."""
     return as_names(X.index) if hasattr(X, "iloc") else np.arange(n_samples)
+
+
+def rows_of(table: Any, rows: np.ndarray) -> Any:
+    """Take rows of an array, a list, a sparse matrix or a data frame. None stays None."""
+    if table is None:
+        return None
+    if sparse.issparse(table):
+        return table.tocsr()[rows]
+    if hasattr(type(table), "column_names"):  # an Arrow table
+        return table.take(rows)
+    return _safe_indexing(table, rows)
 
 
 def check_columns(X: Any, labels: np.ndarray | None, *, only_names: bool = False) -> None:
@@ -62,9 +81,17 @@ def check_columns(X: Any, labels: np.ndarray | None, *, only_names: bool = False
 
 
 def as_floats(
-    X: Any, estimator: BaseEstimator | None = None, *, reset: bool = True, allow_nan: bool = False
+    X: Any,
+    estimator: BaseEstimator | None = None,
+    *,
+    names: np.ndarray | None = None,
+    allow_nan: bool = False,
 ) -> np.ndarray:
-    """Return ``X`` as a dense, finite array. It may share memory with ``X``."""
+    """Return ``X`` as a dense, finite array. It may share memory with ``X``.
+
+    If a fitted ``estimator`` is given, ``X`` must have its features. ``names`` are for the
+    messages, where ``X`` has lost them.
+    """
     check_columns(X, column_labels(X))
     if hasattr(X, "isna") and any(str(dtype) == "object" for dtype in np.ravel(X.dtypes)):
         X = X.mask(X.isna(), np.nan)  # pandas.NA has no float of its own
@@ -74,11 +101,12 @@ def as_floats(
     if estimator is None:
         values = check_array(X, **options)
     else:
-        values = validate_data(estimator, X, reset=reset, **options)
+        values = validate_data(estimator, X, reset=False, **options)
     if sparse.issparse(values):
+        check_dense(*values.shape)
         values = values.toarray()
     checked = np.where(np.isnan(values), 0, values) if allow_nan else values
-    _check_finite(checked, gene_names(X, values.shape[1]))
+    _check_finite(checked, gene_names(X, values.shape[1]) if names is None else names)
     return values
 
 

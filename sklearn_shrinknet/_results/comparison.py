@@ -109,7 +109,7 @@ class ComparedValues:
     def __init__(self, test: DifferentialGraph, X: Any, y: Any, covariates: Any = None) -> None:
         X = unwrap(X)
         self._test = test
-        self._values = as_floats(X, test, reset=False)
+        self._values = as_floats(X, test)
         self._samples = sample_names(X, len(self._values))
         self._grouped = split_into_groups(X, self._values, y, covariates)
         self._ends = np.column_stack(edge_ends(test))

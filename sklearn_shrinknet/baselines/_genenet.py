@@ -1,11 +1,10 @@
 """The GeneNet baseline."""
 
-import warnings
 from typing import ClassVar
 
 import numpy as np
 
-from .._estimators.base import BaseGraph, Graph
+from .._estimators.base import BaseGraph, FitMode, Graph
 from .._input.parameters import PROBABILITY
 from .._input.preparation import Prepared
 from ._local_fdr import FEWEST_VALUES, local_fdr
@@ -59,18 +58,18 @@ class GeneNetGraph(BaseGraph):
         self.store_precision = store_precision
         self.verbose = verbose
 
-    def _find_graph(self, data: Prepared) -> Graph:
-        self.shrinkage_ = optimal_intensity(data.standardised, data.spectrum)
+    def _find_graph(self, data: Prepared, mode: FitMode) -> Graph:
+        self.shrinkage_ = optimal_intensity(data.standardised.values, data.spectrum)
         self.shrunk_partial_correlation_ = partial_correlations(data.spectrum, self.shrinkage_)
         scores = np.abs(self.shrunk_partial_correlation_)
         np.fill_diagonal(scores, 0)
         upper = ~np.tri(len(scores), dtype=bool)
         if upper.sum() < FEWEST_VALUES:
-            warnings.warn(
+            message = (
                 f"{len(scores)} genes have too few pairs to fit a null distribution to, so no "
-                "edge is selected. Use the ranking, or ShrinkNetGraph.",
-                stacklevel=4,
+                "edge is selected. Use the ranking, or ShrinkNetGraph."
             )
+            mode.warn(UserWarning(message))
         rates, self.null_proportion_ = local_fdr(scores[upper])
         selected = rates < self.error_level
         support = np.zeros_like(upper)

@@ -1,14 +1,14 @@
 """The graphical lasso baseline."""
 
-import warnings
 from typing import ClassVar
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from .._estimators.base import BaseGraph, Graph
+from .._estimators.base import BaseGraph, FitMode, Graph
 from .._input.parameters import PROBABILITY, Range
 from .._input.preparation import Prepared
+from .._messages import Message, Parameter, Remedy, Wording
 from .._progress import stage
 from ._graphical_lasso_path import graphical_lasso_path
 
@@ -76,7 +76,7 @@ class GraphicalLassoGraph(BaseGraph):
         self.store_precision = store_precision
         self.verbose = verbose
 
-    def _find_graph(self, data: Prepared) -> Graph:
+    def _find_graph(self, data: Prepared, mode: FitMode) -> Graph:
         n_samples = data.spectrum.n_samples
         n_genes = data.spectrum.n_genes
         ratio = self.alpha_min_ratio
@@ -94,18 +94,19 @@ class GraphicalLassoGraph(BaseGraph):
         chose_last = self.alpha_ == path.alphas[-1]
         is_complete = path.support.sum() == n_genes * (n_genes - 1)
         if chose_last and self.alpha_ > 0 and not is_complete:
-            self._warn_of_path_end(planned_end=path.alphas[0] * fractions[-1])
+            mode.warn(self._path_end_warning(planned_end=path.alphas[0] * fractions[-1]))
         first, second = np.nonzero(np.triu(path.support))
         return Graph(path.entry, first, second)
 
-    def _warn_of_path_end(self, planned_end: float) -> None:
-        if self.alpha_ > planned_end:
-            remedy = "The solver broke down below it: use fewer genes, or another method."
-        else:
-            remedy = "Lower alpha_min_ratio to go further."
-        warnings.warn(
-            f"EBIC chose the penalty at the end of the path ({self.alpha_:.3g}), so a "
-            f"smaller one may be better. {remedy}",
-            ConvergenceWarning,
-            stacklevel=5,
+    def _path_end_warning(self, planned_end: float) -> Warning:
+        remedy = "The solver broke down below it: use fewer genes, or another method."
+        if self.alpha_ <= planned_end:
+            remedy = Wording(
+                python="Lower alpha_min_ratio to go further.",
+                command=Remedy("A larger", Parameter("gamma"), "gives a sparser graph."),
+            )
+        fault = (
+            f"EBIC chose the penalty at the end of the path ({self.alpha_:.3g}), so a smaller one "
+            "may be better."
         )
+        return ConvergenceWarning(Message(fault, remedy))

@@ -1,13 +1,12 @@
 """scikit-learn's graphical lasso along a path of penalties, scored by EBIC."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from sklearn.covariance import graphical_lasso
-from sklearn.exceptions import ConvergenceWarning
 
 from .._core.blocks import Advance, silent
+from .._warnings import solver_warnings_ignored
 
 #: With scikit-learn's 1e-4 the inner lassos are too rough for the outer loop to
 #: converge, and it runs all its iterations.
@@ -80,8 +79,7 @@ def graphical_lasso_path(
 
 def _solve(correlation: np.ndarray, alpha: float) -> tuple[np.ndarray, np.ndarray] | None:
     """Return the covariance and the precision, or None if the solver breaks down."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with solver_warnings_ignored(), np.errstate(all="ignore"):
         try:
             covariance, precision = graphical_lasso(correlation, alpha, enet_tol=INNER_TOLERANCE)
             np.linalg.cholesky(precision)

@@ -1,11 +1,11 @@
 """The exact lasso path of a gene on all the others, scored by EBIC."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path
+
+from .._warnings import solver_warnings_ignored
 
 #: The path ends at this fraction of its first penalty, as in glmnet on wide data.
 _PATH_END = 0.01
@@ -26,8 +26,7 @@ def gene_lasso(unit_profiles: np.ndarray, gene: int, n_samples: int, gamma: floa
     X = unit_profiles[others].T * np.sqrt(rank)
     y = unit_profiles[gene] * np.sqrt(rank)
     last_alpha = _PATH_END * np.abs(y @ X).max() / rank
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # it drops collinear genes
+    with solver_warnings_ignored():  # it drops collinear genes
         alphas, _, path = lars_path(X, y, method="lasso", alpha_min=last_alpha, max_iter=8 * rank)
 
     active = np.abs(path) > 1e-12  # a gene that leaves keeps a rounding error

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._estimators.base import BaseGraph, Graph
+from .._estimators.base import BaseGraph, FitMode, Graph
 from .._input.parameters import N_JOBS, Range
 from .._input.preparation import Prepared
 from .._progress import run_tasks
@@ -67,7 +67,7 @@ class SEMLassoGraph(BaseGraph):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _find_graph(self, data: Prepared) -> Graph:
+    def _find_graph(self, data: Prepared, mode: FitMode) -> Graph:
         n_samples = data.spectrum.n_samples
         n_genes = data.spectrum.n_genes
         profiles = data.spectrum.unit_profiles

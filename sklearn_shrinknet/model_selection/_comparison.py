@@ -1,20 +1,25 @@
 """Several methods on one data set."""
 
 import time
+from dataclasses import replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import BaseEstimator
 from sklearn.model_selection import KFold, check_cv
 
 from .. import metrics
-from .._diagnostics.artefacts import announce
+from .._estimators.base import FitMode, report
+from .._estimators.subsets import SubsetFit, fit_subset, has_own_fit, naming_the_subset, pass_on
 from .._extras import require
+from .._input.dataset import Dataset, read_dataset
+from .._input.steps import apply_steps
 from .._input.validation import as_symmetric, column_labels
 from .._progress import run_tasks
-from ._fitting import call_on_rows, findings_of, graph_over_genes, indexable, named_estimators
+from .._warnings import warn_user
+from ._methods import findings_of_all, named_estimators
 
 if TYPE_CHECKING:
     import pandas
@@ -72,24 +77,30 @@ def compare_graphs(
     """
     pd = require("pandas", "tables")
     named = named_estimators(estimators)
-    data, covariates = indexable(X, covariates)
-    announce(findings_of(named.values(), data, covariates), stacklevel=2)
+    data = read_dataset(X, covariates=covariates)
+    report(findings_of_all(named.values(), data), warn_user)
     n_samples, n_genes = data.shape
     everything = np.arange(n_samples)
     if true_support is None:
         truth = None
         folds = list(_splitter(cv, random_state).split(everything))
     else:
-        truth = as_symmetric(true_support, "true_support", n_genes, column_labels(data)) != 0
+        labels = column_labels(data.values)
+        truth = as_symmetric(true_support, "true_support", n_genes, labels) != 0
         folds = []
 
     # Each method is fitted to all the samples, and then to each fold.
     tasks = []
     for estimator in named.values():
-        tasks.append((estimator, data, covariates, everything, None, truth))
+        tasks.append((estimator, data, everything, None, truth))
         for train, test in folds:
-            tasks.append((estimator, data, covariates, train, test, truth))
-    results = list(run_tasks(_evaluate, tasks, "fits", n_jobs, verbose))
+            tasks.append((estimator, data, train, test, truth))
+    results = []
+    collected: list[Warning] = []
+    for result, warnings in run_tasks(_evaluate, tasks, "fits", n_jobs, verbose):
+        results.append(result)
+        collected += warnings
+    pass_on(collected, warn_user)
 
     fits_per_method = 1 + len(folds)
     rows = []
@@ -112,19 +123,34 @@ def _splitter(cv: Any, random_state: int | np.random.RandomState | None) -> Any:
 
 def _evaluate(
     estimator: BaseEstimator,
-    X: Any,
-    covariates: Any,
+    data: Dataset,
     train: np.ndarray,
     test: np.ndarray | None,
     truth: np.ndarray | None,
-) -> dict[str, Any]:
+) -> tuple[dict[str, Any], list[Warning]]:
     """Fit to the ``train`` rows. Score the ``test`` rows or, without any, describe the graph."""
     start = time.perf_counter()
-    fitted = call_on_rows(clone(estimator).fit, X, covariates, train)
+    fit = fit_subset(estimator, data, train, FitMode(), drop_constant=False)
     seconds = time.perf_counter() - start
-    if test is not None:
-        return {"log_likelihood": call_on_rows(fitted.score, X, covariates, test)}
-    support, scores = graph_over_genes(fitted, X)
+    if test is None:
+        return _describe(*fit.matrices_over(data.genes), seconds, truth), fit.warnings
+    with naming_the_subset(test, data):
+        return {"log_likelihood": _log_likelihood(fit, data.take_samples(test))}, fit.warnings
+
+
+def _log_likelihood(fit: SubsetFit, held_out: Dataset) -> float:
+    if has_own_fit(fit.graph):  # which applies the steps itself
+        return fit.graph.score(held_out.values, covariates=held_out.covariates)
+    values = apply_steps(fit.data.steps, held_out.values, held_out.covariates)
+    table = replace(fit.data, values=values, samples=held_out.samples).table()
+    if held_out.covariates is None:
+        return fit.graph.score(table)
+    return fit.graph.score(table, covariates=held_out.covariates.given)
+
+
+def _describe(
+    support: np.ndarray, scores: np.ndarray, seconds: float, truth: np.ndarray | None
+) -> dict[str, Any]:
     row = {"n_edges": int(support.sum()) // 2, "fit_time": seconds}
     if truth is None:
         return row

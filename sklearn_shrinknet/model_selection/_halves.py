@@ -1,18 +1,17 @@
 """Fit a graph to one half of the samples, and test its edges' signs in the other."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import clone
-from sklearn.utils import _safe_indexing  # public, despite its name
 
-from .._core.reliability.noise_model import Edges, TestedEdges, evidence
+from .._core.reliability.noise_model import Edges, TestedEdges, edge_features
 from .._core.reliability.sign_test import Profiles, flips, t_values
-from .._diagnostics.artefacts import unchecked
-from .._estimators.base import BaseGraph, edge_ends, pair_ends
-from .._estimators.purpose import as_trial, in_haste
-from .._input.profiles import profiles_of, varying_genes
+from .._estimators.base import BaseGraph, FitMode, edge_ends, pair_ends
+from .._estimators.subsets import fit_subset, naming_the_subset
+from .._input.covariates import project_out
+from .._input.dataset import Dataset
+from .._input.profiles import profiles_of
+from .._input.steps import refit_steps
 
 #: With fewer samples in a half, less the rank of its covariates, a sign says too little.
 FEWEST_SAMPLES = 8
@@ -23,57 +22,41 @@ FEWEST_SUBJECTS = 3
 class Split(NamedTuple):
     train: np.ndarray  # the rows to fit
     test: np.ndarray
-    genes: np.ndarray
+    genes: np.ndarray | None  # None is all of them
 
 
-class Half(NamedTuple):
-    values: np.ndarray
-    covariates: Any
-
-
-def half_of(values: np.ndarray, covariates: Any, rows: np.ndarray) -> Half:
-    own_covariates = None if covariates is None else _safe_indexing(covariates, rows)
-    return Half(values[rows], own_covariates)
-
-
-def free_samples(half: Half) -> int:
+def free_samples(data: Dataset, rows: np.ndarray) -> int:
     """Count the samples that a half has left once its covariates are taken out."""
-    if len(half.values) < FEWEST_SAMPLES:
-        return len(half.values)
+    if data.covariates is None or len(rows) < FEWEST_SAMPLES:
+        return len(rows)
     try:
-        return profiles_of(half.values[:, :1], half.covariates).n_samples
+        _, adjustment = project_out(np.empty((len(rows), 0)), data.covariates.take(rows), None)
     except ValueError:  # the covariates, which suit all samples, use up this half's
         return 0
+    return len(rows) - adjustment.rank
 
 
-def fit_and_test(
-    estimator: BaseGraph, values: np.ndarray, covariates: Any, split: Split
-) -> TestedEdges | None:
+def fit_and_test(estimator: Any, data: Dataset, split: Split) -> TestedEdges | None:
     """Return None if the fit has no edges. The ``estimator`` comes from `for_subsets`."""
-    values = values[:, split.genes]
-    # The fit to all samples gives any warning that is worth giving.
-    with warnings.catch_warnings(action="ignore", category=UserWarning), unchecked(), as_trial():
-        fitted = half_of(values, covariates, split.train)
-        profiles = profiles_of(*fitted)
-        genes = varying_genes(profiles)  # a rare gene may be constant in a half
-        if len(genes) < 2:
-            return None
-        graph = _for_genes(estimator, split.genes[genes])
-        with in_haste():
-            graph.fit(fitted.values[:, genes], covariates=fitted.covariates)
-        held_out = profiles_of(*half_of(values, covariates, split.test))
-
+    mode = FitMode(edges_only=True, rough_null_proportion=True)
+    # Its warnings are dropped: the fit to all samples gives any that is worth giving.
+    fit = fit_subset(estimator, data, split.train, mode, genes=split.genes)
+    if fit.graph is None:
+        return None
+    graph = fit.graph
     edges = edges_of(graph)
     # The noise model's prior knows the paper's rule. Another may find nothing in half of the
     # samples and much in all, so its best pairs have to show how far it can be trusted.
     if not len(edges.first) and getattr(graph, "selection", None) != "bayes_factor":
-        best = graph.top_edges(len(genes))
+        best = graph.top_edges(len(graph.gene_names_))
         edges = Edges(*pair_ends(best, graph.gene_names_), best["sign"], best["score"])
     if not len(edges.first):
         return None
-    own = Profiles(profiles.rows[genes], profiles.n_samples)
-    held_out_t = t_values(held_out, genes[edges.first], genes[edges.second])
-    return TestedEdges(evidence(own, edges, graph.compact_.scores), flips(edges.signs * held_out_t))
+
+    features = features_of(graph, edges, fit.data)
+    held_out = _held_out_profiles(data, split.test, fit.data)
+    held_out_t = t_values(held_out, edges.first, edges.second)
+    return TestedEdges(features, flips(edges.signs * held_out_t))
 
 
 def edges_of(graph: BaseGraph) -> Edges:
@@ -81,10 +64,18 @@ def edges_of(graph: BaseGraph) -> Edges:
     return Edges(first, second, graph.edges_["sign"], graph.edges_["score"])
 
 
-def _for_genes(estimator: BaseGraph, genes: np.ndarray) -> BaseGraph:
-    """Return a copy whose prior network, if it has one, is cut down to these genes."""
-    graph = clone(estimator)
-    for name, known in graph.get_params().items():
-        if name.endswith("prior_network") and known is not None and len(known) > len(genes):
-            graph.set_params(**{name: known[np.ix_(genes, genes)]})
-    return graph
+def features_of(graph: BaseGraph, edges: Edges, fitted: Dataset) -> np.ndarray:
+    """Describe edges by their support in the data to which their graph was ``fitted``."""
+    profiles = profiles_of(fitted.checked().values, fitted.covariates)
+    return edge_features(profiles, edges, graph.compact_.scores)
+
+
+def _held_out_profiles(data: Dataset, rows: np.ndarray, fitted: Dataset) -> Profiles:
+    """Process the other half by itself, and return its profiles of the ``fitted`` genes."""
+    steps = fitted.steps[len(data.steps) :]
+    with naming_the_subset(rows, data):
+        held_out = refit_steps(steps, data.take_samples(rows)).checked()
+    places = held_out.genes.places_of(fitted.genes.columns)
+    values = held_out.values[:, places]
+    values[:, places < 0] = 0  # a step has dropped the gene here, so it confirms nothing
+    return profiles_of(values, held_out.covariates)

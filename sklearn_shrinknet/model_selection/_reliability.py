@@ -1,7 +1,6 @@
 """How likely each edge is to be noise."""
 
 import math
-import warnings
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -10,41 +9,39 @@ import numpy as np
 from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
 from scipy import sparse
+from sklearn.base import BaseEstimator
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.blocks import threads_for
 from .._core.pairs import entries_of, symmetric
 from .._core.refit.precision import shrinkage_intensity
 from .._core.reliability.halves import count_genes, random_genes, random_halves
-from .._core.reliability.noise_model import (
-    TestedEdges,
-    evidence,
-    noise_probabilities,
-    running_means,
+from .._core.reliability.noise_model import TestedEdges, noise_probabilities, running_means
+from .._estimators.base import BaseGraph, FitMode, data_findings, edge_ends, pair_ends
+from .._estimators.subsets import (
+    as_seen_by,
+    fit_graph,
+    for_subsets,
+    steps_before_graph,
+    takes_floats,
 )
-from .._core.reliability.sign_test import Profiles
-from .._diagnostics.artefacts import announce, find_artefacts
-from .._estimators.base import BaseGraph, edge_ends, fitting, pair_ends
-from .._estimators.purpose import already_checked
 from .._estimators.wrapping import Wrapper
+from .._input.dataset import Dataset
 from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, Range, check_parameter
-from .._input.preparation import Prepared
-from .._input.profiles import profiles_of
-from .._input.subjects import read_subjects
-from .._input.validation import sample_names
-from .._messages import counted
+from .._input.preparation import standardise
+from .._input.steps import fit_steps, split_pipeline
+from .._messages import Parameter, Remedy, counted
 from .._progress import run_tasks
-from ._fitting import for_subsets, indexable
+from .._warnings import discard
 from ._halves import (
     FEWEST_SAMPLES,
     FEWEST_SUBJECTS,
     Split,
     edges_of,
+    features_of,
     fit_and_test,
     free_samples,
-    half_of,
 )
 
 #: For each entry of a p×p matrix: about what a fit without its precision needs.
@@ -56,7 +53,7 @@ class EdgeReliability(Wrapper, BaseGraph):
 
     The samples are split in two. A network is fitted to each half, and its edges are tested in
     the other. An edge that is pure noise changes its sign there half of the time, so twice the
-    share of changed signs is the share of noise. How that share falls with an edge's evidence is
+    share of changed signs is the share of noise. How that share falls with an edge's support is
     learnt from the halves, and applied to the network of all the samples.
 
     Noise is what would not come back in new samples of the same kind. An indirect edge does come
@@ -64,8 +61,10 @@ class EdgeReliability(Wrapper, BaseGraph):
 
     Parameters
     ----------
-    estimator : graph estimator, default=None
-        None is ``ShrinkNetGraph()``. Its ``verbose`` shows the progress of the splits too.
+    estimator : graph estimator or Pipeline, default=None
+        None is ``ShrinkNetGraph()``. Its ``verbose`` shows the progress of the splits too. A
+        pipeline must end in a graph estimator, and the network is among the genes that its steps
+        keep. They are fitted anew to each half, so that no half learns from the other.
     max_noise : float in (0, 1], default=None
         Keep only the edges with a ``q_value`` of at most this: the largest set in which at most
         this share is expected to be noise. None keeps all.
@@ -89,7 +88,7 @@ class EdgeReliability(Wrapper, BaseGraph):
     n_halves_ : int
         The number of halves that were fitted; 0 if the samples are too few to split.
     estimator_ : graph estimator
-        The network of all the samples, before any cut.
+        The network of all the samples, before any cut: of a pipeline, its last step.
     precision_support_ : ndarray of bool of shape (n_genes, n_genes)
         The adjacency matrix of ``edges_``.
     precision_, covariance_, partial_correlation_ : ndarray of shape (n_genes, n_genes)
@@ -113,7 +112,7 @@ class EdgeReliability(Wrapper, BaseGraph):
 
     def __init__(
         self,
-        estimator: BaseGraph | None = None,
+        estimator: BaseEstimator | None = None,
         *,
         max_noise: float | None = None,
         n_splits: int = 2,
@@ -128,23 +127,23 @@ class EdgeReliability(Wrapper, BaseGraph):
 
     @property
     def store_precision(self) -> bool:  # type: ignore[override]
-        return getattr(self.estimator, "store_precision", True)
+        return getattr(self._last_step(), "store_precision", True)
 
     @property
     def verbose(self) -> int:  # type: ignore[override]
-        return getattr(self.estimator, "verbose", 0)
+        return getattr(self._last_step(), "verbose", 0)
 
     def fit(
-        self, X: ArrayLike, y: None = None, *, covariates: Any = None, subjects: Any = None
+        self, X: ArrayLike, y: Any = None, *, covariates: Any = None, subjects: Any = None
     ) -> Self:
-        """Reconstruct the network, and weigh its edges.
+        """Reconstruct the network, and estimate each edge's probability of being noise.
 
         Parameters
         ----------
         X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
-            Expression values on a log scale.
-        y : None
-            Ignored.
+            Expression values on a log scale, or whatever the pipeline takes.
+        y : array-like of shape (n_samples,), default=None
+            Passed to the steps of a pipeline, and otherwise ignored.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene, in each half by itself.
         subjects : array-like of shape (n_samples,), default=None
@@ -155,24 +154,38 @@ class EdgeReliability(Wrapper, BaseGraph):
         -------
         self : object
         """
-        with fitting(self), threads_for(getattr(X, "shape", ())):
-            check_parameter("max_noise", self.max_noise, None, Range(0, 1, "(]"))
-            check_parameter("n_splits", self.n_splits, POSITIVE_INTEGER)
-            check_parameter("n_jobs", self.n_jobs, *N_JOBS)
-            graph = self._new_graph()
-            # The halves come first, so that their memory is free again for the whole.
-            profiles, tested = self._test_halves(graph, X, covariates, subjects)
-            with already_checked():
-                self.estimator_ = graph.fit(X, covariates=covariates)
-            self._findings_ += graph.findings_
-            self._keep_edges(self._noise_probabilities(profiles, tested))
-        return self
+        return self._fit_input(X, y=y, covariates=covariates, subjects=subjects)
+
+    def _check_parameters(self) -> None:
+        check_parameter("max_noise", self.max_noise, None, Range(0, 1, "(]"))
+        check_parameter("n_splits", self.n_splits, POSITIVE_INTEGER)
+        check_parameter("n_jobs", self.n_jobs, *N_JOBS)
+        self._check_estimator()
+
+    def _fit_network(self, data: Dataset, mode: FitMode) -> Dataset:
+        if takes_floats(self):
+            data = data.checked()
+        transformers, graph = split_pipeline(self._estimator_or_default())
+        whole = fit_steps(transformers, data)
+        self._check_data(as_seen_by(graph, whole), mode)
+
+        # The halves come first, so that their memory is free again for the whole.
+        n_genes = whole.shape[1]
+        n_drawn = count_genes(n_genes) if takes_floats(graph) else n_genes
+        tested = self._test_halves(data, self._splits(data.subject_codes, n_genes, n_drawn), mode)
+        self.estimator_, whole = fit_graph(graph, whole, replace(mode, check_data=False))
+        self._findings_ += self.estimator_.findings_
+        self._keep_edges(self._noise_probabilities(whole, tested, n_genes / n_drawn))
+        return whole
 
     def check_memory(self, n_samples: int, n_genes: int) -> None:
-        self._new_graph().check_memory(n_samples, n_genes)
+        if steps_before_graph(self):
+            return  # it is not known yet how many genes they will keep
+        self._check_estimator()
+        self._last_step().check_memory(n_samples, n_genes)
         at_once = min(effective_n_jobs(self.n_jobs), 2 * self.n_splits)
         if at_once > 1:
-            advice = " A lower n_jobs needs less."
+            advice = " " + Remedy("A lower", Parameter("n_jobs"), "needs less.")
             check_memory(n_samples, count_genes(n_genes), at_once * _BYTES_OF_A_HALF, advice)
 
     check_memory.__doc__ = BaseGraph.check_memory.__doc__
@@ -181,61 +194,50 @@ class EdgeReliability(Wrapper, BaseGraph):
         """A limit of 1 keeps every edge, also one whose q-value is unknown."""
         return self.max_noise is not None and self.max_noise < 1
 
-    def _test_halves(
-        self, graph: BaseGraph, X: Any, covariates: Any, subjects: Any
-    ) -> tuple[Profiles, list[TestedEdges] | None]:
-        """Check the data; return them, and each half's tested edges if they can be split."""
-        data = self._read(X, covariates)
-        n_rows = len(data.values)
-        codes = read_subjects(subjects, data.X, n_rows)
-        findings = find_artefacts(
-            data.values,
-            data.standardised,
-            sample_names(data.X, n_rows),
-            data.names,
-            None if subjects is None else codes,
-        )
-        self._findings_ = announce(findings, stacklevel=3)
+    def _check_data(self, data: Dataset, mode: FitMode) -> None:
+        """Refuse or warn now, and not once the halves are done."""
+        self._last_step().check_memory(*data.shape)
+        standardised = standardise(data)
+        if mode.check_data:
+            self._report(data_findings(data, standardised), mode)
 
-        covariates = indexable(data.X, covariates)[1]
-        profiles = profiles_of(data.values, covariates)
-        splits = self._splits(codes, len(data.names))
-        shortage = _shortage(data, covariates, codes, splits)
-        self.n_halves_ = 0 if shortage else len(splits)
-        if shortage:
-            if self._cuts():
-                shortage += " So none is kept under a limit on the noise."
-            self._findings_.append(shortage)
-            warnings.warn(shortage, stacklevel=3)
-            return profiles, None
-
-        estimator = _for_halves(graph, data)
-        tasks = [(estimator, data.values, covariates, split) for split in splits]
-        del data
-        tested = run_tasks(fit_and_test, tasks, "noise in halves", self.n_jobs, self.verbose)
-        return profiles, [edges for edges in tested if edges is not None]
-
-    def _splits(self, subjects: np.ndarray, n_genes: int) -> list[Split]:
+    def _splits(self, subjects: np.ndarray, n_genes: int, n_drawn: int) -> list[Split]:
         """Split the samples. Each half is fitted once, and tested once."""
         random = check_random_state(self.random_state)
         splits = []
         for _ in range(self.n_splits):
             one, other = random_halves(subjects, random)
-            splits.append(Split(one, other, random_genes(n_genes, random)))
-            splits.append(Split(other, one, random_genes(n_genes, random)))
+            splits.append(Split(one, other, random_genes(n_genes, n_drawn, random)))
+            splits.append(Split(other, one, random_genes(n_genes, n_drawn, random)))
         return splits
 
+    def _test_halves(
+        self, data: Dataset, splits: list[Split], mode: FitMode
+    ) -> list[TestedEdges] | None:
+        """Return each half's tested edges, or None if the samples are too few to split."""
+        shortage = _shortage(data, splits)
+        self.n_halves_ = 0 if shortage else len(splits)
+        if shortage:
+            if self._cuts():
+                shortage += " So none is kept under a limit on the noise."
+            self._findings_.append(shortage)
+            mode.warn(UserWarning(shortage))
+            return None
+
+        estimator = for_subsets(self._estimator_or_default(), data, discard)
+        tasks = [(estimator, data, split) for split in splits]
+        tested = run_tasks(fit_and_test, tasks, "noise in halves", self.n_jobs, self.verbose)
+        return [edges for edges in tested if edges is not None]
+
     def _noise_probabilities(
-        self, profiles: Profiles, tested: list[TestedEdges] | None
+        self, data: Dataset, tested: list[TestedEdges] | None, gene_ratio: float
     ) -> np.ndarray:
         graph = self.estimator_
         edges = edges_of(graph)
         if tested is None or not len(edges.first):
             return np.full(len(edges.first), np.nan)
-        spectrum = graph.training_.spectrum
-        untested = evidence(profiles, edges, graph.compact_.scores)
-        gene_ratio = spectrum.n_genes / count_genes(spectrum.n_genes)
-        return noise_probabilities(tested, untested, spectrum.n_samples, gene_ratio)
+        n_samples = graph.training_.spectrum.n_samples
+        return noise_probabilities(tested, features_of(graph, edges, data), n_samples, gene_ratio)
 
     def _keep_edges(self, probabilities: np.ndarray) -> None:
         graph = self.estimator_
@@ -282,24 +284,12 @@ class EdgeReliability(Wrapper, BaseGraph):
     top_edges.__doc__ = BaseGraph.top_edges.__doc__
 
 
-def _for_halves(graph: BaseGraph, data: Prepared) -> BaseGraph:
-    """Return a quiet copy, with any prior network matched to the genes' columns."""
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        copy = for_subsets(graph, data.X, data.aliases)
-        inner = getattr(copy, "estimator", None)
-        if isinstance(inner, BaseGraph):
-            copy.set_params(estimator=for_subsets(inner, data.X, data.aliases))
-    return copy.set_params(verbose=0)
-
-
-def _shortage(
-    data: Prepared, covariates: Any, subjects: np.ndarray, splits: list[Split]
-) -> str | None:
+def _shortage(data: Dataset, splits: list[Split]) -> str | None:
     """Say why the samples cannot be split, if so."""
     halves = [split.train for split in splits]
+    subjects = data.subject_codes
     n_subjects = int(subjects.max()) + 1
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        smallest = min(free_samples(half_of(data.values, covariates, rows)) for rows in halves)
+    smallest = min(free_samples(data, rows) for rows in halves)
     fewest_subjects = min(len(np.unique(subjects[rows])) for rows in halves)
     has_few_subjects = fewest_subjects < FEWEST_SUBJECTS and n_subjects < len(subjects)
 
@@ -310,7 +300,7 @@ def _shortage(
         )
     elif smallest < FEWEST_SAMPLES:
         reason = f"Half of the {counted(len(subjects), 'sample')}"
-        if covariates is not None:
+        if data.covariates is not None:
             reason += ", less what the covariates use up,"
         reason += f" is under {FEWEST_SAMPLES}"
     else:

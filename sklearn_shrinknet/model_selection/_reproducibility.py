@@ -11,14 +11,17 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Bunch, check_random_state
 
 from .. import metrics
-from .._diagnostics.artefacts import announce
+from .._core.reliability.halves import random_subsample
+from .._estimators.base import FitMode, report
+from .._estimators.subsets import fit_subset, for_subsets, pass_on, takes_floats
 from .._extras import require
+from .._input.dataset import Dataset, read_dataset
 from .._input.memory import check_memory
 from .._input.parameters import Range, check_parameter
-from .._input.table import aliases_of
 from .._input.validation import MIN_SAMPLES
 from .._progress import run_tasks
-from ._fitting import findings_of, for_subsets, graph_of_subset, indexable, named_estimators
+from .._warnings import warn_user
+from ._methods import findings_of_all, named_estimators
 
 _CURVE_POINTS = 101
 
@@ -31,6 +34,7 @@ def split_reproducibility(
     n_splits: int = 100,
     max_fpr: float = 0.2,
     covariates: Any = None,
+    subjects: Any = None,
     n_jobs: int | None = None,
     random_state: int | np.random.RandomState | None = None,
     verbose: int = 0,
@@ -55,6 +59,9 @@ def split_reproducibility(
         Where the partial ROC curves end.
     covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
         Split with the samples, and passed to every fit.
+    subjects : array-like of shape (n_samples,), default=None
+        The patient, animal or culture of each sample. The samples of a subject stay in one part,
+        so the small part may have a few more than ``n_small``.
     n_jobs : int, default=None
         Splits to run at once. The result does not depend on it.
     random_state : int, RandomState or None, default=None
@@ -86,9 +93,7 @@ def split_reproducibility(
     """
     pd = require("pandas", "tables")
     named = named_estimators(estimators)
-    data, covariates = indexable(X, covariates)
-    aliases = aliases_of(X)
-    named = {name: for_subsets(estimator, data, aliases) for name, estimator in named.items()}
+    data = read_dataset(X, covariates=covariates, subjects=subjects)
     n_samples, n_genes = data.shape
     small_sizes = Range(MIN_SAMPLES, n_samples - MIN_SAMPLES, "[]", integer=True)
     check_parameter("n_small", n_small, small_sizes)
@@ -96,15 +101,19 @@ def split_reproducibility(
     check_parameter("max_fpr", max_fpr, Range(0, 1, "(]"))
     bytes_per_entry = len(named) * (4 * n_splits + 30)
     check_memory(n_samples, n_genes, bytes_per_entry, " Fewer splits need less.")
-    announce(findings_of(named.values(), data, covariates), stacklevel=2)
+    named = {name: for_subsets(estimator, data, warn_user) for name, estimator in named.items()}
+    if all(map(takes_floats, named.values())):
+        data = data.checked()
+    report(findings_of_all(named.values(), data), warn_user)
 
     random = check_random_state(random_state)
     fpr = np.linspace(0, max_fpr, _CURVE_POINTS)
     tasks = []
     for _ in range(n_splits):
-        rows = random.permutation(n_samples)
-        tasks.append((named, data, covariates, rows[:n_small], rows[n_small:], fpr))
+        small, large = random_subsample(data.subject_codes, n_small, random)
+        tasks.append((named, data, small, large, fpr))
     splits = list(run_tasks(_one_split, tasks, "splits", n_jobs, verbose))
+    pass_on([warning for split in splits for warning in split.warnings], warn_user)
 
     roc = {}
     for pair in splits[0].curves:
@@ -133,12 +142,12 @@ class _Split:
     curves: dict[tuple[str, str], np.ndarray] = field(default_factory=dict)  # by method, partner
     ranks: dict[str, np.ndarray] = field(default_factory=dict)  # of the small part, by method
     supports: dict[str, np.ndarray] = field(default_factory=dict)  # likewise
+    warnings: list[Warning] = field(default_factory=list)
 
 
 def _one_split(
     named: dict[str, BaseEstimator],
-    X: Any,
-    covariates: Any,
+    data: Dataset,
     small: np.ndarray,
     large: np.ndarray,
     fpr: np.ndarray,
@@ -147,8 +156,11 @@ def _one_split(
     small_scores = {}
     large_supports = {}
     for name, estimator in named.items():
-        support, scores = graph_of_subset(estimator, X, covariates, small)
-        large_support, _ = graph_of_subset(estimator, X, covariates, large)
+        of_small = fit_subset(estimator, data, small, FitMode(edges_only=True))
+        of_large = fit_subset(estimator, data, large, FitMode(edges_only=True))
+        split.warnings += of_small.warnings + of_large.warnings
+        support, scores = of_small.matrices_over(data.genes)
+        large_support, _ = of_large.matrices_over(data.genes)
         small_scores[name] = scores
         large_supports[name] = large_support
         split.supports[name] = support

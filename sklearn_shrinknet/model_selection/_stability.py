@@ -1,27 +1,37 @@
 """Stability selection."""
 
-import warnings
-from collections.abc import Iterator
+from contextlib import suppress
 from numbers import Integral
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
-from sklearn.pipeline import Pipeline
 from sklearn.utils import check_random_state
 
 from .._core.pairs import count_pairs
-from .._diagnostics.artefacts import Finding
-from .._estimators.base import BaseGraph, Graph
-from .._estimators.shrinknet import ShrinkNetGraph
+from .._core.reliability.halves import random_subsample
+from .._estimators.base import BaseGraph, FitMode, Graph
+from .._estimators.subsets import (
+    check_last_step,
+    findings_of,
+    fit_subset,
+    for_subsets,
+    pass_on,
+    steps_before_graph,
+    takes_floats,
+)
+from .._estimators.wrapping import Wrapper
+from .._input.dataset import Dataset, Genes
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
-from .._input.preparation import Prepared
+from .._input.preparation import without_constant_genes
+from .._input.steps import fit_steps, is_selector
 from .._input.validation import MIN_SAMPLES
+from .._messages import counted
 from .._progress import run_tasks
-from ._fitting import findings_of, for_subsets, graph_of_subset, indexable
 
 
-class StabilitySelection(BaseGraph):
+class StabilitySelection(Wrapper, BaseGraph):
     """Keep the edges that a method selects in most random subsamples.
 
     The threshold π is the least for which the bound of Meinshausen and Bühlmann (2010)
@@ -33,8 +43,10 @@ class StabilitySelection(BaseGraph):
     Parameters
     ----------
     estimator : estimator, default=None
-        A graph estimator, or a pipeline that ends in one. None is ``ShrinkNetGraph()``. The
-        refit needs complete data, so an imputer goes before this estimator, not inside it.
+        A graph estimator, or a pipeline that ends in one. None is ``ShrinkNetGraph()``. A
+        pipeline's steps are fitted anew in each subsample. The signs and partial correlations
+        come from all the samples, after the steps that transform them; steps that select genes
+        are skipped there, since each subsample may select others.
     n_subsamples : int, default=100
         The number of subsamples.
     sample_size : float in (0, 1) or int, default=0.5
@@ -72,6 +84,8 @@ class StabilitySelection(BaseGraph):
     1.0
     """
 
+    __metadata_request__fit: ClassVar = {"covariates": True, "subjects": True}
+
     _allowed: ClassVar = {
         "n_subsamples": (POSITIVE_INTEGER,),
         "sample_size": (PROBABILITY, Range(MIN_SAMPLES, integer=True)),
@@ -101,42 +115,101 @@ class StabilitySelection(BaseGraph):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _findings(self, data: Prepared) -> Iterator[Finding]:
-        graph = self.estimator if isinstance(self.estimator, Pipeline) else self
-        for finding in findings_of([graph], data.X, data.covariates):
-            if finding.kind != "few_samples":
-                yield finding
+    def fit(
+        self, X: ArrayLike, y: Any = None, *, covariates: Any = None, subjects: Any = None
+    ) -> Self:
+        """Fit the subsamples, and keep the stable edges.
 
-    def _find_graph(self, data: Prepared) -> Graph:
-        n_samples, n_genes = data.standardised.shape
-        size = self._subsample_size(n_samples)
-        estimator = ShrinkNetGraph() if self.estimator is None else self.estimator
-        if not isinstance(estimator, BaseEstimator):
-            raise ValueError(f"estimator must be a graph estimator or None; got {estimator!r}.")
-        X, covariates = indexable(data.X, data.covariates)
-        estimator = for_subsets(estimator, X, data.aliases)
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
+            Expression values on a log scale, or whatever the pipeline takes.
+        y : array-like of shape (n_samples,), default=None
+            Passed to the steps of a pipeline, and otherwise ignored.
+        covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
+            Batch, age and the like, to be taken out of every gene, in each subsample by itself.
+        subjects : array-like of shape (n_samples,), default=None
+            The patient, animal or culture of each sample. Whole subjects are then drawn, until
+            the subsample has its size.
 
+        Returns
+        -------
+        self : object
+        """
+        return self._fit_input(X, y=y, covariates=covariates, subjects=subjects)
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        if not isinstance(self._estimator_or_default(), BaseEstimator):
+            raise ValueError(
+                f"estimator must be a graph estimator or None; got {self.estimator!r}."
+            )
+        check_last_step(self.estimator)
+
+    def _fit_network(self, data: Dataset, mode: FitMode) -> Dataset:
+        if takes_floats(self):
+            data = data.checked()
+        prepared = self._prepare(self._data_to_refit(data))
+        if mode.check_data:
+            self._report(findings_of(self, data), mode)
+        frequencies = self._selection_frequencies(data, prepared.dataset.genes, mode)
+        self._store_graph(self._stable_graph(frequencies, mode), prepared, mode)
+        return prepared.dataset
+
+    def _data_to_refit(self, data: Dataset) -> Dataset:
+        """Transform all the samples, and keep every gene that a subsample could select."""
+        steps = steps_before_graph(self.estimator)
+        if not steps:
+            return data
+        transformed = fit_steps([step for step in steps if not is_selector(step)], data).checked()
+        if transformed.shape[1] < data.shape[1]:
+            with suppress(ValueError):  # the matrices cover all of X, unless it cannot be fitted
+                return data.checked()
+        transformed = transformed.take_genes(np.argsort(transformed.genes.columns))
+        if any(map(is_selector, steps)):
+            return without_constant_genes(transformed)
+        return transformed
+
+    def _selection_frequencies(self, data: Dataset, genes: Genes, mode: FitMode) -> np.ndarray:
+        estimator = for_subsets(self._estimator_or_default(), data, mode.warn)
+        subset_mode = FitMode(edges_only=True, rough_null_proportion=mode.rough_null_proportion)
+        tasks = [(estimator, data, rows, genes, subset_mode) for rows in self._subsamples(data)]
+        counts = np.zeros((len(genes.names), len(genes.names)))
+        collected: list[Warning] = []
+        fits = run_tasks(_edges_of_subset, tasks, "subsamples", self.n_jobs, self.verbose)
+        for edges, warnings in fits:
+            counts.flat[edges] += 1
+            collected += warnings
+        pass_on(collected, mode.warn)
+        return counts / self.n_subsamples
+
+    def _subsamples(self, data: Dataset) -> list[np.ndarray]:
+        subjects = data.subject_codes
+        size = self._subsample_size(len(subjects))
         random = check_random_state(self.random_state)
-        tasks = []
+        subsamples = []
         for _ in range(self.n_subsamples):
-            rows = random.permutation(n_samples)[:size]
-            tasks.append((estimator, X, covariates, rows))
-        frequencies = np.zeros((n_genes, n_genes))
-        for edges in run_tasks(_edges_of_subset, tasks, "subsamples", self.n_jobs, self.verbose):
-            frequencies.flat[edges] += 1
-        frequencies /= self.n_subsamples
+            rows, others = random_subsample(subjects, size, random)
+            if not len(others):
+                raise ValueError(
+                    f"A subsample of {size} samples would take all of the "
+                    f"{counted(subjects.max() + 1, 'subject')}. Lower sample_size."
+                )
+            subsamples.append(rows)
+        return subsamples
 
+    def _stable_graph(self, frequencies: np.ndarray, mode: FitMode) -> Graph:
         self.mean_n_edges_ = float(frequencies.sum() / 2)
         stable, self.threshold_ = stable_edges(frequencies, self.expected_false_edges)
         if self.threshold_ > 1:
-            least_bound = self.mean_n_edges_**2 / count_pairs(n_genes)
-            warnings.warn(
+            least_bound = self.mean_n_edges_**2 / count_pairs(len(frequencies))
+            message = (
                 f"No threshold can meet expected_false_edges={self.expected_false_edges}: with "
                 f"{self.mean_n_edges_:.1f} edges per subsample the bound is at least "
                 f"{least_bound:.3g}. No edge is kept. Raise "
-                "expected_false_edges, or make the estimator select fewer edges.",
-                stacklevel=4,
+                "expected_false_edges, or make the estimator select fewer edges."
             )
+            mode.warn(UserWarning(message))
         first, second = np.nonzero(np.triu(stable))
         return Graph(frequencies, first, second)
 
@@ -162,8 +235,9 @@ def stable_edges(frequencies: np.ndarray, expected_false: float) -> tuple[np.nda
 
 
 def _edges_of_subset(
-    estimator: BaseEstimator, X: Any, covariates: Any, rows: np.ndarray
-) -> np.ndarray:
+    estimator: BaseEstimator, data: Dataset, rows: np.ndarray, genes: Genes, mode: FitMode
+) -> tuple[np.ndarray, list[Warning]]:
     """Return the edges as places in the flattened adjacency matrix, which are cheap to send."""
-    support, _ = graph_of_subset(estimator, X, covariates, rows)
-    return np.flatnonzero(support)
+    fit = fit_subset(estimator, data, rows, mode)
+    support, _ = fit.matrices_over(genes)
+    return np.flatnonzero(support), fit.warnings

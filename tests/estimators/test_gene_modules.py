@@ -122,7 +122,7 @@ def test_nothing_to_find_is_a_clear_result(tmp_path):
         (lambda: FITTED.enrichment("sets.gmt"), "read_gene_sets"),
         (lambda: FITTED.transform(X[X.columns[::-1]]), "same order"),
         (lambda: GeneModules(resolution=0).fit(X), "resolution must be"),
-        (lambda: GeneModules(make_pipeline(ShrinkNetGraph())).fit(X), "before GeneModules"),
+        (lambda: GeneModules(make_pipeline(PCA())).fit(X), "a pipeline that ends in one"),
         (
             lambda: io.to_anndata(FITTED, anndata.AnnData(X.iloc[:, 1:])),
             "lacks 1 fitted gene: 'g0'",

@@ -10,12 +10,12 @@ from ..pairs import pair_correlations, root_mean_square
 from ..triangle import Scores
 from .sign_test import Profiles, agreements, t_values
 
-#: Beyond these, more or less evidence changes nothing; and identical genes stay finite.
+#: Each feature of an edge is clipped to this range, which keeps identical genes finite.
 _LOWEST = np.array([0.0, -3.0, -3.0, 0.0, -3.0])
 _HIGHEST = 10.0
-#: The evidence of a typical edge that is found among independent genes.
+#: The features of a typical edge that is found among independent genes.
 _OF_NOISE = np.array([4.0, 1.2, 4.0, 3.0, 0.0])
-#: The prior of the log odds at that evidence, and of their slopes. It matters only where
+#: The prior of the log odds at those features, and of their slopes. It matters only where
 #: the halves have a handful of edges: then a weak edge is noise, and a very strong one is not.
 _PRIOR_MEANS = np.array([2.5, -0.3, -1.0, -0.5, 0.0, 0.0])
 _PRIOR_DEVIATIONS = np.array([1.1, 0.3, 0.7, 0.3, 0.3, 0.3])
@@ -25,7 +25,7 @@ _FEWEST_GENES = 6
 _SMALL_HALVES = 10
 #: The surest edges flip a little more often than a straight line in the log odds allows.
 _CAUTION = 0.12
-#: Among more genes than a half had, the same evidence is a little more often chance.
+#: Among more genes than a half had, an edge with the same features is a little more often noise.
 _MORE_GENES = 0.15
 _MORE_GENES_IF_SURE = 0.25
 
@@ -38,23 +38,23 @@ class Edges(NamedTuple):
 
 
 class TestedEdges(NamedTuple):
-    evidence: np.ndarray  # (n_edges, n_features), from the half that was fitted
+    features: np.ndarray  # (n_edges, n_features), from the half that was fitted
     flips: np.ndarray  # (n_edges,), from the other
 
 
-def evidence(profiles: Profiles, edges: Edges, all_scores: Scores) -> np.ndarray:
-    """Describe each edge by what speaks for it in the samples that it was found in."""
+def edge_features(profiles: Profiles, edges: Edges, all_scores: Scores) -> np.ndarray:
+    """Describe each edge by five measures of its support in the samples that it was found in."""
     typical_score = root_mean_square(all_scores)
     correlations = edges.signs * pair_correlations(profiles.rows, edges.first, edges.second)
     correlations = np.clip(correlations, -1 + 1e-12, 1 - 1e-12)
     degrees = np.bincount(np.append(edges.first, edges.second))
-    crowding = np.log(degrees[edges.first] + degrees[edges.second])
+    log_degrees = np.log(degrees[edges.first] + degrees[edges.second])
     columns = [
         edges.signs * t_values(profiles, edges.first, edges.second),
         np.log(np.maximum(edges.scores, 1e-300) / max(typical_score, 1e-300)),
         np.arctanh(correlations) * np.sqrt(max(profiles.n_samples - 3, 1)),
         edges.signs * agreements(profiles, edges.first, edges.second),
-        crowding.mean() - crowding,
+        log_degrees.mean() - log_degrees,
     ]
     clipped = np.clip(np.column_stack(columns), _LOWEST, _HIGHEST)
     if len(profiles.rows) < _FEWEST_GENES:
@@ -67,25 +67,26 @@ def evidence(profiles: Profiles, edges: Edges, all_scores: Scores) -> np.ndarray
 def noise_probabilities(
     halves: list[TestedEdges], untested: np.ndarray, n_samples: int, gene_ratio: float = 1.0
 ) -> np.ndarray:
-    """Apply what the halves show to the evidence of edges that were found in ``n_samples``.
+    """Apply what the halves show to the features of edges that were found in ``n_samples``.
 
     These were found among ``gene_ratio`` times as many genes as a half had.
     """
     log_odds = _design(untested) @ _weights(halves) + _MORE_GENES * np.log(gene_ratio)
-    doubt = expit(log_odds)
+    probabilities = expit(log_odds)
     caution = _CAUTION + _MORE_GENES_IF_SURE * np.log(gene_ratio)
-    return expit(log_odds + caution * (1 - doubt) - _SMALL_HALVES / n_samples * doubt)
+    low_power = _SMALL_HALVES / n_samples
+    return expit(log_odds + caution * (1 - probabilities) - low_power * probabilities)
 
 
-def _design(evidence: np.ndarray) -> np.ndarray:
-    return np.column_stack([np.ones(len(evidence)), evidence - _OF_NOISE])
+def _design(features: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.ones(len(features)), features - _OF_NOISE])
 
 
 def _weights(halves: list[TestedEdges]) -> np.ndarray:
-    """Fit P(flip) = ½ · sigmoid(design · weights), so that more evidence never means more noise."""
+    """Fit P(flip) = ½ · sigmoid(design · weights), so that more support never means more noise."""
     if not halves:
         return _PRIOR_MEANS
-    design = _design(np.vstack([half.evidence for half in halves]))
+    design = _design(np.vstack([half.features for half in halves]))
     flips = np.concatenate([half.flips for half in halves])
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:

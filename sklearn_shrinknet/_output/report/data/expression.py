@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...._input.groups import rows_of
 from ...._input.table import unwrap
 from ...._input.traits import in_order_of
+from ...._input.validation import rows_of
 from ...._results.analysis import Analysis
 from .packing import packed, some_of
 
