@@ -14,8 +14,7 @@ from sklearn_shrinknet.model_selection._fitting import named_estimators
 
 from sklearn_shrinknet import ShrinkNetGraph, metrics
 from sklearn_shrinknet._input.prior_network import known_pairs
-from sklearn_shrinknet.io import read_expression
-from sklearn_shrinknet.io._side_files.pairs import read_pairs
+from sklearn_shrinknet.io import read_expression, read_pairs
 from sklearn_shrinknet.model_selection import compare_graphs
 
 from .priors import prior_effects

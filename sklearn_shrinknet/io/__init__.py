@@ -6,9 +6,9 @@ from .._output.files.report import write_report
 from .._output.folder.reading import read_results
 from .._output.folder.writing import write_results
 from ._expression import read_expression
-from ._lists import read_gene_list, read_pairs
-from ._sheets import read_sample_sheet
-from ._side_files.gene_sets import read_gene_sets
+from ._gene_sets import read_gene_list, read_gene_sets
+from ._pairs import read_pairs
+from ._sample_sheet import read_sample_sheet
 
 __all__ = [
     "read_expression",

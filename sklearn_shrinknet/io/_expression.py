@@ -1,4 +1,4 @@
-"""The one reader of expression files."""
+"""Read an expression file, and record how it was read."""
 
 import os
 import warnings
@@ -8,10 +8,12 @@ from typing import Any
 
 from .._diagnostics.scale import raw_scale
 from .._input.containers import new_anndata
+from .._input.history import History
 from .._input.parameters import BOOLEAN, check_parameter
-from ._choices import Choices
-from ._reading import read_table
-from ._telling import tell_reading
+from .._input.table import Table
+from .._messages import Arguments, Message, Remedy, counted, first_few
+from ._formats.detection import read_table
+from ._options import ReadOptions, as_list
 
 
 class ScaleWarning(UserWarning):
@@ -36,29 +38,30 @@ def read_expression(
 ) -> Any:
     """Read an expression file into a samples × genes frame.
 
-    The format is told from the content: a wide or a long table (text, xlsx or Parquet,
+    The format is detected from the content: a wide or a long table (text, xlsx or Parquet,
     compressed or not), h5ad, a 10x folder or ``.h5`` file, a GEO series matrix, GCT,
     the exports of cBioPortal, featureCounts, MaxQuant, DIA-NN, nCounter, Olink, Metabolon and
-    other programs, or a folder of one file for each sample. A row or a column is set aside for
-    its layout, its name or its place among annotations, and never for its numbers alone. Where
-    doubt remains, the message gives the arguments for each reading.
+    other programs, or a folder of one file for each sample. A row or a column is set aside as an
+    annotation because of the format, its name or its position among other annotations, and never
+    because of its values alone. If a file can be read in several ways, the message gives the
+    arguments for each.
 
     Parameters
     ----------
     path : str or path-like
         A local file or folder.
     genes : {"rows", "columns"}, default=None
-        Where the file has its genes. Required unless the format says: it is never guessed.
+        Whether the genes are in rows or in columns. Required unless the format defines this.
     samples : str or list of str, default=None
         Keep only these samples: names, or shell patterns such as ``"*_count"``.
     exclude : str or list of str, default=None
-        Leave out these samples, given likewise.
+        Leave out these samples: names or shell patterns.
     names : str, default=None
         The column that names the genes; for h5ad, a column of ``var``.
     annotations : str or list of str, default=None
-        Columns or rows that are no data, besides those that are found to be none.
+        Columns or rows that are not expression values, in addition to those detected.
     keep : str or list of str, default=None
-        Columns or rows that are data, although they would be set aside.
+        Columns or rows to read as expression values, although they look like annotations.
     layer : str, default=None
         Which measure to read, if the file has several: an h5ad's layer or ``"raw"``, a
         long table's column, MaxQuant's ``"iBAQ"``, or a kind of 10x feature.
@@ -67,10 +70,10 @@ def read_expression(
     encoding : str, default=None
         The code page of text that is neither UTF-8 nor UTF-16.
     decimal : {".", ","}, default=None
-        The decimal mark, if the file leaves it in doubt.
+        The decimal mark, if the file is ambiguous.
     as_anndata : bool, default=False
         Return an AnnData. Sparse values then stay sparse, ``var`` has the file's other
-        names for the genes, and ``obs`` what it says of the samples.
+        names for the genes, and ``obs`` its sample annotations.
     check_scale : bool, default=True
         Warn if the values look like raw counts. Turn it off if you will prepare them.
 
@@ -84,8 +87,8 @@ def read_expression(
     Warns
     -----
     UserWarning
-        If numbers are set aside, the table looks transposed, the values look like raw
-        counts, or gene names look like spreadsheet dates.
+        If numeric rows or columns are set aside, the table looks transposed, the values look like
+        raw counts, or gene names look like spreadsheet dates.
 
     Examples
     --------
@@ -99,35 +102,71 @@ def read_expression(
     check_parameter("decimal", decimal, ".", ",", None)
     check_parameter("as_anndata", as_anndata, *BOOLEAN)
     check_parameter("check_scale", check_scale, *BOOLEAN)
-    choices = Choices(
+    options = ReadOptions(
         genes=genes,
-        annotations=_as_list(annotations),
-        keep=_as_list(keep),
-        samples=_as_list(samples),
-        exclude=_as_list(exclude),
+        annotations=as_list(annotations),
+        keep=as_list(keep),
+        samples=as_list(samples),
+        exclude=as_list(exclude),
         names=names,
         layer=layer,
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
     )
-    table = read_table(Path(path).expanduser(), choices)
+    table = read_table(Path(path).expanduser(), options)
     result = new_anndata(table) if as_anndata else table.to_frame()
-    tell_reading(table, path).attach(result)
-    what = raw_scale(table.values) if check_scale else None
-    if what:
+    _reading_history(table, path).attach(result)
+    scale = raw_scale(table.values) if check_scale else None
+    if scale:
         warnings.warn(
-            f"The values look like {what}, and the method expects a log scale. Put counts through "
-            "preprocessing.CountNormalizer; of normalised values take log2(x + 1).",
+            f"The values look like {scale}, but the method expects a log scale. Normalise counts "
+            "with preprocessing.CountNormalizer, or take log2(x + 1) of normalised values.",
             ScaleWarning,
             stacklevel=2,
         )
     return result
 
 
-def _as_list(given: str | Sequence[str] | None) -> list[str]:
-    if given is None:
-        return []
-    if isinstance(given, str):
-        return [given]
-    return [str(name) for name in given]
+def _reading_history(table: Table, path: str | os.PathLike[str]) -> History:
+    """Log how the file was read, and return the same as the start of the data's history."""
+    notes = dict(table.notes)
+    dropped = notes.pop("dropped", {})
+    excluded = notes.pop("excluded")
+    sizes = {"n_samples": len(table.samples), "n_genes": len(table.genes)}
+    history = History(input={"path": str(path)} | notes | sizes)
+
+    how = f"genes in {notes['genes']}"
+    if "measure" in notes:
+        how = f"values from {notes['measure']!r}"
+    history.say(
+        f"Read {counted(len(table.samples), 'sample')} and {counted(len(table.genes), 'gene')} "
+        f"from {path} ({notes['format']}, {how})."
+    )
+    naming = _describe_names(table)
+    if naming:
+        history.say(naming)
+    aside = notes["set_aside"]
+    if aside:
+        history.say(
+            f"Set aside {counted(len(aside), 'annotation column')}: {first_few(aside, 12)}."
+        )
+    rows = notes.get("rows_set_aside")
+    if rows:
+        history.say(f"Set aside {counted(len(rows), 'row')}: {first_few(rows, 12)}.")
+    history.drop(dropped | {"samples as asked": excluded})
+    return history
+
+
+def _describe_names(table: Table) -> str:
+    """Say which column gave the names, and which other columns could."""
+    sentences = []
+    column = table.notes["row_names"]
+    if column:
+        rows = "genes" if table.notes["genes"] == "rows" else "samples"
+        sentences.append(f"The {rows} are named by {column!r}.")
+    if table.aliases:
+        others = first_few(table.aliases, 4)
+        example = Arguments(names=next(iter(table.aliases)))
+        sentences.append(Remedy(f"The genes could also be named by {others}, as in", example + "."))
+    return Message(*sentences)

@@ -93,7 +93,7 @@ def test_a_10x_h5_file():
         }
         for part, cells in texts.items():
             file[f"matrix/{part}"] = np.array(cells, dtype="S")
-    with pytest.warns(UserWarning, match="no genes: 'Antibody Capture'"):
+    with pytest.warns(UserWarning, match="not genes: 'Antibody Capture'"):
         frame = read_expression("cells.h5")
     np.testing.assert_array_equal(frame, COUNTS.iloc[:, :18])
     assert list(frame.columns[[0, 1, 17]]) == [f"GNA01 ({IDS[0]})", "GNA02", f"GNA01 ({IDS[17]})"]

@@ -34,7 +34,7 @@ def test_a_spreadsheet_may_save_it_with_another_separator(rows, separator, tmp_p
         ("one;a;b and c;A;B\n", "semicolons in place of tabs"),
         ("one\tna\tA,B,C\n", "Line 1 has its genes in one cell"),
         ("one\tna\tA;B\n", "Line 1 has its genes in one cell"),
-        ("set one na A B\n", "no GMT file"),
+        ("set one na A B\n", "not a GMT file"),
     ],
 )
 def test_what_cannot_be_split_safely_is_refused(text, cause, tmp_path):

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from sklearn_shrinknet.io import read_expression
-from sklearn_shrinknet.io._formats import grid
+from sklearn_shrinknet.io._tables import grid
 from tests.samples import zipped
 
 CLEAN = "gene,a,b,c\nNA,1.5,-2.25,3\n007,4,,6.125\nNaN,7.5,8,1009.5\n"

@@ -225,7 +225,7 @@ def test_a_table_that_looks_transposed(frame, read):
 def test_names(save):
     table = LOGS.T.rename_axis("symbol").reset_index().set_axis([f"id{j}" for j in range(20)])
     assert_frame_equal(read_expression(save(table.to_csv()), genes="rows", names="symbol"), LOGS)
-    with pytest.raises(ValueError, match=r"names='Symbol' is no column.*'symbol'"):
+    with pytest.raises(ValueError, match=r"names='Symbol' is not a column.*'symbol'"):
         read_expression(save(table.to_csv()), genes="rows", names="Symbol")
     table.iloc[:2, 0] = "NA"
     with pytest.warns(UserWarning, match="Naming 2 genes.*'id0', 'id1'"):

@@ -8,23 +8,18 @@ import pandas as pd
 import pytest
 
 from sklearn_shrinknet._input.names import match_names
-from sklearn_shrinknet._input.table import Table, as_names
-from sklearn_shrinknet.io import read_gene_sets
-from sklearn_shrinknet.io._side_files.gene_sets import read_gene_list
-from sklearn_shrinknet.io._side_files.pairs import read_pairs
-from sklearn_shrinknet.io._side_files.sample_sheets import match_sheet
+from sklearn_shrinknet.io import read_gene_list, read_gene_sets, read_pairs, read_sample_sheet
 from tests.samples import planted
 
 EXPECTED = planted(3, 10).set_axis(list("abc")).T
 
 
-def table(samples=(), genes=(), **aliases):
-    return Table(None, as_names(samples), as_names(genes), aliases)
+def table(samples=(), genes=()):
+    return pd.DataFrame(index=list(samples), columns=list(genes))
 
 
 def read_covariates(path, samples):
-    sheet = match_sheet(path, table(sorted(samples)))
-    return pd.DataFrame(sheet.columns, sorted(samples))
+    return read_sample_sheet(path, table(sorted(samples)), as_text=True)
 
 
 @pytest.mark.parametrize(
@@ -153,27 +148,25 @@ def test_a_symbol_of_two_genes_is_ambiguous():
 )
 def test_a_priors_columns_are_those_that_hold_genes(content, save):
     data = table(genes=[f"gene{j}" for j in range(1, 5)])
-    assert sorted(read_pairs(save(content), None, data)) == [("gene1", "gene2"), ("gene3", "gene4")]
+    assert sorted(read_pairs(save(content), data)) == [("gene1", "gene2"), ("gene3", "gene4")]
 
 
 def test_pairs_marked_0_are_not_known(save):
     with pytest.warns(UserWarning, match="Leaving out 2 pairs.*keeping 1"):
-        assert read_pairs(save("A\tB\t1\nA\tC\t0\nB\tC\t0\n"), None, table(genes="ABC")) == [
-            ("A", "B")
-        ]
+        assert read_pairs(save("A\tB\t1\nA\tC\t0\nB\tC\t0\n"), table(genes="ABC")) == [("A", "B")]
 
 
 def test_gene_sets(save):
     path = save("\ufeffone set\tabout, it\tA\tB\tA\t\r\n\r\ntwo\t\tB,1.0\tNA\r\n", "sets.gmt")
     assert read_gene_sets(path) == {"one set": ["A", "B"], "two": ["B", "NA"]}
     assert read_gene_list(path) == ["A", "B", "NA"]
-    for content, message in [("A\nB\n", "no GMT"), ("x\t\tA\nx\t\tB\n", "Line 2.*repeats")]:
+    for content, message in [("A\nB\n", "not a GMT"), ("x\t\tA\nx\t\tB\n", "Line 2.*repeats")]:
         with pytest.raises(ValueError, match=message):
             read_gene_sets(save(content))
 
 
 def test_a_gene_list_is_the_column_that_holds_genes(save):
-    assert read_gene_list(save("rank,symbol\nfirst,A\nsecond,B\n"), None, table(genes="ABC")) == [
+    assert read_gene_list(save("rank,symbol\nfirst,A\nsecond,B\n"), table(genes="ABC")) == [
         "A",
         "B",
     ]
@@ -235,5 +228,5 @@ def test_lists_and_priors_match_through_any_name_column(folder, shrinknet):
 
 
 def test_a_sheet_names_the_samples_without_their_measure(save):
-    sheet = match_sheet(save("id,batch\nb,y\na,x\n"), table(["a_count", "b_count"]))
-    assert list(sheet.columns["batch"]) == ["x", "y"]
+    sheet = read_sample_sheet(save("id,batch\nb,y\na,x\n"), table(["a_count", "b_count"]))
+    assert list(sheet["batch"]) == ["x", "y"]

@@ -1,15 +1,15 @@
-"""Choose among the measures that MaxQuant's ``proteinGroups.txt`` has for each sample."""
+"""Read MaxQuant's ``proteinGroups.txt``, which has several measures of each sample."""
 
 import re
 import warnings
 from collections.abc import Sequence
 
-from ..._messages import first_few
-from .._choices import Choices
+from .._options import ReadOptions
+from .._tables.layout import Flag, Layout
 
 _RATIOS = ("Ratio H/L", "Ratio M/L", "Ratio H/M")
 _NORMALISED = (*(f"{ratio} normalized" for ratio in _RATIOS), "LFQ intensity")
-#: The best for comparing samples come first.
+#: In order of preference: the first are the best for comparing samples.
 _MEASURES = (
     *_NORMALISED,
     *_RATIOS,
@@ -26,26 +26,19 @@ _NO_MEASURE = re.compile(
     r"ratio . . (variability|count|iso count|type)\b|reporter intensity count|ibaq peptides"
 )
 
-ANY_MEASURE = "(ratio [hm] [lm]|(lfq |reporter )?intensity|ibaq) .+"
 
-
-def choose_measure(header: Sequence[str], choices: Choices) -> tuple[str, list[int]]:
-    """Return the measure that is asked for, or else the best, and the places of its samples."""
+def _choose_measure(header: Sequence[str], options: ReadOptions) -> tuple[str, list[int]]:
+    """Return the requested measure, or else the best, and the indices of its columns."""
     columns = _columns_by_measure(header)
     if not columns:
         raise ValueError(
-            "This MaxQuant file has totals, and no column for each sample. Give every sample an "
-            "experiment's name in MaxQuant, and run it again."
+            "This MaxQuant file has only totals, and no column for each sample. Give every sample "
+            "an experiment name in MaxQuant, and run it again."
         )
     best = next(iter(columns))
-    spelt_out = [name for name in columns if any(p.startswith(name) for p in choices.samples)]
-    measure = choices.layer or max(spelt_out, key=len, default=best)
-    if measure not in columns:
-        raise ValueError(
-            f"There is no measure {measure!r}. Choose one of {first_few(columns, 20)}, as in "
-            f"layer={best!r}."
-        )
-    if measure not in _NORMALISED and not choices.layer:
+    requested = [name for name in columns if any(p.startswith(name) for p in options.samples)]
+    measure = options.choose_layer(columns, max(requested, key=len, default=best), "measure")
+    if measure not in _NORMALISED and not options.layer:
         warnings.warn(
             f"Taking the {measure!r} columns, which MaxQuant does not normalise between samples.",
             stacklevel=4,
@@ -54,7 +47,7 @@ def choose_measure(header: Sequence[str], choices: Choices) -> tuple[str, list[i
 
 
 def _columns_by_measure(header: Sequence[str]) -> dict[str, list[int]]:
-    """Give each column to the longest measure that starts its header. A bare one is a total."""
+    """Assign each column to the longest measure that starts its header, and skip the totals."""
     titles = [_plain(cell) for cell in header]
     is_silac = any(title.startswith("ratio h l") for title in titles)
     is_silac |= "intensity h" in titles and any(t.startswith("intensity h ") for t in titles)
@@ -75,5 +68,21 @@ def _columns_by_measure(header: Sequence[str]) -> dict[str, list[int]]:
 
 
 def _plain(name: str) -> str:
-    """Undo what R does to a header, and keep its length."""
+    """Replace punctuation by spaces, since R replaces both by dots. The length is unchanged."""
     return re.sub(r"[\W_]", " ", name.lower())
+
+
+MAXQUANT = Layout(
+    "MaxQuant",
+    signature=("(majority )?protein ids", "(ratio [hm] [lm]|(lfq |reporter )?intensity|ibaq) .+"),
+    is_complete=True,
+    names=("protein ids", "majority protein ids", "gene names"),
+    flags=(
+        Flag("decoys", "reverse|decoy", r"\+"),
+        Flag("decoys", "(majority )?protein ids", "REV__.*"),
+        Flag("contaminants", "(potential )?contaminant", r"\+"),
+        Flag("contaminants", "(majority )?protein ids", "CON__.*"),
+    ),
+    zero_is_missing=True,
+    choose_measure=_choose_measure,
+)

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._extras import require
 from ..._input.table import as_text
-from .._text.numbers import Notation
-from .grid import Grid
-from .layouts import Layout, find_layout
+from .._tables.grid import Grid
+from .._tables.layout import Layout
+from .._text.numbers import NumberFormat
+from .known_layouts import find_layout
 
 
 def parquet_grid(content: bytes, decimal: str | None) -> Grid:
@@ -24,7 +25,7 @@ def parquet_grid(content: bytes, decimal: str | None) -> Grid:
             values[:, place] = column.to_numpy(float, na_value=np.nan)
         if not is_numeric or np.isinf(values[:, place]).any():
             written[place] = list(as_text(column))
-            values[:, place], text[place] = Notation(decimal or ".").parse(written[place])
+            values[:, place], text[place] = NumberFormat(decimal or ".").parse(written[place])
     lines = list(range(2, len(frame) + 2))  # as in a spreadsheet
     layout = find_layout(header) or Layout("Parquet", genes=None)
     return Grid(layout, header, 1, lines, values, text, written)
@@ -51,6 +52,6 @@ def _read_frame(content: bytes) -> Any:
 
 
 def _with_repeated_names(table: Any) -> Any:
-    """Convert column by column: by name, pyarrow would give all of one name the same type."""
+    """Convert the columns one by one, or pyarrow would give those of one name the same type."""
     columns = [column.to_pandas() for column in table.columns]
     return require("pandas", "io").concat(columns, axis=1).set_axis(table.column_names, axis=1)

@@ -1,1 +1,1 @@
-"""From bytes to rows of cells, and from cells to numbers."""
+"""From bytes to text, from text to rows of cells, and from cells to numbers."""

@@ -1,7 +1,7 @@
-"""Let pyarrow parse the lines of a large table that are plainly in order.
+"""Parse the regular lines of a large table quickly, with pyarrow.
 
-It gets only the lines with the right number of cells and no stray quote. The careful parser
-takes the others, and names any fault.
+A line is regular if it has the right number of cells and no stray quote. The other lines are
+parsed cell by cell, so that an error can name the line and the cause.
 """
 
 from collections.abc import Sequence
@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..._extras import require
+from .delimited import Row, split_row
 from .numbers import MISSING
-from .rows import Row, split_row
 
 #: Other spellings leave their column as text, which is then read cell by cell.
 _MISSING = sorted({*MISSING, *map(str.upper, MISSING), "NaN", "None"})
@@ -87,7 +87,7 @@ def parse_bulk(
 
     values = np.empty((len(lines), width), order="F")
     strings = {}
-    doubtful = []
+    ambiguous = []
     numeric = (arrow.float64(), arrow.int64())
     for column, cells in enumerate(read(as_text, False).columns):
         if column in as_text:
@@ -96,11 +96,11 @@ def parse_bulk(
             values[:, column] = cells.to_numpy()
         else:
             values[:, column] = 0
-            doubtful.append(column)
+            ambiguous.append(column)
     values[:, as_text] = 0
     infinite = np.flatnonzero(np.isinf(values).any(axis=0)).tolist()
-    doubtful = sorted({*doubtful, *infinite})
-    if doubtful:
-        for column, cells in zip(doubtful, read(doubtful, True).columns, strict=True):
+    ambiguous = sorted({*ambiguous, *infinite})
+    if ambiguous:
+        for column, cells in zip(ambiguous, read(ambiguous, True).columns, strict=True):
             strings[column] = decoded(cells)
     return values, strings

@@ -1,8 +1,10 @@
-"""From bytes to text, and from a cell to a name."""
+"""Decode bytes as text, and normalise the names in it."""
 
 import codecs
 import re
 import unicodedata
+
+from ..._messages import Arguments, Message, Remedy
 
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,8 +19,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\u2060\ufeff"))
 def decode(content: bytes, encoding: str | None = None) -> str:
     """Return text with ``\\n`` line ends.
 
-    A code page cannot be told from its bytes. Bytes that are not UTF-8 are kept as
-    surrogates: harmless in a description, and refused by `clean_name` in a name.
+    A code page cannot be detected from the bytes. Bytes that are not UTF-8 are kept as
+    surrogates, which are harmless in a description. `clean_name` refuses them in a name.
     """
     encoding = next((name for bom, name in _BYTE_ORDER_MARKS if content.startswith(bom)), encoding)
     start = content[:400]
@@ -27,7 +29,11 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     try:
         text = content.decode(encoding or "utf-8", "strict" if encoding else "surrogateescape")
     except LookupError as error:
-        raise ValueError(f"{encoding!r} is no known encoding. Try encoding='cp1252'.") from error
+        raise ValueError(
+            Message(
+                f"{encoding!r} is not a known encoding. Try", Arguments(encoding="cp1252") + "."
+            )
+        ) from error
     except UnicodeError as error:
         raise ValueError(f"The file is not {encoding} text ({error}). Save it as UTF-8.") from error
     if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > 20:
@@ -43,8 +49,14 @@ def clean_name(cell: str, line: int) -> str:
     if re.search("[\udc80-\udcff]", cell):
         shown = cell.encode(errors="surrogateescape").decode(errors="replace")
         raise ValueError(
-            f"The name {shown!r} on line {line} is not UTF-8 text. Save the file as UTF-8, or "
-            "give its code page: encoding='cp1252' for Western European Windows."
+            Message(
+                f"The name {shown!r} on line {line} is not UTF-8 text. Save the file as UTF-8.",
+                Remedy(
+                    "Or give its code page, such as",
+                    Arguments(encoding="cp1252"),
+                    "for Western European Windows.",
+                ),
+            )
         )
     return " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split())
 

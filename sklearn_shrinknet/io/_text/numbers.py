@@ -1,4 +1,4 @@
-"""Read a cell as a number, in either decimal convention."""
+"""Parse cells as numbers, with a decimal point or a decimal comma."""
 
 import math
 import re
@@ -8,35 +8,42 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._messages import Arguments, Message
+
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "#n/a", "#na", "missing"}
     | {"filtered", "undetermined", "no data", "nd", "n.d.", ".", "-", "--", "–", "—", "?"}
 )
-
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WITH_MARK = {
     mark: re.compile(rf"[+-]?(?:\d*|\d{{1,3}}(?:[{group} ']\d{{3}})+)[{mark}]\d+{_EXPONENT}")
     for mark, group in [(".", ","), (",", ".")]
 }
-#: One mark before three digits: a decimal fraction, or thousands?
+#: A single mark before three digits may be a decimal mark or a thousands separator.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+")
     for mark, group in [(".", ","), (",", ".")]
 }
-_FAILED = re.compile(
+_MEASUREMENT_CODE = re.compile(
     r"[+-]?inf(inity)?|=.+|[<>].{1,8}|b?lo[dq]|#[a-z/0]+[!?]|\(?[+-]?\d+[.,]\d+[)-]?", re.IGNORECASE
+)
+#: The text that stands for a formula whose result a workbook does not store.
+UNCALCULATED = "=(never calculated)"
+UNCALCULATED_ADVICE = (
+    "formulas that were never calculated. Open the workbook in a spreadsheet program, and "
+    "save it again."
 )
 
 
-class Notation(NamedTuple):
+class NumberFormat(NamedTuple):
     """A file's decimal mark, and whether the user stated it."""
 
     mark: str
     is_stated: bool = False
 
     def parse(self, cells: Sequence[str]) -> tuple[np.ndarray, dict[int, str]]:
-        """Return the numbers among some cells, and the cells that are text by their places."""
+        """Return the cells as numbers, and the cells that are text by their indices."""
         digits = "".join(cells)
         if all(cells) and digits.isascii() and digits.isdecimal():
             return np.array(list(map(float, cells))), {}
@@ -49,8 +56,8 @@ class Notation(NamedTuple):
 def parse_number(cell: str, decimal: str = ".", *, stated: bool = False) -> float | None:
     """Return the cell's value: NaN if it is missing, None if it is text.
 
-    ``1,234`` counts as thousands only if the user ``stated`` the decimal mark: it
-    could be a slip of the other convention.
+    The comma of ``1,234`` is taken for a thousands separator only if the user ``stated`` the
+    decimal mark, because it could be a decimal comma typed by mistake.
     """
     if cell[:1].isalpha():
         return math.nan if cell.rstrip().lower() in MISSING else None
@@ -71,7 +78,7 @@ def parse_number(cell: str, decimal: str = ".", *, stated: bool = False) -> floa
 
 
 def looks_numeric(cell: str) -> bool:
-    """Tell whether a cell is a number in either convention."""
+    """Return whether a cell is a number with either decimal mark."""
     value = parse_number(cell)
     if value is None:
         value = parse_number(cell, ",")
@@ -79,13 +86,13 @@ def looks_numeric(cell: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
-    """Tell whether a cell is neither a number, nor missing, nor a stand-in for a number."""
-    return parse_number(cell) is None and not looks_numeric(cell) and not is_failed_number(cell)
+    """Return whether a cell is neither a number, nor missing, nor a measurement code."""
+    return parse_number(cell) is None and not looks_numeric(cell) and not is_measurement_code(cell)
 
 
-def is_failed_number(cell: str) -> bool:
-    """Tell whether a text cell stands in for a measurement, as ``<LOD`` and ``-Inf`` do."""
-    return bool(_FAILED.fullmatch(cell.strip()))
+def is_measurement_code(cell: str) -> bool:
+    """Return whether a text cell stands for a measurement, as ``<LOD`` and ``-Inf`` do."""
+    return bool(_MEASUREMENT_CODE.fullmatch(cell.strip()))
 
 
 def detect_decimal(columns: Iterable[Iterable[str]], delimiter: str) -> str:
@@ -98,13 +105,18 @@ def detect_decimal(columns: Iterable[Iterable[str]], delimiter: str) -> str:
     marked = with_comma if mark == "," else with_point
     if not marked or not all(map(_AMBIGUOUS.fullmatch, marked)):
         return mark
-    # Every mark has three digits after it. Beside 950, is 1.200 not twelve hundred?
+    # Every mark has three digits after it. In a column that also holds 950, 1.200 may mean 1200.
     among_whole = any(map(_could_be_thousands, table))
     if (among_whole and delimiter) or (mark == "," and delimiter != ";"):
         other = "." if mark == "," else ","
         raise ValueError(
-            f"The mark in {marked[0]!r} could stand before decimals or between thousands. "
-            f"Say which: decimal={mark!r} for decimals, decimal={other!r} for thousands."
+            Message(
+                f"The mark in {marked[0]!r} could stand before decimals or between thousands. Use",
+                Arguments(decimal=mark),
+                "for decimals, or",
+                Arguments(decimal=other),
+                "for thousands.",
+            )
         )
     return mark
 

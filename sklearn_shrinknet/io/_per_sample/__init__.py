@@ -1,1 +1,0 @@
-"""Read a folder of one file for each sample."""

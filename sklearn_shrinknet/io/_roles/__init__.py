@@ -1,1 +1,0 @@
-"""Tell a table's expression values from its names, annotations and notes."""

@@ -1,1 +1,0 @@
-"""Read the small files beside the data: gene lists and sets, priors and sample sheets."""

@@ -1,0 +1,97 @@
+"""Decompress a file, whatever its name: gzip, bzip2, xz or zip."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from ..._input.memory import TooLargeError, memory_limit
+from ..._messages import first_few
+from .unsupported import UNPACK_ADVICE, refuse_by_members, refuse_by_signature
+
+ZIP = b"PK\x03\x04"
+_COMPRESSIONS = {
+    rb"\x1f\x8b": ("gzip", gzip.open),
+    rb"BZh[1-9]1AY&SY": ("bzip2", bz2.open),
+    rb"\xfd7zXZ": ("xz", lzma.open),
+}
+_READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's decompressed content, or raise if its format is not supported."""
+    content = unpack(path.read_bytes())
+    refuse_by_signature(content)
+    return content
+
+
+def first_bytes(path: Path, size: int) -> bytes:
+    """Return the start of a file's content, without decompressing the rest."""
+    with path.open("rb") as file:
+        start = file.read(size)
+    for signature, (_, opener) in _COMPRESSIONS.items():
+        if re.match(signature, start):
+            with suppress(*_READ_ERRORS), opener(path) as file:  # type: ignore[operator]
+                return file.read(size)
+    return start
+
+
+def unpack(content: bytes) -> bytes:
+    """Decompress the content, if it is compressed. A workbook remains a zip archive."""
+    for _ in range(3):  # a zip archive may hold a gzip file
+        inner = _unpack_once(content)
+        if inner is None:
+            break
+        content = inner
+    return content
+
+
+def _unpack_once(content: bytes) -> bytes | None:
+    kind = "zip archive, or xlsx workbook,"
+    try:
+        for signature, (name, opener) in _COMPRESSIONS.items():
+            if re.match(signature, content[:10]):
+                kind = f"{name} file"
+                with opener(io.BytesIO(content)) as file:  # type: ignore[operator]
+                    return _read_within_memory(file)
+        if content.startswith(ZIP):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                member = _only_table(archive.namelist())
+                return None if member is None else _read_within_memory(archive.open(member))
+    except _READ_ERRORS as error:
+        raise ValueError(
+            f"The {kind} is damaged, encrypted or cut short ({error}). Download or copy it again."
+        ) from error
+    return None
+
+
+def _read_within_memory(file: IO[bytes]) -> bytes:
+    pieces: list[bytes] = []
+    while piece := file.read(2**24):
+        pieces.append(piece)
+        if 4 * 2**24 * len(pieces) > memory_limit():
+            raise TooLargeError(
+                "This file does not fit in memory when it is decompressed. Save a part of it, or "
+                "save it as a sparse h5ad file."
+            )
+    return b"".join(pieces)
+
+
+def _only_table(members: list[str]) -> str | None:
+    """Return the name of a zip archive's only file, or None if the archive is a workbook."""
+    if "xl/workbook.xml" in members:
+        return None
+    refuse_by_members(members)
+    clutter = r"(?i)/$|(^|/)(__MACOSX/|\.|readme|licen[cs]e|thumbs\.db)"
+    files = [member for member in members if not re.search(clutter, member)]
+    if len(files) != 1:
+        raise ValueError(
+            f"This zip archive holds {len(files)} files: {first_few(files)}. {UNPACK_ADVICE}"
+        )
+    return files[0]
