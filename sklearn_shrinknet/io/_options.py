@@ -46,16 +46,17 @@ class ReadOptions:
             given = Arguments(genes=self.genes)
             raise ValueError(Message(f"{kind} has its genes in {where}. Leave out", given + "."))
 
-    def choose_layer(self, available: Collection[str], default: str, noun: str) -> str:
+    def choose_layer(
+        self, available: Collection[str], default: str, noun: str, example: str = ""
+    ) -> str:
         """Return the ``layer``, or else the ``default``. ``noun`` is the format's word for it."""
         layer = self.layer or default
         if layer not in available:
-            example = default if default in available else next(iter(available))
             raise ValueError(
                 Message(
                     f"There is no {noun} {layer!r}. Choose one of {first_few(available, 20)},",
                     "as in",
-                    Arguments(layer=example) + ".",
+                    Arguments(layer=example or default) + ".",
                 )
             )
         return layer

@@ -13,7 +13,7 @@ _OPTION = re.compile(
 )
 
 
-def offers(message):
+def advised_options(message):
     """List the options that a message spells out, each with its value."""
     return [(name, ast.literal_eval(value)) for name, value in _OPTION.findall(message)]
 
@@ -37,8 +37,8 @@ def read_quietly(path, **options):
 
 
 def follow(path, option, **options):
-    """Read, take the first value that the messages offer for an ``option``, and read again."""
+    """Read, take the first value that the messages advise for an ``option``, and read again."""
     _, messages = attempt(path, **options)
-    values = [value for name, value in offers(" ".join(messages)) if name == option]
+    values = [value for name, value in advised_options(" ".join(messages)) if name == option]
     assert values, messages
     return attempt(path, **options | {option: values[0]})

@@ -6,6 +6,9 @@ import io
 import pickle
 import tarfile
 import tracemalloc
+import warnings
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import anndata
 import h5py
@@ -155,14 +158,17 @@ def test_awkward_names_stay_distinct_nodes(shrinknet):
 def test_sparse_values_stay_sparse_until_they_are_filtered(flags, shrinknet):
     random = np.random.default_rng(0)
     matrix = sparse.hstack(
-        [random.poisson(3, (2000, 30)), sparse.random(2000, 20_000, 1e-3, random_state=0).ceil()],
+        [
+            random.poisson(3, (2000, 30)),
+            sparse.random(2000, 20_000, 1e-3, random_state=random).ceil(),
+        ],
         "csr",
     )
     anndata.AnnData(matrix).write_h5ad("cells.h5ad")
     tracemalloc.start()
     try:
         assert "2,000 samples and 20 genes" in shrinknet(
-            f"fit cells.h5ad --top 20 --out out {flags}"
+            f"fit cells.h5ad --top 20 --splits 0 --out out {flags}"
         )
         assert tracemalloc.get_traced_memory()[1] < 4 * np.prod(
             matrix.shape
@@ -220,6 +226,24 @@ def test_workbooks_as_people_leave_them():
         workbook(lambda page: setattr(page["B5"], "number_format", "yyyy-mm-dd"))
     with pytest.raises(ValueError, match="formulas that were never calculated"):
         workbook(lambda page: [page.cell(row, 3, "=1+1") for row in range(2, 22)])
+
+
+def test_openpyxls_warnings_are_ignored_and_threads_leave_the_filters_as_they_were(save):
+    workbook(lambda page: None)
+    with zipfile.ZipFile("book.xlsx") as book:
+        members = {name: book.read(name) for name in book.namelist()}
+    extension = b'<extLst><ext uri="{78C0D931-6437-407d-A8EE-F0AAD7539E65}"/></extLst></worksheet>'
+    sheet = "xl/worksheets/sheet1.xml"
+    members[sheet] = members[sheet].replace(b"</worksheet>", extension)
+    path = save(zipped(members), "formatted.xlsx")
+    with pytest.warns(UserWarning, match="Conditional Formatting"):
+        openpyxl.load_workbook(path)
+
+    filters = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        for frame in pool.map(lambda _: read_expression(path, genes="rows"), range(12)):
+            assert_frame_equal(frame, X)
+    assert warnings.filters == filters
 
 
 def tar():

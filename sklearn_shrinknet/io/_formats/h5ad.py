@@ -21,7 +21,7 @@ def read_h5ad(file: Any, options: ReadOptions) -> Table:
     places = {name: place for name, place in places.items() if place in file}
     if not places:
         raise ValueError("This h5ad file holds no matrix. Assign its X, and save it again.")
-    place = places[options.choose_layer(places, "X", "layer")]
+    place = places[options.choose_layer(places, "X", "layer", example=list(places)[-1])]
     matrix, obs, var = _elements(file, place)
     table = Table(
         matrix,

@@ -108,7 +108,7 @@ def name_genes(
             blank &= ~usable
             sources.append(repr(other))
     if blank.any():
-        names[blank] = [f"{unit} {numbers[gene]}" for gene in np.flatnonzero(blank)]
+        names[blank] = [f"{unit} {numbers[gene]}" for gene in unnamed if blank[gene]]
         sources.append("line" if unit == "line" else "number")
     shown = [numbers[gene] if blank[gene] else names[gene] for gene in unnamed]
     warnings.warn(

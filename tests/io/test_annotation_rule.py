@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from tests.io.advice import attempt, follow, offers, read_quietly
+from tests.io.advice import advised_options, attempt, follow, read_quietly
 from tests.samples import counts, planted
 
 LOGS = planted()
@@ -123,7 +123,9 @@ def test_blocks_of_annotations_go_or_the_advice_removes_them(seed, tmp_path):
     advised = []
     for _ in range(3):  # an error comes alone, and a warning may follow it
         frame, messages = attempt(path, genes=genes, annotations=advised)
-        more = [value for name, value in offers(" ".join(messages)) if name == "annotations"]
+        more = [
+            value for name, value in advised_options(" ".join(messages)) if name == "annotations"
+        ]
         if not more or (frame is not None and frame.shape == X.shape):
             break
         advised += [more[0]] if isinstance(more[0], str) else more[0]
@@ -248,7 +250,7 @@ def test_a_gene_with_a_traits_name_stays_beside_the_traits(genes, tmp_path):
     framed = X.assign(age=range(30, 60), sex=[0, 1] * 15)
     frame, messages = attempt(saved(framed, genes, tmp_path), genes=genes)
     assert_frame_equal(frame, X)
-    assert ("annotations", ["run"]) in offers(" ".join(messages))
+    assert ("annotations", ["run"]) in advised_options(" ".join(messages))
 
 
 @pytest.mark.parametrize("first", [True, False])

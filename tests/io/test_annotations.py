@@ -1,4 +1,4 @@
-"""A column's or a row's values speak before its name."""
+"""Which rows and columns of a table are read as expression values, and which are set aside."""
 
 import re
 import shlex
@@ -62,17 +62,18 @@ OF_SAMPLES = {
 @pytest.mark.parametrize("kind", TABLES)
 @pytest.mark.parametrize("name", [*OF_GENES, *OF_SAMPLES])
 @pytest.mark.parametrize("first", [True, False])
-def test_numbers_unlike_the_bulk_are_set_aside_with_a_warning(genes, kind, name, first, read):
+def test_numbers_unlike_the_bulk_are_set_aside_with_a_warning(genes, kind, name, first, save):
     X = TABLES[kind]
     if name == "mean of treated" and X.shape[1] < len(X):
         pytest.skip("with so few genes any line is a mixture of the samples")
     annotated = (X.T if name in OF_GENES else X).copy()
     annotated.insert(0 if first else annotated.shape[1], name, (OF_GENES | OF_SAMPLES)[name](X))
     annotated = annotated.T if name in OF_GENES else annotated
+    path = save((annotated.T if genes == "rows" else annotated).to_csv())
     with pytest.warns(UserWarning, match=f"'{name}'.*keep='{name}'"):
-        assert_frame_equal(read(annotated, genes), X)
-    assert read(annotated, genes, keep=name).shape == annotated.shape
-    assert_frame_equal(read(annotated, genes, annotations=name), X)
+        assert_frame_equal(read_expression(path, genes=genes), X, check_exact=True)
+    assert read_expression(path, genes=genes, keep=name).shape == annotated.shape
+    assert_frame_equal(read_expression(path, genes=genes, annotations=name), X, check_exact=True)
 
 
 @both_ways
@@ -152,17 +153,20 @@ BLOCKS = {
 
 
 @pytest.mark.parametrize("name", BLOCKS)
-def test_each_block_is_offered_with_flags_that_read_it(name, save, shrinknet, tmp_path):
+def test_each_block_comes_with_flags_that_read_it(name, save, shrinknet, tmp_path, monkeypatch):
+    frames = []
+
+    def read_and_stop(*arguments, **options):
+        frames.append(read_expression(*arguments, **options).to_df())
+        raise ValueError("No fit is needed.")
+
+    monkeypatch.setattr("sklearn_shrinknet.io.read_expression", read_and_stop)
     path = save(pd.concat(BLOCKS[name]).T.to_csv())
-    command = (
-        f"fit {shlex.quote(str(path))} --genes rows --top 5 --overwrite --out {tmp_path / 'out'}"
-    )
-    offers = re.findall(r"(?m)^  (--.*) reads 30 samples", shrinknet(command, 1))
-    for flags, block in zip(offers, BLOCKS[name], strict=True):
-        assert (
-            f"30 samples and 5 genes. The samples run from {block.index[0]!r} to "
-            f"{block.index[-1]!r}" in shrinknet(f"{command} {flags}")
-        )
+    command = f"fit {shlex.quote(str(path))} --genes rows --out {tmp_path / 'out'}"
+    advice = re.findall(r"(?m)^  (--.*) reads 30 samples", shrinknet(command, 1))
+    for flags, block in zip(advice, BLOCKS[name], strict=True):
+        shrinknet(f"{command} {flags}", 1)
+        assert_frame_equal(frames.pop(), block)
 
 
 def test_blocks_are_mixed_only_on_request(read):
