@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
+from .._messages import Arguments, Message, Remedy, message_of
 from .arguments import parse_arguments
 from .journal import Journal
-from .wording import in_flags
 
 _MODULES = {"demo": ".fit", "fit": ".fit", "compare": ".compare", "replicate": ".replicate"}
 
@@ -38,15 +38,18 @@ def main(arguments: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, ImportError, MemoryError, OSError) as error:
-        _complain(f"error: {in_flags(_message_of(error))}")
+        _complain(f"error: {journal.reword(_describe(error))}")
         return 1
     return 0
 
 
-def _message_of(error: Exception) -> str:
+def _describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
-    return str(error) or "Out of memory. Keep fewer genes, with --top."
+    if isinstance(error, MemoryError) and not isinstance(error, ValueError):  # not our refusal
+        fewer_genes = Remedy("Keep fewer genes, with", Arguments(top=...) + ".")
+        return Message("Out of memory.", str(error) and f"{error}.", fewer_genes)
+    return message_of(error)
 
 
 def _complain(message: str) -> None:
@@ -56,7 +59,7 @@ def _complain(message: str) -> None:
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Treat a scheduler's SIGTERM and a closed terminal like Ctrl-C, which removes drafts."""
+    """Treat SIGTERM and a closed terminal like Ctrl-C, so that partial files are removed."""
     previous = {}
     for name in ("SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)  # Windows has no SIGHUP

@@ -6,8 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .options import comparison, knowledge, network, preparing, reading
-from .options.values import Add
+from .options import (
+    FORMATS,
+    METHOD_OPTIONS,
+    Add,
+    add_comparison,
+    add_covariates,
+    add_design,
+    add_method,
+    add_preparing,
+    add_prior,
+    add_reading,
+    add_selection,
+    add_traits,
+    flag_of,
+)
 
 _EXAMPLES = {
     "demo": ["demo"],
@@ -73,28 +86,28 @@ def _add_fit(commands: Any) -> None:
         **_style("fit"),
     )
     _add_input(fit)
-    _add_group(fit, "batches and prior knowledge", knowledge.add_design, knowledge.add_prior)
-    _add_group(fit, "edges and modules", network.add_selection, network.add_traits)
-    _add_group(fit, "the method, rarely needed", network.add_method)
+    _add_group(fit, "batches and prior knowledge", add_design, add_prior)
+    _add_group(fit, "edges and modules", add_selection, add_traits)
+    _add_group(fit, "the method, rarely needed", add_method)
 
 
 def _add_compare(commands: Any) -> None:
     compare = commands.add_parser(
         "compare",
-        help="test which links differ between groups of samples",
+        help="test which edges differ between groups of samples",
         usage="shrinknet compare FILE --groups SHEET --by COLUMN --out DIR [options]",
-        description=comparison.DESCRIPTION,
+        description="Test which edges differ between groups of at least 15 samples.",
         **_style("compare"),
     )
-    _add_group(compare, "the comparison", comparison.add_comparison)
+    _add_group(compare, "the comparison", add_comparison)
     _add_input(compare)
-    _add_group(compare, "batches and prior knowledge", knowledge.add_design, knowledge.add_prior)
+    _add_group(compare, "batches and prior knowledge", add_design, add_prior)
 
 
 def _add_replicate(commands: Any) -> None:
     replicate = commands.add_parser(
         "replicate",
-        help="try a network and its modules on a second cohort",
+        help="test a network and its modules in a second cohort",
         usage="shrinknet replicate RESULT FILE --out DIR [--genes {rows,columns}] [options]",
         **_style("replicate"),
     )
@@ -102,17 +115,16 @@ def _add_replicate(commands: Any) -> None:
         "result", type=Path, metavar="RESULT", help="the folder that shrinknet fit wrote"
     )
     _add_input(replicate)
-    _add_group(replicate, "batches of the second cohort", knowledge.add_covariates)
-    replicate.set_defaults(subjects=None)
+    _add_group(replicate, "batches of the second cohort", add_covariates)
 
 
 def _add_input(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", type=Path, metavar="FILE", help=reading.FORMATS)
+    command.add_argument("file", type=Path, metavar="FILE", help=FORMATS)
     command.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="the folder for the results"
     )
-    _add_group(command, "reading the file", reading.add_reading)
-    _add_group(command, "preparing the values", preparing.add_preparing)
+    _add_group(command, "reading the file", add_reading)
+    _add_group(command, "preparing the values", add_preparing)
 
 
 def _add_group(command: argparse.ArgumentParser, title: str, *parts: Callable[[Add], None]) -> None:
@@ -138,10 +150,9 @@ def _check_together(options: argparse.Namespace, command: argparse.ArgumentParse
             command.error("--max-noise needs the noise probabilities: leave out --splits 0")
         if options.subjects and options.splits == 0 and not (options.traits or options.trait):
             command.error("--subjects is for the noise probabilities: leave out --splits 0")
-        for name, methods in network.METHOD_OPTIONS.items():
+        for name, methods in METHOD_OPTIONS.items():
             if getattr(options, name) is not None and options.method not in methods:
-                flag = "no-standardize" if name == "standardize" else name.replace("_", "-")
-                command.error(f"--{flag} does not apply to --method {options.method}")
+                command.error(f"{flag_of(name)} does not apply to --method {options.method}")
     sources = ("covariates", "adjust_for", "traits", "trait")
     if options.categorical and not any(getattr(options, name, None) for name in sources):
         command.error("--categorical needs --covariates or --adjust-for")

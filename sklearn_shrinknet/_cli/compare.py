@@ -5,15 +5,15 @@ from functools import partial
 from typing import Any
 
 from .. import DifferentialGraph, ShrinkNetGraph, io
+from .._messages import first_few
+from .advice import flags, naming
 from .estimators import read_prior, verbosity
-from .journal import Journal
+from .journal import ROWS_SHOWN, Journal
 from .loading import prepare_data, read_data, size_of, span_of
 from .record import start_record
-from .screen import ROWS_SHOWN, show_table, show_written
 from .sheets import Sheets
-from .wording import flags, listed, naming
 
-#: As `DifferentialGraph` asks.
+#: The smallest group that `DifferentialGraph` accepts.
 _MIN_GROUP_SIZE = 15
 
 
@@ -41,15 +41,23 @@ def run(options: Namespace, journal: Journal) -> None:
         random_state=options.seed,
         n_jobs=options.n_jobs,
     )
-    write = partial(io.write_results, test, options.out, data, groups, overwrite=options.overwrite)
+    write = partial(
+        io.write_results,
+        test,
+        options.out,
+        data,
+        groups,
+        record=record,
+        overwrite=options.overwrite,
+    )
     write(dry_run=True)
     journal.say(f"Comparing {size_of(data)} by {options.by!r}. {span_of(data)}")
     test.fit(data, groups, **design)
     title = f"Networks of {options.file.name} by {options.by}"
-    files = write(**design, title=title, record=record)
+    files = write(**design, title=title)
 
     _show_comparison(io.read_results(options.out), journal)
-    show_written(files, options.out, journal)
+    journal.show_written(files, options.out)
 
 
 def _read_groups(sheets: Sheets, data: Any, options: Namespace) -> Any:
@@ -70,8 +78,8 @@ def _check_groups(labels: Any, options: Namespace) -> None:
     unknown = [name for name in options.group or () if name not in present]
     if unknown:
         raise ValueError(
-            f"There is no group {listed(unknown)} in {options.by!r}; there are "
-            f"{listed(present, 20)}."
+            f"There is no group {first_few(unknown)} in {options.by!r}; there are "
+            f"{first_few(present, 20)}."
         )
     if options.group:
         return
@@ -81,13 +89,13 @@ def _check_groups(labels: Any, options: Namespace) -> None:
     if unlabelled:
         faults.append(
             f"{options.by!r} is missing for {len(unlabelled):,} of the samples "
-            f"({listed(unlabelled, 3)})."
+            f"({first_few(unlabelled, 3)})."
         )
     sizes = labels.value_counts()
     small = sizes.index[sizes < _MIN_GROUP_SIZE].tolist()
     if small:
         faults.append(
-            f"A group needs {_MIN_GROUP_SIZE} samples, and these have fewer: {listed(small)}."
+            f"A group needs {_MIN_GROUP_SIZE} samples, and these have fewer: {first_few(small)}."
         )
     if not faults:
         return
@@ -95,7 +103,9 @@ def _check_groups(labels: Any, options: Namespace) -> None:
     large = sorted(sizes.index.drop(small))
     remedy = "Choose another column with --by, or merge groups."
     if len(large) >= 2:
-        remedy = f"To leave those samples out, name the groups to compare: {flags('group', large)}"
+        remedy = (
+            f"To leave those samples out, name the groups to compare: {flags('--group', large)}"
+        )
     raise ValueError(" ".join([*faults, remedy]))
 
 
@@ -104,7 +114,7 @@ def _show_comparison(results: Any, journal: Journal) -> None:
         journal.show(line)
     rewired = results.genes["gene"].head(results.run["result"]["n_rewired_genes"])
     if len(rewired):
-        journal.show(f"Rewired genes: {listed(rewired, ROWS_SHOWN)}.")
+        journal.show(f"Rewired genes: {first_few(rewired, ROWS_SHOWN)}.")
     changed = results.modules.head(results.run["result"]["n_changed_modules"])
     if len(changed):
         _show_changed_modules(changed.head(ROWS_SHOWN), journal)
@@ -122,7 +132,7 @@ def _show_changed_modules(modules: Any, journal: Journal) -> None:
         "first genes": [", ".join(genes.split(", ")[:3]) for genes in modules["genes"]],
     }
     journal.show("Changed modules, with their genes' mean correlation in each group:")
-    show_table(columns, journal)
+    journal.show_table(columns)
 
 
 def _show_changed_edges(edges: Any, journal: Journal) -> None:
@@ -134,7 +144,7 @@ def _show_changed_edges(edges: Any, journal: Journal) -> None:
         "q-value": edges["q_value"],
     }
     journal.show("Changed edges, with their partial correlation in each group:")
-    show_table(columns, journal)
+    journal.show_table(columns)
 
 
 def _by_group(table: Any, prefix: str) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any
 from .. import ShrinkNetGraph, io
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 from ..model_selection import EdgeReliability
-from .options.network import METHOD_OPTIONS
-from .wording import naming
+from .advice import naming
+from .options import METHOD_OPTIONS
 
 _METHODS: dict[str, Any] = {
     "shrinknet": ShrinkNetGraph,

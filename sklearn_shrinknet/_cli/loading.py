@@ -5,19 +5,19 @@ from typing import Any
 
 from .. import io
 from ..preprocessing import prepare_expression
-from .options import preparing, reading
-from .wording import naming
+from .advice import naming
+from .options import PREPARING, READING
 
 
 def read_data(options: Namespace) -> Any:
     """Return an AnnData, which keeps sparse values, other gene names and the samples' traits."""
-    choices = {name: getattr(options, name) for name in reading.NAMES}
+    choices = {name: getattr(options, name) for name in READING}
     with naming(options.file):
         return io.read_expression(options.file, as_anndata=True, check_scale=False, **choices)
 
 
 def prepare_data(data: Any, options: Namespace, **more: Any) -> Any:
-    choices = {name: getattr(options, name) for name in preparing.NAMES} | more
+    choices = {name: getattr(options, name) for name in PREPARING} | more
     if options.gene_list:
         with naming(options.gene_list):
             gene_list = io.read_gene_list(options.gene_list, data, encoding=options.encoding)

@@ -5,10 +5,9 @@ from typing import Any
 
 from .. import io
 from ..model_selection import replicate
-from .journal import Journal
+from .journal import ROWS_SHOWN, Journal
 from .loading import prepare_data, read_data, size_of, span_of
 from .record import start_record
-from .screen import ROWS_SHOWN, show_table, show_written
 from .sheets import Sheets
 
 
@@ -26,7 +25,7 @@ def run(options: Namespace, journal: Journal) -> None:
     _check_other_file(stored.run, record, data)
     covariates = Sheets(options, journal).covariates(data)
 
-    journal.say(f"Trying the network of {options.result} on {size_of(data)}. {span_of(data)}")
+    journal.say(f"Testing the network of {options.result} in {size_of(data)}. {span_of(data)}")
     replication = replicate(stored, data, covariates=covariates)
     files = io.write_results(
         replication,
@@ -37,18 +36,14 @@ def run(options: Namespace, journal: Journal) -> None:
         overwrite=options.overwrite,
     )
     _show_replication(io.read_results(options.out), journal)
-    show_written(files, options.out, journal)
+    journal.show_written(files, options.out)
 
 
 def _prepare(data: Any, stored: Any, options: Namespace, journal: Journal) -> Any:
-    """Keep the network's genes alone, so that gaps and repeats among the others do not matter."""
+    """Keep the network's genes alone, so that faults in the other genes do not matter."""
     if options.top is not None:
-        journal.say("Passing over --top: the genes are those of the network.")
-    try:
-        return prepare_data(data, options, top=None, gene_list=stored.nodes["gene"].tolist())
-    except ValueError as error:
-        message = str(error).replace("No name in the gene list", "No gene of the network")
-        raise ValueError(message) from error
+        journal.say("Ignoring --top: the genes are those of the network.")
+    return prepare_data(data, options, top=None, gene_list=stored.nodes["gene"].tolist())
 
 
 def _check_other_file(stored_run: dict[str, Any], record: dict[str, Any], data: Any) -> None:
@@ -80,4 +75,4 @@ def _show_replication(results: Any, journal: Journal) -> None:
             "mean correlation": lost["mean_correlation"].round(2),
             "q-value": lost["q_value"].round(3),
         }
-        show_table(columns, journal)
+        journal.show_table(columns)

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import io
+from .._messages import first_few, message_of
+from .advice import flags, naming
 from .journal import Journal
-from .wording import flags, listed, naming
 
 
 class Sheets:
@@ -20,12 +21,13 @@ class Sheets:
     def __init__(self, options: Namespace, journal: Journal) -> None:
         self._options = options
         self._journal = journal
+        self._subjects = getattr(options, "subjects", None)
         self._texts: dict[Path, Any] = {}
 
     def headers(self, path: Path | None, data: Any) -> list[str]:
         return list(data.obs if path is None else self._text(path, data))
 
-    def _knows(self, path: Path | None, data: Any, names: Sequence[str]) -> bool:
+    def _has_columns(self, path: Path | None, data: Any, names: Sequence[str]) -> bool:
         """Tell whether a sheet has these columns, by their headers or their short names."""
         known = self.headers(path, data)
         if path is not None:
@@ -65,12 +67,12 @@ class Sheets:
         if names is None and path is None:
             return None
         if names is None:
-            taken = (getattr(options, "by", None), options.subjects)
+            taken = (getattr(options, "by", None), self._subjects)
             names = [name for name in self.headers(path, data) if name not in taken]
-            self._check_all_meant(path, data, names)
+            self._refuse_identifiers(path, data, names)
         elif path is None:
-            path = self._holder(names, data)
-        if not names and options.subjects:
+            path = self._sheet_with(names, data)
+        if not names and self._subjects:
             return None  # the sheet was given for its subjects alone
 
         categorical = self._categorical(path, data)
@@ -80,31 +82,31 @@ class Sheets:
         self._journal.say(_describe_covariates(covariates))
         return covariates
 
-    def _check_all_meant(self, path: Path, data: Any, names: list[str]) -> None:
-        """Stop at an archive's sheet, many of whose columns only name samples or runs."""
+    def _refuse_identifiers(self, path: Path, data: Any, names: list[str]) -> None:
+        """Refuse to adjust for all of an archive's sheet, in which many columns are identifiers."""
         sheet = self._text(path, data)
-        clerical = [name for name in names if _is_clerical(sheet, name)]
-        usable = [name for name in names if name not in clerical and sheet[name].nunique() > 1]
-        if not clerical or not usable:
+        identifiers = [name for name in names if _is_identifier(sheet, name)]
+        usable = [name for name in names if name not in identifiers and sheet[name].nunique() > 1]
+        if not identifiers or not usable:
             return
         example = min(usable, key=lambda name: ((sheet[name] == "").any(), sheet[name].nunique()))
         raise ValueError(
             f"{path}: Some of its columns describe single samples or runs, and cannot be "
-            f"covariates: {listed(clerical, 3)}. Choose among {listed(usable, 20)}, as in "
-            f"{flags('adjust-for', [example])}."
+            f"covariates: {first_few(identifiers, 3)}. Choose among {first_few(usable, 20)}, as in "
+            f"{flags('--adjust-for', [example])}."
         )
 
     def subjects(self, data: Any) -> Any:
-        name = self._options.subjects
+        name = self._subjects
         if name is None:
             return None
-        path = self._holder([name], data)
-        if not self._knows(path, data, [name]) and self._paths():
+        path = self._sheet_with([name], data)
+        if not self._has_columns(path, data, [name]) and self._paths():
             raise ValueError(
                 f"No sample sheet has the column {name!r} of --subjects; they have "
-                f"{listed(self._all_headers(data), 20)}."
+                f"{first_few(self._all_headers(data), 20)}."
             )
-        if not self._knows(path, data, [name]) and self._options.command == "fit":
+        if not self._has_columns(path, data, [name]) and self._options.command == "fit":
             raise ValueError(
                 f"The file has no column {name!r} for --subjects. Give a sample sheet that has "
                 "it, with --traits FILE."
@@ -118,12 +120,12 @@ class Sheets:
         options = self._options
         path = options.traits
         if options.trait:
-            path = path or self._holder(options.trait, data)
+            path = path or self._sheet_with(options.trait, data)
             return self._read_traits(path, data, options.trait)
         if path is None:
             return None
 
-        taken = [options.subjects]
+        taken = [self._subjects]
         if covariates is not None:
             taken += list(covariates)
         readable = []
@@ -133,7 +135,8 @@ class Sheets:
             try:
                 self._read_traits(path, data, [name])
             except ValueError as error:
-                warnings.warn(f"Skipping the trait {name!r}. {error}", stacklevel=1)
+                message = f"Skipping the trait {name!r}. " + message_of(error)
+                warnings.warn(message, stacklevel=1)
             else:
                 readable.append(name)
         if not readable:
@@ -154,10 +157,10 @@ class Sheets:
         return [path for path in paths if path is not None]
 
     def _categorical(self, path: Path | None, data: Any) -> list[str]:
-        """Take the columns of ``--categorical``, bar those that only another sheet has."""
+        """Take the columns of ``--categorical``, except those that only another sheet has."""
         names = []
         for name in self._options.categorical or []:
-            if self._knows(path, data, [name]) or self._holder([name], data) is None:
+            if self._has_columns(path, data, [name]) or self._sheet_with([name], data) is None:
                 names.append(name)
         return names
 
@@ -167,10 +170,10 @@ class Sheets:
             headers += self.headers(path, data)
         return list(dict.fromkeys(headers))
 
-    def _holder(self, names: Sequence[str], data: Any) -> Path | None:
+    def _sheet_with(self, names: Sequence[str], data: Any) -> Path | None:
         """Find the first sheet that has all these columns."""
         for path in self._paths():
-            if self._knows(path, data, names):
+            if self._has_columns(path, data, names):
                 return path
         return None
 
@@ -184,8 +187,8 @@ class Sheets:
         return self._texts[path]
 
 
-def _is_clerical(sheet: Any, name: str) -> bool:
-    """Tell a column of text that no two samples share, or in which a sample's runs differ."""
+def _is_identifier(sheet: Any, name: str) -> bool:
+    """Tell whether no two samples share a column's text, or a sample's runs differ in it."""
     is_numeric = sheet[name].str.fullmatch(r"[\d.,' eE+−-]+").mean() > 0.5
     return name in sheet.attrs["conflicts"] or (sheet[name].is_unique and not is_numeric)
 
@@ -200,8 +203,8 @@ def _check_covariate(column: Any) -> None:
         )
     elif are_whole_numbers and 2 < n_values <= min(12, len(column) / 3):
         warnings.warn(
-            f"Taking covariate {column.name!r} as a quantity. If its numbers are labels, say "
-            f"categorical={column.name!r}.",
+            f"Treating covariate {column.name!r} as a quantity. If its numbers are labels, say "
+            f"{flags('--categorical', [column.name])}.",
             stacklevel=1,
         )
 

@@ -1,4 +1,4 @@
-"""Figures for each gene of a dense or a sparse matrix. Sparse values are never copied whole."""
+"""Statistics for each gene of a dense or a sparse matrix. Sparse values are never copied whole."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -8,12 +8,12 @@ from scipy import sparse
 
 from .blocks import split
 
-#: Past so many stored values, those derived from single precision stay in it, to save memory.
+#: Above this number of stored values, single precision is kept, to save memory.
 _MANY_VALUES = 20_000_000
 
 
 class Columns(NamedTuple):
-    """Over the values that are not missing."""
+    """Statistics of each column, ignoring missing values."""
 
     variance: np.ndarray
     detected: np.ndarray  # the number of samples that are not 0
@@ -21,18 +21,18 @@ class Columns(NamedTuple):
 
 
 def entries(matrix: Any) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-    """Yield stretches of a CSR or CSC matrix's ``data``, with their rows and columns."""
+    """Yield slices of a CSR or CSC matrix's ``data``, with their rows and columns."""
     starts = matrix.indptr
     n_lines = len(starts) - 1  # a line is a row of a CSR matrix, and a column of a CSC one
     for lines in split(n_lines, matrix.nnz / max(n_lines, 1)):
-        stretch = slice(starts[lines.start], starts[lines.stop])
+        part = slice(starts[lines.start], starts[lines.stop])
         lengths = np.diff(starts[lines.start : lines.stop + 1])
         line_of_entry = np.repeat(np.arange(lines.start, lines.stop), lengths)
-        place_in_line = matrix.indices[stretch]
+        place_in_line = matrix.indices[part]
         if matrix.format == "csr":
-            yield stretch, line_of_entry, place_in_line
+            yield part, line_of_entry, place_in_line
         else:
-            yield stretch, place_in_line, line_of_entry
+            yield part, place_in_line, line_of_entry
 
 
 def map_values(matrix: Any, function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Any:
@@ -43,8 +43,8 @@ def map_values(matrix: Any, function: Callable[[np.ndarray, np.ndarray], np.ndar
 
     save_memory = matrix.nnz > _MANY_VALUES and matrix.dtype.itemsize <= 4
     data = np.empty(len(matrix.data), np.float32 if save_memory else float)
-    for stretch, rows, _ in entries(matrix):
-        data[stretch] = function(matrix.data[stretch].astype(float), rows)
+    for part, rows, _ in entries(matrix):
+        data[part] = function(matrix.data[part].astype(float), rows)
     indices = matrix.indices
     starts = matrix.indptr
     if not save_memory:
@@ -58,8 +58,8 @@ def column_sums(matrix: Any, function: Callable[[np.ndarray, np.ndarray], Any]) 
     n_samples, n_genes = matrix.shape
     sums = np.zeros(n_genes)
     if sparse.issparse(matrix):
-        for stretch, _, columns in entries(matrix):
-            terms = function(matrix.data[stretch].astype(float), columns)
+        for part, _, columns in entries(matrix):
+            terms = function(matrix.data[part].astype(float), columns)
             sums += np.bincount(columns, weights=terms, minlength=n_genes)
     else:
         for genes in split(n_genes, n_samples):
@@ -74,8 +74,8 @@ def row_sums(matrix: Any) -> np.ndarray:
     if not sparse.issparse(matrix):
         return np.nansum(matrix, axis=1, dtype=float)
     sums = np.zeros(matrix.shape[0])
-    for stretch, rows, _ in entries(matrix):
-        values = np.nan_to_num(matrix.data[stretch])
+    for part, rows, _ in entries(matrix):
+        values = np.nan_to_num(matrix.data[part])
         sums += np.bincount(rows, weights=values, minlength=len(sums))
     return sums
 

@@ -1,4 +1,4 @@
-"""Find the samples and genes that standardised data rest on too heavily.
+"""Find outlying samples, and genes whose variance comes from one or two outlying values.
 
 The thresholds were set on real data sets; docs/method.md lists them.
 """
@@ -7,13 +7,24 @@ import numpy as np
 from scipy.special import betaincinv
 
 
+def empty_samples(values: np.ndarray) -> np.ndarray:
+    """Mark the samples in which all genes have one value, or nearly all are zero."""
+    if values.shape[1] < 5:
+        return np.zeros(len(values), dtype=bool)
+    detected = np.count_nonzero(values, axis=1)
+    typical = np.median(detected)
+    if typical < max(5, 0.4 * values.shape[1]):  # sparse data have nearly empty samples by chance
+        return (detected == 0) & (typical >= 15)
+    return (detected < 0.1 * typical) | (values.min(axis=1) == values.max(axis=1))
+
+
 def dominant_samples(squares: np.ndarray) -> np.ndarray:
-    """Return the samples that hold far more than their share of the ``squares``, worst first."""
+    """Return the samples with far more than their share of the ``squares``, largest first."""
     n, p = squares.shape
     weights = squares.sum(axis=1)
     logs = np.log(np.maximum(weights, 1e-300))
     logs -= np.median(logs)
-    # Where the genes move together, the samples' weights vary widely by themselves.
+    # If the genes are strongly correlated, the samples' weights vary widely without outliers.
     scatter = max(1.4826 * np.median(np.abs(logs)), np.sqrt(2 / p))
     shares = weights / weights.sum()
     found = np.flatnonzero(
@@ -24,7 +35,7 @@ def dominant_samples(squares: np.ndarray) -> np.ndarray:
     return found[np.argsort(-weights[found])]
 
 
-def spiky_genes(squares: np.ndarray) -> np.ndarray:
+def genes_with_outliers(squares: np.ndarray) -> np.ndarray:
     """Return the genes with 80% of their ``squares`` in one sample, or 90% in two.
 
     With few samples that happens by chance, and the limits are raised accordingly.

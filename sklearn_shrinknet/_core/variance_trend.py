@@ -13,9 +13,9 @@ _SHARE_OF_HIGH = 0.02
 def variability_of_counts(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
     """Score each gene from the mean and the variance of its log2(normalised count + 1).
 
-    The score is the variance over the typical one at that mean. That alone would choose as many
-    barely expressed genes as others, and their edges rest on a handful of reads, often reads
-    that two similar genes share. So it is multiplied by count / (count + few reads).
+    The score is the variance divided by the median variance at that mean. This ratio alone would
+    choose barely expressed genes as often as others, although their edges depend on a few reads,
+    which similar genes often share. So it is multiplied by count / (count + few reads).
     """
     counts = np.exp2(means) - 1
     few_reads = min(_FEW_READS, _SHARE_OF_HIGH * np.quantile(counts, 0.9))
@@ -24,7 +24,7 @@ def variability_of_counts(means: np.ndarray, variances: np.ndarray) -> np.ndarra
 
 
 def typical_variances(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """Join the medians of bins that hold equally many genes, in the order of their means."""
+    """Interpolate the median variances of equally large bins of genes, ordered by their means."""
     n_bins = int(np.clip(len(means) // _LEAST_IN_A_BIN, 1, _MOST_BINS))
     bins = np.array_split(np.argsort(means, kind="stable"), n_bins)
     centres = [np.median(means[genes]) for genes in bins]

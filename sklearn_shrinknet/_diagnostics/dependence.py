@@ -1,71 +1,81 @@
-"""Find samples that are not independent of each other."""
+"""Check for duplicate samples, and for samples that depend on each other."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .._core.kinship import Kinship, find_kinship
-from .._core.twins import twin_groups
-from .._messages import counted, first_few
+from .._core.dependent_samples import Dependence, find_dependence
+from .._core.duplicate_samples import duplicate_groups
+from .._messages import Arguments, Message, Remedy, Wording, counted, first_few
 from .finding import Finding
 
 _HARM = (
-    "Such samples count as new evidence, so chance correlations become edges, and seem to hold "
-    "when the samples are split."
+    "The method treats the samples as independent, so chance correlations become edges, and "
+    "these appear to replicate when the samples are split."
 )
-_NAME_THE_SUBJECTS = (
-    "If they come from one patient, animal or culture, name that column of your sample sheet with "
-    "--subjects COLUMN (in Python, fit EdgeReliability or DifferentialGraph with subjects=)."
+#: How releases 0.2.0 and 0.3.0 said so.
+_FORMER_HARM = "Such samples count as new evidence"
+_NAME_THE_SUBJECTS = Remedy(
+    "If several come from one patient, animal or culture,",
+    Wording(
+        python="fit EdgeReliability or DifferentialGraph with " + Arguments(subjects=...),
+        command="name that column of your sample sheet with " + Arguments(subjects=...),
+    )
+    + ".",
 )
-#: A few repeats among many samples do little harm.
-_LEAST_REPEATED = 0.02
+#: A smaller share of duplicates does little harm.
+_LEAST_DUPLICATED = 0.02
 
 
 def dependent_samples(
     standardised: np.ndarray, samples: np.ndarray, subjects: np.ndarray | None
 ) -> Iterator[Finding]:
+    """Report duplicates, or else any dependence that the ``subjects`` do not explain."""
     if subjects is None:
-        groups = twin_groups(standardised)
-        repeated = np.bincount(groups)[groups] > 1
-        if repeated.mean() >= _LEAST_REPEATED:
-            yield _repeated(samples, groups, repeated)
+        groups = duplicate_groups(standardised)
+        duplicated = np.bincount(groups)[groups] > 1
+        if duplicated.mean() >= _LEAST_DUPLICATED:
+            yield _duplicates(samples, groups, duplicated)
             return
-    kinship = find_kinship(standardised, subjects)
-    if kinship is not None:
-        yield _related(samples, kinship, has_subjects=subjects is not None)
+    dependence = find_dependence(standardised, subjects)
+    if dependence is not None:
+        yield _dependent(samples, dependence, has_subjects=subjects is not None)
 
 
 def warns_of_dependence(messages: Iterable[str]) -> bool:
-    return any(_HARM in message for message in messages)
+    return any(_HARM in message or _FORMER_HARM in message for message in messages)
 
 
-def _repeated(samples: np.ndarray, groups: np.ndarray, repeated: np.ndarray) -> Finding:
-    example = samples[groups == groups[repeated.argmax()]][:2]
-    return Finding(
-        "repeated_samples",
-        samples[repeated].tolist(),
-        f"{repeated.sum():,} of the {len(samples):,} samples are nearly identical to another, as "
-        f"{_both(example)} are; only {groups.max() + 1:,} are distinct. {_HARM} "
-        f"{_NAME_THE_SUBJECTS} If they are technical repeats, average them with "
-        "--merge-replicates (in Python, take this finding from check_expression(X), and fit "
-        "X.groupby(finding.groups).mean()).",
-        groups,
+def _duplicates(samples: np.ndarray, groups: np.ndarray, duplicated: np.ndarray) -> Finding:
+    example = samples[groups == groups[duplicated.argmax()]][:2]
+    averaging = Wording(
+        python="X.groupby(finding.groups).mean(), with this finding from check_expression(X)",
+        command=Arguments(merge_replicates=True),
     )
+    message = Message(
+        f"{duplicated.sum():,} of the {len(samples):,} samples are nearly identical to another, "
+        f"such as {_both(example)}; only {groups.max() + 1:,} are distinct.",
+        _HARM,
+        _NAME_THE_SUBJECTS,
+        Remedy("If they are technical replicates, average them:", averaging + "."),
+    )
+    return Finding("repeated_samples", samples[duplicated].tolist(), message, groups)
 
 
-def _related(samples: np.ndarray, kinship: Kinship, *, has_subjects: bool) -> Finding:
-    example = samples[sorted(kinship.closest)]
-    others = counted(kinship.n_relatives, "other")
-    remedy = f"{_NAME_THE_SUBJECTS} If they are averages of cells, let no two share a cell."
+def _dependent(samples: np.ndarray, dependence: Dependence, *, has_subjects: bool) -> Finding:
+    example = samples[sorted(dependence.closest)]
+    others = counted(dependence.n_neighbours, "other")
+    remedy = Message(_NAME_THE_SUBJECTS, "If they are averages of cells, use each cell only once.")
     if has_subjects:
-        others = f"{counted(kinship.n_relatives, 'sample')} of other subjects"
-        remedy = "Take a wider unit for the subjects, such as the family or the experiment."
-    return Finding(
-        "dependent_samples",
-        example.tolist(),
-        f"The samples are not independent: {kinship.share:.0%} of them each resemble about "
-        f"{others} far more than the rest, as {_both(example)} do. {_HARM} {remedy}",
+        others = f"{counted(dependence.n_neighbours, 'sample')} of other subjects"
+        remedy = Remedy("Use a wider unit as the subject, such as the family or the experiment.")
+    message = Message(
+        f"The samples are not independent: {dependence.share:.0%} of them each resemble about "
+        f"{others} far more than the rest, as {_both(example)} do.",
+        _HARM,
+        remedy,
     )
+    return Finding("dependent_samples", example.tolist(), message)
 
 
 def _both(names: np.ndarray) -> str:

@@ -1,17 +1,71 @@
-"""What a check of the data reports."""
+"""The result of a check of the data, and the warning that reports it."""
 
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from .._messages import Arguments, Message, Wording
+
+#: A remedy lists at most this many samples.
+_MOST_LISTED = 30
+
+_checking = ContextVar("checking", default=True)
+
 
 @dataclass(frozen=True)
 class Finding:
-    """Something in the data that would distort a network."""
+    """A property of the data that would distort a network."""
 
     kind: str
     names: list[Any]  # the samples or genes concerned
-    message: str
-    #: For repeated samples: a number for each sample, which its repeats share.
+    message: str  # a `Message`, which holds the remedies as data
+    #: For duplicate samples: a number for each sample, which its duplicates share.
     groups: np.ndarray | None = field(default=None, repr=False, compare=False)
+
+
+class ArtefactWarning(UserWarning):
+    """The data have a technical artefact, such as an outlying sample, that can create false edges.
+
+    ``fit`` issues one for each finding of `check_expression`, and then fits the data as they are.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from sklearn_shrinknet.preprocessing import ArtefactWarning
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ArtefactWarning)  # a fit in here stops at a finding
+    """
+
+
+def announce(findings: Iterable[Finding], stacklevel: int) -> list[str]:
+    """Warn of each finding, and return the messages as plain strings."""
+    messages = [finding.message for finding in findings] if _checking.get() else []
+    for message in messages:
+        warnings.warn(message, ArtefactWarning, stacklevel=stacklevel + 1)
+    return [str(message) for message in messages]
+
+
+@contextmanager
+def unchecked() -> Iterator[None]:
+    """Skip the checks in this thread, as for the subsets of data that were checked whole."""
+    token = _checking.set(False)
+    try:
+        yield
+    finally:
+        _checking.reset(token)
+
+
+def leaving_out(samples: np.ndarray) -> Message:
+    """Show how to leave out samples, which are a frame's labels (objects) or an array's rows."""
+    names = samples.tolist()
+    is_short = len(names) <= _MOST_LISTED
+    listed = repr(names) if is_short else "..."
+    code = f"numpy.delete(X, {listed}, axis=0)"
+    if samples.dtype == object:
+        code = f"X.drop(index={listed})"
+    return Wording(python=code, command=Arguments(exclude=names if is_short else ...))

@@ -1,6 +1,7 @@
-"""Find technical differences between groups, which a test of their networks takes for rewiring."""
+"""Check for technical differences between groups, which a test could mistake for rewiring."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
@@ -8,19 +9,19 @@ from scipy.special import chdtrc
 from .._core.blocks import split
 from .._core.differences.design import summing
 from .._core.differences.groups import heterogeneity
-from .._messages import counted, first_few, printable
+from .._messages import Arguments, Call, Message, Remedy, Wording, counted, first_few, printable
 from .finding import Finding
 
-#: A gene is touched if its shares in two groups are this far apart. Correlations then differ by
-#: about as much.
-_TOUCHED = 0.1
-#: The groups differ throughout if the shares of all their values are this far apart.
-_THROUGHOUT = 0.03
-#: Chance must give such a difference less often than this.
+#: A gene is affected if its shares of tied values in two groups are this far apart. Its
+#: correlations then differ by about as much.
+_AFFECTED = 0.1
+#: The groups differ overall if their shares of tied values among all genes are this far apart.
+_OVERALL = 0.03
+#: The significance level of such a difference.
 _LEVEL = 1e-3
 _FEWEST_TIES = 3
-#: A fill is misplaced if the gene's correlation with being filled in differs this much between
-#: groups, and by so many standard errors.
+#: An imputed value is misplaced if the correlation between a gene and the indicator of imputation
+#: differs this much between groups, and by this many standard errors.
 _MISPLACED = 0.4
 _MANY_ERRORS = 4
 
@@ -30,90 +31,91 @@ def unlike_ties(
 ) -> Iterator[Finding]:
     """Look for one value that a gene takes far more often in one group than in another.
 
-    At the bottom of a gene's range that is the limit of detection. Inside, it is a filled-in gap.
+    At the bottom of a gene's range that is the limit of detection. Inside, it is an imputed value.
     """
     at_bottom = values == values.min(axis=0)
     at_bottom &= at_bottom.sum(axis=0) >= _FEWEST_TIES
-    yield from _unlike_zeros(at_bottom, labels, classes, genes)
+    yield from _unequal_zeros(at_bottom, labels, classes, genes)
 
-    filled = np.empty(values.shape, dtype=bool)
+    imputed = np.empty(values.shape, dtype=bool)
     for group in range(len(classes)):
         rows = labels == group
         for part in split(values.shape[1], rows.sum()):
-            filled[rows, part] = _lone_tie(values[rows, part])
-    yield from _unlike_gaps(values, filled & ~at_bottom, labels, classes, genes)
+            imputed[rows, part] = _dominant_tie(values[rows, part])
+    yield from _unequal_imputation(values, imputed & ~at_bottom, labels, classes, genes)
 
 
-def _unlike_gaps(
+def _unequal_imputation(
     values: np.ndarray, gaps: np.ndarray, labels: np.ndarray, classes: np.ndarray, genes: np.ndarray
 ) -> Iterator[Finding]:
-    gapped = gaps.any(axis=0)
-    if not gapped.any():
+    has_gaps = gaps.any(axis=0)
+    if not has_gaps.any():
         return
-    gaps = gaps[:, gapped]
+    gaps = gaps[:, has_gaps]
     shares = _shares(gaps, labels)
-    misplaced = _misplaced(values[:, gapped], gaps, labels) & (shares.max(axis=0) >= _TOUCHED)
-    touched = np.flatnonzero(misplaced)
-    if _differ_throughout(gaps, labels) or _clearly_apart(shares, labels).any():
-        touched = np.append(touched, [gene for gene in _touched(shares) if not misplaced[gene]])
-    if not len(touched):
+    misplaced = _misplaced(values[:, has_gaps], gaps, labels) & (shares.max(axis=0) >= _AFFECTED)
+    affected = np.flatnonzero(misplaced)
+    if _differ_overall(gaps, labels) or _differ_by_gene(shares, labels).any():
+        affected = np.append(affected, [gene for gene in _affected(shares) if not misplaced[gene]])
+    if not len(affected):
         return
 
-    touched = touched.astype(int)
-    names = genes[gapped][touched].tolist()
-    message = (
-        f"The groups differ in their gaps. In {counted(len(names), 'gene')}, the share of values "
-        f"that were filled in is {_listed(shares[:, touched], classes)}: {first_few(names)}. A "
-        "filled-in value follows no other gene, so these genes and their neighbours can look "
-        "rewired for that reason alone. "
+    affected = affected.astype(int)
+    names = genes[has_gaps][affected].tolist()
+    fault = (
+        f"The groups differ in their missing values. In {counted(len(names), 'gene')}, the share "
+        f"of imputed values is {_listed(shares[:, affected], classes)}: {first_few(names)}. An "
+        "imputed value does not correlate with other genes, so these genes and their neighbours "
+        "can look rewired for that reason alone."
     )
+    imputing = ""
     if misplaced.any():
-        message += (
-            f"In {misplaced.sum():,} of them it lies far from its group's other values: leave the "
-            'gaps to --missing median, or to prepare_expression(X, missing="median", groups=y) in '
-            "Python. "
+        imputing = Message(
+            f"In {misplaced.sum():,} of them it lies far from its group's other values.",
+            Remedy("Impute within the groups instead:", _with_groups(missing="median") + "."),
         )
-    message += (
-        "To check, compare only the genes without gaps: --missing drop-genes, or X.dropna(axis=1) "
-        "in Python."
-    )
-    yield Finding("gaps_by_group", names, message)
+    dropping = Wording(python="X.dropna(axis=1)", command=Arguments(missing="drop-genes"))
+    checking = Remedy("To check, compare only the genes without missing values:", dropping + ".")
+    yield Finding("gaps_by_group", names, Message(fault, imputing, checking))
+
+
+def _with_groups(**arguments: Any) -> Call:
+    return Call("prepare_expression", "X, groups=y", **arguments)
 
 
 def _misplaced(values: np.ndarray, gaps: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Mark the genes in which the filled-in value splits some groups, or each in its own way."""
-    pulls = []
+    """Mark the genes in which the imputed value lies differently relative to each group."""
+    correlations = []
     for group in range(labels.max() + 1):
         own = values[labels == group]
         marks = gaps[labels == group]
         spread = np.sqrt(np.maximum(marks.var(axis=0), 1e-12)) * own.std(axis=0)
-        pulls.append(((own - own.mean(axis=0)) * marks).mean(axis=0) / spread)
+        correlations.append(((own - own.mean(axis=0)) * marks).mean(axis=0) / spread)
     chance = _MANY_ERRORS / np.sqrt(np.bincount(labels).min())
-    return np.ptp(pulls, axis=0) > max(_MISPLACED, chance)
+    return np.ptp(correlations, axis=0) > max(_MISPLACED, chance)
 
 
-def _unlike_zeros(
+def _unequal_zeros(
     zeros: np.ndarray, labels: np.ndarray, classes: np.ndarray, genes: np.ndarray
 ) -> Iterator[Finding]:
     shares = _shares(zeros, labels)
-    touched = _touched(shares)
-    if not len(touched) or not _differ_throughout(zeros, labels):
+    affected = _affected(shares)
+    if not len(affected) or not _differ_overall(zeros, labels):
         return
-    names = genes[touched].tolist()
-    yield Finding(
-        "zeros_by_group",
-        names,
+    names = genes[affected].tolist()
+    message = Message(
         "The groups differ in how much was detected, as they do when their sequencing depth "
         f"differs. The share of zeros (or of a gene's lowest value) is {_listed(shares, classes)}. "
         f"It differs most in {counted(len(names), 'gene')}: {first_few(names)}. Correlations are "
-        "weaker where there are more zeros, so these genes can look rewired for that reason alone. "
-        "Raw counts are brought to one depth by --counts, or by prepare_expression(X, counts=True, "
-        "groups=y) in Python; what is left after that is a difference in expression.",
+        "weaker where there are more zeros, so these genes can look rewired for that reason alone.",
+        Remedy("To bring raw counts to one depth, use", _with_groups(counts=True) + "."),
+        "Any difference that remains at equal depth is a difference in expression.",
     )
+    yield Finding("zeros_by_group", names, message)
 
 
-def _lone_tie(values: np.ndarray) -> np.ndarray:
-    """Mark each column's commonest value, if no other comes near it, as happens by rounding."""
+def _dominant_tie(values: np.ndarray) -> np.ndarray:
+    """Mark each column's commonest value, unless another is nearly as common, as after rounding."""
     tied = _commonest_value(values)
     runners_up = _commonest_value(np.where(tied, np.nan, values))
     return tied & (tied.sum(axis=0) >= 3 * runners_up.sum(axis=0))
@@ -133,23 +135,23 @@ def _shares(marks: np.ndarray, labels: np.ndarray) -> np.ndarray:
     return summing(labels) @ marks / np.bincount(labels)[:, None]
 
 
-def _touched(shares: np.ndarray) -> np.ndarray:
+def _affected(shares: np.ndarray) -> np.ndarray:
     """List the genes whose shares differ, the most different first."""
     spread = np.ptp(shares, axis=0)
-    return np.argsort(-spread, kind="stable")[: np.count_nonzero(spread >= _TOUCHED)]
+    return np.argsort(-spread, kind="stable")[: np.count_nonzero(spread >= _AFFECTED)]
 
 
-def _differ_throughout(marks: np.ndarray, labels: np.ndarray) -> bool:
+def _differ_overall(marks: np.ndarray, labels: np.ndarray) -> bool:
     by_sample = marks.mean(axis=1)
     means = _shares(by_sample[:, None], labels)[:, 0]
-    if np.ptp(means) < _THROUGHOUT:
+    if np.ptp(means) < _OVERALL:
         return False
     statistic = heterogeneity(means, np.bincount(labels) / by_sample.var())
     return bool(chdtrc(len(means) - 1, statistic) < _LEVEL)
 
 
-def _clearly_apart(shares: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Test each gene's shares, on the scale where their variance is one over the group's size."""
+def _differ_by_gene(shares: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Test each gene's shares after the arcsine transformation, with Bonferroni's correction."""
     angles = 2 * np.arcsin(np.sqrt(shares))
     statistic = heterogeneity(angles, np.bincount(labels)[:, None])
     n_tested = max(int(shares.any(axis=0).sum()), 1)

@@ -1,4 +1,4 @@
-"""Tell from the values whether data are counts, intensities, shares, logarithms or z-scores."""
+"""Recognise the scale of the values: counts, intensities, proportions, logarithms or z-scores."""
 
 from typing import Any, NamedTuple
 
@@ -10,12 +10,12 @@ from .._core.columns import column_sums, row_sums
 _MOST_VALUES = 200_000
 #: No logarithm of a measurement is larger, even to base 2.
 _LARGEST_LOG = 40
-#: Shares have a median below this.
+#: Proportions have a median below this.
 _TINY_VALUES = 0.2
 
 
 def some_values(matrix: Any) -> np.ndarray:
-    """Return the finite values, or evenly spaced ones of them; of a sparse matrix, the stored."""
+    """Return the finite stored values, or an evenly spaced sample of them if they are many."""
     values = _stored(matrix)
     step = 1 + len(values) // _MOST_VALUES
     while step > 1 and np.gcd(step, matrix.shape).max() > 1:  # or some genes would never be seen
@@ -29,7 +29,7 @@ def _stored(matrix: Any) -> np.ndarray:
 
 
 def share_of_whole_numbers(values: np.ndarray) -> float:
-    """Zeros are passed over, as they are whole on any scale."""
+    """Return the share of integers among the values other than 0, which occurs on any scale."""
     values = values[values != 0]
     if not len(values):
         return 1.0
@@ -37,7 +37,7 @@ def share_of_whole_numbers(values: np.ndarray) -> float:
 
 
 def raw_scale(matrix: Any) -> str | None:
-    """Say what the values are if they are on no log scale: ``raw counts (up to 1,200)``."""
+    """Describe the values if they are not on a log scale: ``raw counts (up to 1,200)``."""
     values = some_values(matrix)
     largest = values.max(initial=0)
     if largest <= 20:
@@ -64,7 +64,7 @@ def _are_intensities(values: np.ndarray) -> bool:
 
 
 def lie_far_below_one(matrix: Any) -> bool:
-    """Tell whether log(x + 1) would be nearly proportional to x, as it is for shares."""
+    """Tell whether log(x + 1) would be nearly proportional to x, as it is for proportions."""
     values = some_values(matrix)
     positive = values[values > 0]
     if not len(positive) or values.min() < 0:
@@ -72,24 +72,24 @@ def lie_far_below_one(matrix: Any) -> bool:
     middle, high = np.quantile(positive, [0.5, 0.9])
     if middle >= 0.2:
         return False
-    # Of TPM most may be tiny too, but there 1 marks the level of noise, and is meant.
-    return bool(high < 1 and np.quantile(positive, 0.99) < 10) or _are_shares(matrix)
+    # Most TPM values may be tiny too, but adding 1 to them is intended: it is their noise level.
+    return bool(high < 1 and np.quantile(positive, 0.99) < 10) or _are_proportions(matrix)
 
 
-def are_unlogged_shares(matrix: Any) -> bool:
-    """Tell whether the values are tiny, and span the orders of magnitude that no logarithms do."""
+def are_unlogged_proportions(matrix: Any) -> bool:
+    """Tell whether the values are tiny, and span more orders of magnitude than logarithms do."""
     values = some_values(matrix)
     if not values.any() or values.min() < 0 or values.max() > 100:
         return False
-    if np.count_nonzero(values >= _TINY_VALUES) > np.count_nonzero(values) / 2:  # as a rule
+    if np.count_nonzero(values >= _TINY_VALUES) > np.count_nonzero(values) / 2:
         return False
     middle, high = np.quantile(values[values > 0], [0.5, 0.99])
     if middle >= _TINY_VALUES or high < 10 * middle:
         return False
-    return bool(values.max() <= 1) or _are_shares(matrix)
+    return bool(values.max() <= 1) or _are_proportions(matrix)
 
 
-def _are_shares(matrix: Any) -> bool:
+def _are_proportions(matrix: Any) -> bool:
     """Tell whether each sample's values add up to 1, or to 100 per cent."""
     totals = row_sums(matrix)
     return any(np.allclose(totals, whole, rtol=0.02) for whole in (1, 100))
@@ -106,7 +106,7 @@ def look_logged(matrix: Any) -> bool:
         return False
     if base_of_logged_counts(matrix) is not None:
         return True
-    if share_of_whole_numbers(values) > 0.9 or _are_shares(matrix):
+    if share_of_whole_numbers(values) > 0.9 or _are_proportions(matrix):
         return False
     detected = column_sums(matrix, lambda x, _: x > 0)
     sums = column_sums(matrix, lambda x, _: np.nan_to_num(x))
@@ -132,7 +132,7 @@ def base_of_logged_counts(matrix: Any) -> float | None:
     logs = logs[logs != np.rint(logs)]  # whole numbers would pass as logarithms of whole numbers
     for base in (2, np.e, 10):
         counts = base**logs
-        # Rounding hides the fractions of larger ones, and of intensities.
+        # In larger values, rounding of the logarithms hides whether they are whole numbers.
         small = counts[counts < 1e5]
         if 2 * len(small) <= len(logs):
             continue
@@ -160,22 +160,23 @@ class Level(NamedTuple):
     """How far the genes of a sample rise and fall together."""
 
     of_samples: np.ndarray
-    shared: float  # the genes' mean correlation
-    following: float  # the share of the genes that rise with the level
+    mean_correlation: float  # between the genes
+    share_rising: float  # the share of the genes that rise with the level
     is_beyond_chance: bool
 
 
 def common_level(standardised: np.ndarray) -> Level:
+    """Describe the samples' means over their standardised genes."""
     n_samples, n_genes = standardised.shape
     level = standardised.mean(axis=1)
-    shared = (n_genes * level.var() / standardised.var() - 1) / (n_genes - 1)
-    following = np.mean(level @ standardised > 0)
+    mean_correlation = (n_genes * level.var() / standardised.var() - 1) / (n_genes - 1)
+    share_rising = np.mean(level @ standardised > 0)
     by_chance = 0.02 + 8 / (n_genes * np.sqrt(n_samples))
-    return Level(level, shared, float(following), bool(shared >= by_chance))
+    return Level(level, mean_correlation, float(share_rising), bool(mean_correlation >= by_chance))
 
 
-def disguised_gaps(values: np.ndarray) -> np.ndarray:
-    """Mark the genes whose zeros stand so far from their other values that they mean "missing"."""
+def zeros_look_missing(values: np.ndarray) -> np.ndarray:
+    """Mark the genes whose zeros are so unlike their other values that they must be missing."""
     n_samples, n_genes = values.shape
     marked = np.zeros(n_genes, dtype=bool)
     zeros = np.count_nonzero(values == 0, axis=0)
@@ -186,7 +187,7 @@ def disguised_gaps(values: np.ndarray) -> np.ndarray:
     if _lie_apart(values[:, some]).mean() > 0.5:
         marked[genes] = _lie_apart(values[:, genes])
     elif values.min() < 0 and zeros.sum() > 0.03 * values.size:
-        # Among ratios 0 is a usual value, but no more so than its neighbours.
+        # Among log ratios 0 is a plausible value, but it should be no more frequent than others.
         others = some_values(values)
         counts = np.unique(others[others != 0], return_counts=True)[1]
         if np.count_nonzero(others == 0) > 20 * counts.max(initial=1):

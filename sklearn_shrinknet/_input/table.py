@@ -1,4 +1,4 @@
-"""Expression values with all that names and describes them."""
+"""Expression values with their names and annotations, and how to get them from any container."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -7,7 +7,6 @@ import numpy as np
 from scipy import sparse
 
 from .._extras import require
-from .loading import in_memory
 from .memory import check_dense
 
 
@@ -91,12 +90,62 @@ def _stored_matrix(data: Any) -> Any:
 
 
 def unwrap(X: Any) -> Any:
-    """Turn an AnnData into a frame with its names, and load what is not in memory yet."""
+    """`load` the user's ``X``, and turn an AnnData into a data frame with its names."""
     if not is_anndata(X):
-        return in_memory(X)
+        return load(X)
     check_dense(*X.shape)
     table = Table(anndata_matrix(X), as_names(X.obs_names), as_names(X.var_names))
     return table.to_frame()
+
+
+def load(X: Any) -> Any:
+    """Return the user's ``X`` in memory, with NaN for its missing values.
+
+    Every estimator, transformer and function passes its ``X`` through here. An AnnData is left as
+    it is, for `anndata_matrix`.
+    """
+    if is_anndata(X):
+        return X
+    X = in_memory(X)
+    if np.ma.isMaskedArray(X):
+        return np.ma.filled(X.astype(float), np.nan)
+    if hasattr(X, "isna") and any(str(dtype) == "object" for dtype in np.ravel(X.dtypes)):
+        return X.mask(X.isna(), np.nan)  # pandas.NA cannot be converted to a float
+    return X
+
+
+def in_memory(values: Any) -> Any:
+    """Compute a Dask collection or a polars LazyFrame, or read a backed AnnData's matrix."""
+    if is_dask(values):
+        return _computed(values)
+    if hasattr(type(values), "collect_schema") and hasattr(type(values), "collect"):
+        return values.collect()
+    if hasattr(type(values), "to_memory"):  # anndata's sparse matrices and frames on disk
+        return values.to_memory()
+    if hasattr(type(values), "read_direct"):  # a dense matrix in an HDF5 file
+        _check_size(values.shape)
+        return values[()]
+    return values
+
+
+def is_dask(values: Any) -> bool:
+    return hasattr(type(values), "__dask_graph__")
+
+
+def _computed(values: Any) -> Any:
+    if hasattr(type(values), "chunks"):  # an array, and no frame
+        empty_chunk = require("dask.array.utils", "dask").meta_from_array(values)
+        if isinstance(empty_chunk, np.ndarray):
+            _check_size(values.shape)
+    computed = values.compute()
+    if sparse.issparse(computed) and computed.format not in ("csr", "csc"):
+        return computed.tocsr()
+    return computed
+
+
+def _check_size(shape: tuple[int, ...]) -> None:
+    if len(shape) == 2:
+        check_dense(*shape)
 
 
 def aliases_of(X: Any) -> dict[str, np.ndarray]:

@@ -1,6 +1,6 @@
 """Prepare expression values for a network, and check them for artefacts."""
 
-from .._diagnostics.artefacts import ArtefactWarning
+from .._diagnostics.finding import ArtefactWarning
 from ._check import check_expression
 from ._counts import CountNormalizer
 from ._gene_filter import GeneFilter

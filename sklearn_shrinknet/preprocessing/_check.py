@@ -1,36 +1,38 @@
-"""The checks of every fit, on their own."""
+"""Run the checks of the data without fitting a network."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._diagnostics.artefacts import Finding, find_artefacts, too_few_samples
+from .._diagnostics.artefacts import find_artefacts
+from .._diagnostics.finding import Finding
+from .._diagnostics.sample_size import too_few_samples
 from .._input.covariates import project_out
 from .._input.table import unwrap
 from .._input.validation import as_floats, check_size, constant_columns, gene_names, sample_names
 
 
 def check_expression(X: ArrayLike, *, covariates: Any = None) -> list[Finding]:
-    """List the traits of the data that would make edges which are no biology.
+    """Check the data for technical artefacts that can create false edges.
 
     Every ``fit`` runs these checks, and issues each finding as an `ArtefactWarning`.
 
     Parameters
     ----------
     X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
-        The values as they would be fitted. Missing values and constant genes are passed over.
+        The values as they would be fitted. Missing values and constant genes are ignored.
     covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
-        As in ``fit``. What they explain is no finding.
+        As in ``fit``. Variation that they explain is not reported.
 
     Returns
     -------
     findings : list
-        Each has a ``message`` that gives the harm and the remedy, the ``names`` of the
+        Each has a ``message`` that states the problem and its remedy, the ``names`` of the
         samples or genes concerned, and a ``kind``: ``"empty_sample"``, ``"dominant_sample"``,
         ``"rare_genes"``, ``"missing_zeros"``, ``"repeated_samples"``, ``"dependent_samples"``,
-        ``"raw_counts"``, ``"depth"`` or ``"few_samples"``. A finding of repeated samples also has
-        ``groups``, a number for each sample that its repeats share.
+        ``"raw_counts"``, ``"depth"`` or ``"few_samples"``. A finding of duplicate samples also has
+        ``groups``, a number for each sample that its duplicates share.
 
     Examples
     --------
@@ -53,7 +55,9 @@ def check_expression(X: ArrayLike, *, covariates: Any = None) -> list[Finding]:
         means = np.nansum(values, axis=0) / np.maximum((~missing).sum(axis=0), 1)
         values = np.where(missing, means, values)
     varying = ~constant_columns(values)
-    values, genes, n_samples = values[:, varying], genes[varying], len(values)
+    values = values[:, varying]
+    genes = genes[varying]
+    n_samples = len(values)
     check_size(*values.shape)
     centred = values - values.mean(axis=0)
     if covariates is not None:

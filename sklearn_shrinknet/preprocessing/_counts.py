@@ -9,23 +9,23 @@ from scipy import sparse
 from sklearn.utils import Tags
 
 from .._core.columns import column_sums, map_values, row_sums
-from .._diagnostics.advice import leaving_out
+from .._diagnostics.finding import leaving_out
 from .._diagnostics.scale import lie_far_below_one, share_of_whole_numbers, some_values
 from .._input.table import Table
-from .._messages import counted, first_few
+from .._messages import Message, Remedy, counted, first_few
 from ._transformer import GeneTransformer
 
-#: The median of ratios needs so many genes without a zero, or else half of all genes.
+#: The median of ratios needs this many genes without a zero, or else half of all genes.
 _ENOUGH_GENES = 100
-#: In so few genes, small fractions and rows of zeros are no sign of a mistake.
+#: With this few genes, small fractions and rows of zeros do not indicate a mistake.
 _FEW_GENES = 10
 
 
 class CountNormalizer(GeneTransformer):
     """Turn raw counts into log2(count / size factor + 1).
 
-    A sample that was sequenced more deeply has more of every gene, which would link genes
-    that have nothing to do with each other. Its size factor measures that depth. It is the
+    A sample that was sequenced more deeply has more of every gene, which would create
+    edges between unrelated genes. Its size factor measures that depth. It is the
     median, over the genes without zeros, of the sample's count divided by the gene's
     geometric mean, as in DESeq2. Where too few genes are without zeros, as in single cells,
     it is the sample's total count divided by the geometric mean of the totals.
@@ -106,7 +106,7 @@ class CountNormalizer(GeneTransformer):
         factors = np.where(totals > 0, totals / self._typical_total_, 1)
         if self.method_ == "median of ratios":
             ratios = _logarithms(counts[:, self._reference_genes_]) - self._log_means_
-            # A new sample may have zeros there. With mostly zeros, its total says more.
+            # A new sample may have zeros there. If most are zeros, its total is more reliable.
             usable = np.isnan(ratios).mean(axis=1) <= 0.5
             if usable.any():
                 factors[usable] = np.exp(np.nanmedian(ratios[usable], axis=1))
@@ -123,8 +123,8 @@ def _logarithms(counts: Any) -> np.ndarray:
     return np.log(np.where(dense > 0, dense, np.nan))
 
 
-def why_no_counts(table: Table) -> str | None:
-    """Return a sentence on what shows that the values are no raw counts, if anything does."""
+def why_not_counts(table: Table) -> str | None:
+    """Explain why the values cannot be raw counts, or return None if they can."""
     negative = column_sums(table.values, lambda values, _: values < 0) > 0
     if negative.any():
         return (
@@ -138,24 +138,25 @@ def why_no_counts(table: Table) -> str | None:
     is_well_above_one = values.min() > 1 and np.median(values) > 3
     if len(table.genes) <= _FEW_GENES and not is_well_above_one:
         return None
-    kind = "shares or the like" if lie_far_below_one(table.values) else "logarithms already"
+    kind = "proportions or similar" if lie_far_below_one(table.values) else "logarithms already"
     return (
         f"The values are mostly fractions, and none is above {values.max():.3g}: they are {kind}, "
-        "and no raw counts."
+        "not raw counts."
     )
 
 
 def _checked_totals(table: Table) -> np.ndarray:
     """Return each sample's total, if the values can be counts."""
-    fault = why_no_counts(table)
+    fault = why_not_counts(table)
     if fault:
         raise ValueError(f"{fault} Fit them without CountNormalizer.")
     totals = row_sums(table.values)
     empty = table.samples[totals == 0]
     may_be_chance = len(table.genes) <= _FEW_GENES and 0 < totals.mean() < 20
     if len(empty) and not may_be_chance:
-        raise ValueError(
-            f"All the counts are zero in {counted(len(empty), 'sample')}: {first_few(empty)}. No "
-            f"depth can be estimated for such a sample. Leave it out: {leaving_out(empty)}."
+        fault = (
+            f"All the counts are zero in {counted(len(empty), 'sample')}: {first_few(empty)}. The "
+            "sequencing depth of such a sample cannot be estimated."
         )
+        raise ValueError(Message(fault, Remedy("Leave it out:", leaving_out(empty) + ".")))
     return totals

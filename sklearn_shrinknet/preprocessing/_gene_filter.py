@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Collection
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,16 +12,18 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.columns import column_sums, describe_columns
 from .._core.variance_trend import variability_of_counts
-from .._diagnostics.artefacts import announce
+from .._diagnostics.finding import announce
 from .._input.names import match_names
 from .._input.parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_parameter
 from .._input.table import Table, spelt
 from .._messages import counted, first_few
-from ._scale_checks import random_choice
+from ._scale_checks import equal_variances
 from ._transformer import GeneTransformer
 
 #: No mean of log2(count + 1) is larger, not even for intensities.
 _LARGEST_MEAN = 64
+#: The reason for which ``top`` drops genes.
+LESS_VARIABLE = "less variable genes"
 
 
 class GeneFilter(GeneTransformer, SelectorMixin):
@@ -38,10 +40,10 @@ class GeneFilter(GeneTransformer, SelectorMixin):
         Keep this many genes, those with the largest variance. Counts need normalising first.
     min_detected : int or "auto", default="auto"
         Keep the genes that are not 0 in at least this many samples. ``"auto"`` is a quarter
-        of the samples, and 100 at most. Edges of rarer genes rest on a few samples.
+        of the samples, and 100 at most. Edges of rarer genes depend on a few samples.
     trend : bool, default=False
-        The values come from `CountNormalizer`. Barely expressed genes then vary most, by the
-        chance of sampling alone. So ``top`` compares each gene's variance with that of the genes
+        The values come from `CountNormalizer`. Barely expressed genes then vary most, through
+        sampling noise alone. So ``top`` compares each gene's variance with that of the genes
         at its level, and discounts those with only a few reads. This is the choice of
         ``prepare_expression(counts=True)``.
 
@@ -99,57 +101,21 @@ class GeneFilter(GeneTransformer, SelectorMixin):
         check_parameter("min_detected", self.min_detected, "auto", Range(0, integer=True))
         check_parameter("trend", self.trend, *BOOLEAN)
         table = self._read(X, reset=True)
-        n_samples = len(table.samples)
-        columns = describe_columns(table.values)
-        self.dropped_: dict[str, list[Any]] = {}
-
-        kept = np.ones(len(table.genes), dtype=bool)
+        listed = None
         if self.genes is not None:
             listed, notes = listed_genes(self.genes, table)
-            kept = self._narrow(kept, listed, table, "genes not in the list")
             for note in notes:
                 warnings.warn(note, stacklevel=2)
-        least = self._least_detected(n_samples)
-        reason = f"genes detected in fewer than {counted(least, 'sample')}"
-        kept = self._narrow(kept, columns.detected >= least, table, reason)
-        kept = self._narrow(kept, ~columns.constant, table, "constant genes")
-        if self.top is not None and self.top < kept.sum():
-            announce(random_choice(columns.variance[kept], n_samples), stacklevel=2)
-            most_variable = self._most_variable(table, columns.variance, kept)
-            kept = self._narrow(kept, most_variable, table, "less variable genes")
-
-        if not kept.any():
-            losses = ", ".join(f"{len(names):,} {why}" for why, names in self.dropped_.items())
-            raise ValueError(
-                f"No gene is left in {counted(n_samples, 'sample')}, after dropping {losses}. "
-                "Filter less."
-            )
-        self.support_ = kept
-        self.variances_ = columns.variance
+        choice = choose_genes(
+            table, listed, top=self.top, min_detected=self.min_detected, trend=self.trend
+        )
+        if LESS_VARIABLE in choice.dropped:
+            variances = choice.variances[choice.candidates]
+            announce(equal_variances(variances, len(table.samples)), stacklevel=2)
+        self.support_ = choice.kept
+        self.dropped_ = choice.dropped
+        self.variances_ = choice.variances
         return self
-
-    def _least_detected(self, n_samples: int) -> int:
-        if self.min_detected == "auto":
-            return min(math.ceil(n_samples / 4), 100)
-        return int(self.min_detected)
-
-    def _narrow(
-        self, kept: np.ndarray, passing: np.ndarray, table: Table, reason: str
-    ) -> np.ndarray:
-        """Mark the genes that are kept and pass this step too, and note the others."""
-        lost = kept & ~passing
-        if lost.any():
-            self.dropped_[reason] = table.genes[lost].tolist()
-        return kept & passing
-
-    def _most_variable(self, table: Table, variances: np.ndarray, kept: np.ndarray) -> np.ndarray:
-        scores = variances[kept]
-        if self.trend:
-            scores = variability_of_counts(_mean_logarithms(table)[kept], scores)
-        best = np.argsort(-scores, kind="stable")[: self.top]
-        chosen = np.zeros_like(kept)
-        chosen[np.flatnonzero(kept)[best]] = True
-        return chosen
 
     def transform(self, X: ArrayLike) -> Any:
         """Keep the chosen genes, in their order.
@@ -185,6 +151,53 @@ class GeneFilter(GeneTransformer, SelectorMixin):
         return self.support_
 
 
+class Choice(NamedTuple):
+    kept: np.ndarray  # a mask of the genes
+    candidates: np.ndarray  # a mask of those among which the most variable were chosen
+    dropped: dict[str, list[Any]]  # from each reason to the genes that were dropped for it
+    variances: np.ndarray
+
+
+def choose_genes(
+    table: Table,
+    listed: np.ndarray | None = None,
+    *,
+    top: int | None,
+    min_detected: int | str,
+    trend: bool = False,
+) -> Choice:
+    """Carry out the steps of `GeneFilter`. ``listed`` is a mask of the genes to choose from."""
+    n_samples, n_genes = table.values.shape
+    columns = describe_columns(table.values)
+    least = min(math.ceil(n_samples / 4), 100) if min_detected == "auto" else int(min_detected)
+    failing = {
+        "genes not in the list": np.zeros(n_genes, dtype=bool) if listed is None else ~listed,
+        f"genes detected in fewer than {counted(least, 'sample')}": columns.detected < least,
+        "constant genes": columns.constant,
+    }
+    candidates = ~np.any(list(failing.values()), axis=0)
+    if top is not None and top < candidates.sum():
+        scores = columns.variance[candidates]
+        if trend:
+            scores = variability_of_counts(_mean_logarithms(table)[candidates], scores)
+        ranked = np.flatnonzero(candidates)[np.argsort(-scores, kind="stable")]
+        failing[LESS_VARIABLE] = np.isin(np.arange(n_genes), ranked[top:])
+
+    kept = np.ones(n_genes, dtype=bool)
+    dropped = {}
+    for reason, fails in failing.items():
+        if np.any(kept & fails):
+            dropped[reason] = table.genes[kept & fails].tolist()
+        kept &= ~fails
+    if not kept.any():
+        losses = ", ".join(f"{len(names):,} {reason}" for reason, names in dropped.items())
+        raise ValueError(
+            f"No gene is left in {counted(n_samples, 'sample')}, after dropping {losses}. "
+            "Use less strict filters."
+        )
+    return Choice(kept, candidates, dropped, columns.variance)
+
+
 def _mean_logarithms(table: Table) -> np.ndarray:
     n_missing = column_sums(table.values, lambda values, _: np.isnan(values))
     sums = column_sums(table.values, lambda values, _: np.nan_to_num(values))
@@ -205,7 +218,7 @@ def listed_genes(genes: Collection[Any], table: Table) -> tuple[np.ndarray, list
     matches = match_names(genes, table.genes, table.aliases)
     if not matches.found:
         raise ValueError(
-            f"No name in the gene list ({first_few(genes, 3)}) is a gene of the data "
+            f"None of the listed genes ({first_few(genes, 3)}) is in the data "
             f"({first_few(table.genes, 3)}). Use the same kind of name, and check the "
             f"table's orientation.{matches.doubts()}"
         )

@@ -13,16 +13,16 @@ from .._input.covariates import is_missing, warn_of_spellings
 from .._input.groups import MIN_GROUP_SIZE
 from .._input.table import Table, as_names
 from .._messages import printable
-from ._account import Account
 from ._counts import CountNormalizer
+from ._state import State
 
-#: The labels travel in ``sample_info`` under this header, so that they follow the samples.
+#: The labels are kept in ``sample_info`` under this header, so that they follow the samples.
 _GROUP = "\0group"
 
 
-def keep_grouped_samples(account: Account, groups: Any) -> None:
+def keep_grouped_samples(state: State, groups: Any) -> None:
     """Label the samples, and drop those without a group."""
-    table = account.table
+    table = state.table
     labels = as_names(np.asarray(groups, dtype=object).ravel())
     if len(labels) != len(table.samples):
         raise ValueError(
@@ -33,16 +33,16 @@ def keep_grouped_samples(account: Account, groups: Any) -> None:
     table = replace(table, sample_info=table.sample_info | {_GROUP: labels})
     missing = np.array([is_missing(label) for label in labels])
     dropped = {"samples of no chosen group": table.samples[missing].tolist()}
-    account.apply(table.with_samples(~missing), dropped)
+    state.apply(table.with_samples(~missing), dropped)
 
 
 def groups_of(table: Table) -> np.ndarray | None:
     return table.sample_info.get(_GROUP)
 
 
-def level_depths(account: Account) -> None:
+def equalise_depths(state: State) -> None:
     """Thin the raw counts, if the groups differ in depth."""
-    table = account.table
+    table = state.table
     rows = _rows_by_group(table)
     if len(rows) < 2:
         return
@@ -50,22 +50,23 @@ def level_depths(account: Account) -> None:
     shares = shares_to_keep(depths, list(rows.values()))
     if shares.min() == 1:
         return
-    account.table = replace(table, values=thin(table.values, shares))
+    state.table = replace(table, values=thin(table.values, shares))
 
     kept = {printable(label): float(np.median(shares[own])) for label, own in rows.items()}
     typical = [np.median(depths[own]) for own in rows.values()]
     listed = ", ".join(f"{share:.0%} in {label}" for label, share in kept.items())
-    account.record("thin counts", kept=kept)
-    account.history.say(
-        f"The groups' sequencing depths are {max(typical) / min(typical):.1f}-fold apart, which "
+    state.record("thin counts", kept=kept)
+    state.history.say(
+        f"The groups' sequencing depths differ {max(typical) / min(typical):.1f}-fold, which "
         f"would look like rewiring. Thinned the counts at random to one depth, keeping {listed}."
     )
 
 
-def medians_for_gaps(table: Table) -> np.ndarray:
+def medians_to_impute(table: Table) -> np.ndarray:
     """Return each gene's median; where the groups clearly differ in a gene, each group's own.
 
-    The median of all would lie outside every group, and tie genes together that share their gaps.
+    The overall median would lie outside every group, and create correlations between the genes
+    that are missing in the same samples.
     """
     medians = np.nanmedian(table.values, axis=0)
     rows = list(_rows_by_group(table).values())
@@ -80,9 +81,9 @@ def medians_for_gaps(table: Table) -> np.ndarray:
     return by_sample
 
 
-def drop_constant_in_a_group(account: Account) -> None:
+def drop_constant_in_a_group(state: State) -> None:
     """Drop the genes that vary, but not within every group."""
-    table = account.table
+    table = state.table
     rows = _rows_by_group(table)
     if len(rows) < 2:
         return
@@ -91,7 +92,7 @@ def drop_constant_in_a_group(account: Account) -> None:
         constant |= describe_columns(table.values[own]).constant
     constant &= ~describe_columns(table.values).constant
     dropped = {"genes that are constant in a group": table.genes[constant].tolist()}
-    account.apply(table.with_genes(~constant), dropped)
+    state.apply(table.with_genes(~constant), dropped)
 
 
 def _rows_by_group(table: Table) -> dict[Any, np.ndarray]:

@@ -8,24 +8,24 @@ from scipy import sparse
 from .._core.columns import describe_columns, map_values
 from .._diagnostics.scale import base_of_logged_counts, common_level
 from .._input.table import Table
-from ._account import Account
+from ._state import State
 
 _NAMES = {2: "log2", np.e: "ln", 10: "log10"}
-#: So many genes show the samples' levels well enough.
+#: This many genes suffice to estimate the samples' levels.
 _ENOUGH_GENES = 2000
 _LARGEST_LOG10 = 7
 #: Between 0.1 and 10 is added to counts before their logarithm is taken.
 _LARGEST_FLOOR = 3.5
 
 
-def restore_counts(account: Account) -> None:
+def restore_counts(state: State) -> None:
     """Turn log(count + 1) back into the counts. Any other values stay as they are."""
-    base = base_of_logged_counts(account.table.values)
+    base = base_of_logged_counts(state.table.values)
     if base is not None:
-        undo_logarithms(account, base, floor=0)
+        undo_logarithms(state, base, floor=0)
 
 
-def undo_logarithms(account: Account, base: float, floor: float) -> None:
+def undo_logarithms(state: State, base: float, floor: float) -> None:
     """Invert a logarithm that gave the value ``floor`` to a count of 0."""
     added = base**floor
 
@@ -35,9 +35,9 @@ def undo_logarithms(account: Account, base: float, floor: float) -> None:
         is_rounding_error = np.abs(counts - whole) < 1e-3 * whole
         return np.where(is_rounding_error, whole, counts)
 
-    account.table = replace(account.table, values=map_values(account.table.values, to_counts))
-    account.record("undo logarithms", base=base, added=added)
-    account.history.say(
+    state.table = replace(state.table, values=map_values(state.table.values, to_counts))
+    state.record("undo logarithms", base=base, added=added)
+    state.history.say(
         "The values are logarithms that were never normalised. Undid "
         f"{_NAMES[base]}(x + {added:.2g}) first."
     )
@@ -56,9 +56,9 @@ def likely_base(table: Table) -> float:
 
 
 def differ_in_level(table: Table) -> bool:
-    """Tell whether logarithms still hold the samples' depth or loading.
+    """Tell whether logarithms still reflect the samples' depth or loading.
 
-    This asks less than the warning of a fit does, which may have seen only some of the genes.
+    The thresholds are lower than those of the fit's warning, which may have seen fewer genes.
     """
     if sparse.issparse(table.values):
         return False
@@ -68,21 +68,21 @@ def differ_in_level(table: Table) -> bool:
     values = table.values[:, genes[:: 1 + len(genes) // _ENOUGH_GENES]]
     standardised = (values - np.nanmean(values, axis=0)) / np.nanstd(values, axis=0)
     level = common_level(np.nan_to_num(standardised))
-    return level.is_beyond_chance and level.shared > 0.15 and level.following > 0.85
+    return level.is_beyond_chance and level.mean_correlation > 0.15 and level.share_rising > 0.85
 
 
-def level_samples(account: Account) -> None:
+def subtract_levels(state: State) -> None:
     """Subtract from each sample its median distance from the genes' means.
 
     On a log scale, that is what a division by the median of ratios does.
     """
-    table = account.table
+    table = state.table
     measured = table.values[:, ~np.isnan(table.values).all(axis=0)]
     distances = np.ma.masked_invalid(measured - np.nanmean(measured, axis=0))
     levels = np.ma.filled(np.ma.median(distances, axis=1), 0)
-    account.table = replace(table, values=table.values - levels[:, None])
-    account.record("level", samples=table.samples.tolist(), levels=levels.tolist())
-    account.history.say(
+    state.table = replace(table, values=table.values - levels[:, None])
+    state.record("level", samples=table.samples.tolist(), levels=levels.tolist())
+    state.history.say(
         "The values are logarithms that were never normalised. Subtracted each sample's level "
         f"(from {levels.min():.2g} to {levels.max():.2g})."
     )

@@ -1,4 +1,4 @@
-"""Drop or fill in missing values, as the user chooses."""
+"""Drop or impute missing values, as the user chooses."""
 
 import warnings
 from dataclasses import replace
@@ -8,8 +8,8 @@ from scipy import sparse
 
 from .._input.table import Table
 from .._input.validation import MIN_SAMPLES
-from .._messages import counted, first_few
-from ._groups import medians_for_gaps
+from .._messages import Arguments, Message, Remedy, counted, first_few
+from ._groups import medians_to_impute
 
 
 def has_missing(table: Table) -> bool:
@@ -24,37 +24,37 @@ def resolve_missing(table: Table, how: str) -> tuple[Table, dict[str, list[str]]
     table = table.dense()
     missing = np.isnan(table.values)
     if how == "median":
-        return _fill_in(table, missing)
+        return _impute(table, missing)
 
     remedies = []
-    whole_genes = ~missing.any(axis=0)
-    if whole_genes.sum() >= 2:
+    complete_genes = ~missing.any(axis=0)
+    if complete_genes.sum() >= 2:
         if how == "drop-genes":
-            dropped = {"genes with missing values": table.genes[~whole_genes].tolist()}
-            return table.with_genes(whole_genes), dropped
-        remedies.append(f'missing="drop-genes" ({_keeping(whole_genes)})')
-    whole_samples = ~missing.any(axis=1)
-    if whole_samples.sum() >= MIN_SAMPLES:
+            dropped = {"genes with missing values": table.genes[~complete_genes].tolist()}
+            return table.with_genes(complete_genes), dropped
+        remedies.append(Message(Arguments(missing="drop-genes"), _keeping(complete_genes)))
+    complete_samples = ~missing.any(axis=1)
+    if complete_samples.sum() >= MIN_SAMPLES:
         if how == "drop-samples":
-            dropped = {"samples with missing values": table.samples[~whole_samples].tolist()}
-            return table.with_samples(whole_samples), dropped
-        remedies.append(f'missing="drop-samples" ({_keeping(whole_samples)})')
-    remedies.append('missing="median" (fills them in)')
+            dropped = {"samples with missing values": table.samples[~complete_samples].tolist()}
+            return table.with_samples(complete_samples), dropped
+        remedies.append(Message(Arguments(missing="drop-samples"), _keeping(complete_samples)))
+    remedies.append(Message(Arguments(missing="median"), "(imputes them)"))
 
     fault = (
         f"The data have {counted(int(missing.sum()), 'missing value')} ({missing.mean():.1%}), "
-        f"in {first_few(table.genes[~whole_genes], 3)}."
+        f"in {first_few(table.genes[~complete_genes], 3)}."
     )
     if how != "error":
-        fault += f" Dropping those {how.removeprefix('drop-')} leaves too little."
-    raise ValueError(f"{fault} Use {' or '.join(remedies)}.")
+        fault += f" Dropping those {how.removeprefix('drop-')} leaves too few."
+    raise ValueError(Message(fault, Remedy("Use", Message(*remedies, sep=" or ") + ".")))
 
 
 def _keeping(kept: np.ndarray) -> str:
-    return f"keeps {kept.sum():,} of {len(kept):,}"
+    return f"(keeps {kept.sum():,} of {len(kept):,})"
 
 
-def _fill_in(table: Table, missing: np.ndarray) -> tuple[Table, dict[str, list[str]]]:
+def _impute(table: Table, missing: np.ndarray) -> tuple[Table, dict[str, list[str]]]:
     no_sample = np.all(missing, axis=1)
     no_gene = np.all(missing, axis=0)
     dropped = {
@@ -67,13 +67,13 @@ def _fill_in(table: Table, missing: np.ndarray) -> tuple[Table, dict[str, list[s
             "Every value is missing. Check that this is the right file, sheet or layer."
         )
     missing = np.isnan(table.values)
-    thin = table.genes[missing.mean(axis=0) > 0.5].tolist()
-    if thin:
-        warnings.warn(
-            f"Over half of the values are imputed in {counted(len(thin), 'gene')} "
-            f"({first_few(thin, 3)}), whose edges are unreliable. To drop them, add "
-            f"min_detected={(len(missing) + 1) // 2}.",
-            stacklevel=1,
+    mostly_missing = table.genes[missing.mean(axis=0) > 0.5].tolist()
+    if mostly_missing:
+        message = Message(
+            f"Over half of the values are imputed in {counted(len(mostly_missing), 'gene')} "
+            f"({first_few(mostly_missing, 3)}), whose edges are unreliable.",
+            Remedy("To drop them, add", Arguments(min_detected=(len(missing) + 1) // 2) + "."),
         )
-    values = np.where(missing, medians_for_gaps(table), table.values)
+        warnings.warn(message, stacklevel=1)
+    values = np.where(missing, medians_to_impute(table), table.values)
     return replace(table, values=values), dropped

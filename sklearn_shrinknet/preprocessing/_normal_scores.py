@@ -14,12 +14,12 @@ class NormalScores(GeneTransformer):
     """Replace each value by the normal quantile of its rank within its gene.
 
     Of n values, the one of rank r becomes Φ⁻¹((r − ½) / n); tied values share their mean
-    rank. This helps where genes are skewed or have single extreme values, and costs Gaussian
-    data little. It softens an outlying sample, and does not cure it. All genes end with the
-    same variance, so choose the most variable ones first.
+    rank. This helps where genes are skewed or have single extreme values, and changes
+    Gaussian data little. It reduces the influence of an outlying sample, but does not remove it.
+    All genes get the same variance, so choose the most variable ones first.
 
     Use it instead of scikit-learn's ``QuantileTransformer``. That sends every gene's smallest
-    and largest value to ±5.2, and these two outliers per gene make false edges.
+    and largest value to ±5.2, and these two outliers per gene create false edges.
 
     Attributes
     ----------

@@ -6,12 +6,14 @@ from typing import Any
 from .._input.containers import as_table
 from .._input.history import history_of
 from .._input.parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_parameter
+from .._input.table import load
+from .._messages import Arguments, Message
 from . import _steps as steps
-from ._account import Account
+from ._containers import in_container_of, with_row_numbers
+from ._duplicates import merge_genes
 from ._groups import drop_constant_in_a_group, groups_of, keep_grouped_samples
 from ._missing import has_missing
-from ._repeats import merge_genes
-from ._returning import in_container_of, with_row_numbers
+from ._state import State
 
 
 def prepare_expression(
@@ -33,8 +35,8 @@ def prepare_expression(
 
     The steps run in this order: ``groups``, ``zeros_missing``, ``counts``, ``gene_list``,
     ``log2``, ``duplicates``, ``min_detected``, ``missing``, ``top``, ``merge_replicates`` and
-    ``normal_scores``. Constant genes are always dropped. Each step is told to the logger
-    ``sklearn_shrinknet``, and is noted in the result for `io.write_results`.
+    ``normal_scores``. Constant genes are always dropped. Each step is reported to the logger
+    ``sklearn_shrinknet``, and is recorded in the result for `io.write_results`.
 
     To learn the steps on some samples and apply them to others, put `CountNormalizer`,
     `GeneFilter` and `NormalScores` in a pipeline instead.
@@ -67,8 +69,8 @@ def prepare_expression(
     groups : array-like of shape (n_samples,), default=None
         For a comparison: each sample's group. Samples without one are dropped first, and so
         are genes that are constant in a group. If the groups differ in depth, ``counts`` are
-        thinned to that of the shallowest. Gaps get their own group's median where the groups
-        differ, and replicates are merged only within a group.
+        thinned to that of the shallowest. Missing values get their own group's median where the
+        groups differ, and replicates are merged only within a group.
 
     Returns
     -------
@@ -96,43 +98,46 @@ def prepare_expression(
     check_parameter("missing", missing, "error", "drop-genes", "drop-samples", "median")
     check_parameter("duplicates", duplicates, "error", "mean", "most-variable")
     if counts and log2:
-        raise ValueError("counts=True takes logarithms itself: leave out log2.")
+        raise ValueError(
+            Message(Arguments(counts=True), "takes logarithms itself: leave out log2.")
+        )
 
-    account = Account(with_row_numbers(as_table(X)), history_of(X))
+    X = load(X)
+    state = State(with_row_numbers(as_table(X)), history_of(X))
     if groups is not None:
-        keep_grouped_samples(account, groups)
-    raw = account.table
+        keep_grouped_samples(state, groups)
+    raw = state.table
     if zeros_missing:
-        steps.mark_zeros(account)
+        steps.mark_zeros(state)
     if counts:
-        steps.normalise(account)
+        steps.normalise(state)
     if gene_list is not None:
-        steps.keep_listed(account, gene_list)
+        steps.keep_listed(state, gene_list)
     if log2:
-        steps.take_logarithms(account)
-    account.apply(*merge_genes(account.table, duplicates))
+        steps.take_logarithms(state)
+    state.apply(*merge_genes(state.table, duplicates))
 
     least: int | str = min_detected or 0
     if counts and min_detected is None:
         least = "auto"
-    if least and has_missing(account.table):  # before the gaps are filled in
-        steps.select(account, top=None, min_detected=least)
+    if least and has_missing(state.table):  # before any values are imputed
+        steps.select(state, top=None, min_detected=least)
         least = 0
-    steps.close_gaps(account, missing)
-    drop_constant_in_a_group(account)
-    steps.select(account, top=top, min_detected=least)
+    steps.handle_missing(state, missing)
+    drop_constant_in_a_group(state)
+    steps.select(state, top=top, min_detected=least)
 
-    account.table = account.table.dense()
-    if account.from_counts:
-        steps.check_depth_left(account)
+    state.table = state.table.dense()
+    if state.from_counts:
+        steps.check_residual_depth(state)
     if merge_replicates:
-        steps.merge_replicates(account, groups_of(account.table))
-    steps.check_size(account)
+        steps.merge_replicates(state, groups_of(state.table))
+    steps.check_size(state)
     if log2:
-        steps.check_depth(account, raw)
+        steps.check_depth(state, raw)
     if normal_scores:
-        steps.take_normal_scores(account)
+        steps.take_normal_scores(state)
 
-    prepared = in_container_of(X, account.table)
-    account.history.attach(prepared)
+    prepared = in_container_of(X, state.table)
+    state.history.attach(prepared)
     return prepared

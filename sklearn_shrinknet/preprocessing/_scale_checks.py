@@ -1,10 +1,11 @@
-"""Find the steps of preparing that do not suit the scale of the values."""
+"""Check that the steps of `prepare_expression` suit the scale of the values."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from .._core.columns import row_sums
+from .._diagnostics.artefacts import preparing
 from .._diagnostics.finding import Finding
 from .._diagnostics.scale import (
     are_standardised,
@@ -14,46 +15,47 @@ from .._diagnostics.scale import (
     some_values,
 )
 from .._input.table import Table
+from .._messages import Arguments, Message, Remedy
 from ._check import check_expression
 
 
 def logged_twice(given: Table) -> Iterator[Finding]:
     if not look_logged(given.values):
         return
-    remedy = "If so, leave out log2=True."
+    remedy = Remedy("If so, leave out", Arguments(log2=True) + ".")
     if base_of_logged_counts(given.values) is not None:
-        remedy = "These are logarithms of raw counts, so use counts=True."
-    yield Finding(
-        "logged_twice",
-        [],
+        remedy = Remedy("These are logarithms of raw counts, so use", Arguments(counts=True) + ".")
+    message = Message(
         "The values look like logarithms already: none is above "
         f"{some_values(given.values).max():.3g}. A second logarithm shrinks the differences in "
-        f"well-expressed genes, and favours the weakest genes. {remedy}",
+        "highly expressed genes, and favours the weakly expressed ones.",
+        remedy,
     )
+    yield Finding("logged_twice", [], message)
 
 
 def scaled_up(factor: float) -> Finding:
     return Finding(
         "tiny_values",
         [],
-        "Most values are far below 1, as shares are, and there log2(x + 1) is no logarithm. So "
+        "Most values are far below 1, as proportions are, where log2(x + 1) is nearly linear. So "
         f"they were multiplied by {factor:,.15g} first. Nothing else needs to be done.",
     )
 
 
-def random_choice(variances: np.ndarray, n_samples: int) -> Iterator[Finding]:
+def equal_variances(variances: np.ndarray, n_samples: int) -> Iterator[Finding]:
     """Check the variances by which genes are about to be chosen."""
     if are_standardised(variances, n_samples):
-        yield Finding(
-            "equal_variances",
-            [],
+        message = Message(
             "The genes have the same variance, as z-scores do, so rounding errors decide which "
-            "count as the most variable. Give the values as they were before each gene was "
-            "standardised, or choose the genes by a list: prepare_expression(X, gene_list=...).",
+            "are the most variable. Give the values as they were before each gene was "
+            "standardised.",
+            Remedy("Or choose the genes by a list:", preparing(gene_list=...) + "."),
         )
+        yield Finding("equal_variances", [], message)
 
 
-def depth_left(logarithms: np.ndarray, depths: np.ndarray) -> Iterator[Finding]:
+def residual_depth(logarithms: np.ndarray, depths: np.ndarray) -> Iterator[Finding]:
     """Check normalised counts: low ones stay lower and noisier in the shallow samples."""
     if len(depths) < 10 or logarithms.shape[1] < 10:
         return
@@ -66,17 +68,17 @@ def depth_left(logarithms: np.ndarray, depths: np.ndarray) -> Iterator[Finding]:
     levels = np.log(depths)
     levels = (levels - levels.mean()) / levels.std()
     correlations = (levels @ logarithms)[varying] / (len(levels) * spreads[varying])
-    following = np.mean(correlations > 0)
+    share_rising = np.mean(correlations > 0)
     by_chance = 3 / np.sqrt(len(levels) * len(correlations))
-    if following < 0.65 or correlations.mean() < max(0.05, by_chance):
+    if share_rising < 0.65 or correlations.mean() < max(0.05, by_chance):
         return
     yield Finding(
         "depth",
         [],
-        f"The normalised values still follow the samples' depth: {following:.0%} of the genes rise "
-        f"with it. The depths differ {deep / shallow:.1f}-fold, and {are_low.mean():.0%} of the "
-        "genes have under 10 reads in a typical sample, too few for size factors to level. That "
-        "links unrelated genes, even with depth as a covariate. Downsample every sample's raw "
+        f"The normalised values still follow the samples' depth: {share_rising:.0%} of the genes "
+        f"rise with it. The depths differ {deep / shallow:.1f}-fold, and {are_low.mean():.0%} of "
+        "the genes have under 10 reads in a typical sample, which size factors cannot correct. "
+        "This creates false edges, even with depth as a covariate. Downsample every sample's raw "
         "counts at random to the smallest total, and run again on those.",
     )
 
@@ -90,11 +92,10 @@ def unnormalised(raw: Table, prepared: Table) -> Iterator[Finding]:
     if not are_counts or not high > 1.5 * low > 0:
         return
     if any(finding.kind == "depth" for finding in check_expression(prepared.values)):
-        return  # the fit will say so
-    yield Finding(
-        "depth",
-        [],
+        return  # the fit will warn of it
+    message = Message(
         f"These look like raw counts, and the samples' totals differ {high / low:.1f}-fold. A "
-        "logarithm leaves that depth in, which links unrelated genes. Use "
-        "prepare_expression(X, counts=True).",
+        "logarithm does not correct for sequencing depth, which can create false edges.",
+        Remedy("Use", preparing(counts=True) + "."),
     )
+    yield Finding("depth", [], message)

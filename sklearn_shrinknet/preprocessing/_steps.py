@@ -7,114 +7,118 @@ from typing import Any
 import numpy as np
 
 from .._core.columns import column_sums, describe_columns, map_values
-from .._diagnostics.artefacts import announce, unchecked
+from .._diagnostics.finding import announce
 from .._diagnostics.scale import lie_far_below_one, raw_scale, some_values
+from .._input.containers import refuse_infinite
 from .._input.table import Table
 from .._input.validation import MIN_SAMPLES
-from .._messages import counted, first_few
-from ._account import Account
-from ._counts import CountNormalizer, why_no_counts
-from ._gene_filter import GeneFilter, listed_genes
-from ._groups import level_depths
+from .._messages import Arguments, Message, Remedy, counted, first_few
+from ._counts import CountNormalizer, why_not_counts
+from ._duplicates import merge_samples
+from ._gene_filter import LESS_VARIABLE, choose_genes, listed_genes
+from ._groups import equalise_depths
 from ._logged import (
     differ_in_level,
     floor_of,
-    level_samples,
     likely_base,
     restore_counts,
+    subtract_levels,
     undo_logarithms,
 )
 from ._missing import has_missing, resolve_missing
 from ._normal_scores import NormalScores
-from ._repeats import merge_samples
-from ._scale_checks import depth_left, logged_twice, random_choice, scaled_up, unnormalised
+from ._scale_checks import equal_variances, logged_twice, residual_depth, scaled_up, unnormalised
+from ._state import State
 
 
-def mark_zeros(account: Account) -> None:
-    table = account.table.dense()
+def mark_zeros(state: State) -> None:
+    table = state.table.dense()
     zeros = table.values == 0
     n_zeros = int(zeros.sum())
-    account.table = replace(table, values=np.where(zeros, np.nan, table.values))
-    account.record("zeros missing", n_zeros=n_zeros)
-    account.history.say(f"Took {counted(n_zeros, 'zero')} ({zeros.mean():.1%}) as missing.")
+    state.table = replace(table, values=np.where(zeros, np.nan, table.values))
+    state.record("zeros missing", n_zeros=n_zeros)
+    state.history.say(f"Treated {counted(n_zeros, 'zero')} ({zeros.mean():.1%}) as missing.")
 
 
-def normalise(account: Account) -> None:
+def normalise(state: State) -> None:
     """Correct for depth, in raw counts or in logarithms that still have it."""
-    restore_counts(account)
-    fault = why_no_counts(account.table)
+    restore_counts(state)
+    fault = why_not_counts(state.table)
     if fault is None:
-        _normalise_counts(account)
-    elif lie_far_below_one(account.table.values):
-        raise ValueError(f"{fault} Take their logarithms, with log2=True.")
-    elif raw_scale(account.table.values) or not differ_in_level(account.table):
-        raise ValueError(f"{fault} Leave out counts=True.")
-    elif (floor := floor_of(account.table)) is not None:  # zeros have to stay together
-        undo_logarithms(account, likely_base(account.table), floor)
-        _normalise_counts(account)
+        _normalise_counts(state)
+    elif lie_far_below_one(state.table.values):
+        remedy = Remedy("Take their logarithms, with", Arguments(log2=True) + ".")
+        raise ValueError(Message(fault, remedy))
+    elif raw_scale(state.table.values) or not differ_in_level(state.table):
+        raise ValueError(Message(fault, Remedy("Leave out", Arguments(counts=True) + ".")))
+    elif (floor := floor_of(state.table)) is not None:  # zero counts must keep a common value
+        undo_logarithms(state, likely_base(state.table), floor)
+        _normalise_counts(state)
     else:
-        level_samples(account)
+        subtract_levels(state)
 
 
-def _normalise_counts(account: Account) -> None:
-    level_depths(account)
+def _normalise_counts(state: State) -> None:
+    equalise_depths(state)
     normalizer = CountNormalizer().set_output(transform="default")
-    account.table = normalizer.fit_transform(account.table)
-    account.from_counts = True
+    state.table = normalizer.fit_transform(state.table)
+    state.from_counts = True
     factors = normalizer.size_factors_
-    account.depths = dict(zip(account.table.samples.tolist(), factors.tolist(), strict=True))
-    account.record(
+    state.depths = dict(zip(state.table.samples.tolist(), factors.tolist(), strict=True))
+    state.record(
         "CountNormalizer",
         method=normalizer.method_,
-        samples=account.table.samples.tolist(),
+        samples=state.table.samples.tolist(),
         size_factors=factors.tolist(),
     )
-    account.history.say(
+    state.history.say(
         f"Normalised the counts by their {normalizer.method_} (size factors from "
         f"{factors.min():.2g} to {factors.max():.2g}), and took log2(x + 1)."
     )
 
 
-def keep_listed(account: Account, gene_list: Collection[Any]) -> None:
-    table = account.table
+def keep_listed(state: State, gene_list: Collection[Any]) -> None:
+    table = state.table
     listed, notes = listed_genes(gene_list, table)
     for note in notes:
-        account.history.say(note)
+        state.history.say(note)
     dropped = {"genes not in the list": table.genes[~listed].tolist()}
-    account.apply(table.with_genes(listed), dropped)
+    state.apply(table.with_genes(listed), dropped)
 
 
-def take_logarithms(account: Account) -> None:
-    table = account.table
+def take_logarithms(state: State) -> None:
+    table = state.table
     _refuse_negative(table)
-    announce(logged_twice(account.given), stacklevel=3)
+    announce(logged_twice(state.given), stacklevel=3)
     factor = 1.0
-    if lie_far_below_one(account.given.values):
-        factor = _factor_to_reach_one(account.given)
+    if lie_far_below_one(state.given.values):
+        factor = _factor_to_reach_one(state.given)
         announce([scaled_up(factor)], stacklevel=3)
-        account.record("multiply", factor=factor)
+        state.record("multiply", factor=factor)
     logarithms = map_values(table.values, lambda values, _: np.log2(factor * values + 1))
-    account.table = replace(table, values=logarithms)
-    account.record("log2")
+    state.table = replace(table, values=logarithms)
+    state.record("log2")
 
 
 def _refuse_negative(table: Table) -> None:
     negative = column_sums(table.values, lambda values, _: values < 0) > 0
     if not negative.any():
         return
-    remedy = "Such data are usually on a log scale already, so leave out log2=True."
+    log2 = Arguments(log2=True)
+    remedy = Remedy("Such data are usually on a log scale already, so leave out", log2 + ".")
     if raw_scale(table.values):
-        remedy = "Leave out log2=True, and use their ranks: normal_scores=True."
-    raise ValueError(
-        f"log2=True needs values of 0 or more, and {first_few(table.genes[negative], 3)} have "
-        f"negative ones. {remedy}"
-    )
+        ranks = Arguments(normal_scores=True)
+        remedy = Remedy("Leave out", log2 + ", and use their ranks:", ranks + ".")
+    genes = first_few(table.genes[negative], 3)
+    fault = Message(log2, f"needs values of 0 or more, and {genes} have negative ones.")
+    raise ValueError(Message(fault, remedy))
 
 
 def _factor_to_reach_one(table: Table) -> float:
     """Find the power of ten that lifts all but a hundredth of the positive values to 1 or more.
 
-    Zeros then land just under those. Without zeros the 1 has no job, and is made negligible.
+    Zeros then lie just below those. Without zeros the added 1 is not needed, so a larger factor
+    makes it negligible.
     """
     values = some_values(table.values)
     low = np.quantile(values[values > 0], 0.01)
@@ -128,60 +132,59 @@ def _n_present(table: Table) -> int:
     return len(table.samples) * len(table.genes) - int(n_missing)
 
 
-def close_gaps(account: Account, how: str) -> None:
-    table = account.table
-    account.apply(*resolve_missing(table, how))
+def handle_missing(state: State, how: str) -> None:
+    table = state.table
+    state.apply(*resolve_missing(table, how))
     if how != "median" or not has_missing(table):
         return
     gaps = np.isnan(table.dense().values)
     gaps = gaps[np.ix_(~gaps.all(axis=1), ~gaps.all(axis=0))]  # the empty ones were dropped
     n_filled = int(gaps.sum())
-    account.record("fill gaps", n_filled=n_filled)
+    state.record("fill gaps", n_filled=n_filled)
     if n_filled:
         n_genes = int(np.count_nonzero(gaps.any(axis=0)))
-        account.history.say(
-            f"Filled in {counted(n_filled, 'missing value')} ({100 * gaps.mean():.3g}% of all) in "
+        state.history.say(
+            f"Imputed {counted(n_filled, 'missing value')} ({100 * gaps.mean():.3g}% of all) in "
             f"{counted(n_genes, 'gene')}, each with its gene's median."
         )
 
 
-def select(account: Account, *, top: int | None, min_detected: int | str) -> None:
-    if len(account.table.samples) < MIN_SAMPLES:
-        return  # every gene would be constant, which is not the fault to report
+def select(state: State, *, top: int | None, min_detected: int | str) -> None:
+    if len(state.table.samples) < MIN_SAMPLES:
+        return  # every gene would be constant, which would hide the real fault
     settings: dict[str, Any] = {"top": top, "min_detected": min_detected}
-    if top is not None and account.from_counts:
+    if top is not None and state.from_counts:
         settings["trend"] = True
-    selector = GeneFilter(**settings).set_output(transform="default")
-    with unchecked():
-        table = selector.fit_transform(account.table)
-    account.apply(table, selector.dropped_)
-    account.record("GeneFilter", **settings)
-    if "less variable genes" not in selector.dropped_:
+    refuse_infinite(state.table)
+    choice = choose_genes(state.table, **settings)
+    state.apply(state.table.with_genes(choice.kept), choice.dropped)
+    state.record("GeneFilter", **settings)
+    if LESS_VARIABLE not in choice.dropped:
         return
-    if account.from_counts:
-        account.history.say("Each gene's variance was compared with that of genes at its level.")
+    if state.from_counts:
+        state.history.say("Each gene's variance was compared with that of genes at its level.")
     else:
-        _check_choice(account.given)
+        _check_choice(state.given)
 
 
 def _check_choice(given: Table) -> None:
-    """Look at the values as they came: filled gaps and dropped samples blur equal variances."""
+    """Check the original values, as imputing and dropping samples make equal variances differ."""
     columns = describe_columns(given.values)
     variances = columns.variance[~columns.constant]
-    announce(random_choice(variances, len(given.samples)), stacklevel=4)
+    announce(equal_variances(variances, len(given.samples)), stacklevel=4)
 
 
-def merge_replicates(account: Account, groups: np.ndarray | None) -> None:
-    account.apply(*merge_samples(account.table, groups))
-    account.record("merge replicates")
+def merge_replicates(state: State, groups: np.ndarray | None) -> None:
+    state.apply(*merge_samples(state.table, groups))
+    state.record("merge replicates")
 
 
-def check_size(account: Account) -> None:
-    n_samples, n_genes = account.table.values.shape
+def check_size(state: State) -> None:
+    n_samples, n_genes = state.table.values.shape
     if n_samples >= MIN_SAMPLES and n_genes >= 2:
         return
     losses = ""
-    for reason, names in account.history.dropped.items():
+    for reason, names in state.history.dropped.items():
         losses += f", after dropping {len(names):,} {reason}"
     raise ValueError(
         f"A network needs {MIN_SAMPLES} samples and 2 genes, and there are "
@@ -190,18 +193,18 @@ def check_size(account: Account) -> None:
     )
 
 
-def check_depth(account: Account, raw: Table) -> None:
-    """Catch logarithms of raw counts where the fit's check cannot, as among a few genes."""
-    announce(unnormalised(raw, account.table), stacklevel=3)
+def check_depth(state: State, raw: Table) -> None:
+    """Detect logarithms of raw counts where the fit's check cannot, as among a few genes."""
+    announce(unnormalised(raw, state.table), stacklevel=3)
 
 
-def check_depth_left(account: Account) -> None:
-    """Catch counts that are too low for size factors to level."""
-    depths = np.array([account.depths[name] for name in account.table.samples.tolist()])
-    announce(depth_left(account.table.values, depths), stacklevel=3)
+def check_residual_depth(state: State) -> None:
+    """Detect counts that are too low for size factors to correct."""
+    depths = np.array([state.depths[name] for name in state.table.samples.tolist()])
+    announce(residual_depth(state.table.values, depths), stacklevel=3)
 
 
-def take_normal_scores(account: Account) -> None:
-    account.table = NormalScores().set_output(transform="default").fit_transform(account.table)
-    account.record("NormalScores")
-    account.history.say("Replaced each gene's values by the normal scores of their ranks.")
+def take_normal_scores(state: State) -> None:
+    state.table = NormalScores().set_output(transform="default").fit_transform(state.table)
+    state.record("NormalScores")
+    state.history.say("Replaced each gene's values by the normal scores of their ranks.")

@@ -1,29 +1,27 @@
-"""What the transformers share: names go in, and names come out."""
+"""The base class of the transformers, which keeps the names of samples and genes."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from sklearn import get_config
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._extras import require
-from .._input.loading import in_memory, is_dask
-from .._input.output import output_kind, with_obs_names
-from .._input.table import Table, aliases_of, anndata_matrix, as_names, is_anndata
-from .._input.validation import check_columns, column_labels, gene_names, sample_names
+from .._input.containers import as_table, refuse_infinite
+from .._input.table import (
+    Table,
+    as_names,
+    is_anndata,
+    is_dask,
+    load,
+)
+from .._input.validation import check_columns, column_labels
 from .._messages import first_few
-from ._anndata import anndata_like
-
-#: For scikit-learn's validation: missing values are let through, and sparse ones stay sparse.
-_ACCEPTED: dict[str, Any] = {
-    "accept_sparse": ("csr", "csc"),
-    "dtype": "numeric",
-    "ensure_all_finite": "allow-nan",
-}
+from ._containers import anndata_like
 
 
 class GeneTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -34,37 +32,24 @@ class GeneTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if not reset:
             check_is_fitted(self)
 
-        labelled = True
-        if isinstance(X, Table):  # the command's, whose names may be repeated as yet
-            values = validate_data(self, X.values, reset=reset, **_ACCEPTED)
-            table = replace(X, values=values)
-        elif is_anndata(X):
-            table = self._read_anndata(X, reset=reset)
+        if isinstance(X, Table):  # from `prepare_expression`; names may still be repeated
+            table = X
+            header = X.values
         else:
-            table = self._read_matrix(in_memory(X), reset=reset)
-            labelled = column_labels(X) is not None
+            X = load(X)
+            header = _header_of(X)
+            check_columns(header, column_labels(header), only_names=True)
+            table = as_table(X)
+        validate_data(self, header, reset=reset, skip_check_array=True)
+        check_array(table.values, accept_sparse=True, ensure_all_finite=False)  # refuses size 0
+        refuse_infinite(table)
 
+        labelled = isinstance(X, Table) or column_labels(header) is not None
         if reset:
             self._labels_ = table.genes if labelled else None
         elif labelled:
             self._check_same_genes(table.genes)
-
-        if sparse.issparse(table.values) and not table.values.has_canonical_format:
-            table = replace(table, values=table.values.tocoo().tocsr())  # sums repeated entries
         return table
-
-    def _read_anndata(self, X: Any, *, reset: bool) -> Table:
-        header = require("pandas", "io").DataFrame(columns=X.var_names)
-        check_columns(header, header.columns.to_numpy(), only_names=True)
-        validate_data(self, header, reset=reset, skip_check_array=True)
-        values = check_array(anndata_matrix(X), **_ACCEPTED)
-        return Table(values, as_names(X.obs_names), as_names(X.var_names), aliases_of(X))
-
-    def _read_matrix(self, X: Any, *, reset: bool) -> Table:
-        check_columns(X, column_labels(X))
-        values = validate_data(self, X, reset=reset, **_ACCEPTED)
-        n_samples, n_genes = values.shape
-        return Table(values, sample_names(X, n_samples), gene_names(X, n_genes))
 
     def _check_same_genes(self, genes: np.ndarray) -> None:
         if self._labels_ is not None and not np.array_equal(genes, self._labels_):
@@ -84,7 +69,7 @@ class GeneTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             index = list(table.samples) if is_dask(X) else X.index
             columns = X.columns[X.columns.isin(table.genes)]
             return pd.DataFrame(table.dense().values, index=index, columns=columns)
-        if type(X).__module__.startswith("polars") and output_kind(self) == "default":
+        if type(X).__module__.startswith("polars") and _output_kind(self) == "default":
             return type(X)(table.values, schema=list(table.genes), orient="row")
         return table.values
 
@@ -92,9 +77,12 @@ class GeneTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if isinstance(self, SelectorMixin) and len(table.genes) == X.shape[1]:
             # These are still the input's own values, and scanpy changes an X in place.
             table = replace(table, values=table.values.copy())
-        if output_kind(self) == "default":
+        if _output_kind(self) == "default":
             return anndata_like(X, table)
-        return with_obs_names(table.dense().values, X, self)
+        values = table.dense().values
+        if _output_kind(self) == "pandas":  # scikit-learn names the columns, but not the rows
+            return require("pandas", "tables").DataFrame(values, index=X.obs_names.copy())
+        return values
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of the genes that `transform` returns.
@@ -118,3 +106,16 @@ class GeneTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         tags.input_tags.sparse = True
         tags.input_tags.allow_nan = True
         return tags
+
+
+def _header_of(X: Any) -> Any:
+    """Return what shows scikit-learn the number and the names of the genes."""
+    if is_anndata(X):
+        return require("pandas", "io").DataFrame(columns=X.var_names)
+    return X
+
+
+def _output_kind(transformer: BaseEstimator) -> str:
+    """Return "default", "pandas" or "polars": the transformer's setting, or the global one."""
+    own_settings = getattr(transformer, "_sklearn_output_config", {})
+    return own_settings.get("transform", get_config()["transform_output"])

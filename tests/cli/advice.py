@@ -1,4 +1,4 @@
-"""Run the command as a user would: look at what it says, and paste the flags that it offers."""
+"""Run the command as a user would: look at what it says, and paste the flags that it advises."""
 
 import re
 import shlex
@@ -10,7 +10,7 @@ from tests.samples import PLANTED
 _WORD = r"""(?:'[^']*'|"[^"]*"|[^\s'",;():])+"""
 _SWITCHES = "counts|log2|zeros-missing|merge-replicates|normal-scores|overwrite|no-[a-z]+"
 _FLAG = rf"--(?:(?:{_SWITCHES})|[a-z-]+[ =]{_WORD})"
-_OFFER = re.compile(rf"(?<![\w-]){_FLAG}(?: {_FLAG})*")
+_FLAGS = re.compile(rf"(?<![\w-]){_FLAG}(?: {_FLAG})*")
 
 
 def complaints(printed):
@@ -18,16 +18,16 @@ def complaints(printed):
     return re.findall(r"(?m)^shrinknet: (?:warning|error): (.*(?:\n  .*)*)", printed)
 
 
-def offers(message):
+def advised_flags(message):
     """List each run of flags in a message."""
-    return [offer.rstrip(".") for offer in _OFFER.findall(message)]
+    return [flags.rstrip(".") for flags in _FLAGS.findall(message)]
 
 
 def followed(command, message, choice=0):
     """Return the command as the message would have it."""
     unwanted = re.findall(r"(?:instead of|[Ll]eave out) (--\S+?)[.,;]?(?:\s|$)", message)
     unwanted += re.findall(r"(--\S+) \S+ does not apply", message)
-    wanted = [offer for offer in offers(message) if offer.split()[0] not in unwanted]
+    wanted = [flags for flags in advised_flags(message) if flags.split()[0] not in unwanted]
     for flag in unwanted:
         command = re.sub(rf" {flag}(?: (?!--)\S+)?", "", command)
     added = wanted[choice] if wanted else ""

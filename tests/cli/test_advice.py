@@ -1,21 +1,20 @@
-"""A message offers only flags that the running command has, and pasting them mends the fault."""
+"""A message advises only flags that the running command has, and pasting them mends the fault."""
 
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from sklearn_shrinknet._cli.advice import Advice
-from sklearn_shrinknet._cli.arguments import parse_arguments
 from tests.cli.advice import assert_planted_lead, complaints, edges_in, followed
 from tests.samples import PLANTED, counts, planted
 
 X = planted(40, 30)
 LINEAR = 2**X
 DEEP = LINEAR.mul(np.geomspace(0.3, 3, 40), axis=0).round()
-SHARES = (2 ** (planted(40, 100) + np.linspace(0, 9, 100))).apply(lambda x: x / x.sum(), axis=1)
+PROPORTIONS = (2 ** (planted(40, 100) + np.linspace(0, 9, 100))).apply(
+    lambda x: x / x.sum(), axis=1
+)
 GAPPED = X.assign(GNA20=X.GNA20.mask(X.index == "S03"))
 HOLES = (np.random.default_rng(0).random(X.shape) < 0.08) & (X.columns > "GNA10")
 FIT = "fit data.csv --genes columns --splits 0 --out out --overwrite"
@@ -32,11 +31,11 @@ FAULTS = {
     "Negative values in data": (X - 8, "--counts"),
     "needs values of 0 or more": (X - 8, "--log2"),
     "Negative values have no logarithm": (LINEAR * 10 - 500, ""),
-    "look like shares": (SHARES, ""),
-    "they are shares or the like": (SHARES, "--counts"),
+    "look like proportions": (PROPORTIONS, ""),
+    "they are proportions or similar": (PROPORTIONS, "--counts"),
     "All the counts are zero": (DEEP.mul(X.index != "S09", axis=0), "--counts"),
     "1 missing value": (GAPPED, ""),
-    "leaves too little": (
+    "leaves too few": (
         X.mask(np.outer(X.index == "S03", X.columns > "GNA01")),
         "--missing drop-genes",
     ),
@@ -51,8 +50,8 @@ FAULTS = {
     ),
     "of all the variation": (X.add(np.outer(X.index == "S09", 12 * np.cos(np.arange(30)))), ""),
     "Drop them with": (X.assign(GNA20=9.0 * (X.index == "S09")), ""),
-    "Tame such values": (X.assign(GNA20=X.GNA20 / 5 + 9.0 * (X.index == "S09")), ""),
-    "Drop the rare ones": (
+    "To limit their influence": (X.assign(GNA20=X.GNA20 / 5 + 9.0 * (X.index == "S09")), ""),
+    "Drop the rarely detected": (
         X.assign(GNA20=X.GNA20 / 5 + 9.0 * (X.index == "S09"), GNA21=9.0 * (X.index == "S19")),
         "",
     ),
@@ -128,31 +127,8 @@ def test_any_name_can_be_pasted(name, shrinknet):
     assert pd.read_json("out/run.json", typ="series")["dropped"] == {"samples as asked": [name]}
 
 
-COMPARE = "compare x.csv --groups g.csv --by group --out out"
-
-
-@pytest.mark.parametrize(
-    ("command", "message", "expected"),
-    [
-        (FIT, 'Few. Use ShrinkNetGraph(selection="fdr").', "Few. Use --selection fdr."),
-        (COMPARE, 'Few. Use ShrinkNetGraph(selection="fdr").', "Few."),
-        (COMPARE, "Few. Use --selection fdr. Or get more.", "Few. Or get more."),
-        (f"{FIT} --method genenet", "Few. Use --selection fdr.", "Few."),
-        ("demo", "Raw. Use prepare_expression(X, counts=True).", "Raw."),
-        (f"{FIT} --counts", "Deep. Use prepare_expression(X, counts=True).", "Deep."),
-        (FIT, "Odd. Say keep=['a', 'b c'].", "Odd. Say --keep a --keep 'b c'."),
-        (FIT, "Odd. Say keep=''.", "Odd."),
-        (FIT, "Odd. Say decimal='.'.", "Odd. Say --decimal '.'."),
-        (FIT, "Twins. Use --merge-replicates (in Python, f(X)).", "Twins. Use --merge-replicates."),
-        (FIT, "The gene 'top=3' is odd. In Python, drop it.", "The gene 'top=3' is odd."),
-    ],
-)
-def test_advice_is_put_in_the_flags_of_the_running_command(command, message, expected):
-    assert Advice(parse_arguments(shlex.split(command))).reword(message) == expected
-
-
-def test_filled_gaps_are_counted_on_the_screen_and_in_the_report(shrinknet):
+def test_imputed_values_are_counted_on_the_screen_and_in_the_report(shrinknet):
     GAPPED.assign(GNA21=X.GNA21.mask(X.index < "S03"), GNA22=np.nan).to_csv("data.csv")
-    note = "Filled in 3 missing values (0.259% of all) in 2 genes"
+    note = "Imputed 3 missing values (0.259% of all) in 2 genes"
     assert note in shrinknet(f"{FIT} --missing median")
     assert note in Path("out/report.html").read_text(encoding="utf-8")

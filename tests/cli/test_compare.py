@@ -61,7 +61,7 @@ def test_gaps_are_named_with_their_genes(compare):
     gaps = np.random.default_rng(0).random((300, 10)) < np.repeat([0.35, 0.05], 150)[:, None]
     X.iloc[:, :10] = X.iloc[:, :10].mask(gaps)
     printed, results = compare(X, np.repeat(["a", "b"], 150), "--missing median")
-    assert "The groups differ in their gaps. In 10 genes" in printed
+    assert "The groups differ in their missing values. In 10 genes" in printed
     assert "far from its group" not in printed
     assert set(results.genes["gene"][results.genes["caution"] == "gaps"]) == set(X.columns[:10])
 

@@ -129,7 +129,7 @@ def test_covariates_and_a_prior(shrinknet):
         (TWICE, FIT, 1, "repeated: 'g4'"),
         (X - 8, f"{FIT} --log2", 1, "negative"),
         (X[:2], FIT, 1, "2 samples"),
-        (X, f"{FIT} --gene-list other.csv", 1, "No name in the gene list"),
+        (X, f"{FIT} --gene-list other.csv", 1, "None of the listed genes"),
         (X, f"{FIT} --covariates other.csv", 1, "no line for 47 samples: 's1'"),
         (X, f"{FIT} --prior other.csv", 1, "No pair"),
         (X, f"{FIT} --layer raw", 1, "--layer raw does not apply"),

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import shlex
 import warnings
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 from sklearn_shrinknet._cli.advice import Advice
 from sklearn_shrinknet._cli.arguments import parse_arguments
+from sklearn_shrinknet._diagnostics.sample_size import too_dense, too_few_samples
 from sklearn_shrinknet._messages import (
     Arguments,
     Call,
@@ -18,13 +20,24 @@ from sklearn_shrinknet._messages import (
     Wording,
     message_of,
 )
+from sklearn_shrinknet.preprocessing import check_expression
+from tests.cli.advice import advised_flags
+from tests.samples import planted
 
 COUNTS = Remedy("Use", Call("prepare_expression", "X", counts=True) + ".")
 MESSAGE = Message("Fault.", COUNTS, Wording(python="Or use a pipeline."))
 
 
-def shown(message, flags=""):
-    options = parse_arguments(f"fit data.csv --out results {flags}".split())
+COMMANDS = {
+    "fit": "fit x.csv --out out",
+    "compare": "compare x.csv --groups g.csv --by group --out out",
+    "replicate": "replicate network x.csv --out out",
+    "demo": "demo",
+}
+
+
+def shown(message, flags="", command="fit"):
+    options = parse_arguments(f"{COMMANDS[command]} {flags}".split())
     return Advice(options).reword(message)
 
 
@@ -41,6 +54,7 @@ def shown(message, flags=""):
         (Arguments(subjects=...), "subjects=...", "--subjects COLUMN"),
         (Arguments(standardize=False), "standardize=False", "--no-standardize"),
         (Call("EdgeReliability", n_splits=3), "EdgeReliability(n_splits=3)", "--splits 3"),
+        (Arguments(decimal="."), "decimal='.'", "--decimal '.'"),
         (Parameter("max_iter"), "max_iter", "--max-iter"),
         (Wording(python="X[1:]", command=Arguments(exclude="a")), "X[1:]", "--exclude a"),
     ],
@@ -51,9 +65,21 @@ def test_each_part_in_python_and_in_the_command(part, python, command):
     assert shown(message) == f"Fault. Use {command}."
 
 
-def test_a_remedy_that_the_command_lacks_is_left_out():
-    message = Message("Fault.", Remedy("Raise", Parameter("max_iter") + "."), "More.")
-    assert shown(message, "--method glasso") == "Fault. More."
+@pytest.mark.parametrize(
+    ("part", "flags", "command"),
+    [
+        (Parameter("max_iter"), "--method glasso", "fit"),
+        (Call("ShrinkNetGraph", selection="fdr"), "--method genenet", "fit"),
+        (Call("ShrinkNetGraph", selection="fdr"), "", "compare"),
+        (Arguments(subjects=...), "", "replicate"),
+        (Arguments(counts=True), "", "demo"),
+        (Arguments(keep=""), "", "fit"),
+        (Arguments(standardize=True), "", "fit"),
+    ],
+)
+def test_a_remedy_that_the_command_lacks_is_left_out(part, flags, command):
+    message = Message("Fault.", Remedy("Use", part + "."), "More.")
+    assert shown(message, flags, command) == "Fault. More."
 
 
 def test_only_the_innermost_remedy_is_left_out():
@@ -90,3 +116,19 @@ def test_remedies_travel_in_warnings():
     with pytest.warns(UserWarning, match="counts=True") as caught:
         warnings.warn(MESSAGE, stacklevel=1)
     assert shown(message_of(caught[0].message)) == "Fault. Use --counts."
+
+
+@pytest.mark.parametrize("command", ["fit", "compare", "replicate"])
+def test_each_command_accepts_the_flags_that_findings_advise(command):
+    X = planted(40, 30).to_numpy()
+    findings = [
+        *check_expression(np.vstack([X, X + 0.001])),
+        *too_few_samples(6, 100),
+        *too_few_samples(20, 100),
+        *too_dense(40, np.full(30, 20), np.arange(30)),
+    ]
+    assert {f.kind for f in findings} == {"repeated_samples", "few_samples", "dense_graph"}
+    advised = advised_flags(" ".join(shown(f.message, command=command) for f in findings))
+    assert "--merge-replicates" in advised
+    for flags in advised:
+        parse_arguments(shlex.split(f"{COMMANDS[command]} {flags}"))

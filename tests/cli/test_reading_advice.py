@@ -1,4 +1,4 @@
-"""Pasting the flags that a message about a file offers gives the file's matrix."""
+"""Pasting the flags that a message about a file advises gives the file's matrix."""
 
 import shlex
 from pathlib import Path
@@ -81,7 +81,7 @@ THOUSANDS = X.map("{:,.0f}".format).T.to_csv(sep="\t")
 SHEET_FLAGS = f"{ROWS} --covariates sheet.csv"
 
 #: By a phrase of the message: what writes the file, the flags that bring the message up, and
-#: which of its offers is right.
+#: which of its remedies is right.
 CASES = {
     "in rows or in columns": (by_gene(), "", 0),
     "may be transposed": (text(X.T.rename_axis("gene").to_csv()), "--genes columns", -1),

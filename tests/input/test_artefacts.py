@@ -97,7 +97,7 @@ def test_repeats_are_averaged_in_python_as_the_message_says():
 
 
 def test_a_dense_result():
-    with pytest.warns(ArtefactWarning, match='edges on average.*selection="fdr"'):
+    with pytest.warns(ArtefactWarning, match="edges on average.*selection='fdr'"):
         ShrinkNetGraph(null_proportion=0.001).fit(chain(30, 30))
 
 

@@ -52,7 +52,7 @@ def kinds(X):
 def test_dependence_is_found(X):
     (finding,) = check_expression(X)
     assert finding.kind in ("dependent_samples", "repeated_samples")
-    assert "--subjects" in finding.message
+    assert "subjects=" in finding.message
 
 
 def test_the_example_is_a_pair_of_one_subject():

@@ -164,7 +164,7 @@ def test_the_command(folder, shrinknet, tmp_path, monkeypatch):
     assert "Choose another" in shrinknet(into_itself, 1)
     SECOND.add_prefix("x").to_csv("other.csv")
     renamed = f"replicate {folder} other.csv --genes columns --out no"
-    assert "No gene of the network" in shrinknet(renamed, 1)
+    assert "None of the listed genes" in shrinknet(renamed, 1)
     assert not Path("no").exists()
 
 

@@ -1,4 +1,7 @@
-"""Find the samples that repeat each other. The thresholds are listed in docs/method.md."""
+"""Find duplicate samples: those with nearly the same values.
+
+The thresholds are listed in docs/method.md.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -7,20 +10,20 @@ from scipy.sparse.csgraph import connected_components
 
 from .blocks import one_blas_thread
 
-#: The correlation of twins: the first of these at which a sample has few.
+#: Duplicates correlate above the first of these limits at which a typical sample has only a few.
 _LIMITS = (0.9, 0.98, 0.998)
-_MOST_REPEATS = 8
-#: Noisy repeats are taken from this correlation on, if many samples have them, if enough genes
-#: show it, and if no other sample comes half as close.
+_MOST_DUPLICATES = 8
+#: Noisy duplicates are accepted from this correlation on, if this share of the samples has them,
+#: if there are this many genes, and if no other sample correlates half as strongly.
 _LOOSE_LIMIT = 0.7
 _LOOSE_SHARE = 0.25
 _LOOSE_GENES = 50
-#: Past so many samples, comparing all pairs would cost more than the fit.
+#: Above this number of samples, comparing all pairs would cost more than the fit.
 _MOST_COMPARED = 2000
 _EQUAL = 1e-9
 
 
-def twin_groups(standardised: np.ndarray) -> np.ndarray:
+def duplicate_groups(standardised: np.ndarray) -> np.ndarray:
     """Number the samples so that those with nearly the same values share a number."""
     n, p = standardised.shape
     if p < 5 or n < 6:
@@ -45,32 +48,32 @@ def _close_rows(values: np.ndarray) -> np.ndarray:
     if are_rare and correlation.max() <= min(_LIMITS):
         return np.empty((0, 2), dtype=np.intp)
     correlation = correlation + correlation.T
-    if values.shape[1] >= _LOOSE_GENES and _has_noisy_repeats(correlation):
+    if values.shape[1] >= _LOOSE_GENES and _has_noisy_duplicates(correlation):
         nearest = correlation.max(axis=1)
         typical = np.median(nearest[nearest > _LOOSE_LIMIT])
         return np.argwhere(correlation > 2 / 3 * typical)
-    # Where a few factors explain everything, a sample is close to many: those are no repeats.
+    # Where a few factors explain everything, a sample is close to many that are not duplicates.
     for limit in _LIMITS:
         if _are_few(correlation > limit):
             break
     return np.column_stack(np.divmod(np.flatnonzero(correlation > limit), len(values)))
 
 
-def _has_noisy_repeats(correlation: np.ndarray) -> bool:
+def _has_noisy_duplicates(correlation: np.ndarray) -> bool:
     close = correlation > _LOOSE_LIMIT
-    repeated = close.any(axis=1)
-    if repeated.mean() < _LOOSE_SHARE or not _are_few(close):
+    duplicated = close.any(axis=1)
+    if duplicated.mean() < _LOOSE_SHARE or not _are_few(close):
         return False
-    nearest = correlation[repeated].max(axis=1)
-    next_nearest = np.where(close, 0, correlation)[repeated].max(axis=1)
+    nearest = correlation[duplicated].max(axis=1)
+    next_nearest = np.where(close, 0, correlation)[duplicated].max(axis=1)
     return bool(np.mean(next_nearest < nearest / 2) >= 0.9)
 
 
 def _are_few(close: np.ndarray) -> bool:
-    twins = np.count_nonzero(close, axis=1)
-    if not twins.any():
+    n_close = np.count_nonzero(close, axis=1)
+    if not n_close.any():
         return True
-    return bool(np.median(twins[twins > 0]) <= min(_MOST_REPEATS, len(close) / 5))
+    return bool(np.median(n_close[n_close > 0]) <= min(_MOST_DUPLICATES, len(close) / 5))
 
 
 def _identical_rows(values: np.ndarray) -> np.ndarray:

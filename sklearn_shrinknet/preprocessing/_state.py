@@ -1,4 +1,4 @@
-"""A table on its way to a fit, with an account of all that is done to it."""
+"""The state of `prepare_expression`: the current table, and a record of the steps so far."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +8,7 @@ from .._input.table import Table
 
 
 @dataclass
-class Account:
+class State:
     table: Table
     history: History
     #: The table before any step. Its scale is judged on all its genes, whichever are chosen.
@@ -22,7 +22,7 @@ class Account:
         self.given = self.table
 
     def apply(self, table: Table, dropped: dict[str, list[Any]]) -> None:
-        """Go on with ``table``, which has lost these names for these reasons."""
+        """Continue with ``table``, and record the names that were dropped for each reason."""
         self.table = table
         self.history.drop(dropped)
 

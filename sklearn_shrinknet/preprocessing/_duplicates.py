@@ -1,4 +1,4 @@
-"""Merge the genes that share a name, and the samples that repeat each other."""
+"""Merge the genes that share a name, and the samples that are technical replicates."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from .._core.columns import describe_columns
-from .._core.twins import twin_groups
+from .._core.duplicate_samples import duplicate_groups
 from .._input.table import Table
-from .._messages import first_few
+from .._messages import Arguments, Message, Remedy, first_few
 
 
 def merge_genes(table: Table, how: str) -> tuple[Table, dict[str, list[str]]]:
@@ -19,10 +19,7 @@ def merge_genes(table: Table, how: str) -> tuple[Table, dict[str, list[str]]]:
     if kept.all():
         return table, {}
     if how == "error":
-        raise ValueError(
-            f"Some gene names are repeated: {first_few(dict.fromkeys(table.genes[~kept]))}. Use "
-            f"--duplicates mean or --duplicates most-variable{_other_names(table)}."
-        )
+        raise ValueError(_repeated_names(table, table.genes[~kept]))
     if how == "mean":
         merged = replace(table.with_genes(kept), values=_means(table.values, groups))
         return merged, {"repeats of genes, averaged in": table.genes[~kept].tolist()}
@@ -31,11 +28,17 @@ def merge_genes(table: Table, how: str) -> tuple[Table, dict[str, list[str]]]:
     return table.with_genes(kept), {"less variable repeats of genes": table.genes[~kept].tolist()}
 
 
-def _other_names(table: Table) -> str:
-    for header, names in table.aliases.items():
-        if len(set(names)) == len(names):
-            return f", or name the genes by another column: names={header!r}"
-    return ""
+def _repeated_names(table: Table, names: np.ndarray) -> Message:
+    merging = Message(Arguments(duplicates="mean"), "or", Arguments(duplicates="most-variable"))
+    renaming = ""
+    for header, aliases in table.aliases.items():
+        if len(set(aliases)) == len(aliases):
+            renaming = Remedy(", or name the genes by another column:", Arguments(names=header))
+            break
+    return Message(
+        f"Some gene names are repeated: {first_few(dict.fromkeys(names))}.",
+        Remedy("Use", merging + renaming + "."),
+    )
 
 
 def merge_samples(
@@ -48,12 +51,12 @@ def merge_samples(
     if groups is None:
         groups = np.zeros(len(table.samples))
     replicates = _within(groups, table.samples)
-    while True:  # averages can be twins in their turn
+    while True:  # the averages can themselves be duplicates
         means = _means(table.values.T, replicates).T
         spread = means.std(axis=0)
         varying = spread > 0
         standardised = (means - means.mean(axis=0))[:, varying] / spread[varying]
-        joined = _within(groups, twin_groups(standardised)[replicates])
+        joined = _within(groups, duplicate_groups(standardised)[replicates])
         if joined.max() == replicates.max():
             break
         replicates = joined

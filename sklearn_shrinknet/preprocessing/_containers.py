@@ -1,12 +1,55 @@
-"""Put transformed values into an AnnData that has all the annotations of the one they came from."""
+"""Return transformed values in the user's kind of container, with all its annotations."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._extras import require
-from .._input.loading import in_memory, is_dask
-from .._input.table import Table
+from .._input.containers import anndata_with_names, names_of
+from .._input.table import Table, in_memory, is_anndata, is_dask
+
+#: The row numbers are kept in ``sample_info`` under this header, as names may be repeated.
+_ROW = "\0row"
+
+
+def with_row_numbers(table: Table) -> Table:
+    rows = np.arange(len(table.samples))
+    return replace(table, sample_info=table.sample_info | {_ROW: rows})
+
+
+def in_container_of(X: Any, table: Table) -> Any:
+    """Return ``table``, which was made from ``X``, as an AnnData or a data frame."""
+    rows = table.sample_info[_ROW]
+    columns = _columns_in(names_of(X), table)
+    if is_anndata(X):
+        return _prepared_anndata(X, table.values, rows, columns)
+    pd = require("pandas", "tables")
+    if not hasattr(X, "iloc"):
+        return pd.DataFrame(table.values, table.samples, table.genes, copy=False)
+    frame = pd.DataFrame(table.values, X.index[rows], X.columns[columns], copy=False)
+    frame.attrs = dict(X.attrs)
+    return frame
+
+
+def _columns_in(whole: Table, part: Table) -> np.ndarray:
+    """Find the genes of ``part``. Their other names tell apart those that share a name."""
+    column_of: dict[tuple[Any, ...], int] = {}
+    for column, names in enumerate(_all_names(whole)):
+        column_of.setdefault(names, column)
+    return np.array([column_of[names] for names in _all_names(part)])
+
+
+def _all_names(table: Table) -> list[tuple[Any, ...]]:
+    return list(zip(table.genes, *table.aliases.values(), strict=True))
+
+
+def _prepared_anndata(X: Any, values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> Any:
+    part = X[rows, columns]
+    prepared = anndata_with_names(values, part.obs, part.var)
+    prepared.uns = dict(X.uns)
+    prepared.obsm = dict(part.obsm)
+    return prepared
 
 
 def anndata_like(source: Any, table: Table) -> Any:
