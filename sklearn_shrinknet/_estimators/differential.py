@@ -24,10 +24,11 @@ from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, PROBABILITY, Range, check_parameter
 from .._input.table import as_names
 from .._progress import stage
-from .._warnings import warn_user
+from .._warnings import discard, warn_user
 from .base import BaseGraph, FitMode, fitting, report, take_features
 from .differential_details import Details, Subjects, links_of, recover_details, union_of
-from .differential_modules import pooled_modules
+from .gene_modules import GeneModules
+from .shrinknet import ShrinkNetGraph
 from .subsets import fit_graph, fit_subset, pass_on
 from .wrapping import Wrapper
 
@@ -42,10 +43,10 @@ class DifferentialGraph(Wrapper):
     Fitting each group and subtracting the graphs finds hundreds of "differences" between random
     halves of one cohort. This gives answers with known error rates instead: whether the networks
     differ at all, which modules are gained or lost, which genes are rewired, and which edges
-    changed. The first three add up changes that are too small for the last.
+    changed. The first three combine changes that are too small to detect in single edges.
 
     Every gene is standardised within each group, so a difference in its mean or variance alone is
-    no rewiring. If some samples come from one patient, as tumour and normal tissue often do, pass
+    not rewiring. If some samples come from one patient, as tumour and normal tissue often do, pass
     ``subjects`` to `fit`.
 
     Parameters
@@ -55,7 +56,8 @@ class DifferentialGraph(Wrapper):
     error_level : float in (0, 1), default=0.1
         The false discovery rate of the edges, that of the genes, and that of the modules.
     n_permutations : int, default=999
-        For the tests of the genes, of the modules and of the whole. They refit nothing.
+        For the tests of the genes, of the modules and of the network overall. No graph is
+        refitted for them.
     random_state : int, RandomState or None, default=0
         Seed of the permutations.
     n_jobs : int, default=None
@@ -191,7 +193,7 @@ class DifferentialGraph(Wrapper):
 
     @property
     def details_(self) -> Details:
-        """What lies behind the answers, for this package's own use; its fields may change."""
+        """Intermediate results, for this package's own use; its fields may change."""
         check_is_fitted(self)
         if not hasattr(self, "_details_"):  # a fit of 0.2.0
             self._details_ = recover_details(self)
@@ -265,11 +267,11 @@ class DifferentialGraph(Wrapper):
     def _test_by_permutation(
         self, grouped: Grouped, design: Design, pooled: BaseGraph, pooled_data: Dataset
     ) -> np.ndarray:
-        """Test the whole, the genes and the modules; return `Details.fits`."""
-        modules = pooled_modules(pooled, pooled_data)
+        """Test the network overall, its genes and its modules; return `Details.fits`."""
+        modules = _pooled_modules(pooled, pooled_data)
         stored = pooled.compact_
         assert stored.precision is not None
-        measured = choose_variables(
+        variables = choose_variables(
             grouped.pooled, stored.precision, stored.scores, modules, design
         )
 
@@ -277,7 +279,7 @@ class DifferentialGraph(Wrapper):
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
         with stage("permutations", pooled.verbose, "done", self.n_permutations) as advance:
             statistics = permutation_statistics(
-                measured, design, ranks, self.n_permutations, seed, self.n_jobs, advance
+                variables, design, ranks, self.n_permutations, seed, self.n_jobs, advance
             )
         found = p_values(statistics)
 
@@ -287,7 +289,7 @@ class DifferentialGraph(Wrapper):
         order = np.lexsort((self.gene_p_values_, self.gene_q_values_))
         rewired = order[self.gene_q_values_[order] <= self.error_level]
         self.rewired_genes_ = self.gene_names_[rewired]
-        fits, means = correlations(measured, averaging(design.labels[None], design.n_groups))
+        fits, means = correlations(variables, averaging(design.labels[None], design.n_groups))
         self.modules_ = self._module_table(
             modules, means[:, 0], found.modules, found.module_q_values()
         )
@@ -328,6 +330,27 @@ class DifferentialGraph(Wrapper):
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         return tags
+
+
+def _pooled_modules(pooled: BaseGraph, data: Dataset) -> list[np.ndarray]:
+    """Return each module's columns, from the graph that was fitted to the pooled ``data``.
+
+    Modules found in one group would be more strongly correlated there, by selection bias. But
+    pooling weakens a module that some group lacks, so the unassigned genes are searched again, at
+    a lower resolution.
+    """
+    found = GeneModules.from_graph(pooled)
+    members = list(found.members_)
+
+    left = np.flatnonzero(found.labels_ < 0)
+    if found.min_size <= len(left) < len(found.labels_):
+        graph = ShrinkNetGraph(store_precision=False, n_jobs=pooled.get_params().get("n_jobs"))
+        weaker = GeneModules(graph, resolution=found.resolution_ / 2)
+        mode = FitMode(check_data=False, edges_only=True, warn=discard)
+        weaker._fit_dataset(data.take_genes(left), mode)
+        members += weaker.members_
+    column_of = {name: gene for gene, name in enumerate(pooled.gene_names_.tolist())}
+    return [np.array([column_of[name] for name in names.tolist()]) for names in members]
 
 
 def _storing_precision(graph: BaseGraph) -> BaseGraph:

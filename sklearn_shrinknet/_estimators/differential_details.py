@@ -1,4 +1,4 @@
-"""What a comparison of groups keeps beyond its answers, so that a reader can check them."""
+"""The intermediate results that a comparison of groups stores, for the report and the plots."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -34,11 +34,11 @@ class Links(NamedTuple):
 class Details:
     subjects: Subjects | None  # None if none were given
     links: Links  # the rewired genes' edges in any graph, and all the changed ones
-    given: list[list[np.ndarray]]  # for both ends of each changed edge, the genes taken out of it
+    given: list[list[np.ndarray]]  # for both ends of each changed edge, the genes conditioned on
     #: (n_groups, n_genes): each gene's correlation with its prediction by its neighbours.
     #: None in a fit of 0.2.0, which tested neither this nor modules.
     fits: np.ndarray | None
-    technical: dict[str, list[Any]]  # the genes that each technical difference touches
+    technical: dict[str, list[Any]]  # the genes that each technical difference affects
 
 
 def union_of(graphs: list[BaseGraph]) -> sparse.csr_array:
@@ -61,7 +61,7 @@ def links_of(edges: EdgeResults, is_rewired: np.ndarray) -> Links:
 
 
 def recover_details(test: Any) -> Details:
-    """Work out what can be for a fit of 0.2.0, from the correlations that its graphs keep."""
+    """Rebuild the details of a fit of 0.2.0, as far as its graphs' stored correlations allow."""
     spectra = [graph.training_.spectrum for graph in test.graphs_]
     groups = [Group(spectrum.unit_profiles.T, spectrum.n_samples) for spectrum in spectra]
     union = union_of(test.graphs_)

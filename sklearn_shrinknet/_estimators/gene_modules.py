@@ -38,8 +38,8 @@ class GeneModules(TransformerMixin, Wrapper):
     """Find modules: groups of linked genes that rise and fall together.
 
     A graph estimator is fitted, and genes are grouped along its positive edges, for as long as
-    they are more alike than chance allows. Genes that follow no module stay outside.
-    `transform` sums up each module in one number per sample, its eigengene; `associate` relates
+    they are more similar than expected by chance. Genes that fit no module stay unassigned.
+    `transform` summarises each module in one number per sample, its eigengene; `associate` relates
     the modules to traits of the samples, and `enrichment` to known gene sets. The result does
     not depend on the order of the genes.
 
@@ -51,7 +51,7 @@ class GeneModules(TransformerMixin, Wrapper):
     resolution : float or "auto", default="auto"
         Larger gives more and smaller modules. ``"auto"`` grows with the number of genes, as
         (n_genes / 20) ** 0.4: 1.6 for 60 genes, 5.6 for 1,500 and 14 for 15,000. Below that
-        value, less likeness is asked of a module's genes. Above it, the modules are cut into
+        value, a module's genes may be less similar. Above it, the modules are cut into
         parts: four times the value gives twice as many.
     min_size : int, default=4
         The fewest genes of a module.
@@ -74,7 +74,7 @@ class GeneModules(TransformerMixin, Wrapper):
         modules.
     families_ : ndarray of shape (n_modules,)
         Each module's family: modules whose eigengenes correlate at 0.5 or more, on average.
-        Family 0 has the most genes, and a module without relatives is a family of its own.
+        Family 0 has the most genes, and a module that is unlike all others is a family of its own.
     graph_ : graph estimator
         The fitted network: of a pipeline, its last step.
     loadings_ : ndarray of shape (n_genes,)
@@ -84,8 +84,9 @@ class GeneModules(TransformerMixin, Wrapper):
     resolution_ : float
         The resolution that was used.
     min_likeness_ : float
-        The likeness with a module at which a gene joined it; more samples make it lower. It is
-        NaN in a fit of version 0.2.0, whose modules are Louvain communities.
+        The similarity (the correlation after regularised whitening) that a gene needed to join a
+        module; more samples make it lower. It is NaN in a fit of version 0.2.0, whose modules are
+        Louvain communities.
     n_features_in_ : int
         The number of genes.
     feature_names_in_ : ndarray of shape (n_genes,)
@@ -274,7 +275,7 @@ class GeneModules(TransformerMixin, Wrapper):
         if not self.n_modules_:
             warnings.warn(
                 "The network has no module, so there is no eigengene. More samples give more "
-                "edges; a lower min_size or resolution asks less of a module.",
+                "edges; a lower min_size or resolution admits smaller or weaker modules.",
                 stacklevel=3,
             )
         if covariates is None and getattr(self, "_gave_adjusted_", False):

@@ -1,6 +1,5 @@
 """The table of modules against traits."""
 
-import warnings
 from collections import defaultdict
 from typing import Any
 
@@ -12,6 +11,7 @@ from .._extras import require
 from .._input.subjects import read_subjects
 from .._input.traits import Trait, covariate_terms, in_order_of, read_traits
 from .._messages import counted, first_few
+from .._warnings import warn_user
 
 
 def trait_table(eigengenes: np.ndarray, X: Any, traits: Any, covariates: Any, subjects: Any) -> Any:
@@ -33,10 +33,8 @@ def trait_table(eigengenes: np.ndarray, X: Any, traits: Any, covariates: Any, su
     if not parts:
         raise ValueError(f"No trait can be tested: {_reasons(skipped) or 'there is no column'}.")
     if skipped:
-        warnings.warn(
-            f"Skipped {counted(len(skipped), 'column')} of the traits: {_reasons(skipped)}.",
-            stacklevel=3,
-        )
+        columns = counted(len(skipped), "column")
+        warn_user(UserWarning(f"Skipped {columns} of the traits: {_reasons(skipped)}."))
 
     table = require("pandas", "tables").concat(parts, ignore_index=True)
     table.insert(5, "q_value", q_values(table["p_value"].to_numpy()))

@@ -9,7 +9,16 @@ import numpy as np
 from .._core.differences.design import Design
 from .._core.differences.groups import Group, unit_columns
 from .._core.differences.scores import common_scores, pool
-from .._messages import counted, first_few
+from .._messages import (
+    Arguments,
+    Message,
+    Parameter,
+    Remedy,
+    Wording,
+    counted,
+    first_few,
+    message_of,
+)
 from .covariates import project_out, read_covariates
 from .labels import labels_per_sample
 from .subjects import read_subjects
@@ -21,7 +30,21 @@ MIN_GROUP_SIZE = 15
 #: A permutation test with fewer distinct partitions than this cannot give p ≤ 0.05.
 _FEWEST_SPLITS = 20
 
-_NO_COVARIATE = "Patients are no covariate: name them with --subjects, or subjects= in Python."
+_USE_SUBJECTS = Remedy(
+    "Do not adjust for patients as a covariate, but name them with", Arguments(subjects=...) + "."
+)
+_DROP_GENES = Remedy(
+    "Drop such genes from all the groups:",
+    Wording(
+        python="X.drop(columns=...).",
+        command=Message(
+            "give a",
+            Parameter("gene_list"),
+            "without them, or raise",
+            Parameter("min_detected") + ".",
+        ),
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -135,19 +158,19 @@ def _labels(y: Any, X: Any, n_samples: int) -> list[Any]:
 
 
 def _check_confounding(covariates: Any, X: Any, rows: list[np.ndarray], n_samples: int) -> None:
-    """Refuse covariates from which one could tell the groups, or some of them."""
+    """Refuse covariates that determine the groups, or some of them."""
     members = np.zeros((n_samples, len(rows)))
     for group, own in enumerate(rows):
         members[own, group] = 1
     basis = np.linalg.qr((members - members.mean(axis=0))[:, 1:])[0]
     unexplained = project_out(basis, covariates, X)[0]
     if np.linalg.svd(unexplained, compute_uv=False).min() < 1e-6:
-        raise ValueError(
-            "The covariates copy the groups: they tell which group a sample is in, so a "
-            "difference between the groups cannot be told from their effect. Leave out the "
-            "covariate that repeats the groups; if it is a batch, any difference may be that "
-            f"batch's. {_NO_COVARIATE}"
+        fault = (
+            "The covariates are confounded with the groups, so a difference between the groups "
+            "cannot be separated from their effect. Leave out the covariate that repeats the "
+            "groups. If it is a batch, any difference may be a batch effect."
         )
+        raise ValueError(Message(fault, _USE_SUBJECTS))
 
 
 def _within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> Group:
@@ -161,7 +184,8 @@ def _within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> Gr
         try:
             centred, adjustment = project_out(centred, covariates, None)
         except ValueError as error:
-            raise ValueError(f"In group {first_few([label])}: {error} {_NO_COVARIATE}") from None
+            place = f"In group {first_few([label])}:"
+            raise ValueError(Message(place, message_of(error), _USE_SUBJECTS)) from None
         size -= adjustment.rank
         flat |= np.abs(centred).max(axis=0) <= 1e-9 * scale
         fault = "constant or explained by the covariates"
@@ -173,9 +197,10 @@ def _within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> Gr
         )
     if flat.any():
         raise ValueError(
-            f"In group {first_few([label])}, {counted(int(flat.sum()), 'gene')} cannot have "
-            f"edges, being {fault}: {first_few(gene_names(X, len(flat))[flat])}. Drop such genes "
-            "from all the groups: give a --gene-list without them, or raise --min-detected; in "
-            "Python, X.drop(columns=...)."
+            Message(
+                f"In group {first_few([label])}, {counted(int(flat.sum()), 'gene')} cannot have "
+                f"edges, being {fault}: {first_few(gene_names(X, len(flat))[flat])}.",
+                _DROP_GENES,
+            )
         )
     return Group(centred, size)

@@ -1,7 +1,6 @@
 """Match a table of traits to the samples, and tell quantities from categories and identifiers."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._extras import require
-from .._messages import counted, first_few
+from .._messages import Message, Wording, counted, first_few
+from .._warnings import warn_user
 from .covariates import covariate_basis, is_missing, read_covariates, warn_of_spellings
 from .names import match_names
 from .table import spelt
@@ -106,22 +106,23 @@ def match_rows(table: Any, X: Any, n_samples: int, what: str) -> Any:
     samples = [spelt(sample) for sample in X.index]
     matches = match_names(samples, dict.fromkeys(labels))
     if not matches.found:
-        raise ValueError(
-            f"No sample of X is in the index of {what}: X has {first_few(X.index, 3)}, and {what} "
-            f"has {first_few(table.index, 3)}. Make the samples' names its index with set_index, "
-            "or pass X.to_numpy() if the order is already right."
+        fault = (
+            f"No sample of the data is in the index of {what}: the data have "
+            f"{first_few(X.index, 3)}, and {what} has {first_few(table.index, 3)}."
         )
+        remedy = (
+            "Make the samples' names its index with set_index, or pass X.to_numpy() if the order "
+            "is already right."
+        )
+        raise ValueError(Message(fault, Wording(python=remedy)))
     counts = Counter(labels)
     repeated = [label for label in matches.found.values() if counts[label] > 1]
     if repeated:
         raise ValueError(f"{what} has several rows for {first_few(repeated)}. Keep one of each.")
     absent = [sample for sample in samples if sample not in matches.found]
     if absent:
-        warnings.warn(
-            f"{what} has no row for {counted(len(absent), 'sample')}: {first_few(absent)}."
-            f"{matches.doubts()}",
-            stacklevel=4,
-        )
+        fault = f"{what} has no row for {counted(len(absent), 'sample')}: {first_few(absent)}."
+        warn_user(UserWarning(fault + matches.doubts()))
     row_of = {label: row for row, label in enumerate(labels)}
     rows = [row_of.get(matches.found.get(sample, ""), -1) for sample in samples]
     return table.reset_index(drop=True).reindex(rows).set_axis(X.index)

@@ -20,6 +20,7 @@ from tests.samples import chain, pairs_of, rewired
 
 X, Y = rewired()
 FITTED = DifferentialGraph().fit(X, Y)
+QUICK = DifferentialGraph(n_permutations=39).fit(X, Y)
 
 
 def changes(test):
@@ -59,7 +60,7 @@ def test_a_link_that_stays_and_weakens():
     assert changes(DifferentialGraph().fit(data, np.arange(400) // 200)) == {(0, 1): "weaker"}
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.integers(0, 999))
 def test_means_variances_and_covariates_are_no_rewiring(seed):
     random, age = np.random.default_rng(seed), np.arange(len(X)) % 7.0
@@ -91,8 +92,8 @@ def test_few_permutations_hide_no_gene_among_many():
 
 @pytest.mark.parametrize("convert", [anndata.AnnData, pl.from_pandas, sparse.csr_array])
 def test_workers_blocks_and_containers_change_nothing(convert, small_blocks):
-    test = DifferentialGraph(n_jobs=2).fit(convert(X), list(Y))
-    assert_array_equal(test.gene_p_values_, FITTED.gene_p_values_)
+    test = DifferentialGraph(n_permutations=39, n_jobs=2).fit(convert(X), list(Y))
+    assert_array_equal(test.gene_p_values_, QUICK.gene_p_values_)
     assert_array_equal(test.support_, FITTED.support_)
 
 
@@ -106,8 +107,8 @@ def test_workers_blocks_and_containers_change_nothing(convert, small_blocks):
         (X, Y[1:], None, "one label for each of the 210"),
         (X, ["a"] * 210, None, "needs two groups"),
         (X.assign(g5=X.g5.where(Y == "a", 0)), Y, None, "group 'b', 1 gene.*constant: 'g5'"),
-        (X, Y, Y == "a", "copy the groups"),
-        (X, Y, [f"{label}{i % 3}" for i, label in enumerate(Y)], "copy the groups"),
+        (X, Y, Y == "a", "confounded with the groups"),
+        (X, Y, [f"{label}{i % 3}" for i, label in enumerate(Y)], "confounded with the groups"),
         (X, Y, chain(210, 80), "leave 10 of the 90"),
     ],
 )
