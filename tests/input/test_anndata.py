@@ -260,7 +260,8 @@ def test_raw_is_transformed_into_an_anndata(transformer, backed):
     expected = clone(transformer).fit_transform(COUNTS)
     for data in (annotated(), annotated(sparse_dask), backed):
         result = clone(transformer).fit_transform(data.raw)
-        assert_frame_equal(result.to_df(), expected.rename_axis("cell"))
+        found = pd.DataFrame(dense(result.X), result.obs_names, result.var_names)
+        assert_frame_equal(found, expected.rename_axis("cell"))
         assert_samples_annotated(result)
 
 

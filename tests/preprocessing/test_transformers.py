@@ -106,7 +106,7 @@ def test_the_filters_steps_and_their_account():
     st.integers(0, 999), st.sampled_from([sparse.csr_array, sparse.csc_matrix, sparse.coo_array])
 )
 def test_sparse_stays_sparse_and_equals_dense(seed, convert):
-    X = counts(20, 40, seed, depths=(0.01, 0.1)).to_numpy()
+    X = counts(20, 40, seed, depths=(0.01, 0.1)).to_numpy(copy=True)
     X[seed % 20, seed % 40] = np.nan
     pipeline = make_pipeline(CountNormalizer(), GeneFilter(top=9))
     assert_allclose(pipeline.fit_transform(convert(X)).toarray(), pipeline.fit_transform(X))
