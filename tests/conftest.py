@@ -6,6 +6,7 @@ from hypothesis import settings
 
 from sklearn_shrinknet._cli import main
 from sklearn_shrinknet._core import blocks
+from sklearn_shrinknet._output.folder import writing
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
@@ -16,6 +17,17 @@ settings.load_profile("seeded")
 def small_blocks(monkeypatch):
     """Make a small problem take the paths of a large one."""
     monkeypatch.setattr(blocks, "BLOCK_SIZE", 300)
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Leave a folder's pictures empty. Drawing them takes over half the time of a small run."""
+
+    def write_empty_picture(paint, analysis, stem, formats):
+        for ending in formats:
+            stem.with_suffix(f".{ending}").touch()
+
+    monkeypatch.setattr(writing, "write_picture", write_empty_picture)
 
 
 @pytest.fixture
