@@ -1,6 +1,6 @@
-"""Measure the false alarms of the checks, the remedy for depth, and the partial correlations.
+"""Measure the diagnostics' false alarms, edges from depth, and the partial correlations' bias.
 
-Give real expression files, samples in rows, to see what the checks find in them and cost.
+Give real expression files, with samples in rows, to count their warnings and time the diagnostics.
 """
 
 import argparse

@@ -33,7 +33,7 @@ def prepared(path: Path, counts: bool, top: int) -> pd.DataFrame:
 
 
 def members(argument: str, genes: pd.Index, largest: int = 200) -> np.ndarray:
-    """Return a row of marks for each set of a GMT file."""
+    """Return a Boolean row for each set of a GMT file, which is true for its genes."""
     path, _, limit = argument.partition(":")
     sets = [
         names

@@ -1,4 +1,4 @@
-"""Compare two choices of the most variable genes in raw counts: plain, and against the trend.
+"""Choose the most variable genes in counts by variance, and relative to the mean–variance trend.
 
 The file has its samples in rows. Each GMT file is given as FILE[:LARGEST], as for `biology`.
 """
@@ -21,7 +21,7 @@ from .reporting import markdown, publish
 FEW_READS = 10
 
 
-def judge(chosen: pd.DataFrame, counts: pd.DataFrame, gmt_files: list[str]) -> dict[str, float]:
+def evaluate(chosen: pd.DataFrame, counts: pd.DataFrame, gmt_files: list[str]) -> dict[str, float]:
     labels = GeneModules().fit(chosen).labels_
     sets = np.unique(np.vstack([members(gmt, chosen.columns) for gmt in gmt_files]), axis=0)
     sets = sets[sets.sum(axis=1) >= SMALLEST_SET]
@@ -44,9 +44,9 @@ def main(arguments: list[str] | None = None) -> None:
     logs = CountNormalizer().fit_transform(counts)
     rows = {}
     with warnings.catch_warnings(action="ignore"):
-        for name, trend in [("plain variance", False), ("against the trend", True)]:
+        for name, trend in [("plain variance", False), ("relative to the trend", True)]:
             chosen = GeneFilter(top=options.top, trend=trend).fit_transform(logs)
-            rows[name] = judge(chosen, counts, options.gmt)
+            rows[name] = evaluate(chosen, counts, options.gmt)
     table = pd.DataFrame(rows).T.rename_axis("choice")
     name = options.file.name.split(".")[0]
     publish(options.out / f"{name}.md", {f"{name}, {options.top} genes": markdown(table)})

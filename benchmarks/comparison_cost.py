@@ -20,7 +20,7 @@ COMMAND = "compare X.csv --genes columns --groups y.csv --by group --out out --o
 
 
 def cells(n: int, p: int) -> tuple[pd.DataFrame, pd.Series]:
-    """Draw log counts with two modules, and deal the cells to two groups."""
+    """Draw log counts with two modules, and assign the cells to two groups at random."""
     random = np.random.default_rng(0)
     factors = random.standard_normal((n, 2))[:, np.arange(p) % 2]
     counts = random.poisson(np.exp(0.7 * factors) * random.uniform(0.3, 3, p))

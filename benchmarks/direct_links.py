@@ -1,6 +1,6 @@
 """Rank the pairs of genes by every method, and score the rankings against known direct links.
 
-A case is a cohort as `benchmarks.cases` describes it, with these options more:
+A case is a cohort as `benchmarks.cases` describes it, with these further options:
 
 truth=FILE      a CSV file of pairs, or a GMT file whose sets of up to 30 genes link all their genes
 kind=VALUE      of the pairs, only those with this value in the column "kind"
@@ -119,13 +119,13 @@ def main(arguments: list[str] | None = None) -> None:
             shared[case.name] = shared_by_halves(X, options.splits)
 
     table = pd.DataFrame(precisions).T.rename_axis("data")
-    table.loc["the strength's lead"] = gmean(
+    table.loc["strength over this method"] = gmean(
         table.rdiv(table["strength"], axis=0), nan_policy="omit"
     )
     halves = pd.DataFrame(shared).T.rename_axis("data")
     halves.loc["mean"] = halves.mean()
     sections = {
-        "Average precision, and the lead as a geometric mean": markdown(table),
+        "Average precision, and the geometric mean of the ratios": markdown(table),
         f"Best pairs that two halves share, over {options.splits} splits": markdown(halves),
     }
     publish(options.out / "table.md", sections)

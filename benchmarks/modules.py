@@ -1,14 +1,14 @@
-"""Count the modules that come back in other samples, and the known gene sets that they recover.
+"""Count the modules that other samples reproduce, and the known gene sets that they recover.
 
 A cohort is a file with the samples in its rows, and then any of these, between commas:
 
   counts           the values are raw counts
   GMT[:LARGEST]    known gene sets, of up to LARGEST genes (default: 200)
   subjects=SHEET   its second column names the subjects, whose samples stay in one half
-  traits=SHEET     relate the modules to these traits, and to shuffled ones
-  gene=NAME        see how many families its best correlates fill
+  traits=SHEET     relate the modules to these traits, and to permuted ones
+  gene=NAME        count the modules and families of the genes most correlated with it
 
-A module comes back if the other half of the samples gives one with a Jaccard index of 0.5 or
+A module is reproduced if the other half of the samples gives one with a Jaccard index of 0.5 or
 more. The other methods' modules are kept in the output folder, and used again by the next run.
 """
 
@@ -44,7 +44,7 @@ class Cohort(NamedTuple):
     name: str
     X: pd.DataFrame
     subjects: np.ndarray
-    sets: np.ndarray  # a row of marks for each distinct gene set
+    sets: np.ndarray  # a Boolean row for each distinct gene set
     questions: dict[str, str]  # any traits= and gene=
 
 
@@ -78,14 +78,14 @@ def indicators(labels: np.ndarray) -> np.ndarray:
     return (labels[:, None] == np.unique(labels[labels >= 0])).astype(float)
 
 
-def coming_back(one: np.ndarray, other: np.ndarray) -> dict[str, float]:
-    """Count the modules of a half, and those that the other has too; as means of both ways."""
+def reproduced(one: np.ndarray, other: np.ndarray) -> dict[str, float]:
+    """Count a half's modules, and those that the other half has too, averaged over both halves."""
     first = indicators(one)
     second = indicators(other)
     shared = first.T @ second
     matches = shared >= 0.5 * (np.add.outer(first.sum(axis=0), second.sum(axis=0)) - shared)
-    n_back = matches.any(axis=0).sum() + matches.any(axis=1).sum()
-    return {"modules in a half": sum(matches.shape) / 2, "come back": n_back / 2}
+    n_matched = matches.any(axis=0).sum() + matches.any(axis=1).sum()
+    return {"modules in a half": sum(matches.shape) / 2, "reproduced": n_matched / 2}
 
 
 def recovery(labels: np.ndarray, sets: np.ndarray) -> dict[str, float]:
@@ -105,7 +105,7 @@ def recovery(labels: np.ndarray, sets: np.ndarray) -> dict[str, float]:
     }
 
 
-def against_their_module(X: pd.DataFrame, labels: np.ndarray) -> int:
+def n_anticorrelated(X: pd.DataFrame, labels: np.ndarray) -> int:
     """Count the genes that correlate negatively with their own module's first component."""
     count = 0
     for module in np.unique(labels[labels >= 0]):
@@ -139,38 +139,38 @@ def answers(modules: GeneModules, cohort: Cohort) -> dict[str, str]:
     return found
 
 
-def judge(method: Method, cohort: Cohort, n_splits: int) -> list[dict]:
+def evaluate(method: Method, cohort: Cohort, n_splits: int) -> list[dict]:
     """Return a row for each of the method's settings."""
     whole = method(cohort.X)
     splits = [[method(half) for half in halves(cohort, seed)] for seed in range(n_splits)]
     rows = []
     for setting in whole:
         labels = whole[setting].to_numpy()
-        back = [coming_back(a[setting].to_numpy(), b[setting].to_numpy()) for a, b in splits]
+        counts = [reproduced(a[setting].to_numpy(), b[setting].to_numpy()) for a, b in splits]
         row = {
             "cohort": cohort.name,
             "method": setting,
             "modules": labels.max() + 1,
             "genes in modules": np.mean(labels >= 0),
-            "against their module": against_their_module(cohort.X, labels),
+            "anticorrelated genes": n_anticorrelated(cohort.X, labels),
         }
-        rows.append(row | pd.DataFrame(back).mean().to_dict() | recovery(labels, cohort.sets))
+        rows.append(row | pd.DataFrame(counts).mean().to_dict() | recovery(labels, cohort.sets))
     return rows
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
-    """Take means over the cohorts; of the gene sets, geometric means of our lead."""
+    """Average over the cohorts. For gene sets, take the geometric mean of ours over theirs."""
     means = table.groupby("method", sort=False).mean(numeric_only=True)
-    means["share that comes back"] = means["come back"] / means["modules in a half"]
+    means["share reproduced"] = means["reproduced"] / means["modules in a half"]
     for column in ("sets recovered", "best F1"):
         wide = table.pivot(index="cohort", columns="method", values=column)
         wide = wide[(wide > 0).all(axis=1)]
-        means[f"our lead: {column}"] = np.exp(np.log(wide.rdiv(wide[OURS], axis=0)).mean())
+        means[f"ours over theirs: {column}"] = np.exp(np.log(wide.rdiv(wide[OURS], axis=0)).mean())
     return means
 
 
 def planted(n_samples: int, noise: float, seed: int) -> tuple[pd.DataFrame, np.ndarray]:
-    """Draw 12 modules of 5 to 60 genes, which follow their factors more or less, among 500."""
+    """Draw 12 modules of 5 to 60 genes, with unequal loadings, among 500 genes."""
     random = np.random.default_rng(seed)
     sizes = [60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5]
     truth = np.repeat([*range(len(sizes)), -1], [*sizes, 500 - sum(sizes)])
@@ -220,7 +220,7 @@ def main(arguments: list[str] | None = None) -> None:
         for argument in options.cohorts:
             cohort = read_cohort(argument, options.top)
             for method in methods:
-                rows += judge(method, cohort, options.splits)
+                rows += evaluate(method, cohort, options.splits)
             modules, times[cohort.name] = timed_fit(cohort.X)
             answered |= answers(modules, cohort)
         table = pd.DataFrame(rows)

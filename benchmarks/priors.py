@@ -1,4 +1,4 @@
-"""What an informative and a random prior network do to a fit."""
+"""Measure the effects of an informative and of a random prior network on a fit."""
 
 import numpy as np
 from sklearn.metrics import average_precision_score

@@ -1,4 +1,4 @@
-"""Is the predicted share of noise the one that other samples show?
+"""Compare the predicted share of noise with the share measured in held-out samples.
 
 Each case is a cohort as `benchmarks.cases` describes it. The network is fitted to a random half of
 its samples, and its edges are tested in the other half.
@@ -33,7 +33,7 @@ from sklearn_shrinknet import ShrinkNetGraph
 from sklearn_shrinknet.model_selection import EdgeReliability
 warnings.simplefilter("ignore")
 X = np.load(sys.argv[1])
-estimator = EdgeReliability() if sys.argv[2] == "weighed" else ShrinkNetGraph()
+estimator = EdgeReliability() if sys.argv[2] == "with noise" else ShrinkNetGraph()
 start = time.perf_counter()
 estimator.fit(X)
 seconds = time.perf_counter() - start
@@ -42,7 +42,7 @@ print(json.dumps({"seconds": seconds, "peak": peak}))
 """
 
 
-def weighed(X: Any, **design: Any) -> EdgeReliability:
+def fit_with_noise(X: Any, **design: Any) -> EdgeReliability:
     return EdgeReliability(ShrinkNetGraph(store_precision=False)).fit(X, **design)
 
 
@@ -54,11 +54,11 @@ def held_out(case: Case, n_genes: int, seed: int) -> dict[str, Any]:
     X = case.values(top=n_genes)
     subjects = case.subjects(X)
     units = pd.Series(X.index, X.index) if subjects is None else subjects
-    shuffled = np.random.default_rng(seed).permutation(units.unique())
-    in_first = units.isin(shuffled[: len(shuffled) // 2]).to_numpy()
+    permuted = np.random.default_rng(seed).permutation(units.unique())
+    in_first = units.isin(permuted[: len(permuted) // 2]).to_numpy()
     train = X.loc[in_first, X[in_first].std() > 0]
 
-    graph = weighed(train, subjects=None if subjects is None else subjects[in_first])
+    graph = fit_with_noise(train, subjects=None if subjects is None else subjects[in_first])
     edges = replicate(graph, X[~in_first]).edges
     solid = edges[edges["q_value"] <= SOLID]
     strict = ShrinkNetGraph(selection="fdr", store_precision=False).fit(train)
@@ -76,7 +76,9 @@ def held_out(case: Case, n_genes: int, seed: int) -> dict[str, Any]:
 
 
 def independent_genes(shape: tuple[int, int], n_draws: int) -> dict[str, Any]:
-    fits = [weighed(np.random.default_rng(seed).normal(size=shape)) for seed in range(n_draws)]
+    fits = [
+        fit_with_noise(np.random.default_rng(seed).normal(size=shape)) for seed in range(n_draws)
+    ]
     shares = pd.Series([fit.noise_share_ for fit in fits])
     return {
         "edges": float(np.mean([len(fit.edges_["score"]) for fit in fits])),
@@ -90,7 +92,7 @@ def known_graph(structure: str, n_samples: int, n_draws: int) -> pd.Series:
     rows = []
     for seed in range(n_draws):
         simulated = make_graph_data(n_samples, 100, structure, random_state=seed)
-        graph = weighed(simulated.data)
+        graph = fit_with_noise(simulated.data)
         is_false = pd.Series(
             simulated.precision[graph.edges_["source"], graph.edges_["target"]] == 0
         )
@@ -107,9 +109,9 @@ def known_graph(structure: str, n_samples: int, n_draws: int) -> pd.Series:
 def second_cohort(first: Case, second: Case, n_genes: int) -> dict[str, dict[str, Any]]:
     modules = GeneModules(EdgeReliability()).fit(first.values(top=n_genes))
     X = second.values(among=modules.graph_.gene_names_)
-    shuffled = X.set_axis(np.random.default_rng(0).permutation(X.columns), axis=1)
+    permuted = X.set_axis(np.random.default_rng(0).permutation(X.columns), axis=1)
     rows = {}
-    for name, values in ((second.name, X), ("with shuffled names", shuffled)):
+    for name, values in ((second.name, X), ("with permuted names", permuted)):
         found = replicate(modules, values)
         rows[name] = {
             "predicted": modules.graph_.noise_share_,
@@ -121,7 +123,7 @@ def second_cohort(first: Case, second: Case, n_genes: int) -> dict[str, dict[str
 
 
 def cost(case: Case, repeats: int) -> dict[str, float]:
-    runs = {"plain": [], "weighed": []}
+    runs = {"plain": [], "with noise": []}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "X.npy"
         np.save(path, case.values().to_numpy())
@@ -172,7 +174,7 @@ def main(arguments: list[str] | None = None) -> None:
             sections[f"The paper's graphs, {options.draws} draws"] = table(rows, "graph")
         if options.second_cohort:
             rows = second_cohort(*options.second_cohort, options.genes)
-            sections["A second cohort"] = table(rows, "tried on")
+            sections["A second cohort"] = table(rows, "tested in")
         if options.cost:
             rows = {case.name: cost(case, options.repeats) for case in options.cost}
             sections[f"The cost, medians of {options.repeats}"] = table(rows, "data")

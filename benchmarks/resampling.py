@@ -31,7 +31,7 @@ def selection_table(study: Bunch) -> pd.DataFrame:
 
 
 def recovery_table(study: Bunch) -> pd.DataFrame:
-    """ShrinkNet beside each other method, on the benchmark that the two share."""
+    """ShrinkNet beside each other method, on the reference edges that both find."""
     means = study.recovery.groupby(["method", "partner"], sort=False).mean()
     ours = means.loc[OURS]
     theirs = means.xs(OURS, level="partner").loc[ours.index]
