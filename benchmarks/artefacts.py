@@ -67,14 +67,11 @@ def edges_from_depth(seed: int) -> dict[str, int]:
     counts = random.negative_binomial(10, 10 / (10 + means))
     steps = {"--log2": FunctionTransformer(lambda X: np.log2(X + 1)), "--counts": CountNormalizer()}
     graph = ShrinkNetGraph(selection="fdr", store_precision=False)
-    return {
-        name: len(
-            fit_and_findings(make_pipeline(step, GeneFilter(), graph), counts)[0][-1].edges_[
-                "score"
-            ]
-        )
-        for name, step in steps.items()
-    }
+    n_edges = {}
+    for name, step in steps.items():
+        pipeline, _ = fit_and_findings(make_pipeline(step, GeneFilter(), graph), counts)
+        n_edges[name] = len(pipeline[-1].edges_["score"])
+    return n_edges
 
 
 def real(path: Path, top: int) -> dict:

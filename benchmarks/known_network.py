@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import stats
-from sklearn_shrinknet.model_selection._fitting import named_estimators
 
 from sklearn_shrinknet import ShrinkNetGraph, metrics
 from sklearn_shrinknet._input.prior_network import known_pairs
 from sklearn_shrinknet.io import read_expression, read_pairs
 from sklearn_shrinknet.model_selection import compare_graphs
+from sklearn_shrinknet.model_selection._methods import named_estimators
 
 from .priors import prior_effects
 from .reporting import markdown, publish

@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from matplotlib.figure import Figure
-from sklearn_shrinknet.model_selection._fitting import named_estimators
 from tqdm import tqdm
 
 from sklearn_shrinknet import metrics
 from sklearn_shrinknet.datasets import make_graph_data
+from sklearn_shrinknet.model_selection._methods import named_estimators
 
 from .reporting import markdown, mean_and_sd, publish
 
