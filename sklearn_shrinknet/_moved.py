@@ -15,6 +15,7 @@ MOVED = {
     "_input.artefacts": {"ArtefactWarning": "preprocessing.ArtefactWarning"},
     "_input.finding": {"Finding": "_diagnostics.finding.Finding"},
     "_shrinknet": {"ShrinkNetGraph": "_estimators.shrinknet.ShrinkNetGraph"},
+    "model_selection._replication.trial": {"Replication": "_results.replication.Replication"},
 }
 
 

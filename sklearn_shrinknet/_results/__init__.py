@@ -1,1 +1,4 @@
-"""Views of a fitted result, in arrays and in sentences, for all that shows or writes one."""
+"""Read-only views of results, for everything that shows, writes or replicates one.
+
+`views.view_of` builds the view of a result. It is the only place that asks for a result's type.
+"""

@@ -1,4 +1,4 @@
-"""A result with all that is told beside it, worked out once for the tables, pictures and report."""
+"""A view together with the user's data, and what the tables, pictures and report share of it."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -7,45 +7,68 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.base import BaseGraph
-from .._estimators.differential import DifferentialGraph
-from .._estimators.gene_modules import GeneModules
 from .._input.containers import names_of
 from .._input.history import history_of
 from .._input.subjects import read_subjects
 from .._input.table import unwrap
 from .._input.traits import Trait, read_traits
-from .network import Result, graph_of, network_of
+from .comparison import ComparisonView
+from .fit import View
+from .modules import Modules
+from .network import NetworkView
 from .samples import Components, sample_components
 from .summary import what_was_fitted
+from .views import Kind
 
 
 @dataclass(frozen=True)
-class Analysis:
-    result: Any  # a GeneModules or a DifferentialGraph
-    X: Any  # the values that were fitted; this and the next six may be None
+class Analysis(View):
+    view: NetworkView | ComparisonView  # a network always has its modules here
+    X: Any  # the data as they were given to ``fit``; this and the next five may be None
     y: Any  # the groups of a comparison
     covariates: Any
     subjects: Any
     enrichment: Any  # the table of `GeneModules.enrichment`
-    traits: list[Trait]  # those that can be tested
     associations: Any  # the table of `GeneModules.associate`
+    traits: list[Trait]  # those that can be tested
     title: str | None
     steps: list[str]  # what was done to the data
     warnings: list[str]
     command: str  # what repeats the run
 
     @property
+    def network(self) -> NetworkView:
+        """The view, for code that serves networks alone."""
+        assert self.view.kind == "network"
+        return self.view
+
+    @property
+    def modules(self) -> Modules:
+        assert self.network.modules is not None
+        return self.network.modules
+
+    @property
+    def comparison(self) -> ComparisonView:
+        """The view, for code that serves comparisons alone."""
+        assert self.view.kind == "comparison"
+        return self.view
+
+    @property
     def sample_names(self) -> np.ndarray:
         return names_of(self.X).samples
 
     @cached_property
+    def values(self) -> Any:
+        """``X`` after the steps of any pipeline: the values from which the network was fitted."""
+        return self.view.preprocess(self.X)
+
+    @cached_property
     def components(self) -> Components:
-        return sample_components(self.X, self.covariates)
+        return sample_components(self.values, self.covariates)
 
 
 def analyse(
-    fitted: Result,
+    view: NetworkView | ComparisonView,
     X: Any = None,
     y: Any = None,
     *,
@@ -56,45 +79,44 @@ def analyse(
     title: str | None = None,
     record: Mapping[str, Any] | None = None,
 ) -> Analysis:
-    """The arguments are those of `io.write_results`."""
-    network_of(fitted)  # refuses what is not fitted
+    """The arguments after ``view`` are those of `io.write_results`."""
     record = record or {}
-    is_adjusted = graph_of(fitted).training_.adjustment is not None
-    if X is not None and is_adjusted and covariates is None:
-        raise ValueError("The fit had covariates. Pass them beside X, as covariates=.")
-    n_fitted = graph_of(fitted).training_.n_rows
-    if X is not None and not isinstance(fitted, DifferentialGraph) and np.shape(X)[0] != n_fitted:
-        raise ValueError(
-            f"X has {np.shape(X)[0]:,} samples, and {n_fitted:,} were fitted. Pass the values that "
-            "were fitted. To try others, use model_selection.replicate."
-        )
-    result = GeneModules.from_graph(fitted) if isinstance(fitted, BaseGraph) else fitted
-    usable = usable_traits(result, X, traits, subjects)
+    if X is not None:
+        _check_data(view, X, covariates)
+    usable = usable_traits(view.kind, X, traits, subjects)
+    enrichment = None
     associations = None
-    if traits is not None:
-        associations = result.associate(X, traits, covariates=covariates, subjects=subjects)
-    steps = [*history_of(X).notes, what_was_fitted(result)]
+    if view.kind == "network":
+        view = view.with_modules()
+        assert view.modules is not None
+        if traits is not None:
+            associations = view.associate(X, traits, covariates, subjects)
+        enrichment = view.modules.enrichment(gene_sets)
+    elif gene_sets is not None:
+        raise ValueError(
+            "gene_sets name the modules of one network, not a comparison of groups. Leave them out."
+        )
     return Analysis(
-        result=result,
+        view=view,
         X=X,
         y=y,
         covariates=covariates,
         subjects=subjects,
-        enrichment=_enrichment(result, gene_sets),
-        traits=usable,
+        enrichment=enrichment,
         associations=associations,
+        traits=usable,
         title=title,
-        steps=record.get("notes", steps),
-        warnings=record.get("warnings", _findings(result)),
-        command=record.get("command", _python_call(fitted, is_adjusted)),
+        steps=record.get("notes", [*history_of(X).notes, what_was_fitted(view)]),
+        warnings=record.get("warnings", view.warnings),
+        command=record.get("command", _python_call(view)),
     )
 
 
-def usable_traits(result: Result, X: Any, traits: Any, subjects: Any) -> list[Trait]:
-    """Read the traits. ``result`` need not be fitted, so that a fault can be found early."""
+def usable_traits(kind: Kind | None, X: Any, traits: Any, subjects: Any) -> list[Trait]:
+    """Read the traits. This needs no fit, so that a fault in them can be found before it."""
     if traits is None:
         return []
-    if X is None or isinstance(result, DifferentialGraph):
+    if X is None or kind != "network":
         raise ValueError("traits are related to the modules of one network. Pass that, and X.")
     X = unwrap(X)
     usable, skipped = read_traits(traits, X, read_subjects(subjects, X, np.shape(X)[0]))
@@ -104,27 +126,23 @@ def usable_traits(result: Result, X: Any, traits: Any, subjects: Any) -> list[Tr
     return usable
 
 
-def _enrichment(result: Any, gene_sets: Mapping[str, Collection[Any]] | None) -> Any:
-    if gene_sets is None:
-        return None
-    if not isinstance(result, GeneModules):
+def _check_data(view: NetworkView | ComparisonView, X: Any, covariates: Any) -> None:
+    if view.covariates is not None and covariates is None:
+        raise ValueError("The fit had covariates. Pass them beside X, as covariates=.")
+    n_given = np.shape(X)[0]
+    if view.kind == "network" and n_given != view.n_samples:
         raise ValueError(
-            "gene_sets name the modules of one network, not a comparison of groups. Leave them out."
+            f"X has {n_given:,} samples, and {view.n_samples:,} were fitted. Pass the values that "
+            "were fitted. To test the network in other samples, use model_selection.replicate."
         )
-    return result.enrichment(gene_sets)
 
 
-def _findings(result: Any) -> list[str]:
-    return result.graph_.findings_ if isinstance(result, GeneModules) else result.findings_
-
-
-def _python_call(fitted: Result, is_adjusted: bool) -> str:
+def _python_call(view: NetworkView | ComparisonView) -> str:
     arguments = ["X"]
-    if isinstance(fitted, DifferentialGraph):
+    if view.kind == "comparison":
         arguments.append("y")
-    if is_adjusted:
+    if view.covariates is not None:
         arguments.append("covariates=covariates")
-    if isinstance(fitted, DifferentialGraph) and fitted.details_.subjects is not None:
+    if view.kind == "comparison" and view.subjects is not None:
         arguments.append("subjects=subjects")
-    estimator = " ".join(repr(fitted).split())
-    return f"{estimator}.fit({', '.join(arguments)})"
+    return f"{view.code}.fit({', '.join(arguments)})"

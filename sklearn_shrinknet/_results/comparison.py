@@ -1,11 +1,12 @@
-"""What lies behind a comparison of groups, in the forms in which a reader checks it by eye.
+"""The view of a comparison of groups, and the values by which a reader can check it.
 
-Every array or list that has one entry for each group is in the order of ``classes_``.
+Every array or list that has one entry for each group is in the order of `ComparisonView.groups`.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from .._core.differences.edge_tests import residuals_of
 from .._core.differences.groups import Group, fisher_z
 from .._estimators.base import edge_ends
 from .._estimators.differential import DifferentialGraph
+from .._estimators.differential_details import Subjects
 from .._input.groups import split_into_groups
 from .._input.table import unwrap
 from .._input.validation import as_floats, sample_names
+from .fit import Columns, Edges, FitView, View, columns_of, in_order
 
 #: The first four are changes; see ``DifferentialGraph.modules_``.
 MODULE_CHANGES = ("gained", "stronger", "lost", "weaker", "kept", "unclear")
@@ -43,6 +46,7 @@ class Neighbour:
 
 @dataclass(frozen=True)
 class RewiredGene:
+    name: Any
     column: int
     neighbours: list[Neighbour]  # in any group's network, the most changed first
 
@@ -52,58 +56,171 @@ class Scatter:
     """One group's samples, as points for the source (x) and the target (y) of an edge."""
 
     values: np.ndarray  # (2, n_samples): as they were given to the fit
-    #: (2, n_samples): what was tested. The covariates and the other neighbours are taken out, and
-    #: each row has variance 1.
+    #: (2, n_samples): what was tested. The covariates and the other neighbours are regressed out,
+    #: and each row has variance 1.
     residuals: np.ndarray
 
 
-def compared_modules(test: DifferentialGraph) -> list[ComparedModule]:
-    """List the modules, the most clearly changed first. A fit of 0.2.0 has none."""
-    table = test.modules_
-    column_of = _column_of(test)
-    means = np.array([table[f"mean_correlation_{label}"] for label in test.classes_])
-    modules = []
-    for row, names in enumerate(table["genes"]):
-        genes = names.tolist()
-        module = ComparedModule(
-            number=int(table["module"][row]),
-            change=table["change"][row],
-            genes=genes,
-            columns=np.array([column_of[name] for name in genes]),
-            mean_correlations=means[:, row],
-            q_value=float(table["q_value"][row]),
-        )
-        modules.append(module)
-    return modules
+@dataclass(frozen=True)
+class ComparisonView(FitView):
+    """A fitted `DifferentialGraph`."""
+
+    kind: ClassVar[Literal["comparison"]] = "comparison"
+
+    @property
+    def _test(self) -> DifferentialGraph:
+        return self._fitted.result
+
+    @property
+    def genes(self) -> np.ndarray:
+        return self._test.gene_names_
+
+    @property
+    def groups(self) -> np.ndarray:
+        return self._test.classes_
+
+    @property
+    def group_sizes(self) -> np.ndarray:
+        return self._test.group_sizes_
+
+    @property
+    def n_samples(self) -> int:
+        return int(self.group_sizes.sum())
+
+    @property
+    def subjects(self) -> Subjects | None:
+        return self._test.details_.subjects
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._test.findings_
+
+    @property
+    def error_level(self) -> float:
+        return self._test.error_level
+
+    @property
+    def n_permutations(self) -> int:
+        return self._test.n_permutations
+
+    @property
+    def p_value(self) -> float:
+        """The p-value of the test that all groups have the same network."""
+        return self._test.p_value_
+
+    @property
+    def detectable_change(self) -> float:
+        return self._test.detectable_change_
+
+    @property
+    def connectedness(self) -> np.ndarray | None:
+        """Each gene's correlation with its prediction from its neighbours, a row for each group.
+
+        It is None in a fit of 0.2.0, which tested neither this nor modules.
+        """
+        return self._test.details_.fits
+
+    @property
+    def partial_columns(self) -> list[str]:
+        """The columns of the edge table that hold the groups' partial correlations."""
+        return [f"partial_correlation_{label}" for label in self.groups]
+
+    @cached_property
+    def edges(self) -> Edges:
+        """The changed edges, best first, weighted by the size of their change."""
+        table = self._test.edges_
+        first, second = edge_ends(self._test)
+        sizes = np.ptp([table[column] for column in self.partial_columns], axis=0)
+        return Edges(self.genes, table, first, second, table["change"], sizes)
+
+    @property
+    def module_table(self) -> Columns:
+        return self._test.modules_
+
+    @cached_property
+    def modules(self) -> list[ComparedModule]:
+        """The modules, the most clearly changed first. A fit of 0.2.0 has none."""
+        table = self.module_table
+        means = np.array([table[f"mean_correlation_{label}"] for label in self.groups])
+        modules = []
+        for row, columns in enumerate(columns_of(self.genes, table["genes"])):
+            module = ComparedModule(
+                number=int(table["module"][row]),
+                change=table["change"][row],
+                genes=table["genes"][row].tolist(),
+                columns=columns,
+                mean_correlations=means[:, row],
+                q_value=float(table["q_value"][row]),
+            )
+            modules.append(module)
+        return modules
+
+    @property
+    def module_labels(self) -> np.ndarray:
+        """Each gene's module, or −1."""
+        labels = np.full(len(self.genes), -1)
+        for module in self.modules:
+            labels[module.columns] = module.number
+        return labels
+
+    @cached_property
+    def rewired_genes(self) -> list[RewiredGene]:
+        """The rewired genes, best first."""
+        names = self._test.rewired_genes_.tolist()
+        columns = columns_of(self.genes, [names])[0].tolist()
+        neighbours = self._neighbours()
+        pairs = zip(names, columns, strict=True)
+        return [RewiredGene(name, column, neighbours[column]) for name, column in pairs]
+
+    @property
+    def has_discoveries(self) -> bool:
+        """Whether any module, gene or edge is reported as changed."""
+        has_modules = any(module.has_changed for module in self.modules)
+        return has_modules or bool(self.rewired_genes) or bool(len(self.edges))
+
+    @property
+    def technical_differences(self) -> list[str]:
+        """What else differs between the groups and can look like rewiring, such as ``zeros``."""
+        return [kind.removesuffix("_by_group") for kind in self._test.details_.technical]
+
+    @cached_property
+    def cautions(self) -> list[list[str]]:
+        """For each gene, the `technical_differences` that affect it."""
+        affected = columns_of(self.genes, self._test.details_.technical.values())
+        cautions: list[list[str]] = [[] for _ in self.genes]
+        for kind, columns in zip(self.technical_differences, affected, strict=True):
+            for column in columns:
+                cautions[column].append(kind)
+        return cautions
+
+    def gene_table(self) -> Columns:
+        """Describe each gene, in the order of the data."""
+        return {
+            "gene": self.genes,
+            "p_value": self._test.gene_p_values_,
+            "q_value": self._test.gene_q_values_,
+            "changed_edges": self.edges.degrees,
+        }
+
+    def ranked_gene_table(self) -> Columns:
+        """Describe each gene, the most clearly rewired first."""
+        return in_order(self.gene_table(), np.argsort(self._test.gene_p_values_, kind="stable"))
+
+    def compared_values(self, values: Any, y: Any, covariates: Any = None) -> "ComparedValues":
+        """Split the fitted samples into groups. ``values`` are what `preprocess` returns."""
+        return ComparedValues(self._test, values, y, covariates)
+
+    def _neighbours(self) -> dict[int, list[Neighbour]]:
+        links = self._test.details_.links
+        neighbours = defaultdict(list)
+        for link in np.argsort(-np.ptp(fisher_z(links.partial), axis=0), kind="stable"):
+            ends = (int(links.first[link]), int(links.second[link]))
+            for gene, other in (ends, ends[::-1]):
+                neighbours[gene].append(Neighbour(other, links.partial[:, link]))
+        return neighbours
 
 
-def rewired_genes(test: DifferentialGraph) -> list[RewiredGene]:
-    """List the rewired genes, best first."""
-    column_of = _column_of(test)
-    neighbours = _neighbours(test)
-    columns = [column_of[name] for name in test.rewired_genes_.tolist()]
-    return [RewiredGene(column, neighbours[column]) for column in columns]
-
-
-def module_labels(test: DifferentialGraph) -> np.ndarray:
-    """Return each gene's module, or -1."""
-    labels = np.full(len(test.gene_names_), -1)
-    for module in compared_modules(test):
-        labels[module.columns] = module.number
-    return labels
-
-
-def cautions_of(test: DifferentialGraph) -> list[list[str]]:
-    """For each gene, name the technical differences between the groups that touch it."""
-    column_of = _column_of(test)
-    cautions: list[list[str]] = [[] for _ in test.gene_names_]
-    for kind, names in test.details_.technical.items():
-        for name in names:
-            cautions[column_of[name]].append(kind.removesuffix("_by_group"))
-    return cautions
-
-
-class ComparedValues:
+class ComparedValues(View):
     """The values that were compared. Give it the ``X``, ``y`` and ``covariates`` of the fit."""
 
     def __init__(self, test: DifferentialGraph, X: Any, y: Any, covariates: Any = None) -> None:
@@ -117,8 +234,8 @@ class ComparedValues:
         if not is_same or (self._grouped.sizes != test.group_sizes_).any():
             raise ValueError("y does not hold the groups that were compared. Pass that of the fit.")
 
-    def taken_out_of(self, edge: int) -> list[Any]:
-        """Name the genes that a row of ``edges_`` was tested given."""
+    def conditioning_genes(self, edge: int) -> list[Any]:
+        """Name the genes on which the test of a row of ``edges_`` was conditioned."""
         return self._test.gene_names_[np.union1d(*self._test.details_.given[edge])].tolist()
 
     def behind_edge(self, edge: int) -> list[Scatter]:
@@ -149,17 +266,3 @@ class ComparedValues:
         for gene, given in zip(self._ends[edge], self._test.details_.given[edge], strict=True):
             rows.append(residuals_of(group, np.array([[gene]]), given[None])[0, 0])
         return np.array(rows)
-
-
-def _column_of(test: DifferentialGraph) -> dict[Any, int]:
-    return {name: column for column, name in enumerate(test.gene_names_.tolist())}
-
-
-def _neighbours(test: DifferentialGraph) -> dict[int, list[Neighbour]]:
-    links = test.details_.links
-    neighbours = defaultdict(list)
-    for link in np.argsort(-np.ptp(fisher_z(links.partial), axis=0), kind="stable"):
-        ends = (int(links.first[link]), int(links.second[link]))
-        for gene, other in (ends, ends[::-1]):
-            neighbours[gene].append(Neighbour(other, links.partial[:, link]))
-    return neighbours

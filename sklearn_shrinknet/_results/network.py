@@ -1,154 +1,141 @@
-"""One view of any fitted result, for the pictures, the report and the writers."""
+"""The view of one network, with its noise estimate and its modules."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar, Literal
 
 import numpy as np
-from sklearn.utils.validation import check_is_fitted
 
-from .._estimators.base import BaseGraph, edge_ends
-from .._estimators.differential import DifferentialGraph
+from .._diagnostics.dependence import warns_of_dependence
+from .._estimators.base import edge_ends
 from .._estimators.gene_modules import GeneModules
-from ..model_selection import EdgeReliability
+from .._input.training import Training
+from .fit import SIGNS, SOLID, Columns, Edges, FitView, in_order
+from .modules import Modules
 
-Result = BaseGraph | GeneModules | DifferentialGraph
-
-SIGNS = ("positive", "negative")
-CHANGES = ("gained", "stronger", "lost", "weaker", "reversed")
-
-#: A gene set names a module if its q-value is at most this.
-NAMING_LEVEL = 0.05
-#: An edge is solid if its q-value is at most this.
-SOLID = 0.1
+#: Fitted attributes that only some methods have, without their trailing underscore.
+_ESTIMATES = ("n_iter", "null_proportion", "prior_precision_ratio", "prior_null_proportion")
 
 
 @dataclass(frozen=True)
-class Network:
-    names: np.ndarray
-    edges: dict[str, np.ndarray]  # best first
-    first: np.ndarray  # the columns of each edge's genes
-    second: np.ndarray
-    kinds: np.ndarray  # each edge's sign or change, in words
-    weights: np.ndarray  # its strength or score, or the size of its change
-    labels: np.ndarray | None  # each gene's module
-    members: list[np.ndarray]  # each module's columns, its hub first
+class Noise:
+    """What `EdgeReliability` estimated."""
+
+    share: float  # NaN without edges, or with too few samples
+    n_splits: int
+    n_halves: int  # 0 if the samples were too few to split
+    max_noise: float | None
+    n_edges_before_cut: int
+    n_solid: int  # 0 if the samples are dependent
+    has_dependent_samples: bool
 
     @property
-    def strengths(self) -> np.ndarray:
-        """Weights from 0 to 1. Capped, or one pair of copies would make hairlines of all others."""
-        if not len(self.weights):
-            return self.weights
-        return np.minimum(self.weights / min(self.weights.max(), 6 * np.median(self.weights)), 1)
+    def is_estimated(self) -> bool:
+        return self.n_halves > 0
+
+
+@dataclass(frozen=True)
+class VariationalFit:
+    """The course and the result of `ShrinkNetGraph`'s variational algorithm."""
+
+    lower_bounds: np.ndarray  # (n_iterations, n_genes)
+    global_prior: tuple[float, float]  # the shape and rate of the gamma prior of τ⁻²
+    local_precision: np.ndarray  # each gene's posterior mean of τ⁻²
+
+
+@dataclass(frozen=True)
+class NetworkView(FitView):
+    """A fitted graph estimator or `GeneModules`."""
+
+    kind: ClassVar[Literal["network"]] = "network"
+
+    modules: Modules | None
+
+    def with_modules(self) -> "NetworkView":
+        """Find modules with the default settings, unless there are some already."""
+        if self.modules is not None:
+            return self
+        return replace(self, modules=Modules(GeneModules.from_graph(self._fitted.graph)))
 
     @property
-    def lengths(self) -> np.ndarray:
-        """Strong edges are short, so that they and not the many weak ones shape a layout."""
-        return 1 / np.sqrt(np.maximum(self.strengths, 0.05))
+    def training(self) -> Training:
+        """What the fit keeps of its samples, by which a replication recognises them."""
+        return self._fitted.graph.training_
 
     @property
-    def doubtful(self) -> np.ndarray:
-        """Mark the edges that were weighed, and are not solid."""
-        if "noise_probability" not in self.edges:
-            return np.zeros(len(self.first), dtype=bool)
-        return self.edges["q_value"] > SOLID
+    def n_samples(self) -> int:
+        return self.training.n_rows
 
     @property
-    def degrees(self) -> np.ndarray:
-        return np.bincount(np.append(self.first, self.second), minlength=len(self.names))
+    def warnings(self) -> list[str]:
+        return self._fitted.graph.findings_
 
+    @cached_property
+    def edges(self) -> Edges:
+        """The edges in the order of ``edges_``, weighted by their scores."""
+        table = self._fitted.graph.edges_
+        first, second = edge_ends(self._fitted.graph)
+        kinds = np.where(table["sign"] > 0, *SIGNS)
+        return Edges(self.genes, table, first, second, kinds, table["score"])
 
-def network_of(result: Result) -> Network:
-    """Return the network to show: the solid edges first, and the strongest first among them."""
-    network = stored_network_of(result)
-    if isinstance(result, DifferentialGraph):
-        return network
-    weights = network.edges.get("strength", network.weights)
-    order = np.lexsort((-weights, network.doubtful))
-    return replace(
-        network,
-        edges={name: column[order] for name, column in network.edges.items()},
-        first=network.first[order],
-        second=network.second[order],
-        kinds=network.kinds[order],
-        weights=weights[order],
-    )
-
-
-def stored_network_of(result: Result) -> Network:
-    """Return the network to write: in the order of ``edges_``, and weighted by the score."""
-    if not isinstance(result, Result):
-        raise TypeError(
-            "Expected a fitted graph estimator, GeneModules or DifferentialGraph; got "
-            f"{type(result).__name__}. Of a pipeline, pass the step itself: pipeline[-1]."
+    @cached_property
+    def noise(self) -> Noise | None:
+        if not self._fitted.has_noise_estimate:
+            return None
+        graph = self._fitted.graph
+        is_dependent = warns_of_dependence(graph.findings_)
+        return Noise(
+            share=graph.noise_share_,
+            n_splits=graph.n_splits,
+            n_halves=graph.n_halves_,
+            max_noise=graph.max_noise,
+            n_edges_before_cut=len(self._fitted.method.edges_["score"]),
+            n_solid=0 if is_dependent else int((graph.edges_["q_value"] <= SOLID).sum()),
+            has_dependent_samples=is_dependent,
         )
-    check_is_fitted(result)
-    if isinstance(result, DifferentialGraph):
-        return _changed_network(result)
 
-    graph = graph_of(result)
-    first, second = edge_ends(graph)
-    labels = None
-    members = []
-    if isinstance(result, GeneModules):
-        labels = result.labels_
-        members = _member_columns(result)
-    return Network(
-        names=graph.gene_names_,
-        edges=graph.edges_,
-        first=first,
-        second=second,
-        kinds=np.where(graph.edges_["sign"] > 0, "positive", "negative"),
-        weights=graph.edges_["score"],
-        labels=labels,
-        members=members,
-    )
+    @property
+    def estimates(self) -> dict[str, float]:
+        """The single numbers that the method estimated, such as its null proportion."""
+        found = {name: getattr(self._fitted.method, f"{name}_", math.nan) for name in _ESTIMATES}
+        return {name: value for name, value in found.items() if not math.isnan(value)}
 
+    @property
+    def variational_fit(self) -> VariationalFit | None:
+        if not self.is_shrinknet:
+            return None
+        method = self._fitted.method
+        return VariationalFit(method.lower_bounds_, method.global_prior_, method.local_precision_)
 
-def _changed_network(test: DifferentialGraph) -> Network:
-    first, second = edge_ends(test)
-    partial_correlations = [test.edges_[column] for column in partial_columns(test)]
-    return Network(
-        names=test.gene_names_,
-        edges=test.edges_,
-        first=first,
-        second=second,
-        kinds=test.edges_["change"],
-        weights=np.ptp(partial_correlations, axis=0),
-        labels=None,
-        members=[],
-    )
+    def gene_table(self) -> Columns:
+        """Describe each gene, in the order of the data."""
+        edges = self.edges
+        columns = {"gene": self.genes, "degree": edges.degrees}
+        ends = np.column_stack([edges.first, edges.second])
+        for sign in SIGNS:
+            genes = ends[edges.kinds == sign].ravel()
+            columns[sign] = np.bincount(genes, minlength=len(self.genes))
+        if self.modules is not None:
+            columns["module"] = self.modules.labels
+            columns["membership"] = self.modules.membership
+            columns["family"] = np.append(self.modules.family_labels, -1)[self.modules.labels]
+        return columns
 
+    def ranked_gene_table(self) -> Columns:
+        """Describe each gene, the best connected first."""
+        return in_order(self.gene_table(), np.argsort(-self.edges.degrees, kind="stable"))
 
-def _member_columns(modules: GeneModules) -> list[np.ndarray]:
-    column_of = {name: gene for gene, name in enumerate(modules.graph_.gene_names_.tolist())}
-    members = []
-    for names in modules.members_:
-        members.append(np.array([column_of[name] for name in names.tolist()]))
-    return members
+    def standardise(self, values: Any, covariates: Any) -> np.ndarray:
+        """Adjust and scale samples as the fit did. ``values`` are what `preprocess` returns."""
+        return self.training.centre(values, covariates, self._fitted.method) / self.training.scale
 
+    def eigengenes(self, X: Any, covariates: Any) -> Columns:
+        """Return each module's eigengene in the samples of ``X``, by the module's name."""
+        assert self.modules is not None
+        return self.modules.eigengenes(self._input_of_result(X), covariates)
 
-def graph_of(result: Result) -> BaseGraph:
-    """Return the graph estimator behind a result; of a comparison, the first group's."""
-    if isinstance(result, DifferentialGraph):
-        return result.graphs_[0]
-    if isinstance(result, GeneModules):
-        return result.graph_
-    return result
-
-
-def method_of(result: Result) -> BaseGraph:
-    """Return the estimator that found the edges, and not one that only weighed them."""
-    graph = graph_of(result)
-    return graph.estimator_ if isinstance(graph, EdgeReliability) else graph
-
-
-def partial_columns(test: DifferentialGraph) -> list[str]:
-    return [f"partial_correlation_{label}" for label in test.classes_]
-
-
-def best_sets(enrichment: Any) -> dict[int, str]:
-    """Name each module that can be by the gene set in which it is most enriched."""
-    if enrichment is None:
-        return {}
-    best = enrichment[enrichment["q_value"] <= NAMING_LEVEL].drop_duplicates("module")
-    return dict(zip(best["module"].tolist(), map(str, best["gene_set"]), strict=True))
+    def associate(self, X: Any, traits: Any, covariates: Any, subjects: Any) -> Any:
+        """Return the table of `GeneModules.associate`."""
+        assert self.modules is not None
+        return self.modules.associate(self._input_of_result(X), traits, covariates, subjects)

@@ -1,74 +1,68 @@
-"""Say what came back in a second cohort."""
+"""What `model_selection.replicate` returns, and its view."""
 
+from dataclasses import dataclass
 from typing import Any
 
+from sklearn.utils import Bunch
+
 from .._core.reliability.sign_test import noise_share
-from .._messages import counted, first_few
-from ..model_selection._replication.trial import PRESERVED, Replication
-from .network import SOLID
+from .fit import SOLID, View
 
-_BEST = 100
-
-
-def describe_replication(replication: Replication) -> list[str]:
-    lines = _describe_edges(replication)
-    if replication.modules is not None and len(replication.modules):
-        lines.append(_describe_modules(replication.modules))
-    missing = replication.missing_genes
-    if missing:
-        untested = replication.n_edges - len(replication.edges)
-        lines.append(
-            f"Missing or constant here: {len(missing):,} of the network's "
-            f"{counted(replication.n_genes, 'gene')} ({first_few(missing, 3)}), which leaves "
-            f"{counted(untested, 'edge')} untested."
-        )
-    return lines
+#: A module is preserved if its q-value is at most this.
+PRESERVED = 0.05
+_N_STRONGEST = 100
 
 
-def strongest_first(edges: Any) -> Any:
-    by = "strength" if "strength" in edges else "score"
-    return edges.sort_values(by, ascending=False, kind="stable")
+class Replication(Bunch):
+    """What `model_selection.replicate` returns. Users' pickles name this class and its module."""
 
 
-def tiers(edges: Any) -> dict[str, Any]:
-    """Name the sets of edges whose noise is told apart, the surest first."""
-    found = {}
-    if len(edges) > _BEST:
-        found[f"the {_BEST} strongest"] = strongest_first(edges).head(_BEST)
-    if "noise_probability" in edges:
-        solid = edges["q_value"] <= SOLID
-        if 0 < solid.sum() < len(edges):
-            found["the solid edges"] = edges[solid]
-            found["the other edges"] = edges[~solid]
-    return found
+@dataclass(frozen=True)
+class EdgeSubset:
+    name: str
+    n_edges: int
+    same_sign: float  # the share of its edges that keep their sign
+    noise_share: float
 
 
-def noise_of(edges: Any) -> float:
-    return noise_share(edges["t_value"].to_numpy())
+@dataclass(frozen=True)
+class ReplicationView(View):
+    """A network that was tested in a second cohort. The fields are those of `replicate`."""
+
+    edges: Any
+    modules: Any
+    noise_share: float
+    missing_genes: list[Any]
+    n_samples: int
+    n_genes: int
+    n_edges: int
+
+    @property
+    def has_modules(self) -> bool:
+        return self.modules is not None and len(self.modules) > 0
+
+    def strongest_edges(self, count: int) -> Any:
+        by = "strength" if "strength" in self.edges else "score"
+        return self.edges.sort_values(by, ascending=False, kind="stable").head(count)
+
+    def all_edges(self) -> EdgeSubset:
+        return _subset("all edges", self.edges)
+
+    def subsets(self) -> list[EdgeSubset]:
+        """Return the subsets of edges that are reported separately, the most reliable first."""
+        edges = self.edges
+        found = []
+        if len(edges) > _N_STRONGEST:
+            strongest = self.strongest_edges(_N_STRONGEST)
+            found.append(_subset(f"the {_N_STRONGEST} strongest", strongest))
+        if "noise_probability" in edges:
+            solid = edges["q_value"] <= SOLID
+            if 0 < solid.sum() < len(edges):
+                found.append(_subset("the solid edges", edges[solid]))
+                found.append(_subset("the other edges", edges[~solid]))
+        return found
 
 
-def _describe_edges(replication: Replication) -> list[str]:
-    edges = replication.edges
-    if not len(edges):
-        return ["No edge could be tested."]
-    lines = [
-        f"Of {counted(len(edges), 'edge')} tested in {counted(replication.n_samples, 'sample')}, "
-        f"{edges['same_sign'].mean():.0%} keep their sign, where chance would give 50%. So about "
-        f"{replication.noise_share:.0%} of them are noise, or do not hold in this cohort."
-    ]
-    shares = [f"{noise_of(some):.0%} of {name}" for name, some in tiers(edges).items()]
-    if shares:
-        lines.append(f"That is {'; '.join(shares)}.")
-    return lines
-
-
-def _describe_modules(modules: Any) -> str:
-    n_tested = int(modules["q_value"].notna().sum())
-    if not n_tested:
-        return "Too few genes are left to test any module."
-    sentence = (
-        f"Modules preserved: {modules['preserved'].sum():,} of {n_tested:,} (q ≤ {PRESERVED:g})."
-    )
-    if n_tested < len(modules):
-        sentence += f" Too few genes are left to test {len(modules) - n_tested:,} more."
-    return sentence
+def _subset(name: str, edges: Any) -> EdgeSubset:
+    share = noise_share(edges["t_value"].to_numpy())
+    return EdgeSubset(name, len(edges), edges["same_sign"].mean(), share)

@@ -1,10 +1,11 @@
 """Read expression files as people save them, and write results."""
 
 from .._output.files.anndata import to_anndata
-from .._output.files.network import write_edges, write_graphml, write_nodes
-from .._output.files.report import write_report
+from .._output.files.graphml import write_graphml
+from .._output.files.tables import write_edges, write_nodes
 from .._output.folder.reading import read_results
 from .._output.folder.writing import write_results
+from .._output.report.page import write_report
 from ._expression import read_expression
 from ._gene_sets import read_gene_list, read_gene_sets
 from ._pairs import read_pairs

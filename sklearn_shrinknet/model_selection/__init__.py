@@ -2,7 +2,7 @@
 
 from ._comparison import compare_graphs
 from ._reliability import EdgeReliability
-from ._replication.trial import replicate
+from ._replication.replicate import replicate
 from ._reproducibility import split_reproducibility
 from ._stability import StabilitySelection
 

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from sklearn.utils.validation import check_is_fitted
 
-from .._estimators.base import BaseGraph, edge_ends
+from .._core.pairs import symmetric
 from .._input.parameters import BOOLEAN, check_parameter
-from .._results.network import SIGNS
+from .._results.fit import SIGNS
+from .._results.views import Result, network_view
 from ._drawing import legend_lines
 from ._style import LITERAL, NEGATIVE, POSITIVE, get_axes, label
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _MOST_TICK_LABELS = 80
 
 
-def plot_adjacency(graph: BaseGraph, *, reorder: bool = True, ax: "Axes | None" = None) -> "Axes":
+def plot_adjacency(graph: Result, *, reorder: bool = True, ax: "Axes | None" = None) -> "Axes":
     """Draw the adjacency matrix, coloured by sign; up to 80 genes are named.
 
     Parameters
@@ -40,21 +40,21 @@ def plot_adjacency(graph: BaseGraph, *, reorder: bool = True, ax: "Axes | None" 
     >>> ax = plot.plot_adjacency(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data))
     >>> ax.figure.savefig("adjacency.png")
     """
-    check_is_fitted(graph)
+    edges = network_view(graph).edges
     check_parameter("reorder", reorder, *BOOLEAN)
     ax = get_axes(ax, (8, 8))
-    names = graph.gene_names_
-    edges = graph.edges_
+    names = edges.names
     p = len(names)
-    ends = np.array(edge_ends(graph))
+    ends = np.array([edges.first, edges.second])
     if reorder:
-        order = reverse_cuthill_mckee(graph.compact_.signs, True)
+        signs = symmetric(edges.table["sign"], edges.first, edges.second, p)
+        order = reverse_cuthill_mckee(signs, True)
         names = names[order]
         ends = np.argsort(order)[ends]
     first, second = ends.tolist()
     # Markers, not an image: in a large matrix an edge would be smaller than a pixel.
     cell = min(ax.bbox.size) * 72 / ax.figure.dpi / p
-    colours = np.tile(np.where(edges["sign"] > 0, POSITIVE, NEGATIVE), 2)
+    colours = np.tile(np.where(edges.table["sign"] > 0, POSITIVE, NEGATIVE), 2)
     ax.scatter(
         first + second, second + first, max(0.85 * cell, 1) ** 2, colours, marker="s", linewidths=0
     )

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import gamma
-from sklearn.utils.validation import check_is_fitted
 
-from .._estimators.shrinknet import ShrinkNetGraph
 from .._messages import printable
+from .._results.network import VariationalFit
+from .._results.views import Result, network_view
 from ._style import LITERAL, POSITIVE, SERIES, get_axes
 
 if TYPE_CHECKING:
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 _MOST_CURVES = 300
 
 
-def plot_convergence(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axes":
+def plot_convergence(graph: Result, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the genes' lower bounds (300 at most), and their mean, by iteration.
 
-    The lower bound measures how well a gene's regression fits. The fit has settled if the
+    The lower bound measures how well a gene's regression fits. The fit has converged if the
     curves end flat; if they still rise steeply, raise ``max_iter``.
 
     The first two iterations are left out: so far from a fixed point the formula of the
@@ -45,11 +45,12 @@ def plot_convergence(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axe
     >>> ax = plot.plot_convergence(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data))
     >>> ax.figure.savefig("convergence.png")
     """
-    _check_shrinknet(graph)
+    fit = _variational_fit(graph)
     ax = get_axes(ax, (5, 4))
-    skipped = 2 if graph.n_iter_ > 3 else 0
-    bounds = graph.lower_bounds_[skipped:]
-    iterations = np.arange(skipped, graph.n_iter_) + 1
+    n_iterations = len(fit.lower_bounds)
+    skipped = 2 if n_iterations > 3 else 0
+    bounds = fit.lower_bounds[skipped:]
+    iterations = np.arange(skipped, n_iterations) + 1
     genes = bounds[:, :: -(-bounds.shape[1] // _MOST_CURVES)]
     ax.plot(iterations, genes, color="#999999", linewidth=0.5, alpha=0.6)[0].set_label("a gene")
     ax.plot(iterations, bounds.mean(axis=1), color=POSITIVE, linewidth=2.5, label="mean")
@@ -60,12 +61,12 @@ def plot_convergence(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axe
     return ax
 
 
-def plot_global_prior(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Axes":
+def plot_global_prior(graph: Result, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the shared prior of τ⁻² over the mixture of the genes' posteriors.
 
     τ⁻² says how strongly a gene's regression is shrunk. The prior is what the fit has learnt of
-    it from all genes together, and the posteriors are each gene's own estimate. In a settled
-    fit the two curves peak at about the same place.
+    it from all genes together, and the posteriors are each gene's own estimate. In a
+    converged fit the two curves peak at about the same place.
 
     Parameters
     ----------
@@ -84,11 +85,11 @@ def plot_global_prior(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Ax
     >>> ax = plot.plot_global_prior(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data))
     >>> ax.figure.savefig("prior.png")
     """
-    _check_shrinknet(graph)
+    fit = _variational_fit(graph)
     ax = get_axes(ax, (5, 4))
-    a, b = graph.global_prior_
-    shape = a + (len(graph.local_precision_) - 1) / 2
-    posteriors = gamma(shape, scale=graph.local_precision_[:, None] / shape)
+    a, b = fit.global_prior
+    shape = a + (len(fit.local_precision) - 1) / 2
+    posteriors = gamma(shape, scale=fit.local_precision[:, None] / shape)
     x = np.linspace(posteriors.ppf(1e-4).min(), posteriors.ppf(0.999).max(), 400)
     ax.fill_between(
         x, posteriors.pdf(x).mean(axis=0), color="#CCCCCC", label="posteriors of the genes"
@@ -101,7 +102,7 @@ def plot_global_prior(graph: ShrinkNetGraph, *, ax: "Axes | None" = None) -> "Ax
         label=f"prior: gamma({a:.3g}, {b:.3g})",
     )
     ax.set(xlabel=r"Precision of the coefficients, $\tau^{-2}$", ylabel="Density")
-    ax.set_ylim(0, 1.2 * ax.get_ylim()[1])  # room for the legend
+    ax.set_ylim(0, 1.2 * ax.get_ylim()[1])  # space for the legend
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False, loc="upper right")
     return ax
@@ -161,7 +162,8 @@ def plot_roc(
     return ax
 
 
-def _check_shrinknet(graph: ShrinkNetGraph) -> None:
-    if not isinstance(graph, ShrinkNetGraph):
-        raise TypeError(f"This plot is of a ShrinkNetGraph's fit; got {type(graph).__name__}.")
-    check_is_fitted(graph)
+def _variational_fit(graph: Result) -> VariationalFit:
+    view = network_view(graph, "a fitted ShrinkNetGraph")
+    if view.variational_fit is None:
+        raise TypeError(f"This plot is of a ShrinkNetGraph's fit; got {view.method.name}.")
+    return view.variational_fit

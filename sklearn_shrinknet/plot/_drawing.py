@@ -1,4 +1,4 @@
-"""The strokes that the pictures of networks are made of. Everything is measured in points."""
+"""Draw the genes, edges and legend of a network. Everything is measured in points."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._extras import require
-from .._results.network import Network
+from .._results.fit import Edges
 from ._layout import place_genes
 from ._style import EDGE_COLOURS, LITERAL, label
 
@@ -14,7 +14,7 @@ from ._style import EDGE_COLOURS, LITERAL, label
 _DOUBTFUL_OPACITY = 0.5
 _DOUBTFUL_WIDTH = 1.2
 _DASHES = (0, (3, 2))
-#: Widths stop at this times the median, or one pair of copies would make hairlines of the rest.
+#: Widths stop at this times the median, or one pair of duplicate genes would dominate.
 _WIDEST = 4
 
 
@@ -44,7 +44,7 @@ def font_size(names: np.ndarray, area: float) -> float:
 
 def draw_genes(
     ax: Any,
-    network: Network,
+    network: Edges,
     genes: np.ndarray,
     edges: np.ndarray,
     box: np.ndarray,
@@ -86,7 +86,7 @@ def draw_genes(
 
 def draw_edges(
     ax: Any,
-    network: Network,
+    network: Edges,
     edges: np.ndarray,
     centres: np.ndarray,
     opacity: np.ndarray | float = 1,

@@ -42,7 +42,7 @@ def _shape(nx: Any, component: Any, genes: list[int]) -> np.ndarray:
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T
     ends = np.searchsorted(genes, np.array(ordered.edges))
     points /= np.median(np.linalg.norm(points[ends[:, 0]] - points[ends[:, 1]], axis=1))
-    if ordered.number_of_edges() > 1.5 * len(genes):  # a dense one needs more room
+    if ordered.number_of_edges() > 1.5 * len(genes):  # a dense one needs more space
         points *= ordered.number_of_edges() / (1.5 * len(genes))
     if np.ptp(points[:, 1]) < 0.5 and len(genes) < 5:  # labels are wide, so stand a chain up
         points = points[:, ::-1] * 0.6

@@ -4,12 +4,11 @@ from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from sklearn.utils.validation import check_is_fitted
 
-from .._estimators.gene_modules import GeneModules
 from .._extras import require
 from .._messages import counted
-from .._results.modules import Family, families_of, module_titles
+from .._results.modules import Family, Modules
+from .._results.views import Result, modules_view
 from ._style import INK, LITERAL, NO_MODULE_COLOUR, get_axes, module_colour
 from ._text import clipped, readable, settled_size, text_width, wrapped
 from ._treemap import Box, tiles
@@ -27,7 +26,7 @@ _LINE_SPACING = 1.25
 
 
 def plot_modules(
-    modules: GeneModules,
+    modules: Result,
     *,
     gene_sets: Mapping[str, Collection[Any]] | None = None,
     ax: "Axes | None" = None,
@@ -35,7 +34,7 @@ def plot_modules(
     """Draw the overview: a tile for each module, and the modules of a family in one colour.
 
     A tile grows with the module's genes. It has the module's number and size, and its gene set
-    or its best connected genes. Modules that have no relative are grey. Of more than 120
+    or its best connected genes. Modules outside any family are grey. Of more than 120
     modules, the largest are drawn.
 
     Parameters
@@ -57,45 +56,30 @@ def plot_modules(
     >>> ax = plot.plot_modules(GeneModules().fit(load_pbmc(as_frame=True).data))
     >>> ax.figure.savefig("modules.png")
     """
-    check_modules(modules)
-    enrichment = enrichment_of(modules, gene_sets)
-    ax = get_axes(ax, modules_figure_size(modules))
-    draw_modules(ax, modules, enrichment)
+    view = modules_view(modules)
+    enrichment = view.enrichment(gene_sets) if len(view) else None
+    ax = get_axes(ax, modules_figure_size(view))
+    draw_modules(ax, view, enrichment)
     return ax
 
 
-def check_modules(modules: Any) -> None:
-    if not isinstance(modules, GeneModules):
-        raise TypeError(
-            f"Expected a fitted GeneModules; got {type(modules).__name__}. Of a pipeline, pass the "
-            "step itself; of a fitted graph, pass GeneModules.from_graph(graph)."
-        )
-    check_is_fitted(modules)
-
-
-def enrichment_of(modules: GeneModules, gene_sets: Any) -> Any:
-    if gene_sets is None or not modules.n_modules_:
-        return None
-    return modules.enrichment(gene_sets)
-
-
-def modules_figure_size(modules: GeneModules) -> tuple[float, float]:
-    """Return inches that leave room for each module's name."""
-    width = float(max(1.35 * np.sqrt(min(modules.n_modules_, _MOST_TILES)), 7))
+def modules_figure_size(modules: Modules) -> tuple[float, float]:
+    """Return inches that leave space for each module's name."""
+    width = float(max(1.35 * np.sqrt(min(len(modules), _MOST_TILES)), 7))
     return width, 0.7 * width
 
 
-def draw_modules(ax: Any, modules: GeneModules, enrichment: Any = None) -> None:
+def draw_modules(ax: Any, modules: Modules, enrichment: Any = None) -> None:
     """Draw as `plot_modules` does, given any ``enrichment`` of the modules."""
     ax.set_axis_off()
-    n_genes = len(modules.labels_)
-    if not modules.n_modules_:
+    n_genes = len(modules.labels)
+    if not len(modules):
         ax.text(
             0.5, 0.5, f"No modules among {n_genes:,} genes", ha="center", transform=ax.transAxes
         )
         return
     families = [
-        family for family in families_of(modules, enrichment) if family.modules[0] < _MOST_TILES
+        family for family in modules.families(enrichment) if family.modules[0] < _MOST_TILES
     ]
     large = [family for family in families if len(family.modules) > 1]
     lone = [family.modules[0] for family in families if len(family.modules) == 1]
@@ -106,34 +90,34 @@ def draw_modules(ax: Any, modules: GeneModules, enrichment: Any = None) -> None:
     groups = [[module for module in family.modules if module < _MOST_TILES] for family in large]
     if lone:
         groups.append(lone)
-    sizes = np.array([len(genes) for genes in modules.members_])
+    sizes = np.array(modules.sizes)
     areas = sizes + _EXTRA_GENES
     heading_area = 0.01 * areas[:_MOST_TILES].sum()
     group_areas = [areas[group].sum() + heading_area for group in groups]
-    titles = module_titles(modules, enrichment)
-    hubs = module_titles(modules)
+    titles = modules.titles(enrichment)
+    hubs = modules.titles()
     boxes = _group_boxes(group_areas, Box(0, 0, width, height), last_apart=bool(large and lone))
     for place, (group, box) in enumerate(zip(groups, boxes, strict=True)):
         if place < len(large):
             colour = module_colour(large[place].number)
-            room = _draw_frame(ax, box, colour, *_headings(large[place]))
+            interior = _draw_frame(ax, box, colour, *_headings(large[place]))
         else:
             colour = NO_MODULE_COLOUR
-            room = _draw_frame(ax, box, colour, "On their own", "") if large else box
-        for module, tile in zip(group, tiles(areas[group].tolist(), room), strict=True):
+            interior = _draw_frame(ax, box, colour, "No family", "") if large else box
+        for module, tile in zip(group, tiles(areas[group].tolist(), interior), strict=True):
             _fill(ax, tile.inset(1), colour if large else module_colour(module), opacity=0.85)
             _name_tile(ax, tile.inset(1), module, sizes[module], titles[module], hubs[module])
 
 
-def _title(modules: GeneModules, has_families: bool) -> str:
+def _title(modules: Modules, has_families: bool) -> str:
     title = (
-        f"{counted(modules.n_modules_, 'module')}, with "
-        f"{np.count_nonzero(modules.labels_ >= 0):,} of the {len(modules.labels_):,} genes"
+        f"{counted(len(modules), 'module')}, with "
+        f"{np.count_nonzero(modules.labels >= 0):,} of the {len(modules.labels):,} genes"
     )
-    if modules.n_modules_ > _MOST_TILES:
+    if len(modules) > _MOST_TILES:
         title += f"; the {_MOST_TILES} largest are drawn"
     if has_families:
-        title += "\nThe modules of a family rise and fall together"
+        title += "\nThe modules of a family have correlated eigengenes"
     return title
 
 
@@ -151,7 +135,7 @@ def _headings(family: Family) -> tuple[str, str]:
 
 
 def _draw_frame(ax: Any, box: Box, colour: str, heading: str, title: str) -> Box:
-    """Draw a family's ground and name, and return the box that is left for its modules."""
+    """Draw a family's background and name, and return the box that is left for its modules."""
     box = box.inset(3)
     _fill(ax, box, colour, opacity=0.3)
     width = box.width - 8
@@ -166,7 +150,7 @@ def _draw_frame(ax: Any, box: Box, colour: str, heading: str, title: str) -> Box
 
 
 def _name_tile(ax: Any, box: Box, module: int, n_genes: int, title: str, hubs: str) -> None:
-    """Write the module's title; and if that is a gene set, its hubs too where there is room."""
+    """Write the module's title; and if that is a gene set, its hubs too where there is space."""
     hubs = "" if hubs == title else readable(hubs)
     width = box.width - 5
     title = readable(title)

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._estimators.differential import DifferentialGraph
-from .._estimators.gene_modules import GeneModules
 from .._input.parameters import POSITIVE_INTEGER, Range, check_parameter
 from .._messages import counted
-from .._results.network import CHANGES, SIGNS, Network, Result, best_sets, network_of
+from .._results.comparison import ComparisonView
+from .._results.fit import CHANGES, SIGNS, Edges
+from .._results.modules import best_sets
+from .._results.network import NetworkView
+from .._results.views import Result, view_of
 from ._drawing import draw_edges, draw_genes, font_size, open_canvas
 from ._panels import draw_panels
 from ._style import LITERAL, get_axes, label
@@ -43,7 +45,7 @@ def plot_network(
     Parameters
     ----------
     graph : fitted graph estimator, GeneModules or DifferentialGraph
-        What to draw.
+        What to draw, alone or at the end of a pipeline.
     max_edges, max_genes : int, default=300 and 120
         The cut: edges are drawn, best first, until either limit would be passed.
     gene_sets : dict, default=None
@@ -62,44 +64,49 @@ def plot_network(
     >>> ax = plot.plot_network(GeneModules().fit(load_pbmc(as_frame=True).data))
     >>> ax.figure.savefig("modules.png")
     """
-    network_of(graph)  # refuses what is not fitted
+    view = view_of(graph)
     check_parameter("max_edges", max_edges, POSITIVE_INTEGER)
     check_parameter("max_genes", max_genes, Range(2, integer=True))
-    if gene_sets is not None and not isinstance(graph, GeneModules):
+    modules = view.modules if view.kind == "network" else None
+    if gene_sets is not None and modules is None:
         raise ValueError("gene_sets name modules. Pass a fitted GeneModules, or leave them out.")
     ax = get_axes(ax, (10, 8))
-    enrichment = None if gene_sets is None or not graph.n_modules_ else graph.enrichment(gene_sets)
-    draw_network(ax, graph, enrichment, max_edges, max_genes)
+    enrichment = modules.enrichment(gene_sets) if modules else None
+    draw_network(ax, view, enrichment, max_edges, max_genes)
     return ax
 
 
 def draw_network(
     ax: Any,
-    graph: Result,
+    view: NetworkView | ComparisonView,
     enrichment: Any,
     max_edges: int = _MOST_EDGES,
     max_genes: int = _MOST_GENES,
 ) -> None:
     """Draw as `plot_network` does, given any ``enrichment`` of the modules."""
-    network = network_of(graph)
     ax.set_axis_off()
-    if network.members:
-        draw_panels(ax, network, best_sets(enrichment), max_edges, max_genes)
-    elif isinstance(graph, DifferentialGraph):
-        groups = [label(name) for name in graph.classes_]
-        span = f" between {', '.join(groups)}"
-        if len(groups) == 2:
-            span = f" from group “{groups[0]}” to “{groups[1]}”"
-        kinds = [kind for kind in CHANGES if kind in network.kinds]
-        _draw_strongest(ax, network, "changed edge", span, kinds, max_edges, max_genes)
-        _list_rewired(ax, graph.rewired_genes_)
+    if view.kind == "comparison":
+        _draw_changes(ax, view, max_edges, max_genes)
+    elif view.modules is not None and len(view.modules):
+        titles = best_sets(enrichment)
+        draw_panels(ax, view.edges.by_strength(), view.modules, titles, max_edges, max_genes)
     else:
-        _draw_strongest(ax, network, "edge", "", SIGNS, max_edges, max_genes)
+        _draw_strongest(ax, view.edges.by_strength(), "edge", "", SIGNS, max_edges, max_genes)
 
 
-def _list_rewired(ax: Any, genes: np.ndarray) -> None:
+def _draw_changes(ax: Any, view: ComparisonView, max_edges: int, max_genes: int) -> None:
+    groups = [label(name) for name in view.groups]
+    span = f" between {', '.join(groups)}"
+    if len(groups) == 2:
+        span = f" from group “{groups[0]}” to “{groups[1]}”"
+    kinds = [kind for kind in CHANGES if kind in view.edges.kinds]
+    _draw_strongest(ax, view.edges, "changed edge", span, kinds, max_edges, max_genes)
+    _list_rewired(ax, [gene.name for gene in view.rewired_genes])
+
+
+def _list_rewired(ax: Any, genes: list[Any]) -> None:
     """Name them under the title, as a gene can be rewired without any single changed edge."""
-    if not len(genes):
+    if not genes:
         return
     line = f"Rewired genes: {', '.join(map(label, genes[:_MOST_LISTED]))}"
     if len(genes) > _MOST_LISTED:
@@ -110,7 +117,7 @@ def _list_rewired(ax: Any, genes: np.ndarray) -> None:
 
 def _draw_strongest(
     ax: Any,
-    network: Network,
+    network: Edges,
     noun: str,
     suffix: str,
     kinds: Collection[str],
@@ -123,8 +130,8 @@ def _draw_strongest(
         nothing = f"No {noun}s among {n_genes:,} genes"
         ax.text(0.5, 0.5, nothing, ha="center", transform=ax.transAxes)
         return
-    shown = counted(len(network.first), noun)
-    if len(edges) < len(network.first):
+    shown = counted(len(network), noun)
+    if len(edges) < len(network):
         shown = f"The {len(edges):,} strongest of {shown}"
     among = f"{n_genes:,}" if len(genes) == n_genes else f"{len(genes):,} of {n_genes:,}"
     ax.set_title(f"{shown}{suffix} among {among} genes", fontsize=11, loc="left", **LITERAL)
@@ -137,7 +144,7 @@ def _draw_strongest(
     draw_edges(ax, network, edges, centres)
 
 
-def _first_edges(network: Network, max_edges: int, max_genes: int) -> tuple[np.ndarray, np.ndarray]:
+def _first_edges(network: Edges, max_edges: int, max_genes: int) -> tuple[np.ndarray, np.ndarray]:
     """Take edges in their order until a limit would be passed; return their genes, and them."""
     genes: list[int] = []
     n_edges = 0

@@ -10,7 +10,8 @@ import numpy as np
 
 from .._extras import require
 from .._messages import counted, printable
-from .._results.network import SIGNS, Network
+from .._results.fit import SIGNS, Edges
+from .._results.modules import Modules
 from ._drawing import draw_edges, draw_genes, font_size, open_canvas
 from ._style import LITERAL, module_colour
 
@@ -24,9 +25,14 @@ _DOUBTFUL_PULL = 0.01
 
 
 def draw_panels(
-    ax: Any, network: Network, titles: Mapping[int, str], max_edges: int, max_genes: int
+    ax: Any,
+    network: Edges,
+    modules: Modules,
+    titles: Mapping[int, str],
+    max_edges: int,
+    max_genes: int,
 ) -> None:
-    panels, whole = _choose_genes(network, max_genes, titles)
+    panels, whole = _choose_genes(network, modules, max_genes, titles)
     panel_of = np.full(len(network.names), _NOT_DRAWN)
     for module, genes in panels.items():
         panel_of[genes] = module
@@ -38,7 +44,7 @@ def draw_panels(
     between = np.flatnonzero(both_drawn & (one != other))[:n_between]
     edges = np.append(inside, between)
 
-    title = _title(network, len(panels), whole, has_titles=bool(titles))
+    title = _title(network, modules, len(panels), whole, has_titles=bool(titles))
     if len(between):
         title += "; those between modules are faint"
     ax.set_title(title, fontsize=11, loc="left")
@@ -49,50 +55,50 @@ def draw_panels(
     centres = np.zeros((len(network.names), 2))
     for (module, genes), box in zip(panels.items(), boxes, strict=True):
         colour = module_colour(module)
-        heading = _heading(network, module)
-        room = _draw_panel(ax, box, colour, heading, titles.get(module, ""), bool(titles))
+        heading = _heading(modules, module)
+        interior = _draw_panel(ax, box, colour, heading, titles.get(module, ""), bool(titles))
         own_edges = inside[one[inside] == module]
-        centres[genes] = draw_genes(ax, network, genes, own_edges, room, font, colour)
+        centres[genes] = draw_genes(ax, network, genes, own_edges, interior, font, colour)
     opacities = np.repeat([1, 0.22], [len(inside), len(between)])
     draw_edges(ax, network, edges, centres, opacities)
 
 
-def _title(network: Network, n_panels: int, whole: bool, has_titles: bool) -> str:
-    shown = counted(len(network.members), "module")
+def _title(network: Edges, modules: Modules, n_panels: int, whole: bool, has_titles: bool) -> str:
+    shown = counted(len(modules), "module")
     if not whole:
         which = "most clearly enriched or largest" if has_titles else "largest"
         shown = f"The central genes of the {n_panels} {which} of {shown}"
-    edges = counted(len(network.first), "edge")
+    edges = counted(len(network), "edge")
     return f"{shown} among {len(network.names):,} genes with {edges}"
 
 
-def _heading(network: Network, module: int) -> str:
+def _heading(modules: Modules, module: int) -> str:
     if module < 0:
         return "No module"
-    return f"Module {module}: {counted(len(network.members[module]), 'gene')}"
+    return f"Module {module}: {counted(len(modules.members[module]), 'gene')}"
 
 
 def _choose_genes(
-    network: Network, max_genes: int, first: Iterable[int]
+    network: Edges, modules: Modules, max_genes: int, first: Iterable[int]
 ) -> tuple[dict[int, np.ndarray], bool]:
     """Return the genes of each panel, and whether those are all the genes with an edge.
 
     If not all modules fit, those that are ``first`` go before the largest.
     """
-    loose = np.flatnonzero((np.asarray(network.labels) < 0) & (network.degrees > 0))
-    n_genes = sum(map(len, network.members)) + len(loose)
-    if len(network.members) <= _MOST_PANELS and n_genes <= max_genes:
-        panels = dict(enumerate(network.members))
+    loose = np.flatnonzero((modules.labels < 0) & (network.degrees > 0))
+    n_genes = sum(map(len, modules.members)) + len(loose)
+    if len(modules) <= _MOST_PANELS and n_genes <= max_genes:
+        panels = dict(enumerate(modules.members))
         if len(loose):
             panels[-1] = loose
         return panels, True
-    order = list(dict.fromkeys([*first, *range(len(network.members))]))
+    order = list(dict.fromkeys([*first, *range(len(modules))]))
     chosen = order[: min(_MOST_PANELS, max(max_genes // 4, 1))]
     size = max_genes // max(len(chosen), 1)
-    return {module: _core(network, network.members[module], size) for module in chosen}, False
+    return {module: _core(network, modules.members[module], size) for module in chosen}, False
 
 
-def _core(network: Network, members: np.ndarray, size: int) -> np.ndarray:
+def _core(network: Edges, members: np.ndarray, size: int) -> np.ndarray:
     """Start at the hub, and keep adding the gene that is most strongly linked to those so far."""
     own = (
         np.isin(network.first, members)
@@ -131,7 +137,7 @@ def _boxes(sizes: list[int], canvas: np.ndarray) -> list[np.ndarray]:
 def _draw_panel(
     ax: Any, box: np.ndarray, colour: str, heading: str, title: str, any_titles: bool
 ) -> np.ndarray:
-    """Draw a panel's ground and headings, and return the box that is left for its genes."""
+    """Draw a panel's background and headings, and return the box that is left for its genes."""
     left, bottom, width, height = box
     patches = require("matplotlib.patches", "plot")
     look = {"facecolor": colour, "alpha": 0.16, "linewidth": 0, "zorder": 0}

@@ -1,4 +1,4 @@
-"""Fit users' text into the room that there is. Everything is measured in points."""
+"""Fit users' text into the available space. Everything is measured in points."""
 
 from functools import lru_cache
 from typing import Any

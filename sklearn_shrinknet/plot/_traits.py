@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._estimators.gene_modules import GeneModules
 from .._extras import require
 from .._messages import counted, first_few
-from .._results.modules import TRAIT_LEVEL, module_order, module_titles
-from ._modules import check_modules, enrichment_of
+from .._results.modules import TRAIT_LEVEL, Modules
+from .._results.views import Result, modules_view
 from ._style import INK, LITERAL, get_axes, label, module_colour
 from ._text import clipped, readable, settled_size, text_width
 
@@ -28,7 +27,7 @@ _TITLE_WIDTH = 210  # points
 def plot_traits(
     table: Any,
     *,
-    modules: GeneModules | None = None,
+    modules: Result | None = None,
     gene_sets: Mapping[str, Collection[Any]] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -63,18 +62,19 @@ def plot_traits(
     >>> plot.plot_traits(table, modules=modules).figure.savefig("traits.png")
     """
     _check_table(table)
+    view = None
     enrichment = None
     if modules is not None:
-        check_modules(modules)
-        if not table["module"].isin(range(modules.n_modules_)).all():
+        view = modules_view(modules)
+        if not table["module"].isin(range(len(view))).all():
             raise ValueError(
                 "The table has modules that this fit lacks. Pass the fit that made it."
             )
-        enrichment = enrichment_of(modules, gene_sets)
+        enrichment = view.enrichment(gene_sets) if len(view) else None
     elif gene_sets is not None:
         raise ValueError("gene_sets name modules. Pass the fitted GeneModules too, as modules.")
     ax = get_axes(ax, traits_figure_size(table))
-    draw_traits(ax, table, modules, enrichment)
+    draw_traits(ax, table, view, enrichment)
     return ax
 
 
@@ -90,7 +90,7 @@ def _check_table(table: Any) -> None:
 
 
 def traits_figure_size(table: Any) -> tuple[float, float]:
-    """Return inches that leave room for a number in each cell."""
+    """Return inches that leave space for a number in each cell."""
     n_rows = min(table["module"].nunique(), _MOST_MODULES)
     n_columns = min(table["trait"].nunique(), _MOST_TRAITS)
     row_height = 0.18 if n_rows > 20 else 0.28
@@ -99,19 +99,19 @@ def traits_figure_size(table: Any) -> tuple[float, float]:
 
 
 def draw_traits(
-    ax: Any, table: Any, modules: GeneModules | None = None, enrichment: Any = None
+    ax: Any, table: Any, modules: Modules | None = None, enrichment: Any = None
 ) -> None:
     """Draw as `plot_traits` does, given any ``enrichment`` of the modules."""
     if not len(table):
         ax.set_axis_off()
         ax.text(0.5, 0.5, "No modules to relate to traits", ha="center", transform=ax.transAxes)
         return
-    rows = sorted(_clearest(table, "module", _MOST_MODULES))
+    rows = sorted(_most_significant(table, "module", _MOST_MODULES))
     if modules is not None:
-        rows = [module for module in module_order(modules) if module in rows]
-    traits = _clearest(table, "trait", _MOST_TRAITS)
+        rows = [module for module in modules.in_family_order() if module in rows]
+    traits = _most_significant(table, "trait", _MOST_TRAITS)
     effects = _grid(table, "effect", rows, traits)
-    is_clear = _grid(table, "q_value", rows, traits) <= TRAIT_LEVEL
+    is_significant = _grid(table, "q_value", rows, traits) <= TRAIT_LEVEL
     parts = table.groupby("trait", sort=False, observed=True)
     by_trait = [parts.get_group(trait) for trait in traits]
     unsigned = np.array([_kind(part) == "many-level" for part in by_trait])
@@ -121,7 +121,9 @@ def draw_traits(
     names = [_trait_label(part) for part in by_trait]
     _name_columns(ax, names, len(rows) > _LONG_TABLE)
     shown = f"{_share(len(rows), table, 'module')} against {_share(len(traits), table, 'trait')}"
-    key = f"Numbers mark q ≤ {TRAIT_LEVEL}" if is_clear.any() else f"None has q ≤ {TRAIT_LEVEL}"
+    key = (
+        f"Numbers mark q ≤ {TRAIT_LEVEL}" if is_significant.any() else f"None has q ≤ {TRAIT_LEVEL}"
+    )
     _add_title(ax, f"{shown}\n{key}", names)
 
     width, height = settled_size(ax)
@@ -129,10 +131,10 @@ def draw_traits(
     column_width = width / len(traits)
     ax.tick_params(axis="y", labelsize=min(_FONT, 0.85 * row_height))
     ax.tick_params(axis="x", labelsize=min(_FONT, 0.65 * column_width))
-    _number_cells(ax, effects, is_clear, min(_FONT, 0.7 * row_height, column_width / 3.2))
+    _number_cells(ax, effects, is_significant, min(_FONT, 0.7 * row_height, column_width / 3.2))
 
 
-def _clearest(table: Any, column: str, most: int) -> list[Any]:
+def _most_significant(table: Any, column: str, most: int) -> list[Any]:
     """Return the modules or traits with the smallest p-values, in the table's order."""
     smallest = table.groupby(column, sort=False, observed=True)["p_value"].min()
     return smallest.index[smallest.rank(method="first") <= most].tolist()
@@ -142,7 +144,7 @@ def _share(n_shown: int, table: Any, column: str) -> str:
     total = table[column].nunique()
     if n_shown == total:
         return counted(total, column)
-    return f"{n_shown} of {counted(total, column)} (the clearest)"
+    return f"{n_shown} of {counted(total, column)} (smallest p-values)"
 
 
 def _grid(table: Any, column: str, rows: list[int], traits: list[Any]) -> np.ndarray:
@@ -187,14 +189,14 @@ def _colour_cells(ax: Any, effects: np.ndarray, unsigned: np.ndarray) -> None:
     ax.tick_params(length=0)
 
 
-def _name_rows(ax: Any, rows: list[int], modules: GeneModules | None, enrichment: Any) -> None:
+def _name_rows(ax: Any, rows: list[int], modules: Modules | None, enrichment: Any) -> None:
     names = [f"Module {module}" for module in rows]
     if modules is not None:
-        titles = module_titles(modules, enrichment)
+        titles = modules.titles(enrichment)
         names = []
         for module in rows:
             names.append(f"{clipped(readable(titles[module]), _TITLE_WIDTH, _FONT)} · {module}")
-        _mark_families(ax, modules.families_[rows], np.bincount(modules.families_))
+        _mark_families(ax, modules.family_labels[rows], np.bincount(modules.family_labels))
     ax.set_yticks(np.arange(len(rows)) + 0.5, names, fontsize=_FONT, **LITERAL)
 
 
@@ -236,8 +238,8 @@ def _add_title(ax: Any, title: str, column_names: list[str]) -> None:
     ax.yaxis.set_label_coords(0, 0.5)
 
 
-def _number_cells(ax: Any, effects: np.ndarray, is_clear: np.ndarray, font: float) -> None:
-    for row, column in np.argwhere(is_clear):
+def _number_cells(ax: Any, effects: np.ndarray, is_significant: np.ndarray, font: float) -> None:
+    for row, column in np.argwhere(is_significant):
         effect = effects[row, column]
         text = f"{effect:.2f}".replace("-", "−") if font >= 4 else "•"
         colour = "white" if abs(effect) > 0.6 else INK

@@ -17,7 +17,7 @@ class Box(NamedTuple):
         return self.bottom + self.height
 
     def inset(self, margin: float, heading: float = 0) -> "Box":
-        """Leave a margin all round, and room for a heading above."""
+        """Leave a margin all round, and space for a heading above."""
         margin = min(margin, self.width / 4, self.height / 4)
         height = self.height - 2 * margin - heading
         return Box(self.left + margin, self.bottom + margin, self.width - 2 * margin, height)

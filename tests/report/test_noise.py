@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from sklearn_shrinknet import ShrinkNetGraph
-from sklearn_shrinknet._output.report.data import edges as edge_data
+from sklearn_shrinknet._output.report.data import network as edge_data
 from sklearn_shrinknet.model_selection import EdgeReliability
 
 from .browsing import attributes, cohort, go, number, rows, search

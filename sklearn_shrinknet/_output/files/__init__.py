@@ -1,1 +1,1 @@
-"""Write results for other programs."""
+"""Single files for other programs: tables, GraphML and AnnData."""

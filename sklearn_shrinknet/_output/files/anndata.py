@@ -6,12 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ... import __version__
-from ..._estimators.differential import DifferentialGraph
-from ..._estimators.gene_modules import GeneModules
 from ..._input.table import is_anndata, spelt
 from ..._messages import counted, first_few
-from ..._results.network import Network, Result, partial_columns, stored_network_of
-from .network import node_columns
+from ..._results.comparison import ComparisonView
+from ..._results.network import NetworkView
+from ..._results.views import Result, view_of
 
 #: The columns of ``var``, with what a gene gets that was not fitted.
 _ABSENT = {
@@ -31,15 +30,15 @@ def to_anndata(graph: Result, adata: Any, *, key: str = "shrinknet") -> Any:
 
     ``varp`` gets sparse genes × genes matrices: ``KEY_connectivities``, with each edge's score
     or the size of its change, ``KEY_sign``, ``KEY_partial_correlation`` and, where the edges
-    have them, ``KEY_strength``, ``KEY_noise_probability`` and ``KEY_q_value``. A pair that is no
-    edge has no entry: its 0 is no probability. ``var`` gets ``KEY_fitted``, and ``KEY_degree``,
-    ``KEY_module``, ``KEY_membership`` and ``KEY_family``, or ``KEY_p_value`` and ``KEY_q_value``.
-    ``uns[KEY]`` gets the parameters and the hubs.
+    have them, ``KEY_strength``, ``KEY_noise_probability`` and ``KEY_q_value``. A pair without an
+    edge has no entry, so do not read its 0 as a probability. ``var`` gets ``KEY_fitted``, and
+    ``KEY_degree``, ``KEY_module``, ``KEY_membership`` and ``KEY_family``, or ``KEY_p_value`` and
+    ``KEY_q_value``. ``uns[KEY]`` gets the parameters and the hubs.
 
     Parameters
     ----------
     graph : fitted graph estimator, GeneModules or DifferentialGraph
-        What to store.
+        What to store, alone or at the end of a pipeline.
     adata : AnnData
         It is changed in place. Genes are matched by name, and it may have more of them than
         were fitted: those get no edges, module −1 and a p-value of NaN.
@@ -64,49 +63,54 @@ def to_anndata(graph: Result, adata: Any, *, key: str = "shrinknet") -> Any:
         raise TypeError(
             f"Pass the fitted estimator first, and then an AnnData; got {type(adata).__name__}."
         )
-    network = stored_network_of(graph)
-    places = _places(network.names, adata)
+    view = view_of(graph)
+    edges = view.edges
+    places = _places(view.genes, adata)
     _remove(adata, key)
 
-    rows = places[np.append(network.first, network.second)]
-    columns = places[np.append(network.second, network.first)]
-    for name, values in _matrices(graph, network).items():
+    rows = places[np.append(edges.first, edges.second)]
+    columns = places[np.append(edges.second, edges.first)]
+    for name, values in _matrices(view).items():
         entries = (np.tile(values, 2), (rows, columns))
         matrix = sparse.csr_matrix(entries, shape=(adata.n_vars, adata.n_vars))
         adata.varp[f"{key}_{name}".replace("/", "_")] = matrix
 
-    of_genes = {"fitted": np.ones(len(places), dtype=bool)} | node_columns(graph)
+    of_genes = {"fitted": np.ones(len(places), dtype=bool)} | view.gene_table()
     for name, absent in _ABSENT.items():
         if name in of_genes:
             filled = np.full(adata.n_vars, absent, dtype=of_genes[name].dtype)
             filled[places] = of_genes[name]
             adata.var[f"{key}_{name}"] = filled
 
-    about = {"estimator": type(graph).__name__, "version": __version__, "params": _params(graph)}
-    if isinstance(graph, GeneModules):
-        hubs = [genes[0] for genes in network.members]
+    about: dict[str, Any] = {
+        "estimator": view.estimator.name,
+        "version": __version__,
+        "params": _plain_parameters(view.estimator.parameters),
+    }
+    if view.kind == "comparison":
+        about["p_value"] = view.p_value
+        about["groups"] = [str(label) for label in view.groups]
+    elif view.modules is not None:
+        hubs = [genes[0] for genes in view.modules.members]
         about["hubs"] = adata.var_names[places[hubs]].to_numpy(object)
-    if isinstance(graph, DifferentialGraph):
-        about["p_value"] = graph.p_value_
-        about["groups"] = [str(label) for label in graph.classes_]
     adata.uns[key] = about
     return adata
 
 
-def _matrices(graph: Result, network: Network) -> dict[str, np.ndarray]:
+def _matrices(view: NetworkView | ComparisonView) -> dict[str, np.ndarray]:
     """Name the matrices of ``varp``, each with its values at the edges."""
-    names = partial_columns(graph) if isinstance(graph, DifferentialGraph) else _EDGE_COLUMNS
-    matrices = {"connectivities": network.weights}
+    names = view.partial_columns if view.kind == "comparison" else _EDGE_COLUMNS
+    matrices = {"connectivities": view.edges.weights}
     for name in names:
-        if name in network.edges:
-            matrices[name] = network.edges[name]
+        if name in view.edges.table:
+            matrices[name] = view.edges.table[name]
     return matrices
 
 
-def _params(graph: Result) -> Any:
+def _plain_parameters(parameters: dict[str, Any]) -> dict[str, Any]:
     """Return the parameters that an h5ad file can hold."""
     plain = (bool, int, float, str)
-    return {name: value for name, value in graph.get_params().items() if isinstance(value, plain)}
+    return {name: value for name, value in parameters.items() if isinstance(value, plain)}
 
 
 def _places(names: np.ndarray, adata: Any) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""GraphML, a line at a time. A tree of elements would need more memory than the fit."""
+"""Write GraphML line by line. A tree of elements would need more memory than the fit."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,7 +7,12 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-from ..._messages import printable
+from ..._messages import distinct_labels, printable
+from ..._results.comparison import ComparisonView
+from ..._results.fit import Columns
+from ..._results.network import NetworkView
+from ..._results.views import Result, view_of
+from .replacing import PathLike, replacing
 
 _OPENING = (
     '<?xml version="1.0" encoding="utf-8"?>\n'
@@ -20,8 +25,48 @@ _OPENING = (
 _TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double"}
 #: As Java reads them, and so Cytoscape.
 _NOT_FINITE = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
+_NODE_COLUMNS = ("module", "membership", "family", "p_value", "q_value")
 
-Columns = dict[str, np.ndarray]
+
+def write_graphml(graph: Result, path: PathLike) -> None:
+    """Write the network as GraphML, for Cytoscape, igraph and networkx.
+
+    Edges have the columns of ``edges_``, and a ``weight``: their score, or the size of their
+    change. Nodes have a ``name`` and a ``degree``; with modules a ``module``, a
+    ``membership`` and a ``family``; and in a comparison of groups a ``p_value`` and a ``q_value``.
+
+    Parameters
+    ----------
+    graph : fitted graph estimator, GeneModules or DifferentialGraph
+        What to write, alone or at the end of a pipeline.
+    path : str or path-like
+        The file, which is replaced if it exists.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, io
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> io.write_graphml(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "network.graphml")
+    """
+    save_graphml(view_of(graph), path)
+
+
+def save_graphml(view: NetworkView | ComparisonView, path: PathLike) -> None:
+    edges = view.edges
+    labels = distinct_labels(view.genes.tolist())
+    of_nodes = {"name": np.array(labels, dtype=object), "degree": edges.degrees}
+    for name, values in view.gene_table().items():
+        if name in _NODE_COLUMNS:
+            of_nodes[name] = values
+    of_edges = {"weight": edges.weights}
+    for name, values in edges.table.items():
+        if name not in ("source", "target"):
+            of_edges[name] = values
+
+    ends = np.column_stack([edges.first, edges.second])
+    with replacing(path) as file:
+        for line in graphml_lines(labels, of_nodes, ends, of_edges):
+            file.write(line.encode())
 
 
 def graphml_lines(

@@ -1,4 +1,4 @@
-"""Write tab-separated text that a spreadsheet takes as it stands, and read it back."""
+"""Write tables as tab-separated text that is safe to open in a spreadsheet, and read them back."""
 
 import csv
 import io
@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._extras import require
 from ..._messages import printable
+from ..._results.views import Result, view_of
 from .replacing import PathLike, write_text
 
 #: The columns that are text, however much their cells look like numbers.
@@ -25,6 +26,50 @@ _NAMES = (
     "to_group",
     "caution",
 )
+
+
+def write_edges(graph: Result, path: PathLike) -> None:
+    """Write the columns of ``edges_`` as tab-separated text, best edge first.
+
+    A name that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    Parameters
+    ----------
+    graph : fitted graph estimator, GeneModules or DifferentialGraph
+        What to write, alone or at the end of a pipeline.
+    path : str or path-like
+        The file, which is replaced if it exists.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, io
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> io.write_edges(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "edges.tsv")
+    """
+    write_table(path, view_of(graph).edges.table)
+
+
+def write_nodes(graph: Result, path: PathLike) -> None:
+    """Write each ``gene``'s ``degree``, ``positive`` and ``negative`` edges, hubs first.
+
+    Modules add the ``module``, the gene's ``membership`` in it, and its ``family``. For a
+    comparison of groups the columns are ``p_value``, ``q_value`` and the number of
+    ``changed_edges``, the most rewired gene first.
+
+    Parameters
+    ----------
+    graph : fitted graph estimator, GeneModules or DifferentialGraph
+        What to write, alone or at the end of a pipeline.
+    path : str or path-like
+        The file, which is replaced if it exists.
+
+    Examples
+    --------
+    >>> from sklearn_shrinknet import ShrinkNetGraph, io
+    >>> from sklearn_shrinknet.datasets import load_pbmc
+    >>> io.write_nodes(ShrinkNetGraph().fit(load_pbmc(as_frame=True).data), "nodes.tsv")
+    """
+    write_table(path, view_of(graph).ranked_gene_table())
 
 
 def write_table(path: PathLike, columns: Mapping[str, Any]) -> None:

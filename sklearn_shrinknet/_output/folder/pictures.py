@@ -1,6 +1,5 @@
 """The pictures in a folder of results."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -38,8 +37,7 @@ def painters(*, has_modules: bool, has_values: bool, has_traits: bool) -> dict[s
 
 def write_picture(paint: Painter, analysis: Analysis, stem: Path, formats: Iterable[str]) -> None:
     matplotlib = require("matplotlib", "cli")
-    settings = _TEXT_AS_TEXT | _UNHINTED
-    with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context(settings):
+    with matplotlib.rc_context(_TEXT_AS_TEXT | _UNHINTED):
         figure = paint(analysis).figure
         # Laid out once and for all, or saving would draw everything twice for each format.
         figure.get_layout_engine().execute(figure)
@@ -47,11 +45,6 @@ def write_picture(paint: Painter, analysis: Analysis, stem: Path, formats: Itera
         for ending in formats:
             options = _QUICK_PNG if ending == "png" else {}
             figure.savefig(stem.with_suffix(f".{ending}"), dpi="figure", **options)
-    for warning in caught:
-        message: Warning | str = warning.message
-        if str(message).startswith("Glyph"):  # one for each letter
-            message = "The pictures' font lacks letters of some names. The report has them."
-        warnings.warn(message, stacklevel=1)
 
 
 def _new_axes(size: tuple[float, float]) -> Any:
@@ -64,19 +57,19 @@ def _new_axes(size: tuple[float, float]) -> Any:
 
 def _network(analysis: Analysis) -> Any:
     ax = _new_axes((11, 8.5))
-    draw_network(ax, analysis.result, analysis.enrichment)
+    draw_network(ax, analysis.view, analysis.enrichment)
     return ax
 
 
 def _modules(analysis: Analysis) -> Any:
-    ax = _new_axes(modules_figure_size(analysis.result))
-    draw_modules(ax, analysis.result, analysis.enrichment)
+    ax = _new_axes(modules_figure_size(analysis.modules))
+    draw_modules(ax, analysis.modules, analysis.enrichment)
     return ax
 
 
 def _traits(analysis: Analysis) -> Any:
     ax = _new_axes(traits_figure_size(analysis.associations))
-    draw_traits(ax, analysis.associations, analysis.result, analysis.enrichment)
+    draw_traits(ax, analysis.associations, analysis.modules, analysis.enrichment)
     return ax
 
 

@@ -10,52 +10,70 @@ from pathlib import Path
 from typing import Any
 
 from ... import __version__
-from ..._diagnostics.dependence import warns_of_dependence
-from ..._estimators.differential import DifferentialGraph
-from ..._estimators.gene_modules import GeneModules
 from ..._input.containers import names_of
 from ..._input.history import history_of
 from ..._results.analysis import Analysis
-from ..._results.network import SOLID, method_of
-from ..._results.summary import what_was_found
-from ...model_selection import EdgeReliability
-from . import comparison
+from ..._results.comparison import ComparisonView
+from ..._results.fit import SOLID
+from ..._results.network import Noise
+from ..._results.replication import ReplicationView
+from ..._results.summary import (
+    comparison_answers,
+    comparison_limits,
+    describe_network,
+    describe_replication,
+)
 
 RECORD = "run.json"
 #: Raise it when a key or a column of any output file changes its meaning or goes.
 FORMAT_VERSION = 1
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "joblib", "pandas")
-#: Recorded if the graph estimator has them.
-_FINDINGS = ("n_iter", "null_proportion", "prior_precision_ratio", "prior_null_proportion")
 
 
-def write_record(
-    path: Path, analysis: Analysis, files: list[str], extra: Mapping[str, Any]
-) -> None:
-    result = analysis.result
-    if isinstance(result, DifferentialGraph):
-        estimator = result
-        findings = comparison.findings(result)
+def entries_of_fit(analysis: Analysis, files: list[str]) -> dict[str, Any]:
+    """Return what ``run.json`` says of a network or of a comparison."""
+    view = analysis.view
+    if view.kind == "comparison":
+        settings = view.estimator
+        result = _comparison_result(view)
+        summary = {"comparison": [*comparison_answers(view), *comparison_limits(view)]}
     else:
-        estimator = method_of(result)
-        findings = _network_findings(result)
+        settings = view.method
+        result = _network_result(analysis)
+        summary = describe_network(view)
     entries = {
-        "estimator": type(estimator).__name__,
-        "parameters": _parameters(estimator),
-        "result": findings,
-        "summary": what_was_found(result),
+        "estimator": settings.name,
+        "parameters": _recorded_parameters(settings.parameters),
+        "result": result,
+        "summary": summary,
         "command": analysis.command,
         "notes": analysis.steps,
         "warnings": analysis.warnings,
         "files": files,
     }
     if analysis.X is not None:
-        entries |= about_the_data(analysis.X, result.n_features_in_)
-    store_record(path, entries, extra)
+        entries |= _about_the_data(analysis.X, len(view.genes))
+    return entries
 
 
-def store_record(path: Path, entries: Mapping[str, Any], extra: Mapping[str, Any]) -> None:
+def entries_of_replication(view: ReplicationView, X: Any, files: list[str]) -> dict[str, Any]:
+    """Return what ``run.json`` says of a replication in the samples of ``X``."""
+    entries = {
+        "estimator": "replicate",
+        "result": _replication_result(view),
+        "summary": {"replication": describe_replication(view)},
+        "command": "replicate(fitted, X)",
+        "notes": history_of(X).notes,
+        "warnings": [],
+        "files": files,
+    }
+    if X is not None:
+        entries |= _about_the_data(X, len(names_of(X).genes))
+    return entries
+
+
+def write_record(path: Path, entries: Mapping[str, Any], extra: Mapping[str, Any]) -> None:
     record: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -114,40 +132,62 @@ def _versions() -> dict[str, str]:
     return versions
 
 
-def _parameters(estimator: Any) -> dict[str, Any]:
+def _recorded_parameters(parameters: dict[str, Any]) -> dict[str, Any]:
     too_large = ("prior_network", "estimator")
-    parameters = estimator.get_params()
     return {name: value for name, value in parameters.items() if not name.endswith(too_large)}
 
 
-def _network_findings(modules: GeneModules) -> dict[str, Any]:
-    findings: dict[str, Any] = {"n_edges": len(modules.graph_.edges_["source"])}
-    for name in _FINDINGS:
-        value = getattr(method_of(modules), f"{name}_", math.nan)
-        if not math.isnan(value):
-            findings[name] = value
-    findings["n_modules"] = modules.n_modules_
-    findings["resolution"] = modules.resolution_
-    if isinstance(modules.graph_, EdgeReliability):
-        findings["noise"] = _noise_findings(modules.graph_)
-    return findings
+def _network_result(analysis: Analysis) -> dict[str, Any]:
+    view = analysis.network
+    result: dict[str, Any] = {
+        "n_edges": len(view.edges),
+        **view.estimates,
+        "n_modules": len(analysis.modules),
+        "resolution": analysis.modules.resolution,
+    }
+    if view.noise is not None:
+        result["noise"] = _noise_result(view.noise)
+    return result
 
 
-def _noise_findings(graph: EdgeReliability) -> dict[str, Any]:
-    n_solid = int((graph.edges_["q_value"] <= SOLID).sum())
-    if warns_of_dependence(graph.findings_):
-        n_solid = 0
+def _noise_result(noise: Noise) -> dict[str, Any]:
     return {
-        "n_halves": graph.n_halves_,
-        "max_noise": graph.max_noise,
-        "n_edges_before_cut": len(graph.estimator_.edges_["score"]),
-        "noise_share": None if math.isnan(graph.noise_share_) else graph.noise_share_,
-        "n_solid_edges": n_solid,
+        "n_halves": noise.n_halves,
+        "max_noise": noise.max_noise,
+        "n_edges_before_cut": noise.n_edges_before_cut,
+        "noise_share": None if math.isnan(noise.share) else noise.share,
+        "n_solid_edges": noise.n_solid,
         "solid_level": SOLID,
     }
 
 
-def about_the_data(X: Any, n_genes: int) -> dict[str, Any]:
+def _comparison_result(view: ComparisonView) -> dict[str, Any]:
+    sizes = zip(map(str, view.groups), view.group_sizes.tolist(), strict=True)
+    return {
+        "n_edges": len(view.edges),
+        "p_value": view.p_value,
+        "detectable_change": view.detectable_change,
+        "n_rewired_genes": len(view.rewired_genes),
+        "groups": dict(sizes),
+        "n_changed_modules": sum(module.has_changed for module in view.modules),
+        "n_subjects": None if view.subjects is None else view.subjects.n_subjects,
+    }
+
+
+def _replication_result(view: ReplicationView) -> dict[str, Any]:
+    result = {
+        "n_edges": view.n_edges,
+        "n_tested_edges": len(view.edges),
+        "noise_share": None if math.isnan(view.noise_share) else view.noise_share,
+        "n_missing_genes": len(view.missing_genes),
+    }
+    if view.modules is not None:
+        result["n_modules"] = len(view.modules)
+        result["n_preserved_modules"] = int(view.modules["preserved"].sum())
+    return result
+
+
+def _about_the_data(X: Any, n_genes: int) -> dict[str, Any]:
     history = history_of(X)
     samples = names_of(X).samples.tolist()
     return {

@@ -6,23 +6,21 @@ from typing import Any
 
 from sklearn.utils import Bunch
 
-from ..._estimators.base import BaseGraph
-from ..._estimators.differential import DifferentialGraph
 from ..._extras import require
 from ..._input.parameters import check_parameter
 from ..._progress import stage
 from ..._results.analysis import analyse, usable_traits
-from ..._results.network import Result
-from ...model_selection._replication.trial import Replication
-from ..files.network import write_graphml
+from ..._results.replication import ReplicationView
+from ..._results.views import Result, kind_of, replication_view, view_of
+from ..files.graphml import save_graphml
 from ..files.replacing import PathLike, write_text
 from ..files.tables import write_table
 from ..report.page import render_page
-from . import comparison, network
+from ..report.replication import render_replication
 from .pictures import FORMATS, painters, write_picture
-from .record import RECORD, write_record
-from .replication import write_replication
+from .record import RECORD, entries_of_fit, entries_of_replication, write_record
 from .staging import check_folder, staged
+from .tables import comparison_tables, network_tables, replication_tables
 
 
 def write_results(
@@ -49,13 +47,14 @@ def write_results(
     Parameters
     ----------
     result : fitted graph estimator, GeneModules or DifferentialGraph, or a replication
-        What to write. For a graph estimator, modules are found with the defaults of `GeneModules`.
-        What `model_selection.replicate` returns gets tables and a page, and no pictures.
+        What to write; an estimator may be at the end of a pipeline. For a graph estimator, modules
+        are found with the defaults of `GeneModules`. What `model_selection.replicate` returns gets
+        tables and a page, and no pictures.
     folder : str or path-like
         It is made if need be.
     X : {array-like, sparse matrix, data frame, AnnData}, default=None
-        The values that were fitted. They give the eigengenes, and the account of how they were
-        read and prepared.
+        The data that were given to ``fit``. They give the eigengenes, and the record of how they
+        were read and prepared.
     y : array-like of shape (n_samples,), default=None
         For a comparison: the groups that were fitted.
     covariates, subjects : array-like, default=None
@@ -92,19 +91,21 @@ def write_results(
     """
     folder = Path(folder).expanduser()
     record = record or {}
-    if isinstance(result, Replication):
-        return write_replication(
-            result, folder, X, title=title, record=record, overwrite=overwrite, dry_run=dry_run
+    kind = kind_of(result)
+    if kind == "replication":
+        replication = replication_view(result)
+        return _write_replication(
+            replication, folder, X, title=title, record=record, overwrite=overwrite, dry_run=dry_run
         )
     for library in ("pandas", "networkx", "matplotlib"):
         require(library, "cli")
     formats = _checked_formats(figure_formats)
-    is_comparison = isinstance(result, DifferentialGraph)
+    is_comparison = kind == "comparison"
     given = {"has_values": X is not None, "has_traits": traits is not None}
     if is_comparison:
-        tables = comparison.tables()
+        tables = comparison_tables()
     else:
-        tables = network.tables(has_gene_sets=gene_sets is not None, **given)
+        tables = network_tables(has_gene_sets=gene_sets is not None, **given)
     pictures = painters(has_modules=not is_comparison, **given)
     files = ["report.html", *tables, "network.graphml"]
     for name in pictures:
@@ -112,16 +113,17 @@ def write_results(
     files.append(RECORD)
 
     if dry_run:
-        usable_traits(result, X, traits, subjects)
+        usable_traits(kind, X, traits, subjects)
         check_folder(folder, files, overwrite=overwrite)
         return files
 
+    view = view_of(result)
     with (
         staged(folder, files, overwrite=overwrite) as scratch,
-        stage("writing", _verbosity(result), "files", len(files)) as advance,
+        stage("writing", view.verbose, "files", len(files)) as advance,
     ):
         analysis = analyse(
-            result,
+            view,
             X,
             y,
             covariates=covariates,
@@ -134,21 +136,41 @@ def write_results(
         for name, columns_of in tables.items():
             write_table(scratch / name, columns_of(analysis))
             advance(1)
-        write_graphml(analysis.result, scratch / "network.graphml")
+        save_graphml(analysis.view, scratch / "network.graphml")
         advance(1)
         for name, paint in pictures.items():
             write_picture(paint, analysis, scratch / name, formats)
             advance(len(formats))
         write_text(scratch / "report.html", render_page(analysis))
-        write_record(scratch / RECORD, analysis, files, record)
+        write_record(scratch / RECORD, entries_of_fit(analysis, files), record)
         advance(2)
     return files
 
 
-def _verbosity(result: Result) -> int:
-    """Show progress if the fit of the network did."""
-    graph = result if isinstance(result, BaseGraph) else result.estimator
-    return getattr(graph, "verbose", 0)
+def _write_replication(
+    view: ReplicationView,
+    folder: Path,
+    X: Any,
+    *,
+    title: str | None,
+    record: Mapping[str, Any],
+    overwrite: bool,
+    dry_run: bool,
+) -> list[str]:
+    tables = replication_tables(view)
+    files = ["report.html", *tables, RECORD]
+    if dry_run:
+        check_folder(folder, files, overwrite=overwrite)
+        return files
+
+    entries = entries_of_replication(view, X, files)
+    page = render_replication(view, title or "A network in a second cohort", entries | dict(record))
+    with staged(folder, files, overwrite=overwrite) as scratch:
+        for name, columns in tables.items():
+            write_table(scratch / name, columns)
+        write_text(scratch / "report.html", page)
+        write_record(scratch / RECORD, entries, record)
+    return files
 
 
 def _checked_formats(given: str | Collection[str]) -> list[str]:

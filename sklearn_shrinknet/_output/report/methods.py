@@ -1,20 +1,17 @@
 """Say how a result was found, in a paragraph for a paper."""
 
-import inspect
 import platform
 from importlib.metadata import version
 from typing import Any
 
-from ... import ShrinkNetGraph, __version__
-from ..._estimators.base import BaseGraph
-from ..._estimators.differential import DifferentialGraph
+from ... import __version__
+from ..._core.modules.eigengenes import FAMILY_CORRELATION
 from ..._input.history import history_of
 from ..._messages import counted, first_few
 from ..._results.analysis import Analysis
-from ..._results.modules import modules_method, traits_method
-from ..._results.network import Result, graph_of, method_of
-from ..._results.reliability import reliability_method
-from ...model_selection import EdgeReliability
+from ..._results.comparison import ComparisonView
+from ..._results.modules import Modules
+from ..._results.network import NetworkView, Noise
 
 CITATION = (
     "Leday, de Gunst, Kpogbezan, van der Vaart, van Wieringen and van de Wiel (2017). Gene network "
@@ -43,119 +40,157 @@ _UNLISTED = ("n_jobs", "verbose", "prior_network")
 
 
 def methods(analysis: Analysis) -> str:
-    result = analysis.result
-    sentences = [_data_and_versions(result), *_preparation(analysis)]
-    sentences += [*_adjustment(result), _network(method_of(result))]
-    if isinstance(result, DifferentialGraph):
-        sentences.append(_comparison(result))
+    view = analysis.view
+    sentences = [_data_and_versions(view), *_preparation(analysis), *_adjustment(view)]
+    sentences.append(_network(view))
+    if view.kind == "comparison":
+        sentences.append(_comparison(view))
     else:
         sentences += _after_the_network(analysis)
     return " ".join(sentences)
 
 
-def _data_and_versions(result: Result) -> str:
-    training = graph_of(result).training_
-    n_samples = training.n_rows
-    if isinstance(result, DifferentialGraph):
-        n_samples = int(result.group_sizes_.sum())
+def _data_and_versions(view: NetworkView | ComparisonView) -> str:
     versions = [f"Python {platform.python_version()}"]
     versions += [f"{library} {version(library)}" for library in _LIBRARIES]
     return (
-        f"The expression of {counted(len(training.names), 'gene')} in "
-        f"{counted(n_samples, 'sample')} was analysed with sklearn-shrinknet {__version__} "
+        f"The expression of {counted(len(view.genes), 'gene')} in "
+        f"{counted(view.n_samples, 'sample')} was analysed with sklearn-shrinknet {__version__} "
         f"({', '.join(versions)})."
     )
 
 
 def _preparation(analysis: Analysis) -> list[str]:
+    view = analysis.view
     sentences = []
     for step in history_of(analysis.X).preprocessing:
         name = step["step"]
         if name != "GeneFilter":
             sentences.append(_STEPS.get(name, "A further step was taken: {step}.").format(**step))
-        elif step["top"] == analysis.result.n_features_in_:
+        elif step["top"] == len(view.genes):
             sentences.append(f"The {step['top']:,} most variable genes were kept.")
+    if view.pipeline_steps:
+        sentences.append(f"The data were transformed by {', then '.join(view.pipeline_steps)}.")
     return sentences
 
 
-def _adjustment(result: Result) -> list[str]:
-    adjustment = graph_of(result).training_.adjustment
-    if adjustment is None:
+def _adjustment(view: NetworkView | ComparisonView) -> list[str]:
+    if view.covariates is None:
         return []
-    names = first_few(adjustment.categories, 20)
-    return [f"The covariates ({names}) were regressed out of every gene."]
+    return [f"The covariates ({first_few(view.covariates, 20)}) were regressed out of every gene."]
 
 
-def _network(graph: BaseGraph) -> str:
-    name = type(graph).__name__
-    if isinstance(graph, ShrinkNetGraph):
-        text = _shrinknet(graph)
+def _network(view: NetworkView | ComparisonView) -> str:
+    method = view.method
+    if view.is_shrinknet:
+        text = _shrinknet(method.parameters)
     else:
-        text = f"The network was reconstructed by {_OTHER_METHODS.get(name, name)}."
-    changed = _changed_settings(graph)
+        text = f"The network was reconstructed by {_OTHER_METHODS.get(method.name, method.name)}."
+    changed = [f"{name}={code}" for name, code in method.changed.items() if name not in _UNLISTED]
     if not changed:
-        return f"{text} All settings of {name} were at their defaults."
-    return f"{text} The settings of {name} were its defaults, except for {', '.join(changed)}."
+        return f"{text} All settings of {method.name} were at their defaults."
+    exceptions = ", ".join(changed)
+    return f"{text} The settings of {method.name} were its defaults, except for {exceptions}."
 
 
-def _shrinknet(graph: ShrinkNetGraph) -> str:
-    shrinkage = "global-local" if graph.global_shrinkage else "local"
-    if graph.selection == "fdr":
+def _shrinknet(parameters: dict[str, Any]) -> str:
+    shrinkage = "global-local" if parameters["global_shrinkage"] else "local"
+    if parameters["selection"] == "fdr":
         rule = "t-tests of their partial correlations, at a target false discovery rate of"
     else:
         rule = "forward selection on Bayes factors, at an error level (α) of"
     text = (
         f"The network was reconstructed by Bayesian regressions with {shrinkage} shrinkage (Leday "
-        f"et al. 2017), and edges were chosen along their ranking by {rule} {graph.error_level:g}."
+        f"et al. 2017), and edges were chosen along their ranking by {rule} "
+        f"{parameters['error_level']:g}."
     )
-    if graph.prior_network is not None:
+    if parameters["prior_network"] is not None:
         text += " Known interactions were given their own shrinkage."
     return text
 
 
-def _changed_settings(estimator: Any) -> list[str]:
-    defaults = inspect.signature(type(estimator)).parameters
-    changed = []
-    for name, value in estimator.get_params(deep=False).items():
-        if name not in _UNLISTED and repr(value) != repr(defaults[name].default):
-            written = " ".join(repr(value).split())
-            changed.append(f"{name}={written}")
-    return changed
-
-
 def _after_the_network(analysis: Analysis) -> list[str]:
-    modules = analysis.result
+    noise = analysis.network.noise
     sentences = []
-    if isinstance(modules.graph_, EdgeReliability):
-        has_subjects = analysis.subjects is not None
-        sentences.append(reliability_method(modules.graph_, has_subjects=has_subjects))
-    sentences.append(modules_method(modules))
+    if noise is not None:
+        sentences.append(_noise(noise, has_subjects=analysis.subjects is not None))
+    sentences.append(_modules(analysis.modules))
     if analysis.enrichment is not None:
         sentences.append(
             "Gene sets were tested by the hypergeometric test against the fitted genes, with "
             "Benjamini–Hochberg q-values."
         )
     if analysis.associations is not None:
-        sentences.append(traits_method(analysis.associations, analysis.covariates is not None))
+        sentences.append(_traits(analysis.associations, analysis.covariates is not None))
     return sentences
 
 
-def _comparison(test: DifferentialGraph) -> str:
-    details = test.details_
+def _noise(noise: Noise, *, has_subjects: bool) -> str:
+    if not noise.is_estimated:
+        return "The samples were too few to estimate the share of noise among the edges."
+    together = ", with each subject's samples on one side" if has_subjects else ""
+    text = (
+        "To estimate each edge's probability of being noise, the samples were split in two at "
+        f"random ({counted(noise.n_splits, 'split')}{together}), a network was fitted to each "
+        "half, and the signs of its edges were tested in the other. A logistic model of the "
+        "changed signs was then applied to the network of all samples. An edge's q-value is the "
+        "mean of these probabilities over it and all edges with a smaller one."
+    )
+    if noise.max_noise is not None:
+        text += f" Only the edges with a q-value of at most {noise.max_noise:g} were kept."
+    return text
+
+
+def _modules(modules: Modules) -> str:
+    settings = f"at a resolution of {modules.resolution:.3g}, with at least {modules.min_size}"
+    if modules.are_louvain_communities:
+        grouping = (
+            "Modules are Louvain communities of the network's positive edges, weighted by their "
+            f"squared scores, {settings} genes each."
+        )
+    else:
+        grouping = (
+            "Genes were merged into modules by average linkage along the network's positive "
+            "edges, on their correlations after ridge whitening, and then reassigned to the module "
+            f"that they were most similar to, or to none; {settings} genes in a module."
+        )
+    return (
+        f"{grouping} A module's eigengene is the first principal component of its "
+        "standardised genes. Modules were grouped into families by average linkage on their "
+        f"eigengenes, down to a correlation of {FAMILY_CORRELATION}."
+    )
+
+
+def _traits(table: Any, has_covariates: bool) -> str:
+    """Say how a table of `GeneModules.associate` was made."""
+    model = "a linear model with the covariates" if has_covariates else "a linear model"
+    text = (
+        f"Each eigengene was related to each trait by {model}. Where both were skewed or "
+        "heavy-tailed, the eigengene's normal scores were tested too, and the larger p-value kept."
+    )
+    compared = set(table["compared"])
+    if "between subjects" in compared:
+        text += " Traits that differ mainly between subjects were tested on the subjects' means."
+    if "within subjects" in compared:
+        text += " Traits that vary within subjects were tested on one score for each subject."
+    return f"{text} Benjamini–Hochberg q-values were taken over all modules and traits."
+
+
+def _comparison(view: ComparisonView) -> str:
     tested = "Genes and the whole network"
     text = (
         "This was done in each group, and in all of them pooled. Genes were standardised within "
         "each group, and given normal scores. The partial correlations of each pair were compared "
         "by Fisher's z, with weighted Benjamini–Hochberg q-values."
     )
-    if details.fits is not None:  # 0.2.0 tested neither these nor modules
+    if view.connectedness is not None:  # 0.2.0 tested neither these nor modules
         tested = "Genes, modules and the whole network"
         text += (
             " A gene was compared by its partial correlations and by its correlation with what its "
             "neighbours predict, and a module of the pooled network by the mean correlation of its "
             "genes."
         )
-    text += f" {tested} were tested by {test.n_permutations:,} permutations of the group labels"
-    if details.subjects is not None:
-        text += f", which respected the {counted(details.subjects.n_subjects, 'subject')}"
-    return f"{text}. Findings are reported at a false discovery rate of {test.error_level:g}."
+    text += f" {tested} were tested by {view.n_permutations:,} permutations of the group labels"
+    if view.subjects is not None:
+        text += f", which respected the {counted(view.subjects.n_subjects, 'subject')}"
+    return f"{text}. Findings are reported at a false discovery rate of {view.error_level:g}."

@@ -2,82 +2,82 @@
 
 import numpy as np
 
-from ..._diagnostics.dependence import warns_of_dependence
-from ..._estimators.base import BaseGraph
-from ..._estimators.differential import DifferentialGraph
-from ..._estimators.gene_modules import GeneModules
 from ..._messages import counted
 from ..._results.analysis import Analysis
-from ..._results.modules import TRAIT_LEVEL
-from ..._results.network import SOLID, best_sets, graph_of, network_of
-from ..._results.reliability import CAVEAT, is_weighed
-from ..._results.summary import what_was_found
-from ..._results.verdict import comparison_answers, comparison_limits
-from ...model_selection import EdgeReliability
-from .data.edges import has_noise
+from ..._results.comparison import ComparisonView
+from ..._results.fit import SOLID
+from ..._results.modules import NAMING_GENES, TRAIT_LEVEL, Modules, best_sets
+from ..._results.network import NetworkView
+from ..._results.summary import comparison_answers, comparison_limits, describe_network
 
-#: So many edges, or genes of a module, are named.
-_FEW = 3
-_NO_CAUSE = (
-    "An edge joins two genes that go together when the others are held fixed. It shows no "
-    "direction or cause."
+_NAMED_EDGES = 3
+_NOT_CAUSAL = (
+    "An edge joins two genes that are still correlated when the other genes are held fixed. An "
+    "edge does not show that one gene regulates the other."
 )
-_MOVING_BORDERS = (
-    "Other samples would move the modules' borders. Rely on a module's genes of highest "
-    "membership, and not on its exact list."
+_MEANING_OF_NOISE = (
+    "Edges found in half of the samples were tested in the other half. Here, noise means an edge "
+    "that would not replicate in new samples. Indirect associations do replicate, and so do edges "
+    "from a batch effect in all the samples, so neither counts as noise."
+)
+_UNSTABLE_MODULES = (
+    "With other samples, some genes would fall into other modules. Rely on a module's genes of "
+    "highest membership, and not on its exact list."
 )
 
 
 def findings(analysis: Analysis) -> list[str]:
     """Return paragraphs, of which the first is the headline."""
-    if isinstance(analysis.result, DifferentialGraph):
-        return comparison_answers(analysis.result)
-    found = what_was_found(analysis.result)
+    view = analysis.view
+    if view.kind == "comparison":
+        return comparison_answers(view)
+    found = describe_network(view)
     headline, *about_edges = found["edges"]
-    about_modules = [*found.get("modules", []), *_about_families(analysis.result)]
+    about_modules = [*found.get("modules", []), *_about_families(analysis.modules)]
     about_modules += _about_sets(analysis)
-    about_edges += _strongest(analysis.result)
+    about_edges += _strongest(view)
     lines = [headline, " ".join(about_edges), " ".join([*about_modules, *_about_traits(analysis)])]
     return [line for line in lines if line]
 
 
 def trust(analysis: Analysis) -> list[str]:
-    if isinstance(analysis.result, DifferentialGraph):
-        return _trust_in_comparison(analysis.result)
-    lines = _trust_in_edges(graph_of(analysis.result))
-    if analysis.result.n_modules_:
-        lines.append(_MOVING_BORDERS)
+    view = analysis.view
+    if view.kind == "comparison":
+        return _trust_in_comparison(view)
+    lines = _trust_in_edges(view)
+    if len(analysis.modules):
+        lines.append(_UNSTABLE_MODULES)
     return lines
 
 
-def _trust_in_edges(graph: BaseGraph) -> list[str]:
-    if not len(graph.edges_["score"]):
+def _trust_in_edges(view: NetworkView) -> list[str]:
+    noise = view.noise
+    if not len(view.edges):
         return ["Finding no edge does not show that the genes are unrelated."]
-    if not isinstance(graph, EdgeReliability):
+    if noise is None:
         return [
             "How many of these edges are noise was not estimated, and it can be a third or more.",
             "To find out, fit again with --splits 2, or with model_selection.EdgeReliability.",
-            _NO_CAUSE,
+            _NOT_CAUSAL,
         ]
-    if not is_weighed(graph):
-        return ["With so few samples, many of the edges may be noise.", _NO_CAUSE]
-    if warns_of_dependence(graph.findings_):
+    if not noise.is_estimated:
+        return ["With so few samples, many of the edges may be noise.", _NOT_CAUSAL]
+    if noise.has_dependent_samples:
         advice = "Do not rely on any edge until the warning below is dealt with."
-    elif not (graph.edges_["q_value"] <= SOLID).any():
-        advice = "Take every edge as a guess, to be tried in other samples."
-    elif (graph.edges_["q_value"] <= SOLID).all():
+    elif noise.n_solid == 0:
+        advice = "Treat every edge as a hypothesis, to be tested in other samples."
+    elif noise.n_solid == len(view.edges):
         advice = f"All the edges are solid: at most {SOLID:.0%} of them are expected to be noise."
     else:
         advice = (
             f"Rely on the solid edges: the largest set in which at most {SOLID:.0%} are expected "
             "to be noise. The others are drawn faintly."
         )
-    test = "Edges found in half of the samples were tried in the other half."
-    return [advice, f"{test} {CAVEAT}", _NO_CAUSE]
+    return [advice, _MEANING_OF_NOISE, _NOT_CAUSAL]
 
 
 def contents(analysis: Analysis) -> str:
-    """Say what leaves the house with the file."""
+    """Say which data are disclosed when the file is shared."""
     if analysis.X is None:
         return (
             "The names of the genes, and the results. It holds no values of single samples, though "
@@ -90,21 +90,19 @@ def contents(analysis: Analysis) -> str:
     )
 
 
-def _strongest(modules: GeneModules) -> list[str]:
-    network = network_of(modules)
-    solid = np.flatnonzero(~network.doubtful)[:_FEW]
-    if not len(solid):
+def _strongest(view: NetworkView) -> list[str]:
+    edges = view.edges.by_strength()
+    named = np.flatnonzero(~edges.doubtful)[:_NAMED_EDGES]
+    if not len(named):
         return []
-    pairs = []
-    for edge in solid:
-        pairs.append(f"{network.edges['source'][edge]} – {network.edges['target'][edge]}")
-    are_solid = has_noise(network) and not warns_of_dependence(modules.graph_.findings_)
+    pairs = [f"{edges.table['source'][edge]} – {edges.table['target'][edge]}" for edge in named]
+    are_solid = view.noise is not None and view.noise.n_solid > 0
     which = "The strongest of the solid ones" if are_solid else "The strongest"
     return [f"{which}: {', '.join(pairs)}."]
 
 
-def _about_families(modules: GeneModules) -> list[str]:
-    sizes = np.bincount(modules.families_)
+def _about_families(modules: Modules) -> list[str]:
+    sizes = np.bincount(modules.family_labels)
     sizes = sizes[sizes > 1]
     if not len(sizes):
         return []
@@ -113,39 +111,39 @@ def _about_families(modules: GeneModules) -> list[str]:
 
 
 def _about_sets(analysis: Analysis) -> list[str]:
-    if analysis.enrichment is None or not analysis.result.n_modules_:
+    if analysis.enrichment is None or not len(analysis.modules):
         return []
     n_named = len(best_sets(analysis.enrichment))
     if n_named == 0:
         return ["No module is enriched in a gene set."]
-    return [f"Gene sets name {n_named:,} of the modules."]
+    return [f"Gene sets are enriched in {n_named:,} of the modules."]
 
 
 def _about_traits(analysis: Analysis) -> list[str]:
     table = analysis.associations
     if table is None or not len(table):
         return []
-    clear = table[table["q_value"] <= TRAIT_LEVEL]
-    if not len(clear):
-        return [f"No module follows a trait, at a q-value of {TRAIT_LEVEL}."]
-    best = clear.iloc[clear["p_value"].argmin()]
-    hubs = ", ".join(map(str, analysis.result.members_[best["module"]][:_FEW]))
+    significant = table[table["q_value"] <= TRAIT_LEVEL]
+    if not len(significant):
+        return [f"No module is associated with a trait, at a q-value of {TRAIT_LEVEL}."]
+    best = significant.iloc[significant["p_value"].argmin()]
+    hubs = ", ".join(map(str, analysis.modules.genes[best["module"]][:NAMING_GENES]))
+    n_modules = counted(significant["module"].nunique(), "module")
     return [
-        f"Traits go with {counted(clear['module'].nunique(), 'module')} (q ≤ {TRAIT_LEVEL}), most "
-        f"clearly {best['trait']} with module {best['module']} ({hubs})."
+        f"Traits are associated with {n_modules} (q ≤ {TRAIT_LEVEL}), most significantly "
+        f"{best['trait']} with module {best['module']} ({hubs})."
     ]
 
 
-def _trust_in_comparison(test: DifferentialGraph) -> list[str]:
-    limits = comparison_limits(test)
-    has_changed_module = (test.modules_["q_value"] <= test.error_level).any()
-    if not (has_changed_module or len(test.rewired_genes_) or len(test.edges_["q_value"])):
+def _trust_in_comparison(view: ComparisonView) -> list[str]:
+    limits = comparison_limits(view)
+    if not view.has_discoveries:
         return limits
     causes = (
-        "A gene that is only higher or more variable in one group is not rewired. But a batch, or "
-        "another mix of cells, can look like rewiring."
+        "A gene that is only higher or more variable in one group is not rewired. But a batch "
+        "effect, or a different mix of cell types, can look like rewiring."
     )
-    if test.details_.technical:
+    if view.technical_differences:
         return [*limits, causes]  # they start with a caution, under which no rate can be promised
-    rate = f"Up to {test.error_level:.0%} of each list is expected to be false."
-    return [f"{rate} Click a finding to check it by eye.", *limits, causes]
+    rate = f"Up to {view.error_level:.0%} of each list is expected to be false."
+    return [f"{rate} Click a finding to see the data behind it.", *limits, causes]

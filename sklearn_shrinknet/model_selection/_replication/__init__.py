@@ -1,1 +1,1 @@
-"""Try a network and its modules on a second cohort."""
+"""Test a network and its modules in a second cohort."""

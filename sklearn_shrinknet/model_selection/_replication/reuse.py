@@ -10,8 +10,7 @@ from ..._diagnostics.advice import leaving_out
 from ..._input.history import logger
 from ..._input.training import Training
 from ..._messages import first_few
-from .cohort import Cohort
-from .original import Original
+from .cohorts import Cohort, Original
 
 #: The correlations among so many genes tell one cohort from any other.
 _COMPARED_GENES = 100
@@ -27,9 +26,9 @@ _HARM = "Samples confirm even the noise of a network that was fitted to them."
 
 
 def check_new_samples(original: Original, cohort: Cohort) -> None:
-    if original.training is not None:
-        reused = _in_span(original.training, cohort)
-        novelty = _novelty_of_correlations(original.training, cohort)
+    if original.view is not None:
+        reused = _in_span(original.view.training, cohort)
+        novelty = _novelty_of_correlations(original.view.training, cohort)
     else:
         reused = _in_folder(original, cohort)
         novelty = 1.0  # a folder holds no correlations
@@ -105,8 +104,8 @@ def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
     nearest, second_nearest = np.sort(distances, axis=1)[:, :2].T
     if np.mean(nearest < 0.4 * second_nearest) > 0.75:
         return np.ones(len(names), dtype=bool)
-    is_own_twin = np.array(original.samples)[distances.argmin(axis=1)] == names
-    if is_own_twin.sum() > has_old_name.sum() / 2:
+    is_nearest_to_namesake = np.array(original.samples)[distances.argmin(axis=1)] == names
+    if is_nearest_to_namesake.sum() > has_old_name.sum() / 2:
         return has_old_name
     return np.zeros(len(names), dtype=bool)
 

@@ -5,18 +5,10 @@ from typing import Any
 import numpy as np
 
 from ...._core.differences.groups import fisher_z
-from ...._estimators.differential import DifferentialGraph
 from ...._messages import printable
 from ...._results.analysis import Analysis
-from ...._results.comparison import (
-    ComparedModule,
-    ComparedValues,
-    RewiredGene,
-    cautions_of,
-    compared_modules,
-    rewired_genes,
-)
-from ...._results.network import Network, partial_columns
+from ...._results.comparison import ComparedModule, ComparedValues, ComparisonView, RewiredGene
+from ...._results.modules import NAMING_GENES
 from ....plot._style import module_colour
 from .packing import packed, rounded, some_of
 
@@ -27,32 +19,31 @@ MOST_GENE_SCATTERS = 100
 #: Of a larger group, so many samples are drawn at random.
 MOST_POINTS = 500
 _GENES_PER_MAP = 30
-_NAMING_GENES = 3
 
 
-def comparison_data(analysis: Analysis, network: Network) -> dict[str, Any]:
-    test = analysis.result
+def comparison_data(analysis: Analysis) -> dict[str, Any]:
+    view = analysis.comparison
     values = None
     if analysis.X is not None and analysis.y is not None:
-        values = ComparedValues(test, analysis.X, analysis.y, analysis.covariates)
-    modules = compared_modules(test)
-    rewired = rewired_genes(test)
-    fits = test.details_.fits
+        values = view.compared_values(analysis.values, analysis.y, analysis.covariates)
+    modules = view.modules
+    rewired = view.rewired_genes
+    fits = view.connectedness
     described = {}
     for row, module in enumerate(modules):
-        described[module.number] = _module(module, _direction(test.modules_, row), values)
+        described[module.number] = _module(module, _direction(view.module_table, row), values)
     return {
         "modules": [described[number] for number in sorted(described)],
         "comparison": {
-            "groups": [printable(label) for label in test.classes_],
+            "groups": [printable(label) for label in view.groups],
             "moduleOrder": [module.number for module in modules],
-            "edges": _edges(test, network),
-            "geneQ": rounded(test.gene_q_values_, 2),
-            "cautions": cautions_of(test),
+            "edges": _edges(view),
+            "geneQ": rounded(view.gene_table()["q_value"], 2),
+            "cautions": view.cautions,
             "fits": None if fits is None else [rounded(row, 4) for row in fits],
             "levels": None if values is None else _levels(values),
             "rewired": [_rewired_gene(gene, values) for gene in rewired],
-            "scatters": None if values is None else _scatters(test, rewired, values),
+            "scatters": None if values is None else _scatters(view, values),
         },
     }
 
@@ -71,7 +62,7 @@ def _module(
     if values is not None:
         correlations = list(map(packed, values.correlations(module.columns[:_GENES_PER_MAP])))
     return {
-        "title": ", ".join(map(printable, module.genes[:_NAMING_GENES])),
+        "title": ", ".join(map(printable, module.genes[:NAMING_GENES])),
         "colour": module_colour(module.number),
         "genes": module.columns.tolist(),
         "change": module.change,
@@ -83,14 +74,15 @@ def _module(
     }
 
 
-def _edges(test: DifferentialGraph, network: Network) -> dict[str, Any]:
+def _edges(view: ComparisonView) -> dict[str, Any]:
+    edges = view.edges
     return {
-        "first": network.first.tolist(),
-        "second": network.second.tolist(),
-        "change": network.kinds.tolist(),
-        "direction": [_direction(test.edges_, row) for row in range(len(network.first))],
-        "partial": [rounded(test.edges_[column], 3) for column in partial_columns(test)],
-        "q": rounded(test.edges_["q_value"], 2),
+        "first": edges.first.tolist(),
+        "second": edges.second.tolist(),
+        "change": edges.kinds.tolist(),
+        "direction": [_direction(edges.table, row) for row in range(len(edges))],
+        "partial": [rounded(edges.table[column], 3) for column in view.partial_columns],
+        "q": rounded(edges.table["q_value"], 2),
     }
 
 
@@ -127,25 +119,23 @@ def _in_percent(correlations: np.ndarray) -> list[Any]:
     return np.rint(100 * correlations).astype(int).tolist()
 
 
-def _scatters(
-    test: DifferentialGraph, rewired: list[RewiredGene], values: ComparedValues
-) -> dict[str, Any]:
-    drawn = [some_of(size, MOST_POINTS) for size in test.group_sizes_]
-    n_edges = min(len(test.edges_["q_value"]), MOST_SCATTERS)
+def _scatters(view: ComparisonView, values: ComparedValues) -> dict[str, Any]:
+    drawn = [some_of(size, MOST_POINTS) for size in view.group_sizes]
+    n_edges = min(len(view.edges), MOST_SCATTERS)
     edges = [_behind_edge(edge, values, drawn) for edge in range(n_edges)]
-    linked = [gene for gene in rewired if gene.neighbours]
+    linked = [gene for gene in view.rewired_genes if gene.neighbours]
     genes = [_behind_gene(gene, values, drawn) for gene in linked[:MOST_GENE_SCATTERS]]
     samples = []
     if edges or genes:
         for names, rows in zip(values.samples(), drawn, strict=True):
             samples.append(list(map(printable, names[rows])))
-    return {"sizes": test.group_sizes_.tolist(), "samples": samples, "edges": edges, "genes": genes}
+    return {"sizes": view.group_sizes.tolist(), "samples": samples, "edges": edges, "genes": genes}
 
 
 def _behind_edge(edge: int, values: ComparedValues, drawn: list[np.ndarray]) -> dict[str, Any]:
     scatters = values.behind_edge(edge)
     return {
-        "given": list(map(printable, values.taken_out_of(edge))),
+        "given": list(map(printable, values.conditioning_genes(edge))),
         "measured": _clouds([scatter.values for scatter in scatters], drawn),
         "tested": _clouds([scatter.residuals for scatter in scatters], drawn),
     }

@@ -11,27 +11,21 @@ from ..._core.reliability.sign_test import noise_share, t_values
 from ..._core.testing import q_values
 from ..._estimators.base import pair_ends
 from ..._extras import require
-from .cohort import Cohort, match_cohort
-from .original import Original, original_of
+from ..._results.replication import PRESERVED, Replication
+from .cohorts import Cohort, Original, match_cohort, original_of
 from .reuse import check_new_samples
 
-#: A module is preserved if its q-value is at most this.
-PRESERVED = 0.05
 #: A module with fewer genes in the second cohort is not tested.
 _SMALLEST_MODULE = 3
 
 
-class Replication(Bunch):
-    """What `replicate` returns."""
-
-
 def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
-    """Try a network, and its modules, on a second cohort.
+    """Test a network, and its modules, in a second cohort.
 
-    Nothing is fitted anew. Each gene is regressed on its neighbours in the network, to see which
-    edges keep their sign. Noise loses it half of the time, so twice the share of changed signs is
-    the share of the edges that do not hold here. A module is preserved if its genes are more
-    correlated here than random genes of the network are.
+    The network is not refitted. Each gene is regressed on its neighbours in the network, to see
+    which edges keep their sign. A false edge changes its sign half of the time, so twice the share
+    of changed signs estimates the share of the edges that do not hold here. A module is preserved
+    if its genes are more correlated here than random genes of the network are.
 
     An indirect edge keeps its sign as a direct one does, and so does an edge from a technical
     effect that both cohorts share.
@@ -39,12 +33,13 @@ def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
     Parameters
     ----------
     fitted : fitted graph estimator or GeneModules, or the result of `io.read_results`
-        What to try.
+        The network to test. If it was fitted in a pipeline, ``X`` goes through the pipeline's
+        fitted steps first, and so needs all the genes that they were fitted to.
     X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
         Other samples, on a log scale. The platform and the units may differ. Genes are matched by
-        name, and those that the network lacks are passed over.
+        name, and those that the network lacks are ignored.
     covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
-        The batches and the like of these samples, to be taken out of every gene.
+        The batches and the like of these samples, to be regressed out of every gene.
 
     Returns
     -------
@@ -82,10 +77,10 @@ def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
     cohort = match_cohort(original, X, covariates)
     check_new_samples(original, cohort)
 
-    edges = _try_edges(original, cohort)
+    edges = _test_edges(original, cohort)
     modules = None
     if original.labels is not None:
-        modules = pd.DataFrame(_try_modules(original, original.labels, cohort))
+        modules = pd.DataFrame(_test_modules(original, original.labels, cohort))
     return Replication(
         edges=pd.DataFrame(edges),
         modules=modules,
@@ -97,7 +92,7 @@ def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
     )
 
 
-def _try_edges(original: Original, cohort: Cohort) -> dict[str, np.ndarray]:
+def _test_edges(original: Original, cohort: Cohort) -> dict[str, np.ndarray]:
     place = np.full(len(original.genes), -1)
     place[cohort.genes] = np.arange(len(cohort.genes))
     sources, targets = pair_ends(original.edges, original.genes)
@@ -112,7 +107,7 @@ def _try_edges(original: Original, cohort: Cohort) -> dict[str, np.ndarray]:
     return edges
 
 
-def _try_modules(original: Original, labels: np.ndarray, cohort: Cohort) -> dict[str, Any]:
+def _test_modules(original: Original, labels: np.ndarray, cohort: Cohort) -> dict[str, Any]:
     numbers = np.arange(len(original.hubs))
     members = [np.flatnonzero(labels[cohort.genes] == module) for module in numbers]
     n_found = np.array([len(genes) for genes in members], dtype=int)

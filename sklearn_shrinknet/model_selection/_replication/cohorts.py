@@ -1,15 +1,15 @@
-"""Find the network's genes in the second cohort, and check their values."""
+"""The two cohorts: the network of the first, and its genes' values in the second."""
 
 import warnings
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..._core.reliability.sign_test import Profiles
 from ..._diagnostics.artefacts import announce, find_artefacts
-from ..._input.containers import as_table
+from ..._input.containers import as_table, names_of
 from ..._input.covariates import project_out
 from ..._input.history import logger
 from ..._input.names import match_names
@@ -17,25 +17,82 @@ from ..._input.profiles import profiles_of, varying_genes
 from ..._input.table import Table, spelt, unwrap
 from ..._input.validation import as_floats
 from ..._messages import counted, first_few
+from ..._results.network import NetworkView
+from ..._results.views import kind_of, network_view
 from .._halves import FEWEST_SAMPLES
-from .original import Original
 
 _FEWEST_GENES = 2
 _SMALLEST_SHARE = 0.1
-#: Noise flips its sign as often in samples that depend on each other as in any others.
+#: A false edge changes its sign as often in dependent samples as in independent ones.
 _HARMLESS = ("repeated_samples", "dependent_samples")
 
 
 @dataclass(frozen=True)
+class Original:
+    """The network of the first cohort, from a fitted estimator or from its folder."""
+
+    genes: np.ndarray
+    edges: dict[str, np.ndarray]
+    labels: np.ndarray | None = None  # each gene's module, or −1
+    hubs: list[Any] = field(default_factory=list)  # of each module
+    gene_sets: list[str] = field(default_factory=list)  # that name the modules, if known
+    was_adjusted: bool = False
+    # What is known of the samples. An estimator has the first, and a folder the others.
+    view: NetworkView | None = None
+    samples: list[str] = field(default_factory=list)
+    eigengenes: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
 class Cohort:
+    """The second cohort, in the genes that it shares with the network."""
+
     samples: np.ndarray
-    genes: np.ndarray  # the places, in the network, of those that vary here
+    genes: np.ndarray  # the positions, in the network, of those that vary here
     values: np.ndarray  # of these genes
     profiles: Profiles
 
 
+def original_of(fitted: Any) -> Original:
+    if kind_of(fitted) == "folder":
+        return _of_folder(fitted)
+    expected = "what io.read_results returns, or a fitted graph estimator or GeneModules"
+    view = network_view(fitted, expected)
+    return Original(
+        genes=view.genes,
+        edges=view.edges.table,
+        labels=None if view.modules is None else view.modules.labels,
+        hubs=[] if view.modules is None else list(view.modules.hubs),
+        was_adjusted=view.covariates is not None,
+        view=view,
+    )
+
+
+def _of_folder(results: Any) -> Original:
+    if results.nodes is None:
+        raise ValueError(
+            "This result is not the network of one cohort. Give a folder that shrinknet fit wrote."
+        )
+    has_modules = results.modules is not None  # 0.1.0 found none
+    options = results.run.get("options", {})
+    samples = results.run.get("fitted", {}).get("samples", [])
+    eigengenes = None
+    if results.eigengenes is not None:
+        eigengenes = results.eigengenes.drop(columns="sample").to_numpy(float)
+    return Original(
+        genes=results.nodes["gene"].to_numpy(object),
+        edges={name: column.to_numpy() for name, column in results.edges.items()},
+        labels=results.nodes["module"].to_numpy() if has_modules else None,
+        hubs=results.modules["hub"].tolist() if has_modules else [],
+        gene_sets=results.modules["gene_set"].tolist() if has_modules else [],
+        was_adjusted=bool(options.get("covariates") or options.get("adjust_for")),
+        samples=[str(name) for name in samples],
+        eigengenes=eigengenes,
+    )
+
+
 def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
-    table = as_table(_without_other_text(original, X))
+    table = as_table(_preprocessed(original, X))
     genes, columns = _match_genes(original, table)
     _check_overlap(original, table, len(genes))
     shared = Table(table.values[:, columns], table.samples, table.genes[columns])
@@ -59,7 +116,7 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
     _check_overlap(original, table, len(varying))
 
     cohort = Cohort(
-        samples=table.samples,
+        samples=names_of(X).samples,
         genes=genes[varying],
         values=values[:, varying],
         profiles=Profiles(profiles.rows[varying], n_samples),
@@ -70,8 +127,22 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
     return cohort
 
 
+def _preprocessed(original: Original, X: Any) -> Any:
+    """Put the second cohort through the fitted steps of any pipeline."""
+    X = _without_other_text(original, X)
+    if original.view is None or not original.view.pipeline_steps:
+        return X
+    try:
+        return original.view.preprocess(X)
+    except ValueError as error:
+        raise ValueError(
+            "The network was fitted in a pipeline, whose steps must transform the second cohort "
+            f"too. Give X the genes that the pipeline was fitted to, in the same order. {error}"
+        ) from error
+
+
 def _without_other_text(original: Original, X: Any) -> Any:
-    """Pass over a pandas frame's columns of text, unless they are named as genes."""
+    """Drop a pandas frame's columns of text, unless they are named as genes."""
     if not hasattr(X, "select_dtypes"):
         return X
     text = X.select_dtypes(exclude=["number", "bool"]).columns
@@ -80,7 +151,7 @@ def _without_other_text(original: Original, X: Any) -> Any:
 
 def _match_genes(original: Original, table: Table) -> tuple[np.ndarray, np.ndarray]:
     """Return the places of the shared genes in the network, and in the table."""
-    is_unnamed = original.training is not None and not original.training.labelled
+    is_unnamed = original.view is not None and not original.view.training.labelled
     if is_unnamed and len(table.genes) != len(original.genes):
         raise ValueError(
             f"The network's {len(original.genes):,} genes have no names, so X must have the same "

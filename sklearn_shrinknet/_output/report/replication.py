@@ -1,21 +1,21 @@
-"""Assemble the page on a second cohort."""
+"""Assemble the page of a replication in a second cohort. It needs no scripts."""
 
 import math
 from collections.abc import Mapping
 from string import Template
 from typing import Any
 
-from .... import __version__
-from ...._results.replication import describe_replication, noise_of, strongest_first, tiers
-from ....model_selection._replication.trial import Replication
-from ..markup import items, own_file, paragraphs, text, warning_box
+from ... import __version__
+from ..._results.replication import ReplicationView
+from ..._results.summary import describe_replication
+from .markup import items, own_file, paragraphs, text, warning_box
 
 _EDGES_SHOWN = 50
 _METHODS = (
-    "The network was tried on a second cohort with sklearn-shrinknet {version}, without fitting it "
-    "anew. Each gene was regressed on its neighbours in the network by least squares, and each "
-    "edge was given the mean of its two t values. The share of noise is twice the share of edges "
-    "whose sign changed."
+    "The network was tested in a second cohort with sklearn-shrinknet {version}, without being "
+    "refitted. Each gene was regressed on its neighbours in the network by least squares, and "
+    "each edge was given the mean of its two t values. The share of noise is twice the share of "
+    "edges whose sign changed."
 )
 _MODULE_METHODS = (
     " The mean correlation of each module's genes was compared with that of 1,999 random sets of "
@@ -24,38 +24,36 @@ _MODULE_METHODS = (
 )
 
 
-def render_replication(replication: Replication, title: str, record: Mapping[str, Any]) -> str:
-    has_modules = replication.modules is not None and len(replication.modules) > 0
-    has_edges = len(replication.edges) > 0
+def render_replication(view: ReplicationView, title: str, record: Mapping[str, Any]) -> str:
+    has_edges = len(view.edges) > 0
     methods = _METHODS.format(version=__version__)
-    if has_modules:
+    if view.has_modules:
         methods += _MODULE_METHODS
     parts = {
         "title": text(title),
         "style": own_file("page.css"),
-        "found": paragraphs(describe_replication(replication)),
+        "found": paragraphs(describe_replication(view)),
         "warnings": warning_box(record["warnings"]),
-        "noise": _noise(replication.edges) if has_edges else "",
-        "modules": _modules(replication.modules) if has_modules else "",
-        "edges": _edges(replication.edges) if has_edges else "",
-        "missing": _missing(replication.missing_genes),
+        "noise": _noise(view) if has_edges else "",
+        "modules": _modules(view.modules) if view.has_modules else "",
+        "edges": _edges(view.strongest_edges(_EDGES_SHOWN)) if has_edges else "",
+        "missing": _missing(view.missing_genes),
         "methods": text(methods),
         "steps": items(record["notes"]),
         "command": text(record["command"]),
     }
-    return Template(own_file("replication/page.html")).substitute(parts)
+    return Template(own_file("replication.html")).substitute(parts)
 
 
-def _noise(edges: Any) -> str:
+def _noise(view: ReplicationView) -> str:
     rows = []
-    for name, some in (tiers(edges) | {"all edges": edges}).items():
-        kept = some["same_sign"].mean()
+    for subset in [*view.subsets(), view.all_edges()]:
         row = {
-            "Which": _words(name.capitalize()),
-            "Edges": _number(len(some), ","),
-            "Noise": _number(noise_of(some), ".0%"),
-            "Same sign": _number(kept, ".0%"),
-            "": _bar(kept, chance=0.5, holds=True),
+            "Which": _words(subset.name.capitalize()),
+            "Edges": _number(subset.n_edges, ","),
+            "Noise": _number(subset.noise_share, ".0%"),
+            "Same sign": _number(subset.same_sign, ".0%"),
+            "": _bar(subset.same_sign, chance=0.5, holds=True),
         }
         rows.append(row)
     note = "The bar is the share of edges that keep their sign. The black line is chance."
@@ -86,7 +84,7 @@ def _modules(modules: Any) -> str:
 
 def _edges(edges: Any) -> str:
     rows = []
-    for edge in strongest_first(edges).head(_EDGES_SHOWN).itertuples():
+    for edge in edges.itertuples():
         row = {
             "Gene": _words(edge.source),
             "Partner": _words(edge.target),

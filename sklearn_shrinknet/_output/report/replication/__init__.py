@@ -1,1 +1,0 @@
-"""The page on a second cohort. It needs no scripts."""
