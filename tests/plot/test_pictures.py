@@ -74,7 +74,7 @@ def test_figure_one():
     a, b = BLOOD.global_prior_
     assert x[density.argmax()] == pytest.approx((a - 1) / b, rel=0.03)
     with pytest.raises(TypeError, match="GeneNetGraph"):
-        plot.plot_convergence(GeneNetGraph())
+        plot.plot_convergence(GeneNetGraph(error_level=0.5).fit(chain(60, 12)))
 
 
 def test_roc():

@@ -55,7 +55,7 @@ def test_the_map_has_a_named_tile_for_each_module_within_its_family(report):
     assert modules().hubs_[0] in page.inner_text(".tile[href='#module/0']")
 
     assert "Of the modules, 2 form one family." in page.inner_text("#found")
-    assert "would move the modules' borders" in page.inner_text("#trust")
+    assert "some genes would fall into other modules" in page.inner_text("#trust")
 
     kin = np.flatnonzero(modules().families_ == 0).tolist()
     assert {module_of("g0"), module_of("g12")} <= set(kin)

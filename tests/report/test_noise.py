@@ -41,7 +41,7 @@ def test_the_first_lines_say_how_many_edges_are_noise_and_what_the_test_misses(r
     assert headline.startswith(f"Found {len(edges)} edges, of which about ")
     assert f"{noisy().noise_share_:.0%} are expected to be noise" in headline
     assert f"{(~edges['doubtful']).sum()} are solid" in headline
-    assert "indirect link" in page.inner_text("#trust")
+    assert "Indirect associations" in page.inner_text("#trust")
     assert "batch effect" in page.inner_text("#trust")
     assert [row[0] for row in rows(page, ".edges")] == edges["pair"][:12].tolist()
 

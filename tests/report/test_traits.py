@@ -22,7 +22,7 @@ def agreement(one, other):
 
 def test_the_table_numbers_the_clear_links_alone(report):
     page = report(modules(), X, traits=TRAITS)
-    assert f"most clearly weight with module {module_of('g20')}" in page.inner_text("#found")
+    assert f"most significantly weight with module {module_of('g20')}" in page.inner_text("#found")
     assert [row[0] for row in rows(page, "#clearest")] == ["weight", "status"]
     go(page, "traits")
     table = modules().associate(X, TRAITS).set_index(["module", "trait"])
