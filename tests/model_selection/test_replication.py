@@ -1,4 +1,4 @@
-"""A network comes back in other samples of its kind, and in nothing else."""
+"""A network replicates in other samples of its kind, and in nothing else."""
 
 import warnings
 from pathlib import Path
@@ -43,7 +43,7 @@ def test_a_second_cohort_in_other_units_and_order(fitted):
     assert correlation == pytest.approx(SECOND[source].corr(SECOND[target]))
 
 
-def test_shuffled_names():
+def test_permuted_names():
     names = np.random.default_rng(0).permutation(SECOND.columns)
     found = replicate(MODULES, SECOND.set_axis(names, axis=1))
     assert found.noise_share > 0.8
@@ -110,7 +110,7 @@ def test_a_graph_without_names_or_edges():
         (FIRST.rank(), "same samples"),
     ],
 )
-def test_what_cannot_be_tried(fitted, X, message):
+def test_what_cannot_be_tested(fitted, X, message):
     with pytest.raises(ValueError, match=message):
         replicate(fitted, X)
 

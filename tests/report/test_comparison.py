@@ -93,7 +93,7 @@ def test_a_rewired_gene_has_the_same_neighbours_in_both_groups(report):
     assert best_lines == [EDGE_COLOURS["positive"], EDGE_COLOURS["negative"]]
 
     search(page, next(gene for gene in test.rewired_genes_ if gene in LOST_MODULE))
-    page.get_by_label("Lines show").select_option(label="plain correlation")
+    page.get_by_label("Lines show").select_option(label="marginal correlation")
     widths = [
         attributes(page, f"#neighbours {panel(place)} line", "stroke-width") for place in (0, 1)
     ]

@@ -81,7 +81,7 @@ def test_a_family_says_if_the_map_leaves_out_some_of_its_modules(report):
 
 
 @pytest.mark.parametrize("width", [360, 1300])
-def test_a_large_map_starts_with_the_largest_and_leaves_room_for_every_name(report, width):
+def test_a_large_map_starts_with_the_largest_and_leaves_space_for_every_name(report, width):
     page = report(many_modules(), width=width)
     n_modules = many_modules().n_modules_
     assert set(attributes(page, ".tile", "href")) == {f"#module/{module}" for module in range(60)}

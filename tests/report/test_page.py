@@ -80,7 +80,7 @@ def test_a_narrow_table_of_edges_keeps_the_chance_of_noise_in_sight(report):
     assert box["x"] + box["width"] <= 390
 
 
-def test_a_page_that_opens_without_room_is_drawn_anew_once_it_has_some(report):
+def test_a_page_that_opens_without_width_is_drawn_anew_once_it_has_some(report):
     page = report(modules(), X, traits=TRAITS, width=20)
     go(page, "module/0")
     page.set_viewport_size({"width": 1000, "height": 900})

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 import sklearn_shrinknet
 from sklearn_shrinknet import DifferentialGraph, GeneModules, ShrinkNetGraph, io
@@ -107,12 +108,8 @@ def test_views_are_read_only_and_never_pickled(tmp_path):
         assert b"_results" not in pickle.dumps(result)
 
 
-def steps_then(last):
-    return make_pipeline(GeneFilter(top=24), NormalScores(), last)
-
-
 def test_a_pipeline_is_written_as_its_last_step_is(tmp_path):
-    pipeline = steps_then(GeneModules()).set_output(transform="pandas").fit(FIRST)
+    pipeline = make_pipeline(GeneFilter(top=24), NormalScores(), GeneModules()).fit(FIRST)
     traits = pd.DataFrame({"age": FIRST["g0"]})[::-1]
     options = {"traits": traits, "figure_formats": []}
     io.write_results(pipeline, tmp_path / "whole", FIRST, **options)
@@ -129,7 +126,8 @@ def test_a_pipeline_is_written_as_its_last_step_is(tmp_path):
 
 
 def test_a_pipeline_that_lost_the_names_or_ends_in_no_result_is_refused(tmp_path):
+    unnamed = make_pipeline(StandardScaler(), ShrinkNetGraph()).fit(FIRST)
     with pytest.raises(ValueError, match=r"names were lost.*set_output"):
-        io.write_edges(steps_then(ShrinkNetGraph()).fit(FIRST), tmp_path / "edges.tsv")
+        io.write_edges(unnamed, tmp_path / "edges.tsv")
     with pytest.raises(TypeError, match="got NormalScores"):
         io.write_edges(make_pipeline(NormalScores()).fit(FIRST), tmp_path / "edges.tsv")

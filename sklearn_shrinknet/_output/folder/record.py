@@ -12,6 +12,7 @@ from typing import Any
 from ... import __version__
 from ..._input.containers import names_of
 from ..._input.history import history_of
+from ..._messages import Message, Wording
 from ..._results.analysis import Analysis
 from ..._results.comparison import ComparisonView
 from ..._results.fit import SOLID
@@ -90,10 +91,9 @@ def write_record(path: Path, entries: Mapping[str, Any], extra: Mapping[str, Any
 def read_record(folder: Path) -> dict[str, Any]:
     path = folder / RECORD
     if not path.is_file():
-        raise ValueError(
-            f"{folder} holds no {RECORD}, so it is no folder of results. Give the folder that "
-            "--out named."
-        )
+        writer = Wording(python="io.write_results", command="shrinknet")
+        fault = f"{folder} holds no {RECORD}, so it is not a folder of results."
+        raise ValueError(Message(fault, "Give a folder that", writer, "wrote."))
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
         is_newer = record["format_version"] > FORMAT_VERSION

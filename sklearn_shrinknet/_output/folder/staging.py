@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from ..._messages import Arguments, Message, Remedy
 from .record import read_record, recorded_files
 
 
@@ -47,10 +48,9 @@ def _check_free(folder: Path, files: Collection[str], overwrite: bool) -> None:
         if path.is_dir():
             raise ValueError(f"{path} is a folder. Move it, or choose another folder.")
         if path.exists() and not overwrite:
-            raise ValueError(
-                f"{folder} holds an earlier result ({name}). Choose another folder, or replace "
-                "it with overwrite=True."
-            )
+            fault = f"{folder} holds an earlier result ({name})."
+            remedy = Remedy("Choose another folder, or replace it with", Arguments(overwrite=True))
+            raise ValueError(Message(fault, remedy + "."))
 
 
 def _earlier_files(folder: Path) -> list[str]:

@@ -57,7 +57,8 @@ def _trust_in_edges(view: NetworkView) -> list[str]:
     if noise is None:
         return [
             "How many of these edges are noise was not estimated, and it can be a third or more.",
-            "To find out, fit again with --splits 2, or with model_selection.EdgeReliability.",
+            "To find out, fit again with the command's default number of splits, or with "
+            "model_selection.EdgeReliability in Python.",
             _NOT_CAUSAL,
         ]
     if not noise.is_estimated:

@@ -16,7 +16,7 @@ from ..._input.names import match_names
 from ..._input.profiles import profiles_of, varying_genes
 from ..._input.table import Table, spelt, unwrap
 from ..._input.validation import as_floats
-from ..._messages import counted, first_few
+from ..._messages import Call, Message, Remedy, counted, first_few
 from ..._results.network import NetworkView
 from ..._results.views import kind_of, network_view
 from .._halves import FEWEST_SAMPLES
@@ -106,11 +106,12 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
         n_samples -= adjustment.rank
         _check_samples(n_samples)
     elif original.was_adjusted:
-        warnings.warn(
-            "The network was adjusted for covariates, and these samples are not. If they have "
-            "batches of their own, give them: replicate(fitted, X, covariates=covariates).",
-            stacklevel=3,
+        call = Call("replicate", "fitted, X", covariates=...)
+        message = Message(
+            "The network was adjusted for covariates, and these samples are not.",
+            Remedy("If they have batches of their own, give them:", call + "."),
         )
+        warnings.warn(message, stacklevel=3)
     profiles = profiles_of(adjusted + values.mean(axis=0))
     varying = varying_genes(profiles)
     _check_overlap(original, table, len(varying))
@@ -173,10 +174,9 @@ def _match_genes(original: Original, table: Table) -> tuple[np.ndarray, np.ndarr
     counts = Counter(table.genes.tolist())
     repeated = [name for name in matches.found.values() if counts[name] > 1]
     if repeated:
-        raise ValueError(
-            f"Some gene names are repeated: {first_few(repeated)}. Merge them first, with "
-            'preprocessing.prepare_expression(X, duplicates="mean").'
-        )
+        fault = f"Some gene names are repeated: {first_few(repeated)}."
+        call = Call("preprocessing.prepare_expression", "X", duplicates="mean")
+        raise ValueError(Message(fault, Remedy("Merge them first, with", call + ".")))
     column_of = {name: column for column, name in enumerate(table.genes.tolist())}
     genes = []
     columns = []

@@ -1,4 +1,4 @@
-"""Notice samples that the network was fitted to: they would confirm even its noise."""
+"""Detect samples that the network was fitted to, as they would confirm even its false edges."""
 
 import warnings
 
@@ -9,7 +9,7 @@ from scipy.stats import zscore
 from ..._diagnostics.advice import leaving_out
 from ..._input.history import logger
 from ..._input.training import Training
-from ..._messages import first_few
+from ..._messages import Message, Remedy, first_few
 from .cohorts import Cohort, Original
 
 #: The correlations among so many genes tell one cohort from any other.
@@ -22,7 +22,7 @@ _SAME = 0.2
 _OVERLAPPING = 0.45
 #: Fewer eigengenes do not tell one sample from another.
 _FEWEST_MODULES = 3
-_HARM = "Samples confirm even the noise of a network that was fitted to them."
+_HARM = "Testing a network in the samples that it was fitted to confirms even its false edges."
 
 
 def check_new_samples(original: Original, cohort: Cohort) -> None:
@@ -40,11 +40,12 @@ def check_new_samples(original: Original, cohort: Cohort) -> None:
         )
     if reused.any():
         names = cohort.samples[reused].tolist()
-        warnings.warn(
-            f"The network was fitted to {len(names):,} of these same samples: {first_few(names)}. "
-            f"{_HARM} Leave them out: {leaving_out(cohort.samples[reused])}.",
-            stacklevel=3,
+        message = Message(
+            f"The network was fitted to {len(names):,} of these same samples: {first_few(names)}.",
+            _HARM,
+            Remedy("Leave them out:", leaving_out(cohort.samples[reused]) + "."),
         )
+        warnings.warn(message, stacklevel=3)
     elif novelty < _OVERLAPPING:
         warnings.warn(
             "These samples agree with the network more closely than other samples could: it seems "
@@ -67,7 +68,10 @@ def _novelty_of_correlations(training: Training, cohort: Cohort) -> float:
 
 
 def _in_span(training: Training, cohort: Cohort) -> np.ndarray:
-    """Mark the samples that are mixtures of the fitted ones, which among many genes is no luck."""
+    """Mark the samples that lie in the linear span of the fitted ones.
+
+    With many more genes than samples, a new sample does not lie there by chance.
+    """
     rows = training.spectrum.unit_profiles[cohort.genes]
     if training.adjustment is not None or len(rows) < rows.shape[1] + 10:
         return np.zeros(len(cohort.samples), dtype=bool)
@@ -76,13 +80,13 @@ def _in_span(training: Training, cohort: Cohort) -> np.ndarray:
     standardised = centred / training.scale[cohort.genes]
     basis, singular_values, _ = np.linalg.svd(rows, full_matrices=False)
     outside = standardised - standardised @ basis @ basis.T
-    # A new sample adds about as much as the least component holds. Rounding adds far less.
+    # A new sample's residual is about as large as the last component; rounding error is far less.
     least = singular_values[-1] ** 2 * training.spectrum.n_samples / len(rows)
     return (outside**2).mean(axis=1) < max(least / 50, 1e-6)
 
 
 def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
-    """Know samples by their stored eigengenes, since two cohorts may number theirs alike."""
+    """Recognise samples by their stored eigengenes, since two cohorts may use the same names."""
     names = np.array([str(name) for name in cohort.samples])
     has_old_name = np.isin(names, original.samples)
     distances = _distances_to_stored_samples(original, cohort)

@@ -38,7 +38,7 @@ function byLevel({ levels }) {
   return { styleOf: levelStyle, entries };
 }
 
-// A few extreme values must not leave one colour for all the others.
+// Clip the extremes, or a few outliers would leave one colour for all other samples.
 function byQuantity({ values }) {
   const known = values.filter((value) => value !== null);
   if (!known.length) return { styleOf: null, entries: [] };

@@ -2,13 +2,13 @@
 
 const MARGIN = { top: 12, right: 14, bottom: 44, left: 54 };
 
-// Map the span of some values, with a little room at both ends, to pixels.
+// Map the span of some values, with a little space at both ends, to pixels.
 function scaleOf(values, start, end) {
   const least = smallest(values);
   const most = largest(values);
-  const room = 0.05 * (most - least) || 1;
-  const low = least - room;
-  const high = most + room;
+  const padding = 0.05 * (most - least) || 1;
+  const low = least - padding;
+  const high = most + padding;
   return {
     start,
     end,

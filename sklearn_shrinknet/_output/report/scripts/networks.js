@@ -7,8 +7,8 @@ const LINES_PER_GENE = 4;
 
 // Take the first genes, as many as can be read at this width. Squeeze in a last few.
 function genesThatFit(genes, width) {
-  const room = clamp(Math.round(width / 15), 20, 80);
-  return genes.length <= 1.25 * room ? genes : genes.slice(0, room);
+  const capacity = clamp(Math.round(width / 15), 20, 80);
+  return genes.length <= 1.25 * capacity ? genes : genes.slice(0, capacity);
 }
 
 function colourOnMap(gene) {

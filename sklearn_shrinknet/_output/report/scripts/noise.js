@@ -16,7 +16,7 @@ function isDoubtful(edge) {
 function describeNoiseLevel() {
   const count = noise.counts[noiseLevel];
   const expected = noise.expected[noiseLevel];
-  if (count === 0) return `Up to ${noiseLevel}%: no edge is that sure.`;
+  if (count === 0) return `Up to ${noiseLevel}%: no edge has so low a q-value.`;
   const isAll = count === edges.total;
   const shown = isAll ? `All ${counted(count, "edge")}` : `Up to ${noiseLevel}%: ${counted(count, "edge")}`;
   if (expected < 1) return `${shown}, of which fewer than one is expected to be noise.`;

@@ -6,8 +6,8 @@ const ROWS_PER_STEP = 200;
 function table(tableColumns, rows, { shown = 15, rowClass = () => null } = {}) {
   const draw = (row) => html("tr", { class: rowClass(row) }, tableColumns.map((column) => tableCell(column, row)));
   const { body, footer } = growingRows(rows, draw, shown);
-  const head = html("thead", {}, html("tr", {}, tableColumns.map(tableHeading)));
-  return html("div", {}, html("div", { class: "scrolling" }, html("table", {}, head, body)), footer);
+  const header = html("thead", {}, html("tr", {}, tableColumns.map(tableHeading)));
+  return html("div", {}, html("div", { class: "scrolling" }, html("table", {}, header, body)), footer);
 }
 
 // A table's body with the first of its rows, and a footer that adds more.

@@ -56,7 +56,7 @@ function changesTable(someEdges) {
   return table(all, someEdges, { shown: 12 });
 }
 
-// A gene's link, with a sign if a technical difference between the groups touches it.
+// A gene's link, with a sign if a technical difference between the groups affects it.
 function markedGene(gene) {
   if (!cautions[gene].length) return geneLink(gene);
   return [geneLink(gene), html("span", { class: "caution" }, ` differs in ${cautions[gene].join(" and ")}`)];
@@ -88,7 +88,7 @@ function withoutValuesNote() {
 
 // Two genes against each other. A cloud is { axes, correlation }: one group's packed values across and up.
 
-const SCATTER_ADVICE = "Each point is a sample. Distrust a change that rests on a few points, or on a row of equal values.";
+const SCATTER_ADVICE = "Each point is a sample. Be wary of a change that depends on a few points, or on a row of tied values.";
 
 function scatterPanels(clouds, titles, measure) {
   return groupPanels(

@@ -1,11 +1,11 @@
 // Show the edges of one network, in tables and pictures: how strong, which sign, how likely noise.
 
 const STRENGTH_MEANINGS = {
-  strength: "How closely the two genes are linked, directly. Follow up the strongest first.",
+  strength: "How strong the direct association of the two genes is. Follow up the strongest first.",
   score: "The pair's place in the method's ranking. Larger is stronger.",
 };
 
-// Bars and lines are full from here on, or one pair of copies would make hairlines of all others.
+// Bars and lines are full from here on, or one pair of duplicate genes would dominate.
 const fullStrength = fullStrengthOf(edges.strength);
 
 function fullStrengthOf(strengths) {
@@ -42,7 +42,7 @@ function edgeTable(leading, someEdges, shown) {
   };
   const sign = {
     heading: "Sign",
-    meaning: "Whether the genes rise together, when the other genes are held fixed",
+    meaning: "The sign of the genes' correlation when the other genes are held fixed",
     cell: (edge) => together(stroke(data.edgeColours[signOf(edge)]), signOf(edge)),
   };
   const chance = {
@@ -92,7 +92,7 @@ function networkFigure(genes, description, those, { colourOf = colourOnMap, key 
       caption.push(`Of ${counted(genes.length, "gene")}, these are the ${drawn.length} ${those}.`);
     }
     if (lines.length < among.length) {
-      caption.push(`The best ${whole(lines.length)} of their ${counted(among.length, "edge")} are drawn.`);
+      caption.push(`The top ${whole(lines.length)} of their ${counted(among.length, "edge")} are drawn.`);
     }
     caption.push("Click a gene for its neighbours.");
     const drawing = networkPicture(drawn, lines, width, description, colourOf);
@@ -104,6 +104,6 @@ function thinningOfEdges() {
   if (allEdges.length === edges.total) return null;
   return note(
     `To stay small enough to send, this page holds ${whole(allEdges.length)} of the `,
-    `${counted(edges.total, "edge")}: the best of all, and each gene's best.`,
+    `${counted(edges.total, "edge")}: the strongest overall, and each gene's strongest.`,
   );
 }

@@ -50,7 +50,7 @@ function heatCaption(module, geneCount) {
   if (geneCount < size) {
     caption.push(`The rows are the ${geneCount} of ${whole(size)} genes with the highest membership.`);
   }
-  if (data.expression.isAdjusted) caption.push("The covariates are taken out.");
+  if (data.expression.isAdjusted) caption.push("The covariates are regressed out.");
   caption.push(thinningOfSamples(data.expression.columns.length));
   return caption.join(" ");
 }
@@ -62,18 +62,18 @@ function eigengeneBars(eigengene, ordered, span) {
   return svg("path", { d: `M${span.x} ${y.at(0)}${steps.join("")}V${y.at(0)}z`, fill: "#7b8794" });
 }
 
-// Colours come round again after a few levels, so name each level where its stretch has room.
+// Colours come round again after a few levels, so name each level where its stretch has space.
 function levelNames({ levels, values }, ordered, span, top) {
   const step = span.width / ordered.length;
   const codes = ordered.map((sample) => values[sample]);
   const names = [];
   (levels ?? []).forEach((name, level) => {
     const start = codes.indexOf(level);
-    const room = (codes.lastIndexOf(level) + 1 - start) * step;
-    if (start < 0 || room < 45) return;
+    const space = (codes.lastIndexOf(level) + 1 - start) * step;
+    if (start < 0 || space < 45) return;
     const style = { "text-anchor": "middle", "font-size": 10, fill: inkOn(levelStyle(level).colour) };
-    const text = shortened(name, room - 6, 10);
-    names.push(label(span.x + start * step + room / 2, top + HEAT_ROW / 2, text, style));
+    const text = shortened(name, space - 6, 10);
+    names.push(label(span.x + start * step + space / 2, top + HEAT_ROW / 2, text, style));
   });
   return names;
 }

@@ -1,6 +1,6 @@
 // The map of the overview: a tile for each module, within a frame for each family.
 
-// In pixels and square pixels. Every tile has room for a name, and grows from there with its genes.
+// In pixels and square pixels. Every tile has space for a name, and grows from there with its genes.
 const NAME_HEIGHT = 68;
 const TYPICAL_EXTRA = 2600;
 const HEADING_AREA = 7000;
@@ -24,15 +24,15 @@ function mapSection() {
     map.redraw();
   });
   const heading = html("h2", {}, hasFamilies ? "Families and modules" : "Modules");
-  const explanation = ["Each tile is a module: genes that rise and fall together."];
-  if (hasFamilies) explanation.push("Modules that resemble each other make a family.");
+  const explanation = ["Each tile is a module: a set of co-expressed genes."];
+  if (hasFamilies) explanation.push("Modules with correlated eigengenes form a family.");
   explanation.push("Click one to open it.");
   const top = headingWith(heading, traitTests.length ? colourMenu : null);
   return html("section", {}, top, note(explanation.join(" ")), map);
 }
 
 // The families of several modules, and then one frame for all the lone modules.
-// A map of a trait leaves none out, as the smallest module may follow it best.
+// A map of a trait leaves none out, as the smallest module may have the strongest association.
 function mapFrames() {
   const isOnMap = (module) => isWholeMap || mapColouring > 0 || module < FIRST_TILES;
   const frames = [];
@@ -105,21 +105,21 @@ function mapKey() {
 
 function drawFrame({ family, modules, areas, hasHeading }, box) {
   const parts = [];
-  const room = inset({ ...box, left: 0, top: 0 }, 3);
+  const space = inset({ ...box, left: 0, top: 0 }, 3);
   if (hasHeading) {
     const { heading, height } = frameHeading(family, modules.length, box);
     parts.push(heading);
-    room.top += height - 3;
-    room.height -= height - 3;
+    space.top += height - 3;
+    space.height -= height - 3;
   }
-  tiles(areas, room, narrowestTile).forEach((tile, place) => parts.push(drawTile(modules[place], inset(tile, 1.5))));
+  tiles(areas, space, narrowestTile).forEach((tile, place) => parts.push(drawTile(modules[place], inset(tile, 1.5))));
   const isColoured = family !== null && mapColouring === 0;
   const ground = isColoured ? paler(data.families[family].colour, 0.72) : "#eef1f4";
   return html("div", { class: "family", style: `${boxStyle(box)} background: ${ground}` }, parts);
 }
 
 function frameHeading(family, nShown, box) {
-  const title = family === null ? "Modules on their own" : fullTitle(data.families[family]);
+  const title = family === null ? "Modules without a family" : fullTitle(data.families[family]);
   const caption = family === null ? "" : familyCaption(family, nShown);
   const number = caption ? html("small", {}, caption) : null;
   const needsTwo = 1.12 * (textWidth(title, 13) + textWidth(caption, 11)) + 25 > box.width;

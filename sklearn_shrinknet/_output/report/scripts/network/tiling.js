@@ -1,5 +1,5 @@
 // Lay out the map: frames in rows, and tiles in rows within each frame. A box is
-// { left, top, width, height }. A true treemap would leave the small ones no room for their names.
+// { left, top, width, height }. A true treemap would leave the small ones no space for their names.
 
 // In pixels.
 const NARROWEST_FRAME = 200;

@@ -1,4 +1,4 @@
-// Show how a module follows a trait. A `test` is one trait, with its results for all the modules.
+// Show how a module is associated with a trait. A `test` is one trait, with its results for all the modules.
 
 const traitTests = data.traits?.tests ?? [];
 
@@ -6,7 +6,7 @@ function annotationOf(test) {
   return data.samples.annotations[test.annotation];
 }
 
-// Smaller is clearer. The effect decides between equal q-values.
+// Smaller is more significant. The effect decides between equal q-values.
 function byClarity(items, testOf, moduleOfItem) {
   const byEffect = sortedBy(items, (item) => -Math.abs(testOf(item).effect[moduleOfItem(item)]));
   return sortedBy(byEffect, (item) => testOf(item).q[moduleOfItem(item)] ?? 1);
@@ -50,9 +50,9 @@ function traitFigure(test, module, width) {
   if (!known.length) return note("None of the samples that this page holds has this trait.");
   const draw = annotation.levels ? eigengeneByLevel : eigengeneByQuantity;
   const { height, parts } = draw(annotation, eigengene, known, width);
-  const caption = ["The eigengene sums up the module in each sample."];
-  if (annotation.levels) caption.push("A box holds the middle half of a level's samples.");
-  if (data.expression.isAdjusted) caption.push("The covariates are taken out of the eigengene.");
+  const caption = ["The eigengene, the module's first principal component, summarises it in each sample."];
+  if (annotation.levels) caption.push("A box spans the interquartile range of a level's samples.");
+  if (data.expression.isAdjusted) caption.push("The covariates are regressed out of the eigengene.");
   caption.push(thinningOfSamples(eigengene.length));
   const drawing = picture(width, height, `Module ${module} against ${test.name}`, parts);
   return figure(drawing, { caption: caption.join(" ") });

@@ -53,7 +53,7 @@ function sharesSection(ranked, colourBy) {
   return html(
     "section",
     { id: "shares" },
-    html("h3", {}, "What the components follow"),
+    html("h3", {}, "Variance explained by each trait"),
     note("The share of each component's variance that a trait explains. If a batch explains much, fit again with it as a covariate."),
     table([{ heading: "Component", cell: name }, ...shareColumns], ranked, { shown: 12 }),
   );
@@ -95,13 +95,13 @@ function componentsFigure(width) {
     return mark(point.x, point.y, radius, styles[sample], about);
   });
   const caption = ["The principal components of the standardised genes."];
-  if (isAdjusted) caption.push("The covariates are taken out first, so a batch among them should no longer show.");
+  if (isAdjusted) caption.push("The covariates are regressed out first, so a batch among them should no longer show.");
   caption.push(thinningOfSamples(names.length));
   const drawing = picture(plotWidth, height, "The samples", axes, marks, outlierNames(points, plotWidth));
   return figure(drawing, { key, caption: caption.join(" ") });
 }
 
-// Ring every outlier, and name those whose names have room.
+// Ring every outlier, and name those whose names have space.
 function outlierNames(points, width) {
   const parts = [];
   const named = [];

@@ -34,7 +34,7 @@ function samplesBehind(edge) {
 }
 
 function givenNote(given) {
-  const start = "The same samples, as ranks on a common scale, with any covariates taken out.";
+  const start = "The same samples, as normal scores of their ranks, with any covariates regressed out.";
   if (!given.length) return note(start);
   let names = given.slice(0, MOST_GIVEN_NAMES).join(", ");
   if (given.length > MOST_GIVEN_NAMES) names += ` and ${given.length - MOST_GIVEN_NAMES} more`;

@@ -7,7 +7,7 @@ const MOST_COMPARED_NEIGHBOURS = 16;
 const WEAK_LINK = 0.1;
 const LINK_MEASURES = [
   { key: "partial", name: "partial correlation" },
-  { key: "plain", name: "plain correlation" },
+  { key: "plain", name: "marginal correlation" },
 ];
 
 let linkMeasure = 0;
@@ -27,19 +27,19 @@ function geneScatterSection(gene) {
   if (!behind) return null;
   const names = behind.ends.map((end) => data.genes[end]);
   const heading = html("h3", {}, "Against ", geneLink(behind.ends[1]));
-  const choice = "This is the neighbour with which its correlation differs most, so chance adds to the difference.";
+  const choice = "This is the neighbour with which its correlation differs most, so the difference is likely to be overestimated.";
   const panels = scatterPanels(behind.measured, names, "correlation");
   return html("section", { id: "measured" }, heading, note(`${choice} ${SCATTER_ADVICE}`), panels);
 }
 
 function levelsSection(gene) {
   const rows = [];
-  if (fits) rows.push(["Correlation with what its neighbours predict", ofGene(fits, gene)]);
+  if (fits) rows.push(["Correlation with its prediction from its neighbours", ofGene(fits, gene)]);
   if (levels) rows.push(["Mean", ofGene(levels.means, gene)], ["Standard deviation", ofGene(levels.deviations, gene)]);
   if (!rows.length) return null;
   const levelColumns = [{ heading: "Measure", cell: ([name]) => name }, ...groupColumns("Its value", ([, values]) => values)];
-  const explanation = note("A gene that is hardly expressed in a group, or hardly varies there, loses its links to noise.");
-  const heading = html("h3", {}, "Its level in each group");
+  const explanation = note("A gene that is hardly expressed in a group, or hardly varies there, loses its edges because measurement noise dominates.");
+  const heading = html("h3", {}, "Its expression in each group");
   return html("section", { id: "levels", class: "narrow" }, heading, explanation, table(levelColumns, rows));
 }
 
@@ -58,7 +58,7 @@ function linksOf(gene) {
   }));
 }
 
-// Within a module all partial correlations are small, so its loss shows best in the plain ones.
+// Within a module all partial correlations are small, so its loss shows best in the marginal ones.
 function neighboursSection(gene, links) {
   const hasPlain = links[0].plain !== null;
   const panels = groupPanels(
@@ -84,7 +84,7 @@ function comparedGeneFacts(gene) {
 }
 
 function fitText(gene, group) {
-  return fits ? `follows its neighbours at r = ${decimal(fits[group][gene])}` : "";
+  return fits ? `predicted by its neighbours with r = ${decimal(fits[group][gene])}` : "";
 }
 
 // The neighbours have the same places in every group's picture.
@@ -106,7 +106,7 @@ function linksFigure(gene, links, measure, group, width) {
   const description = `Neighbours of ${data.genes[gene]} in ${groups[group]}`;
   const signs = ["positive", "negative"].map((sign) => together(stroke(data.edgeColours[sign]), sign));
   const key = legend(signs, `width: ${measure.name}; faint: under ${WEAK_LINK}`);
-  const caption = drawn.length < links.length ? `The ${drawn.length} links whose partial correlations differ most.` : "";
+  const caption = drawn.length < links.length ? `The ${drawn.length} neighbours whose partial correlations differ most.` : "";
   return figure(starPicture(gene, neighbours, lines, width, description), { key, caption, isFramed: true });
 }
 
@@ -122,9 +122,9 @@ function linksSection(links) {
     { heading: "Change of this edge alone", cell: verdict },
   ];
   if (links[0].plain) {
-    linkColumns.push(...groupColumns("The plain correlation", ({ plain }) => plain, "Plain"));
+    linkColumns.push(...groupColumns("The marginal correlation", ({ plain }) => plain, "Marginal"));
   }
-  const explanation = note("The links that differ most come first. Some differ by chance: only those with a q-value are findings.");
+  const explanation = note("The neighbours whose partial correlations differ most come first. Some differ by chance: only those with a q-value are significant.");
   const heading = html("h3", {}, "Correlations with its neighbours");
   return html("section", { id: "links" }, heading, explanation, table(linkColumns, links));
 }

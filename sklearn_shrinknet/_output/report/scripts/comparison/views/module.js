@@ -29,7 +29,7 @@ function comparedModuleFacts(module) {
   const { genes, change, hasChanged, direction, means, q } = data.modules[module];
   let verdict = ": not shown to differ";
   if (hasChanged) verdict = ` ${directionOr(direction)}`;
-  if (change === "unclear") verdict = ": one group hardly shows it, but that may be chance";
+  if (change === "unclear") verdict = ": weak in one group, but not significantly different";
   const inGroups = groups.map((group, place) => `${decimal(means[place])} in ${group}`);
   return note(
     changeLabel(change, null),

@@ -23,7 +23,7 @@ function modulesSection() {
     "section",
     { id: "modules" },
     html("h2", {}, `${counted(count, "changed module")}, of ${whole(data.modules.length)}`),
-    note("A module is a set of genes that rise and fall together. The numbers are their mean correlation in each group."),
+    note("A module is a set of co-expressed genes. The numbers are their mean correlation in each group."),
     table(moduleColumns, data.comparison.moduleOrder, { shown: clamp(count, 5, MOST_LISTED_MODULES), rowClass }),
   );
 }
@@ -32,13 +32,13 @@ function rewiredSection() {
   const found = html("section", { id: "rewired" }, html("h2", {}, counted(rewired.size, "rewired gene")));
   if (!rewired.size) return found;
   const geneColumns = [{ heading: "Gene", cell: ({ gene }) => markedGene(gene) }];
-  let explanation = "Their links differ as a whole, even where no single edge stands out.";
+  let explanation = "Their edges differ as a whole, even where no single edge differs significantly.";
   if (fits) {
-    geneColumns.push(...groupColumns("Its correlation with what its neighbours predict", ({ gene }) => ofGene(fits, gene)));
-    explanation += " The numbers say how closely each follows its neighbours; they stay alike where it has changed partners.";
+    geneColumns.push(...groupColumns("Its correlation with its prediction from its neighbours", ({ gene }) => ofGene(fits, gene)));
+    explanation += " The numbers are each gene's correlation with its prediction from its neighbours. They stay similar if it has only changed neighbours.";
   }
   geneColumns.push(qColumn(({ gene }) => geneQ[gene]), {
-    heading: "Most changed link",
+    heading: "Most changed neighbour",
     meaning: "The neighbour with which its partial correlation differs most",
     cell: ({ neighbours }) => (neighbours.length ? geneLink(neighbours[0]) : ""),
   });
@@ -49,7 +49,7 @@ function rewiredSection() {
 function changedEdgesSection() {
   const found = html("section", { id: "changed" }, html("h2", {}, counted(allEdges.length, "changed edge")));
   if (!allEdges.length) {
-    found.append(note("No single edge stands out. It takes more samples to find one than a gene or a module."));
+    found.append(note("No single edge differs significantly. Detecting a changed edge takes more samples than detecting a changed gene or module."));
     return found;
   }
   const explanation = note(

@@ -13,7 +13,7 @@ function familyView(address) {
   }
   const heading = html("h2", {}, dot(colour), `Family ${family}: ${title}`);
   const names = bestOfEach(modules).map((gene) => data.genes[gene]);
-  const drawn = networkFigure(bestOfEach(modules), `Family ${family}`, "that lead their modules", byModule(modules));
+  const drawn = networkFigure(bestOfEach(modules), `Family ${family}`, "with the highest membership in their modules", byModule(modules));
   const content = [
     headingWith(heading, copyButton("Copy the genes' names", names.join("\n"))),
     note(facts.join(" ")),
@@ -53,7 +53,7 @@ function familyColumns(modules) {
     { heading: "Genes", isNumber: true, cell: (module) => whole(genesOf(module).length) },
     { heading: "Highest membership", cell: bestGenes },
   ];
-  if (traitTests.length) all.push({ heading: "Clearest trait", cell: clearestTrait });
+  if (traitTests.length) all.push({ heading: "Most significant trait", cell: clearestTrait });
   return all;
 }
 

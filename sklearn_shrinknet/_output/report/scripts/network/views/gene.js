@@ -47,6 +47,6 @@ function neighboursFigure(gene, width) {
   const lines = drawn.map(edgeLine);
   const drawing = starPicture(gene, byModule, lines, width, `Neighbours of ${data.genes[gene]}`);
   const caption = ["Genes have their colours on the map, and are white outside modules."];
-  if (drawn.length < shown.length) caption.push(`The best ${drawn.length} neighbours are drawn.`);
+  if (drawn.length < shown.length) caption.push(`The top ${drawn.length} neighbours are drawn.`);
   return figure(drawing, { key: edgeKey(lines), caption: caption.join(" "), isFramed: true });
 }

@@ -29,7 +29,7 @@ function moduleHeading(module) {
 function moduleFacts(module) {
   const { genes, explained, family } = data.modules[module];
   const facts = [
-    `${counted(genes.length, "gene")}. Their common pattern, the eigengene, explains `,
+    `${counted(genes.length, "gene")}. Their first principal component, the eigengene, explains `,
     `${percent(explained)} of their variance.`,
   ];
   if (data.families[family].modules.length > 1) {
@@ -95,7 +95,7 @@ function traitsSection(module, firstTest) {
     { heading: "Trait", cell: (test) => button(nameCell(test.name), (event) => choose(test, event), "quiet") },
     {
       heading: "The module",
-      cell: (test) => nameCell(test.isClear[module] ? directionText(test, module) : "no clear link"),
+      cell: (test) => nameCell(test.isClear[module] ? directionText(test, module) : "no significant association"),
     },
     {
       heading: "Effect",

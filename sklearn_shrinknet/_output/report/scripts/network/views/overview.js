@@ -1,4 +1,4 @@
-// The first view: the map of families and modules, the strongest edges and the clearest traits.
+// The first view: the map of families and modules, the strongest edges and the most significant traits.
 
 // With more linked genes than this, a picture of them all would be a tangle.
 const SMALL_NETWORK = 100;
@@ -26,11 +26,11 @@ function wholeNetwork() {
   const genes = linkedGenes();
   if (genes.length > SMALL_NETWORK) return null;
   const byBestEdge = sortedBy(genes, (gene) => edgesOf[gene][0]);
-  const drawn = networkFigure(byBestEdge, "The network", "with the best edges");
+  const drawn = networkFigure(byBestEdge, "The network", "with the strongest edges");
   return html("section", {}, html("h2", {}, "The network"), drawn);
 }
 
-// For each trait, the module that follows it most clearly.
+// For each trait, the module with the most significant association.
 function clearestTraits() {
   const pairs = traitTests.map((test, place) => {
     const [module] = byClarity([...data.modules.keys()], () => test, (candidate) => candidate);
@@ -40,12 +40,12 @@ function clearestTraits() {
   if (!clear.length) return null;
   const pairColumns = [
     { heading: "Trait", cell: ({ test, place, module }) => link(`module/${module}/${place}`, test.name) },
-    { heading: "Clearest module", cell: ({ module }) => moduleLink(module) },
+    { heading: "Most significant module", cell: ({ module }) => moduleLink(module) },
     { heading: "Effect", isNumber: true, cell: ({ test, module }) => decimal(test.effect[module]) },
     { heading: "q-value", isNumber: true, cell: ({ test, module }) => probability(test.q[module]) },
   ];
   const ordered = byClarity(clear, ({ test }) => test, ({ module }) => module);
   const listed = table(pairColumns, ordered, { shown: 12 });
   const all = note(link("traits", "All modules against all traits"));
-  return html("section", { id: "clearest" }, html("h2", {}, "Traits that modules follow"), listed, all);
+  return html("section", { id: "clearest" }, html("h2", {}, "Traits associated with modules"), listed, all);
 }

@@ -6,7 +6,7 @@ const FEW_TRAITS = 4;
 const MOST_FITTING_TRAITS = 30;
 // Thousands of cells take seconds to lay out, so a long table starts with so many rows.
 const FIRST_MODULES = 60;
-const MODULE_ORDERS = ["clearest trait", "family"];
+const MODULE_ORDERS = ["most significant trait", "family"];
 
 // A place among the orders above, followed by the traits.
 let moduleOrder = 0;
@@ -30,14 +30,14 @@ function traitsView() {
 function traitsExplanation() {
   const { level, total } = data.traits;
   const words = [
-    "The colour says how closely a module's eigengene follows a trait. A number marks a q-value of",
+    "The colour shows how strongly a module's eigengene is associated with a trait. A number marks a q-value of",
     `${level} or less, over the whole table. Click a cell to see the samples behind it.`,
   ];
-  if (data.samples.isAdjusted) words.push("The covariates are taken out of the eigengenes and the traits.");
+  if (data.samples.isAdjusted) words.push("The covariates are regressed out of the eigengenes and the traits.");
   const isCut = traitTests.length > MOST_FITTING_TRAITS || (traitTests.length > FEW_TRAITS && innerWidth < 700);
   if (isCut) words.push("Scroll sideways for more traits.");
   if (traitTests.length < total) {
-    words.push(`These are the clearest ${traitTests.length} of ${counted(total, "trait")}.`);
+    words.push(`These are the ${traitTests.length} most significant of ${counted(total, "trait")}.`);
   }
   return note(words.join(" "));
 }
@@ -52,19 +52,19 @@ function orderedModules() {
 }
 
 function traitMatrix(reorder) {
-  const isRoomy = traitTests.length <= FEW_TRAITS;
+  const hasWideCells = traitTests.length <= FEW_TRAITS;
   const isByFamily = MODULE_ORDERS[moduleOrder] === "family";
   const headings = traitTests.map((test, place) => traitHeading(test, MODULE_ORDERS.length + place, reorder));
   const row = (module) => {
     const name = html("th", { scope: "row" }, moduleLink(module));
     const startsFamily = isByFamily && data.families[data.modules[module].family].modules[0] === module;
-    const cells = traitTests.map((_, place) => traitCell(place, module, isRoomy));
+    const cells = traitTests.map((_, place) => traitCell(place, module, hasWideCells));
     return html("tr", { class: startsFamily ? "first-of-family" : null }, name, cells);
   };
   const { body, footer } = growingRows(orderedModules(), row, FIRST_MODULES);
-  const head = html("thead", {}, html("tr", {}, html("th", { "aria-label": "Module" }), headings));
-  const matrix = html("table", { id: "matrix", class: isRoomy ? "roomy" : null }, head, body);
-  const fits = traitTests.length <= MOST_FITTING_TRAITS && !isRoomy;
+  const header = html("thead", {}, html("tr", {}, html("th", { "aria-label": "Module" }), headings));
+  const matrix = html("table", { id: "matrix", class: hasWideCells ? "wide-cells" : null }, header, body);
+  const fits = traitTests.length <= MOST_FITTING_TRAITS && !hasWideCells;
   const frame = { class: fits ? "scrolling fits" : "scrolling", style: `--traits: ${traitTests.length}` };
   return html("div", {}, html("div", frame, matrix), footer);
 }
@@ -79,14 +79,14 @@ function traitHeading(test, choice, reorder) {
   return html("th", { scope: "col", title: name, "aria-sort": sorted }, sorter);
 }
 
-function traitCell(place, module, isRoomy) {
+function traitCell(place, module, hasWideCells) {
   const test = traitTests[place];
   const colour = effectColour(test, module);
   let text = "\u00a0";
   if (test.isClear[module]) {
     text = decimal(test.effect[module]);
-    if (!isRoomy) text = text.replace("0.", ".");
-    if (isRoomy && test.kind !== "numeric") text += `, ${directionText(test, module)}`;
+    if (!hasWideCells) text = text.replace("0.", ".");
+    if (hasWideCells && test.kind !== "numeric") text += `, ${directionText(test, module)}`;
   }
   const attributes = { href: `#module/${module}/${place}`, tabindex: -1, title: effectText(test, module) };
   const style = `background: ${colour}; color: ${inkOn(colour)}`;
