@@ -60,7 +60,7 @@ class Analysis(View):
     @cached_property
     def values(self) -> Any:
         """``X`` after the steps of any pipeline: the values from which the network was fitted."""
-        return self.view.preprocess(self.X)
+        return self.view.preprocess(self.X, self.covariates)
 
     @cached_property
     def components(self) -> Components:

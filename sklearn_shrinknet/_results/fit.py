@@ -6,6 +6,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from .._estimators.wrapping import through_steps
+
 SIGNS = ("positive", "negative")
 CHANGES = ("gained", "stronger", "lost", "weaker", "reversed")
 #: An edge is solid if its q-value is at most this.
@@ -104,6 +106,7 @@ class Estimators:
     result: Any  # a graph estimator, GeneModules or DifferentialGraph
     graph: Any  # its graph estimator; in a comparison, that of the first group
     method: Any  # the estimator that selected the edges: the graph, or the one that it wraps
+    input_columns: np.ndarray | None  # those of the first step, or else of the result
     has_noise_estimate: bool  # is the graph an `EdgeReliability`?
     is_shrinknet: bool  # is the method a `ShrinkNetGraph`?
 
@@ -150,11 +153,17 @@ class FitView(View):
     @property
     def pipeline_steps(self) -> list[str]:
         """The transformers that the data went through before the fit, as Python code."""
-        return [_as_code(step) for step in self._fitted.steps]
+        inner = [step.transformer for step in self._fitted.graph.training_.steps]
+        return [_as_code(step) for step in [*self._fitted.steps, *inner]]
 
-    def preprocess(self, X: Any) -> Any:
+    @property
+    def input_columns(self) -> np.ndarray | None:
+        """The names of the columns that were given to ``fit``, if they had any."""
+        return self._fitted.input_columns
+
+    def preprocess(self, X: Any, covariates: Any = None) -> Any:
         """Put data through the fitted steps of any pipeline, to get the network's genes."""
-        return self._input_of_result(X)
+        return through_steps(self._fitted.graph, self._input_of_result(X), covariates)
 
     def _input_of_result(self, X: Any) -> Any:
         """Apply the steps of a pipeline that ends in the result, and not of one inside it."""

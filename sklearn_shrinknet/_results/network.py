@@ -126,9 +126,10 @@ class NetworkView(FitView):
         """Describe each gene, the best connected first."""
         return in_order(self.gene_table(), np.argsort(-self.edges.degrees, kind="stable"))
 
-    def standardise(self, values: Any, covariates: Any) -> np.ndarray:
-        """Adjust and scale samples as the fit did. ``values`` are what `preprocess` returns."""
-        return self.training.centre(values, covariates, self._fitted.method) / self.training.scale
+    def standardise(self, X: Any, covariates: Any) -> np.ndarray:
+        """Preprocess, adjust and scale samples as the fit did."""
+        centred = self.training.centre(self._input_of_result(X), covariates, self._fitted.graph)
+        return centred / self.training.scale
 
     def eigengenes(self, X: Any, covariates: Any) -> Columns:
         """Return each module's eigengene in the samples of ``X``, by the module's name."""

@@ -10,6 +10,7 @@ from .._estimators.base import BaseGraph
 from .._estimators.differential import DifferentialGraph
 from .._estimators.gene_modules import GeneModules
 from .._estimators.shrinknet import ShrinkNetGraph
+from .._input.steps import split_pipeline
 from .comparison import ComparisonView
 from .fit import Estimators
 from .modules import Modules
@@ -24,7 +25,7 @@ Kind = Literal["network", "comparison", "replication", "folder"]
 
 def kind_of(result: Any) -> Kind | None:
     """Classify a result, which need not be fitted yet. Anything else gives None."""
-    result = _split_pipeline(result)[1]
+    result = split_pipeline(result)[1]
     if isinstance(result, BaseGraph | GeneModules):
         return "network"
     if isinstance(result, DifferentialGraph):
@@ -39,7 +40,7 @@ def kind_of(result: Any) -> Kind | None:
 def view_of(result: Any) -> NetworkView | ComparisonView:
     """Return the view of a fitted network or of a fitted comparison of groups."""
     if kind_of(result) == "comparison":
-        test = _split_pipeline(result)[1]
+        test = split_pipeline(result)[1]
         check_is_fitted(test)
         return ComparisonView(_estimators(result, test.graphs_[0]))
     return network_view(result, "a fitted graph estimator, GeneModules or DifferentialGraph")
@@ -47,7 +48,7 @@ def view_of(result: Any) -> NetworkView | ComparisonView:
 
 def network_view(result: Any, expected: str = "a fitted graph estimator") -> NetworkView:
     """Return the view of a fitted network. The error for anything else names the ``expected``."""
-    last = _split_pipeline(result)[1]
+    last = split_pipeline(result)[1]
     if kind_of(last) != "network":
         raise TypeError(
             f"Expected {expected}, alone or at the end of a pipeline; got {type(last).__name__}."
@@ -74,18 +75,10 @@ def replication_view(result: Any) -> ReplicationView:
     return ReplicationView(**{name: result[name] for name in ReplicationView.__dataclass_fields__})
 
 
-def _split_pipeline(result: Any) -> tuple[list[Any], Any]:
-    """Return the transformers that come before a result, if any, and the result itself."""
-    steps = []
-    while isinstance(result, Pipeline):
-        *earlier, result = [step for _, step in result.steps]
-        steps += [step for step in earlier if step not in (None, "passthrough")]
-    return steps, result
-
-
 def _estimators(result: Any, graph: BaseGraph) -> Estimators:
-    steps, last = _split_pipeline(result)
-    if steps and hasattr(steps[0], "feature_names_in_") and not graph.training_.labelled:
+    steps, last = split_pipeline(result)
+    input_columns = getattr([*steps, last][0], "feature_names_in_", None)
+    if input_columns is not None and not graph.training_.labelled:
         raise ValueError(
             "The gene names were lost between the steps of this pipeline. Call its "
             'set_output(transform="pandas") and fit it again, or pass pipeline[-1] to number the '
@@ -100,6 +93,7 @@ def _estimators(result: Any, graph: BaseGraph) -> Estimators:
         result=last,
         graph=graph,
         method=method,
+        input_columns=input_columns,
         has_noise_estimate=has_noise_estimate,
         is_shrinknet=isinstance(method, ShrinkNetGraph),
     )

@@ -5,6 +5,7 @@ import pickle
 import re
 from pathlib import Path
 
+import anndata
 import pandas as pd
 import pytest
 from sklearn.pipeline import make_pipeline
@@ -15,6 +16,7 @@ from sklearn_shrinknet import DifferentialGraph, GeneModules, ShrinkNetGraph, io
 from sklearn_shrinknet._results.views import replication_view, view_of
 from sklearn_shrinknet.model_selection import EdgeReliability, replicate
 from sklearn_shrinknet.preprocessing import GeneFilter, NormalScores
+from tests.report.browsing import embedded_data
 from tests.samples import modular, rewired
 
 PACKAGE = Path(sklearn_shrinknet.__file__).parent
@@ -108,21 +110,32 @@ def test_views_are_read_only_and_never_pickled(tmp_path):
         assert b"_results" not in pickle.dumps(result)
 
 
-def test_a_pipeline_is_written_as_its_last_step_is(tmp_path):
-    pipeline = make_pipeline(GeneFilter(top=24), NormalScores(), GeneModules()).fit(FIRST)
+@pytest.mark.parametrize("steps_are", ["before the modules", "inside them"])
+def test_a_pipeline_is_written_as_its_last_step_is(steps_are, tmp_path):
+    steps = [GeneFilter(top=24), NormalScores()]
+    fitted = pipeline = make_pipeline(*steps, GeneModules()).fit(FIRST)
+    if steps_are == "inside them":
+        fitted = GeneModules(make_pipeline(*steps, ShrinkNetGraph())).fit(FIRST)
     traits = pd.DataFrame({"age": FIRST["g0"]})[::-1]
     options = {"traits": traits, "figure_formats": []}
-    io.write_results(pipeline, tmp_path / "whole", FIRST, **options)
+    io.write_results(fitted, tmp_path / "whole", FIRST, **options)
     io.write_results(pipeline[-1], tmp_path / "last", pipeline[:-1].transform(FIRST), **options)
     for name in ("edges.tsv", "nodes.tsv", "eigengenes.tsv", "traits.tsv", "network.graphml"):
         assert (tmp_path / "whole" / name).read_text() == (tmp_path / "last" / name).read_text()
     page = (tmp_path / "whole" / "report.html").read_text("utf-8")
     assert "transformed by GeneFilter(top=24), then NormalScores()" in page
+    assert "24 genes in 60 samples" in page
+    data = [embedded_data(tmp_path / folder / "report.html") for folder in ("whole", "last")]
+    assert data[0] == data[1]
+    assert io.read_results(tmp_path / "whole").run["fitted"]["n_genes"] == 24
+    adata = io.to_anndata(fitted, anndata.AnnData(FIRST))
+    assert set(adata.var.query("shrinknet_fitted").index) == set(pipeline[-1].graph_.gene_names_)
 
     expected = replicate(pipeline[-1], pipeline[:-1].transform(SECOND))
-    pd.testing.assert_frame_equal(replicate(pipeline, SECOND).edges, expected.edges)
-    with pytest.raises(ValueError, match="genes that the pipeline was fitted to"):
-        replicate(pipeline, SECOND.iloc[:, 1:])
+    reordered = SECOND.iloc[:, ::-1].assign(note="text")
+    pd.testing.assert_frame_equal(replicate(fitted, reordered).edges, expected.edges)
+    with pytest.raises(ValueError, match=r"fitted in a pipeline.*lack 'g0'"):
+        replicate(fitted, SECOND.iloc[:, 1:])
 
 
 def test_a_pipeline_that_lost_the_names_or_ends_in_no_result_is_refused(tmp_path):

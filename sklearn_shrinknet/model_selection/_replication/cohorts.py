@@ -1,11 +1,12 @@
 """The two cohorts: the network of the first, and its genes' values in the second."""
 
-import warnings
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from sklearn.utils import _safe_indexing  # public, despite its name
 
 from ..._core.reliability.sign_test import Profiles
 from ..._diagnostics.artefacts import announce, find_artefacts
@@ -15,10 +16,11 @@ from ..._input.history import logger
 from ..._input.names import match_names
 from ..._input.profiles import profiles_of, varying_genes
 from ..._input.table import Table, spelt, unwrap
-from ..._input.validation import as_floats
+from ..._input.validation import as_floats, column_labels
 from ..._messages import Call, Message, Remedy, counted, first_few
 from ..._results.network import NetworkView
 from ..._results.views import kind_of, network_view
+from ..._warnings import warn_user
 from .._halves import FEWEST_SAMPLES
 
 _FEWEST_GENES = 2
@@ -92,7 +94,7 @@ def _of_folder(results: Any) -> Original:
 
 
 def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
-    table = as_table(_preprocessed(original, X))
+    table = as_table(_preprocessed(original, X, covariates))
     genes, columns = _match_genes(original, table)
     _check_overlap(original, table, len(genes))
     shared = Table(table.values[:, columns], table.samples, table.genes[columns])
@@ -111,7 +113,7 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
             "The network was adjusted for covariates, and these samples are not.",
             Remedy("If they have batches of their own, give them:", call + "."),
         )
-        warnings.warn(message, stacklevel=3)
+        warn_user(UserWarning(message))
     profiles = profiles_of(adjusted + values.mean(axis=0))
     varying = varying_genes(profiles)
     _check_overlap(original, table, len(varying))
@@ -128,18 +130,26 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
     return cohort
 
 
-def _preprocessed(original: Original, X: Any) -> Any:
+def _preprocessed(original: Original, X: Any, covariates: Any) -> Any:
     """Put the second cohort through the fitted steps of any pipeline."""
-    X = _without_other_text(original, X)
-    if original.view is None or not original.view.pipeline_steps:
-        return X
-    try:
-        return original.view.preprocess(X)
-    except ValueError as error:
-        raise ValueError(
-            "The network was fitted in a pipeline, whose steps must transform the second cohort "
-            f"too. Give X the genes that the pipeline was fitted to, in the same order. {error}"
-        ) from error
+    view = original.view
+    if view is None or not view.pipeline_steps:
+        return _without_other_text(original, X)
+    X = unwrap(X)
+    needed = view.input_columns
+    labels = column_labels(X)
+    if needed is not None and labels is not None:
+        _check_unique(labels, needed)
+        column_of = {name: column for column, name in enumerate(labels.tolist())}
+        missing = [name for name in needed if name not in column_of]
+        if missing:
+            raise ValueError(
+                "The network was fitted in a pipeline, whose steps need every gene that they were "
+                f"fitted to, and these data lack {first_few(missing)}. Preprocess both cohorts "
+                "first, and fit the network without a pipeline."
+            )
+        X = _safe_indexing(X, [column_of[name] for name in needed], axis=1)
+    return view.preprocess(X, covariates)
 
 
 def _without_other_text(original: Original, X: Any) -> Any:
@@ -160,23 +170,18 @@ def _match_genes(original: Original, table: Table) -> tuple[np.ndarray, np.ndarr
         )
     if is_unnamed:
         if any(isinstance(name, str) for name in table.genes.tolist()):
-            warnings.warn(
+            message = (
                 "The network's genes have no names, so they are matched to the columns of X by "
                 "their order alone. To match them by name, fit a data frame; in a pipeline, call "
-                'its set_output(transform="pandas") first.',
-                stacklevel=4,
+                'its set_output(transform="pandas") first.'
             )
+            warn_user(UserWarning(message))
         return np.arange(len(table.genes)), np.arange(len(table.genes))
 
     matches = match_names(original.genes, table.genes, table.aliases, one_to_one=True)
     for sentence in matches.describe("the network"):
         logger.info(sentence)
-    counts = Counter(table.genes.tolist())
-    repeated = [name for name in matches.found.values() if counts[name] > 1]
-    if repeated:
-        fault = f"Some gene names are repeated: {first_few(repeated)}."
-        call = Call("preprocessing.prepare_expression", "X", duplicates="mean")
-        raise ValueError(Message(fault, Remedy("Merge them first, with", call + ".")))
+    _check_unique(table.genes, matches.found.values())
     column_of = {name: column for column, name in enumerate(table.genes.tolist())}
     genes = []
     columns = []
@@ -185,6 +190,15 @@ def _match_genes(original: Original, table: Table) -> tuple[np.ndarray, np.ndarr
             genes.append(gene)
             columns.append(column_of[matches.found[name]])
     return np.array(genes, dtype=np.intp), np.array(columns, dtype=np.intp)
+
+
+def _check_unique(names: np.ndarray, needed: Iterable[Any]) -> None:
+    counts = Counter(names.tolist())
+    repeated = [name for name in needed if counts[name] > 1]
+    if repeated:
+        fault = f"Some gene names are repeated: {first_few(repeated)}."
+        call = Call("preprocessing.prepare_expression", "X", duplicates="mean")
+        raise ValueError(Message(fault, Remedy("Merge them first, with", call + ".")))
 
 
 def _check_overlap(original: Original, table: Table, n_shared: int) -> None:

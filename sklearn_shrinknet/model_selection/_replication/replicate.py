@@ -34,7 +34,7 @@ def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
     ----------
     fitted : fitted graph estimator or GeneModules, or the result of `io.read_results`
         The network to test. If it was fitted in a pipeline, ``X`` goes through the pipeline's
-        fitted steps first, and so needs all the genes that they were fitted to.
+        fitted steps first, and so must have all the genes that they were fitted to.
     X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
         Other samples, on a log scale. The platform and the units may differ. Genes are matched by
         name, and those that the network lacks are ignored.

@@ -1,7 +1,5 @@
 """Detect samples that the network was fitted to, as they would confirm even its false edges."""
 
-import warnings
-
 import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.stats import zscore
@@ -10,6 +8,7 @@ from ..._diagnostics.advice import leaving_out
 from ..._input.history import logger
 from ..._input.training import Training
 from ..._messages import Message, Remedy, first_few
+from ..._warnings import warn_user
 from .cohorts import Cohort, Original
 
 #: The correlations among so many genes tell one cohort from any other.
@@ -40,18 +39,18 @@ def check_new_samples(original: Original, cohort: Cohort) -> None:
         )
     if reused.any():
         names = cohort.samples[reused].tolist()
-        message = Message(
+        overlap = Message(
             f"The network was fitted to {len(names):,} of these same samples: {first_few(names)}.",
             _HARM,
             Remedy("Leave them out:", leaving_out(cohort.samples[reused]) + "."),
         )
-        warnings.warn(message, stacklevel=3)
+        warn_user(UserWarning(overlap))
     elif novelty < _OVERLAPPING:
-        warnings.warn(
+        message = (
             "These samples agree with the network more closely than other samples could: it seems "
-            f"to have been fitted to many of the same samples. {_HARM} Check where they come from.",
-            stacklevel=3,
+            f"to have been fitted to many of the same samples. {_HARM} Check where they come from."
         )
+        warn_user(UserWarning(message))
 
 
 def _novelty_of_correlations(training: Training, cohort: Cohort) -> float:
@@ -92,12 +91,12 @@ def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
     distances = _distances_to_stored_samples(original, cohort)
     if distances is None:
         if has_old_name.any():
-            warnings.warn(
+            message = (
                 f"The network was fitted to samples of the same names: "
                 f"{first_few(names[has_old_name])}. {_HARM} If they are the same samples, this "
-                "result means nothing.",
-                stacklevel=4,
+                "result means nothing."
             )
+            warn_user(UserWarning(message))
         else:
             logger.info(
                 "The folder holds too little to tell these samples from those that were fitted. "

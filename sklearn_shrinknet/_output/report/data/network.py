@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...._input.groups import rows_of
 from ...._input.table import unwrap
 from ...._input.traits import in_order_of
+from ...._input.validation import rows_of
 from ...._messages import printable
 from ...._results.analysis import Analysis
 from ...._results.fit import SOLID, Edges
@@ -164,11 +164,11 @@ def _gene_sets(enriched_sets: Any, module: int) -> list[dict[str, Any]]:
 def _expression(analysis: Analysis, members: list[np.ndarray], rows: np.ndarray) -> dict[str, Any]:
     """Give each module its eigengene, and a heat map of its genes of highest membership."""
     view = analysis.network
+    X = unwrap(analysis.X)
     covariates = None
     if view.covariates is not None:
-        ordered = in_order_of(unwrap(analysis.X), analysis.covariates, "covariates")
-        covariates = rows_of(ordered, rows)
-    standardised = view.standardise(rows_of(unwrap(analysis.values), rows), covariates)
+        covariates = rows_of(in_order_of(X, analysis.covariates, "covariates"), rows)
+    standardised = view.standardise(rows_of(X, rows), covariates)
     loadings = analysis.modules.loadings
     eigengenes = [standardised[:, genes] @ loadings[genes] for genes in members]
 
