@@ -8,7 +8,7 @@ import numpy as np
 from .._core.outliers import dominant_samples, empty_samples, genes_with_outliers
 from .._messages import Call, Message, Remedy, Wording, counted, first_few
 from .dependence import dependent_samples
-from .finding import ArtefactWarning, Finding, announce, leaving_out, unchecked
+from .finding import ArtefactWarning, Finding, announce, leaving_out
 from .sample_size import small_overlap, too_dense, too_few_samples
 from .scale import (
     are_unlogged_proportions,
@@ -26,7 +26,6 @@ __all__ = [
     "small_overlap",
     "too_dense",
     "too_few_samples",
-    "unchecked",
 ]
 
 

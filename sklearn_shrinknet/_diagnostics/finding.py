@@ -1,9 +1,7 @@
 """The result of a check of the data, and the warning that reports it."""
 
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,8 +11,6 @@ from .._messages import Arguments, Message, Wording
 
 #: A remedy lists at most this many samples.
 _MOST_LISTED = 30
-
-_checking = ContextVar("checking", default=True)
 
 
 @dataclass(frozen=True)
@@ -44,20 +40,10 @@ class ArtefactWarning(UserWarning):
 
 def announce(findings: Iterable[Finding], stacklevel: int) -> list[str]:
     """Warn of each finding, and return the messages as plain strings."""
-    messages = [finding.message for finding in findings] if _checking.get() else []
+    messages = [finding.message for finding in findings]
     for message in messages:
         warnings.warn(message, ArtefactWarning, stacklevel=stacklevel + 1)
     return [str(message) for message in messages]
-
-
-@contextmanager
-def unchecked() -> Iterator[None]:
-    """Skip the checks in this thread, as for the subsets of data that were checked whole."""
-    token = _checking.set(False)
-    try:
-        yield
-    finally:
-        _checking.reset(token)
 
 
 def leaving_out(samples: np.ndarray) -> Message:

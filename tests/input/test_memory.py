@@ -1,8 +1,18 @@
-"""The memory limit is the lowest of the machine's, the job's and the shell's."""
+"""The memory available is the least that any limit leaves: the machine's, job's or shell's."""
+
+import subprocess
+import sys
 
 import pytest
 
 from sklearn_shrinknet._input import memory
+
+
+@pytest.fixture
+def _holding(tmp_path, monkeypatch):
+    status = "Name:\tVm python\nVmSize:\t 60000 kB\nVmData:\t 30000 kB\nRssAnon:\t 10000 kB\n"
+    (tmp_path / "status").write_text(status)
+    monkeypatch.setattr(memory, "_OWN_STATUS", tmp_path / "status")
 
 
 @pytest.mark.parametrize(
@@ -17,6 +27,7 @@ from sklearn_shrinknet._input import memory
         ("0::/system.slice/job_9/step_0", "system.slice/job_9/memory.max"),
     ],
 )
+@pytest.mark.usefixtures("_holding")
 def test_control_groups(membership, file, tmp_path, monkeypatch):
     (tmp_path / file).parent.mkdir(parents=True)
     (tmp_path / file).write_text("123456789\n")
@@ -24,15 +35,48 @@ def test_control_groups(membership, file, tmp_path, monkeypatch):
     (tmp_path / "own").write_text(membership + "\n")
     monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
     monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
-    assert memory.memory_limit() == 123456789
+    assert memory.memory_available() == 123456789 - 10_240_000
 
 
-@pytest.mark.parametrize("kind", ["RLIMIT_AS", "RLIMIT_DATA"])
-def test_ulimit(kind, monkeypatch):
+@pytest.mark.parametrize(
+    ("kind", "left"), [("RLIMIT_AS", "39 MB.*ulimit -v"), ("RLIMIT_DATA", "69 MB.*ulimit -d")]
+)
+@pytest.mark.usefixtures("_holding")
+def test_ulimit(kind, left, monkeypatch):
     resource = pytest.importorskip("resource")
     limits = {getattr(resource, kind): 10**8}
     monkeypatch.setattr(
         resource, "getrlimit", lambda which: (limits.get(which, resource.RLIM_INFINITY),) * 2
     )
-    with pytest.raises(MemoryError, match=r"may use 0\.1 GB"):
-        memory.check_memory(30, 200, 14)
+    with pytest.raises(MemoryError, match=f"but only {left}"):
+        memory.require_memory(9e7, "Reading")
+
+
+def test_threads_need_address_space_of_their_own(monkeypatch):
+    resource = pytest.importorskip("resource")
+    monkeypatch.setattr(memory, "_held", dict)
+    monkeypatch.setattr(resource, "getrlimit", lambda which: (2 * 10**8,) * 2)
+    monkeypatch.setattr(memory, "threadpool_info", lambda: [{"num_threads": 1}])
+    memory.check_memory(100, 1500, 13)
+    monkeypatch.setattr(memory, "threadpool_info", lambda: [{"num_threads": 2}])
+    with pytest.raises(MemoryError, match="ulimit"):
+        memory.check_memory(100, 1500, 13)
+
+
+UNDER_A_CAP = """
+import resource
+import numpy as np
+from sklearn_shrinknet import ShrinkNetGraph
+
+X = np.random.default_rng(0).standard_normal((20_000, 200))
+held = np.empty(10**9, dtype=np.uint8)  # untouched, so it takes only address space
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + X.nbytes, resource.RLIM_INFINITY))
+ShrinkNetGraph().fit(X)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux reports what a process holds")
+def test_a_fit_is_refused_if_the_process_has_used_up_its_limit():
+    run = subprocess.run([sys.executable, "-c", UNDER_A_CAP], capture_output=True, text=True)
+    assert "TooLargeError: A network of 200 genes from 20,000 samples needs" in run.stderr

@@ -80,8 +80,8 @@ def test_bad_parameters(name, value):
 
 
 def test_too_many_genes_are_refused_before_any_work(monkeypatch):
-    monkeypatch.setattr(_memory, "memory_limit", lambda: 64e9)
-    with pytest.raises(MemoryError, match=r"200,000 genes.*521\.0 GB.*Filter.*orientation"):
+    monkeypatch.setattr(_memory, "_physical_memory", lambda: 64e9)
+    with pytest.raises(MemoryError, match=r"200,000 genes.*520\.8 GB.*Filter.*orientation"):
         ShrinkNetGraph().fit(sparse.csr_array((30, 200_000)))
 
 
