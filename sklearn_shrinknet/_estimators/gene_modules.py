@@ -429,4 +429,5 @@ def _order_of_genes(training: Training) -> np.ndarray:
     """
     spectrum = training.spectrum
     connectivity = spectrum.unit_profiles**2 @ spectrum.eigenvalues
-    return np.lexsort((training.names.astype(str), connectivity.astype(np.float32)))
+    names = np.array([str(name) for name in training.names])
+    return np.lexsort((names, connectivity.astype(np.float32)))

@@ -10,7 +10,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from .._messages import counted, first_few
 from .validation import MIN_SAMPLES, column_labels, constant_columns, is_numeric_dtype, rows_of
@@ -116,16 +116,11 @@ def project_out(centred: np.ndarray, covariates: Any, X: Any) -> tuple[np.ndarra
     covariates = read_covariates(covariates, X, n_samples)
     columns = covariates.columns
     categories = {name: _levels(values) for name, values in columns.items()}
-    n_levels = {name: len(levels) for name, levels in categories.items() if levels is not None}
-    for name, count in n_levels.items():
-        _check_freedom(n_samples, count - 1, [name])
+    for name, levels in categories.items():
+        if levels is not None:
+            _check_freedom(n_samples, len(levels) - 1, [name])
 
-    others = dict(categories)
-    absorbed = None
-    codes = np.zeros(n_samples, dtype=np.intp)
-    if n_levels:
-        absorbed = max(n_levels, key=n_levels.__getitem__)
-        codes = _codes(absorbed, columns[absorbed], others.pop(absorbed) or [])
+    absorbed, codes, others = _absorb(columns, categories, n_samples)
     design = _design(columns, others, n_samples)
     design_means = _category_means(design, codes)
     basis, to_basis = _orthonormal_basis(design, design_means[codes])
@@ -135,7 +130,7 @@ def project_out(centred: np.ndarray, covariates: Any, X: Any) -> tuple[np.ndarra
     effects = basis.T @ centred
     residuals = centred - basis @ effects
     intercepts = None
-    if n_levels:
+    if len(others) < len(categories):
         means = _category_means(centred, codes)
         residuals -= means[codes]
         intercepts = means - (design_means - centre) @ to_basis @ effects
@@ -149,6 +144,53 @@ def covariate_basis(covariates: Covariates, n_samples: int) -> np.ndarray:
     categories = {name: _levels(values) for name, values in covariates.columns.items()}
     design = _design(covariates.columns, categories, n_samples)
     return _orthonormal_basis(design, design.mean(axis=0))[0]
+
+
+def uncorrelated_residuals(values: np.ndarray, covariates: Covariates) -> np.ndarray:
+    """Take the mean and the covariates out, and return as many rows as degrees of freedom remain.
+
+    Ordinary residuals depend on each other. These are independent if the errors are Gaussian:
+    Householder reflections turn the covariates' effects into some rows, which are dropped, and
+    change the other rows only a little (compare Theil's BLUS residuals).
+    """
+    columns = covariates.columns
+    categories = {name: _levels(column) for name, column in columns.items()}
+    _, codes, others = _absorb(columns, categories, len(values))
+    design = _design(columns, others, len(values))
+    basis, _ = _orthonormal_basis(design, _category_means(design, codes)[codes])
+    values = _contrasts_within(values, codes)
+    basis = _contrasts_within(basis, codes)
+    if not basis.size:
+        return values
+
+    # The rows with the greatest leverage go first, and are the ones that are dropped.
+    rank = basis.shape[1]
+    order = linalg.qr(basis.T, mode="r", pivoting=True)[1]
+    left, _, right = np.linalg.svd(basis[order[:rank]])
+    rotated = basis[order] @ (left @ right).T  # its first rows are now positive definite
+    first, rest = np.split(values[order], [rank])
+    coefficients = np.linalg.solve(np.eye(rank) + rotated[:rank], first + rotated.T @ values[order])
+    return rest - rotated[rank:] @ coefficients
+
+
+def _contrasts_within(values: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Reflect each category's mean into its first row, and drop that row."""
+    roots = np.sqrt(np.bincount(codes))[:, None]
+    firsts = np.unique(codes, return_index=True)[1]
+    shifts = (values[firsts] + roots * _category_means(values, codes)) / (1 + roots)
+    return np.delete(values - shifts[codes], firsts, axis=0)
+
+
+def _absorb(
+    columns: dict[Any, np.ndarray], categories: dict[Any, list[Any] | None], n_samples: int
+) -> tuple[Any, np.ndarray, dict[Any, list[Any] | None]]:
+    """Return the column with the most categories, its codes, and the other columns' categories."""
+    others = dict(categories)
+    n_levels = {name: len(levels) for name, levels in categories.items() if levels is not None}
+    if not n_levels:
+        return None, np.zeros(n_samples, dtype=np.intp), others
+    name = max(n_levels, key=n_levels.__getitem__)
+    return name, _codes(name, columns[name], others.pop(name) or []), others
 
 
 def _category_means(values: np.ndarray, codes: np.ndarray) -> np.ndarray:

@@ -10,11 +10,12 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import check_array
 
 from .._extras import require
-from .._messages import counted, first_few
+from .._messages import Message, counted, first_few
 from .covariates import Covariates, read_covariates
 from .subjects import read_subjects
 from .table import aliases_of, unwrap
 from .validation import (
+    X_HAS,
     as_floats,
     check_columns,
     check_size,
@@ -170,15 +171,14 @@ def _two_dimensional(X: Any, estimator: BaseEstimator | None) -> Any:
 
 
 def check_range(
-    names: np.ndarray, sizes: np.ndarray, limits: tuple[float, float], what: str, remedy: Any
+    names: np.ndarray, sizes: np.ndarray, limits: tuple[float, float], what: str, remedy: str
 ) -> None:
     low, high = limits
     outside = (sizes < low) | (sizes > high)
     refuse_genes(names[outside], f"{what} outside {low:g} to {high:g} in size", remedy)
 
 
-def refuse_genes(names: np.ndarray, fault: str, remedy: Any) -> None:
+def refuse_genes(names: np.ndarray, fault: str, remedy: str) -> None:
     if len(names):
-        raise ValueError(
-            f"X has {counted(len(names), 'gene')} with {fault}: {first_few(names)}. {remedy}"
-        )
+        genes = f"{counted(len(names), 'gene')} with {fault}: {first_few(names)}."
+        raise ValueError(Message(X_HAS, genes, remedy))

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.blocks import BLOCK_SIZE, one_blas_thread
 from .._core.spectrum import Spectrum, decompose
+from .._messages import Arguments, Message, Wording
 from .covariates import Adjustment, project_out
 from .dataset import Dataset, check_range, refuse_genes
 from .validation import constant_columns
@@ -39,7 +40,11 @@ def prepare(data: Dataset, *, standardize: bool = True) -> Prepared:
     standardised = standardise(data)
     fitted = standardised.values
     if not standardize:
-        remedy = "Rescale them, or use standardize=True."
+        undo = Wording(
+            python=Message("use", Arguments(standardize=True)),
+            command=Message("leave out", Arguments(standardize=False)),
+        )
+        remedy = Message("Rescale them, or", undo + ".")
         scale = standardised.scale
         check_range(data.genes.names, scale, _RAW_SCALE_RANGE, "a standard deviation", remedy)
         fitted = fitted * scale

@@ -8,13 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from .._core.pairs import adjacency
-from .._messages import counted, first_few
+from .._messages import Message, Wording, counted, first_few
 from .._warnings import Warn, warn_user
 from .dataset import Dataset
 from .names import match_names
 from .table import spelt
 from .validation import column_labels
 
+_PRIOR = Wording(python="prior_network", command="the prior network")
 _FORMS = "a genes × genes matrix, pairs of gene names, or a networkx graph"
 
 
@@ -48,19 +49,23 @@ def known_pairs(
     matches = match_names(wanted, names, aliases)
     matched = _matched_pairs(pairs, matches.found, names)
     if not matched:
-        raise ValueError(
-            f"No pair of prior_network joins two genes of the data. Its pairs are "
-            f"{first_few(pairs, 2)}; the genes are {first_few(names, 3)}. Use the same kind of "
-            f"name in both.{matches.doubts()}"
+        message = Message(
+            "No pair of",
+            _PRIOR,
+            f"joins two genes of the data. Its pairs are {first_few(pairs, 2)}; the genes are "
+            f"{first_few(names, 3)}. Use the same kind of name in both." + matches.doubts(),
         )
-    for line in matches.describe("prior_network"):
+        raise ValueError(message)
+    for line in matches.describe("the prior network"):
         warn(UserWarning(line))
     absent = [name for name in wanted if name not in matches.found]
     if absent:
-        message = (
-            f"Ignoring {counted(len(absent), 'name')} of prior_network that the data lack "
-            f"({first_few(absent)}), and with them {len(pairs) - len(matched):,} of its "
-            f"{counted(len(pairs), 'pair')}.{matches.doubts()}"
+        message = Message(
+            f"Ignoring {counted(len(absent), 'name')} of",
+            _PRIOR,
+            f"that the data lack ({first_few(absent)}), and with them "
+            f"{len(pairs) - len(matched):,} of its {counted(len(pairs), 'pair')}."
+            + matches.doubts(),
         )
         warn(UserWarning(message))
     first, second = np.array(matched).T

@@ -9,12 +9,14 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import _safe_indexing, check_array  # both are public
 from sklearn.utils.validation import validate_data
 
-from .._messages import counted, first_few
+from .._extras import require
+from .._messages import Message, Wording, counted, first_few
 from .memory import check_dense
-from .table import as_names
+from .table import as_names, load
 
 MIN_SAMPLES = 3
 
+X_HAS = Wording(python="X has", command="The data have")
 _ORIENTATION = "Samples belong in rows and genes in columns."
 
 
@@ -65,19 +67,22 @@ def check_columns(X: Any, labels: np.ndarray | None, *, only_names: bool = False
     if labels is not None:
         repeated = [name for name, count in Counter(labels).items() if count > 1]
         if repeated:
-            raise ValueError(
-                f"X has repeated gene names: {first_few(repeated)}. Rename these columns, "
-                "or merge them (by their mean, say)."
-            )
+            fault = f"repeated gene names: {first_few(repeated)}."
+            remedy = "Rename these columns, or merge them (by their mean, say)."
+            raise ValueError(Message(X_HAS, fault, remedy))
     if only_names:
         return
     text = _text_columns(X, labels)
     if text:
-        raise ValueError(
-            f"X has {counted(len(text), 'column')} of text or other values that are not "
-            f"numbers: {first_few(text)}. Drop annotations, or pass them as covariates; "
-            "convert columns that hold expression values."
+        fault = (
+            f"{counted(len(text), 'column')} of text or other values that are not numbers: "
+            f"{first_few(text)}."
         )
+        remedy = (
+            "Drop annotations, or pass them as covariates; convert columns that hold expression "
+            "values."
+        )
+        raise ValueError(Message(X_HAS, fault, remedy))
 
 
 def as_floats(
@@ -93,10 +98,7 @@ def as_floats(
     messages, where ``X`` has lost them.
     """
     check_columns(X, column_labels(X))
-    if hasattr(X, "isna") and any(str(dtype) == "object" for dtype in np.ravel(X.dtypes)):
-        X = X.mask(X.isna(), np.nan)  # pandas.NA has no float of its own
-    if np.ma.isMaskedArray(X):
-        X = np.ma.filled(X.astype(float), np.nan)
+    X = load(X)
     options = {"accept_sparse": "csr", "dtype": np.float64, "ensure_all_finite": False}
     if estimator is None:
         values = check_array(X, **options)
@@ -152,16 +154,15 @@ def _in_order(frame: Any, name: str, labels: np.ndarray | None) -> Any:
 
 def check_size(n_samples: int, n_genes: int) -> None:
     """Require enough samples and genes for a network."""
+    # scikit-learn's estimator checks look for the words in brackets.
     if n_samples < MIN_SAMPLES:
-        raise ValueError(
-            f"X has {counted(n_samples, 'sample')} (n_samples={n_samples}), and a network "
-            f"needs at least {MIN_SAMPLES}. {_ORIENTATION}"
-        )
+        count = counted(n_samples, "sample") + Wording(python=f" (n_samples={n_samples})")
+        need = f"and a network needs at least {MIN_SAMPLES}."
+        raise ValueError(Message(X_HAS, count + ",", need, _ORIENTATION))
     if n_genes < 2:
-        raise ValueError(
-            f"X has {counted(n_genes, 'gene')} (n_features={n_genes}), and a network needs "
-            f"at least 2. {_ORIENTATION}"
-        )
+        count = counted(n_genes, "gene") + Wording(python=f" (n_features={n_genes})")
+        need = "and a network needs at least 2."
+        raise ValueError(Message(X_HAS, count + ",", need, _ORIENTATION))
 
 
 def constant_columns(values: np.ndarray) -> np.ndarray:
@@ -193,13 +194,16 @@ def _check_finite(values: np.ndarray, names: np.ndarray) -> None:
 def _refuse_cells(faulty: np.ndarray, names: np.ndarray, fault: str, remedy: str) -> None:
     genes = names[faulty.any(axis=0)]
     if len(genes):
-        raise ValueError(
-            f"X has {fault} in {counted(len(genes), 'gene')}: {first_few(genes)}. {remedy}"
-        )
+        place = f"in {counted(len(genes), 'gene')}: {first_few(genes)}."
+        raise ValueError(Message(X_HAS, fault, place, remedy))
 
 
 def _text_columns(X: Any, labels: np.ndarray | None) -> list[Any]:
     """Name the columns that hold text, dates or categories, even if they look numeric."""
+    if hasattr(type(X), "column_names"):  # an Arrow table
+        types = require("pyarrow", "io").types
+        kinds = (types.is_integer, types.is_floating, types.is_boolean, types.is_decimal)
+        return [field.name for field in X.schema if not any(kind(field.type) for kind in kinds)]
     if labels is not None and hasattr(X, "dtypes"):
         return _text_columns_of_frame(X, labels)
     array = np.asarray(X) if isinstance(X, list | tuple) else X

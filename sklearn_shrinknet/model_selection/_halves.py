@@ -1,5 +1,6 @@
 """Fit a graph to one half of the samples, and test its edges' signs in the other."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from .._core.reliability.noise_model import Edges, TestedEdges, edge_features
 from .._core.reliability.sign_test import Profiles, flips, t_values
 from .._estimators.base import BaseGraph, FitMode, edge_ends, pair_ends
 from .._estimators.subsets import fit_subset, naming_the_subset
-from .._input.covariates import project_out
+from .._input.covariates import project_out, uncorrelated_residuals
 from .._input.dataset import Dataset
 from .._input.profiles import profiles_of
 from .._input.steps import refit_steps
@@ -34,6 +35,20 @@ def free_samples(data: Dataset, rows: np.ndarray) -> int:
     except ValueError:  # the covariates, which suit all samples, use up this half's
         return 0
     return len(rows) - adjustment.rank
+
+
+def share_of_freedom(data: Dataset, split: Split) -> float:
+    """Return the share of the degrees of freedom that two halves keep, as each is adjusted."""
+    of_halves = free_samples(data, split.train) + free_samples(data, split.test)
+    return of_halves / free_samples(data, np.arange(len(data.samples)))
+
+
+def adjusted_once(data: Dataset) -> Dataset:
+    """Take the covariates out of checked data, in a way that leaves the samples independent."""
+    assert data.covariates is not None
+    values = uncorrelated_residuals(data.values, data.covariates)
+    samples = np.arange(len(values))
+    return replace(data, values=values, samples=samples, covariates=None, subjects=None)
 
 
 def fit_and_test(estimator: Any, data: Dataset, split: Split) -> TestedEdges | None:

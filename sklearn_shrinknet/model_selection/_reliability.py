@@ -38,14 +38,24 @@ from ._halves import (
     FEWEST_SAMPLES,
     FEWEST_SUBJECTS,
     Split,
+    adjusted_once,
     edges_of,
     features_of,
     fit_and_test,
     free_samples,
+    share_of_freedom,
 )
 
 #: For each entry of a p×p matrix: about what a fit without its precision needs.
 _BYTES_OF_A_HALF = 22
+#: Each half is adjusted for the covariates by itself, if the two keep this share of the degrees
+#: of freedom. Otherwise their edges would be far noisier than those of the whole.
+_FREEDOM_TO_KEEP = 6 / 7
+_FREEDOM_TO_WARN_OF = 3 / 4
+_MANY_COVARIATES = (
+    "The covariates use up many of the samples in each half of the data, so the noise "
+    "probabilities are too high. Use fewer covariates, or merge rare categories."
+)
 
 
 class EdgeReliability(Wrapper, BaseGraph):
@@ -145,7 +155,8 @@ class EdgeReliability(Wrapper, BaseGraph):
         y : array-like of shape (n_samples,), default=None
             Passed to the steps of a pipeline, and otherwise ignored.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
-            Batch, age and the like, to be taken out of every gene, in each half by itself.
+            Batch, age and the like, to be taken out of every gene, in each half by itself. If they
+            are many, they are taken out once, before the samples are split.
         subjects : array-like of shape (n_samples,), default=None
             The patient, animal or culture of each sample. The samples of a subject stay in one
             half, as they would otherwise confirm each other's noise.
@@ -172,7 +183,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         # The halves come first, so that their memory is free again for the whole.
         n_genes = whole.shape[1]
         n_drawn = count_genes(n_genes) if takes_floats(graph) else n_genes
-        tested = self._test_halves(data, self._splits(data.subject_codes, n_genes, n_drawn), mode)
+        tested = self._test_halves(*self._split(data, n_genes, n_drawn, mode), mode)
         self.estimator_, whole = fit_graph(graph, whole, replace(mode, check_data=False))
         self._findings_ += self.estimator_.findings_
         self._keep_edges(self._noise_probabilities(whole, tested, n_genes / n_drawn))
@@ -201,7 +212,25 @@ class EdgeReliability(Wrapper, BaseGraph):
         if mode.check_data:
             self._report(data_findings(data, standardised), mode)
 
-    def _splits(self, subjects: np.ndarray, n_genes: int, n_drawn: int) -> list[Split]:
+    def _split(
+        self, data: Dataset, n_genes: int, n_drawn: int, mode: FitMode
+    ) -> tuple[Dataset, list[Split]]:
+        """Return the data to split, and the splits. Many covariates are taken out beforehand."""
+        splits = self._draw_splits(data.subject_codes, n_genes, n_drawn)
+        share = share_of_freedom(data, splits[0])
+        if share >= _FREEDOM_TO_KEEP:
+            return data, splits
+        # That mixes the samples a little, which repeated measures and a pipeline do not allow.
+        has_repeats = data.subject_codes.max() + 1 < len(data.samples)
+        if data.is_checked and not has_repeats:
+            data = adjusted_once(data)
+            return data, self._draw_splits(data.subject_codes, n_genes, n_drawn)
+        if share < _FREEDOM_TO_WARN_OF and not _shortage(data, splits):
+            self._findings_.append(_MANY_COVARIATES)
+            mode.warn(UserWarning(_MANY_COVARIATES))
+        return data, splits
+
+    def _draw_splits(self, subjects: np.ndarray, n_genes: int, n_drawn: int) -> list[Split]:
         """Split the samples. Each half is fitted once, and tested once."""
         random = check_random_state(self.random_state)
         splits = []

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -13,6 +15,7 @@ from sklearn.model_selection import KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from sklearn_shrinknet import ShrinkNetGraph
+from sklearn_shrinknet._input.covariates import project_out, read_covariates, uncorrelated_residuals
 from sklearn_shrinknet.baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 from sklearn_shrinknet.model_selection import (
     StabilitySelection,
@@ -173,3 +176,51 @@ def test_errors_in_score(in_fit, in_score, message):
 def test_numbers_that_numpy_turned_into_text():
     with pytest.warns(UserWarning, match="numbers as text.*12 categories"):
         ShrinkNetGraph().fit(X, covariates=np.column_stack([list("ab") * 30, np.arange(60) % 12]))
+
+
+@st.composite
+def designs(draw):
+    """Numbers and factors, of which one is nested in another and one is constant within it."""
+    random = np.random.default_rng(draw(st.integers(0, 1000)))
+    donors = random.integers(draw(st.integers(1, 12)), size=40)
+    columns = {
+        "age": random.standard_normal(40),
+        "donor": donors.astype(str),
+        "site": np.array(["north", "south"])[donors % 2],
+        "weight": np.sin(donors),
+        "batch": random.choice(["a", "b", "c"], 40),
+    }
+    chosen = draw(st.lists(st.sampled_from(list(columns)), min_size=1, unique=True))
+    frame = pd.DataFrame(columns)[chosen]
+    if "donor" in frame:
+        frame["donor"] = "donor " + frame["donor"]
+    return frame, np.column_stack([np.ones(40), pd.get_dummies(frame).to_numpy(float)])
+
+
+@given(designs())
+def test_absorbing_a_factor_is_least_squares(design):
+    covariates, matrix = design
+    centred = chain(40, 3) - chain(40, 3).mean(axis=0)
+    fitted = matrix @ np.linalg.lstsq(matrix, centred)[0]
+    residuals, adjustment = project_out(centred, covariates, None)
+    assert adjustment.rank == np.linalg.matrix_rank(matrix) - 1
+    assert_allclose(residuals, centred - fitted, atol=1e-10)
+    assert_allclose(adjustment.predict(covariates[5:9], None, 4), fitted[5:9], atol=1e-10)
+
+
+@given(designs())
+def test_uncorrelated_residuals_are_an_orthonormal_basis_of_the_rest(design):
+    covariates, matrix = design
+    weights = uncorrelated_residuals(np.eye(40), read_covariates(covariates, None, 40))
+    assert_allclose(weights @ weights.T, np.eye(40 - np.linalg.matrix_rank(matrix)), atol=1e-10)
+    assert_allclose(weights @ matrix, 0, atol=1e-10)
+
+
+def test_many_levels_need_no_matrix_of_indicators():
+    X = chain(6000, 4)
+    donors = np.array([f"donor {row // 3}" for row in range(6000)])
+    tracemalloc.start()
+    ShrinkNetGraph().fit(X, covariates=donors)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 6000 * 2000 * 8 / 2

@@ -106,6 +106,30 @@ def test_covariates_are_taken_out_of_each_half():
     assert EdgeReliability().fit(values, covariates=batch).noise_share_ > 0.8
 
 
+def test_many_covariates_cost_the_halves_no_more_than_the_whole():
+    covariates = np.random.default_rng(0).standard_normal((100, 35))
+    values = make_graph_data(100, 60, "band", random_state=0).data
+    adjusted = EdgeReliability().fit(values, covariates=covariates)
+    as_few = EdgeReliability().fit(values[:65])
+    assert adjusted.noise_share_ == pytest.approx(as_few.noise_share_, abs=0.06)
+    assert np.mean(adjusted.edges_["q_value"] <= 0.1) > 0.6
+
+
+def test_many_covariates_make_no_noise_look_solid():
+    random = np.random.default_rng(0)
+    covariates = random.standard_normal((100, 45))
+    values = random.standard_normal((100, 200)) + covariates @ random.standard_normal((45, 200))
+    fitted = EdgeReliability().fit(values, covariates=covariates)
+    assert fitted.noise_share_ > 0.8
+    assert fitted.edges_["q_value"].min() > 0.1
+
+
+def test_many_covariates_with_subjects_get_a_warning():
+    covariates = np.random.default_rng(0).standard_normal((100, 35))
+    with pytest.warns(UserWarning, match="noise probabilities are too high"):
+        EdgeReliability().fit(chain(100, 12), covariates=covariates, subjects=np.arange(100) // 2)
+
+
 @pytest.mark.parametrize(
     ("n_samples", "subjects"), [(15, None), (40, np.arange(40) // 10)], ids=["samples", "subjects"]
 )
@@ -125,7 +149,7 @@ def test_a_limit_on_the_noise_with_too_few_samples():
         EdgeReliability().fit(planted(40, 12), subjects=[0] * 40)
 
 
-def test_a_method_that_finds_nothing_in_a_half_is_still_weighed():
+def test_a_method_that_finds_nothing_in_a_half_still_gets_noise_probabilities():
     values = make_graph_data(120, 40, "band", random_state=0).data[:, :15]
     assert not len(GraphicalLassoGraph().fit(values[:30]).edges_["score"])
     fitted = EdgeReliability(GraphicalLassoGraph()).fit(values[:60])
