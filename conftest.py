@@ -25,8 +25,9 @@ def pytest_itemcollected(item):
     if "browser" in item.fixturenames:
         item.add_marker("browser")
     if isinstance(item, pytest.DoctestItem):
-        # An example fails if it gives a warning that its reader would see.
-        item.add_marker(pytest.mark.filterwarnings("error::UserWarning", "error::FutureWarning"))
+        # An example fails if it warns. Some libraries' deprecations are UserWarnings too.
+        filters = ("error::UserWarning", "error::FutureWarning", "default::DeprecationWarning")
+        item.add_marker(pytest.mark.filterwarnings(*filters))
 
 
 @pytest.fixture(autouse=True)

@@ -62,6 +62,7 @@ def run_examples(text):
         with warnings.catch_warnings():
             for category in (UserWarning, RuntimeWarning, FutureWarning):
                 warnings.simplefilter("error", category)
+            warnings.simplefilter("default", DeprecationWarning)  # some are UserWarnings too
             if kind == "python":
                 exec(code, names)
             elif kind == "pycon":
