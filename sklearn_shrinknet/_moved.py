@@ -8,7 +8,8 @@ from typing import Any
 #: For each module of an earlier release that is gone: where each of its classes is now.
 #: A module that still exists must instead import the classes that have left it.
 MOVED = {
-    "_core.posterior_rows": {"Penalties": "_core.ranking.posterior_rows.Penalties"},
+    "_core.posterior_rows": {"Penalties": "_core.penalties.Penalties"},
+    "_core.ranking.posterior_rows": {"Penalties": "_core.penalties.Penalties"},
     "_covariates": {"Adjustment": "_input.covariates.Adjustment"},
     "_differential": {"DifferentialGraph": "_estimators.differential.DifferentialGraph"},
     "_gene_modules": {"GeneModules": "_estimators.gene_modules.GeneModules"},

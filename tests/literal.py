@@ -64,8 +64,8 @@ def variational_em(Y, n_iter, m_step="exact"):
     )
 
 
-def evidence(Y, gene, covariates):
-    """Algorithm 1 to convergence, with an intercept and the G(1/2, n/2) prior."""
+def lower_bound(Y, gene, covariates):
+    """Return the bound of Algorithm 1 at convergence, with an intercept and the default prior."""
     n = len(Y)
     X = np.column_stack([np.ones(n), Y[:, list(covariates)]])
     fit = SimpleNamespace(b_star=n / 2, d_star=n / 2)
@@ -83,7 +83,7 @@ def ranking(scores):
 def nested_factors(Y, scores, gene):
     """The log factors BF′ of one gene's covariates, in rank order."""
     order = [sum(pair) - gene for pair in ranking(scores) if gene in pair]
-    return np.diff([evidence(Y, gene, order[:size]) for size in range(len(order) + 1)])
+    return np.diff([lower_bound(Y, gene, order[:size]) for size in range(len(order) + 1)])
 
 
 def null_proportion(Y, scores):
@@ -98,9 +98,9 @@ def forward_selection(Y, scores, threshold, *, max_rank=None, patience=None):
     """Return the edges, in order, with their log factors. ``threshold`` may be a matrix."""
     p = len(scores)
     neighbours, edges, rejections = [[] for _ in range(p)], {}, 0
-    current = [evidence(Y, gene, []) for gene in range(p)]
+    current = [lower_bound(Y, gene, []) for gene in range(p)]
     for i, j in ranking(scores)[:max_rank]:
-        larger = (evidence(Y, i, [*neighbours[i], j]), evidence(Y, j, [*neighbours[j], i]))
+        larger = (lower_bound(Y, i, [*neighbours[i], j]), lower_bound(Y, j, [*neighbours[j], i]))
         factor = max(larger[0] - current[i], larger[1] - current[j])
         rejections += 1
         if factor > np.broadcast_to(threshold, (p, p))[i, j]:
@@ -138,7 +138,7 @@ def calibrated_selection(Y, scores, level):
     def p_value(pair):
         return np.sqrt(one_end(*pair) * one_end(*pair[::-1]))
 
-    def walk_back():
+    def backward_pass():
         size = len(edges)
         for pair in reversed(pairs):
             if pair in edges and p_value(pair) > level * len(edges) / len(pairs):
@@ -152,8 +152,8 @@ def calibrated_selection(Y, scores, level):
                 edges.add(pair)
         if len(edges) == size:
             break
-        walk_back()
-    while walk_back():
+        backward_pass()
+    while backward_pass():
         pass
     return {pair: p_value(pair) for pair in pairs if pair in edges}
 

@@ -1,5 +1,5 @@
-"""The numerics: a folder per step, plain functions on arrays.
+"""The numerics: plain functions on arrays, which know nothing of estimators, gene names or files.
 
-Nothing here knows of estimators, gene names or files. docs/method.md derives the
-formulas.
+`paper` is the method as published, and `fast` is what makes it quick. The other modules are shared
+tools, or what this package adds to the paper. docs/method.md derives the formulas.
 """

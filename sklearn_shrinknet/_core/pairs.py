@@ -1,5 +1,6 @@
-"""The order of the pairs: by falling score, ties by first and then second index."""
+"""Pairs of genes, and their rank order: by decreasing score, ties by first and second index."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,35 @@ _DROPPED_BITS = 18
 class Edge(NamedTuple):
     first: int
     second: int  # the larger index
-    evidence: float  # what the selection rule measured
+    statistic: float  # by which it was selected: a log Bayes factor or a p-value
+
+
+class PairValues(NamedTuple):
+    """A value for every pair, such as p₀. The pairs of a prior network may have their own."""
+
+    ordinary: float
+    of_known: float
+    known: np.ndarray | None  # (n_genes, n_genes): the pairs of the prior network
+
+    @classmethod
+    def constant(cls, value: float) -> "PairValues":
+        return cls(value, value, None)
+
+    @property
+    def lowest(self) -> float:
+        return min(self.ordinary, self.of_known)
+
+    @property
+    def highest(self) -> float:
+        return max(self.ordinary, self.of_known)
+
+    def of(self, first: np.ndarray, second: np.ndarray) -> float | np.ndarray:
+        if self.known is None:
+            return self.ordinary
+        return np.where(self.known[first, second], self.of_known, self.ordinary)
+
+    def map(self, function: Callable[[float], float]) -> "PairValues":
+        return PairValues(function(self.ordinary), function(self.of_known), self.known)
 
 
 class Ends(NamedTuple):
@@ -75,7 +104,7 @@ def top_pairs(scores: Scores, count: int) -> tuple[np.ndarray, np.ndarray]:
     for genes in split(p, p) if count else []:
         block = scores[genes, genes.start :]
         if floor == -np.inf and block.size > 4 * count + 2 * p:
-            # So many entries hold ``count`` pairs, even if they hold each twice, and the diagonal.
+            # This many entries hold ``count`` pairs, even with each twice, and the diagonal.
             enough = 2 * count + p
             floor = np.nextafter(np.partition(block, -enough, axis=None)[-enough], -np.inf)
         rows, columns = np.divmod(np.flatnonzero(block > floor), block.shape[1])
@@ -102,7 +131,7 @@ def row_totals(scores: Scores) -> np.ndarray:
 
 
 def root_mean_square(scores: Scores) -> float:
-    """Take it over the pairs; the diagonal is 0."""
+    """Return the root mean square of the scores of all pairs."""
     if isinstance(scores, Triangle):
         return float(np.sqrt(scores.values @ scores.values / count_pairs(len(scores))))
     return float(np.sqrt(np.vdot(scores, scores) / 2 / count_pairs(len(scores))))

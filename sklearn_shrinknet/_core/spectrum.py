@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-#: From so many values on, the SVD's cost shows in a fit.
+#: From this many values on, the SVD takes a noticeable part of a fit's time.
 _LARGE = 20_000
-#: Products square the condition number. Up to this, eleven digits remain.
+#: Forming YᵀY squares the condition number. Up to this one, eleven digits remain.
 _WELL_CONDITIONED = 1e5
 
 
@@ -62,7 +62,7 @@ def decompose(centred: np.ndarray, n_samples: int) -> Spectrum:
         if spectrum is not None:
             return spectrum
     if centred.shape[0] > centred.shape[1]:
-        centred = np.asarray(np.linalg.qr(centred, mode="r"))  # spares the left singular vectors
+        centred = np.asarray(np.linalg.qr(centred, mode="r"))  # avoids the left singular vectors
     vectors, singular, _ = np.linalg.svd(centred.T, full_matrices=False)
     noise = singular[0] * max(centred.shape) * np.finfo(float).eps
     rank = min(int(np.count_nonzero(singular > noise)), n_samples - 1)

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.selection.evidence import Thresholds, log_threshold
-from .._core.selection.forward_selection import accepted_edges
-from .._core.selection.null_proportion import null_proportions
+from .._core.pairs import PairValues
+from .._core.paper import local_fdr
+from .._core.paper.forward_selection import forward_selection
 from .._core.spectrum import Spectrum
 from .._input.dataset import read_dataset
 from .._input.parameters import PROBABILITY, check_parameter
@@ -16,7 +16,7 @@ from .._input.validation import as_symmetric
 
 
 def estimate_null_proportion(X: ArrayLike, edge_scores: ArrayLike) -> float:
-    """Estimate p₀, the share of pairs that are no edge, along a ranking.
+    """Estimate p₀, the share of pairs that are not edges, along a ranking.
 
     Parameters
     ----------
@@ -40,7 +40,7 @@ def estimate_null_proportion(X: ArrayLike, edge_scores: ArrayLike) -> float:
     0.87
     """
     spectrum, scores = _read(X, edge_scores)
-    return null_proportions(spectrum, scores)[0]
+    return local_fdr.estimate_null_proportion(spectrum, scores)
 
 
 def select_edges(
@@ -55,7 +55,7 @@ def select_edges(
     edge_scores : array-like of shape (n_genes, n_genes)
         Symmetric; larger is stronger. Equal scores go in the order of the columns.
     null_proportion : float in (0, 1)
-        The prior probability that a pair is no edge (p₀).
+        The prior probability that a pair is not an edge (p₀).
     error_level : float in (0, 1), default=0.1
         The largest posterior null probability of an edge (α).
 
@@ -76,9 +76,9 @@ def select_edges(
     check_parameter("null_proportion", null_proportion, PROBABILITY)
     check_parameter("error_level", error_level, PROBABILITY)
     spectrum, scores = _read(X, edge_scores)
-    threshold = log_threshold(null_proportion, error_level)
+    edges = forward_selection(spectrum, scores, PairValues.constant(null_proportion), error_level)
     support = np.zeros(scores.shape, dtype=bool)
-    for first, second, _ in accepted_edges(spectrum, scores, Thresholds(threshold, threshold)):
+    for first, second, _ in edges:
         support[first, second] = True
         support[second, first] = True
     return support

@@ -9,28 +9,31 @@ from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, logit
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.pairs import Edge, count_pairs, pair_correlations
-from .._core.ranking.posterior_rows import Penalties
-from .._core.ranking.prior_weight import N_UPDATES, weigh_prior
-from .._core.ranking.scores import coefficients, score_edges
-from .._core.ranking.strength import (
-    Ingredients,
+from .._core.fast.null_proportion import Accuracy
+from .._core.fast.posterior_moments import posterior_means
+from .._core.fdr_rule import select_by_fdr
+from .._core.pairs import Edge, PairValues, pair_correlations
+from .._core.paper.edge_ordering import edge_scores
+from .._core.paper.empirical_bayes import variational_em
+from .._core.paper.forward_selection import (
+    apply_stopping_criteria,
+    default_max_rank,
+    forward_selection,
+)
+from .._core.paper.local_fdr import estimate_null_proportion, null_probability
+from .._core.penalties import Penalties
+from .._core.prior_network import N_UPDATES, estimate_null_proportions, fit_prior_penalty
+from .._core.spectrum import Spectrum
+from .._core.strength import (
+    StrengthInputs,
     negative_weight,
     strength_matrix,
     strengths,
     strongest_pairs,
 )
-from .._core.ranking.variational import fit_posterior
-from .._core.selection.calibrated_selection import calibrated_edges
-from .._core.selection.evidence import Thresholds, log_threshold
-from .._core.selection.forward_selection import accepted_edges
-from .._core.selection.null_proportion import null_proportions
-from .._core.selection.stops import until_stop
-from .._core.spectrum import Spectrum
 from .._core.triangle import Scores
 from .._diagnostics.artefacts import small_overlap, too_dense, too_few_samples
 from .._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
@@ -54,7 +57,7 @@ class ShrinkNetGraph(BaseGraph):
     Parameters
     ----------
     error_level : float in (0, 1), default=0.1
-        The largest posterior null probability of an edge (α), which is no false
+        The largest posterior null probability of an edge (α), which is not a false
         discovery rate; or, with ``selection="fdr"``, the target rate.
     selection : {"bayes_factor", "fdr"}, default="bayes_factor"
         The paper's forward selection, or a rule that keeps the share of
@@ -63,7 +66,7 @@ class ShrinkNetGraph(BaseGraph):
         How the prior that the genes share is updated: by its maximiser, by the
         paper's closed form, or not at all (the paper's NoShrink).
     null_proportion : {"auto", "exact"} or float in (0, 1), default="auto"
-        The prior probability that a pair is no edge (p₀). ``"exact"`` estimates it
+        The prior probability that a pair is not an edge (p₀). ``"exact"`` estimates it
         from all genes; ``"auto"`` does so up to 100 genes, and then from 32.
     prior_network : matrix, pairs of gene names or networkx graph, default=None
         Known interactions, which get their own shrinkage and null proportion. Any
@@ -87,8 +90,9 @@ class ShrinkNetGraph(BaseGraph):
     max_iter : int, default=1000
         The most iterations of the variational EM.
     n_jobs : int, default=None
-        Workers for the steps of a fit; -1 is all cores. By default a large fit uses as many
-        threads as NumPy's linear algebra may, four at most. The result does not depend on it.
+        Workers for the steps of a fit; -1 is all cores. None follows ``joblib.parallel_config``;
+        without that, a large fit uses as many threads as NumPy's linear algebra may, four at
+        most. The result does not depend on it.
     verbose : int, default=0
         If positive, show progress by stage on standard error.
 
@@ -105,7 +109,7 @@ class ShrinkNetGraph(BaseGraph):
     edge_scores_ : ndarray of shape (n_genes, n_genes)
         The ranking (κ̄): a pair's mean of \\|posterior mean\\| / posterior sd.
     edge_strengths_ : ndarray of shape (n_genes, n_genes)
-        The order in which to follow pairs up, if ``store_precision``: the score, weighed by the
+        The order in which to follow pairs up, if ``store_precision``: the score, weighted by the
         pair's correlation and partial correlation. It finds direct links better than the score.
     precision_, covariance_, partial_correlation_ : ndarray of shape (n_genes, n_genes)
         The Gaussian fit under the graph, in the data's units, if ``store_precision``.
@@ -123,7 +127,7 @@ class ShrinkNetGraph(BaseGraph):
         The p₀ that was used (outside any prior network); NaN if none was needed.
     prior_precision_ratio_ : float
         With a prior network: the precision of the other pairs over that of the known
-        ones, from 1/8 to 8. Near 1 the prior told nothing, or had too few pairs to tell.
+        ones, from 1/8 to 8. It is near 1 if the prior network is uninformative or very small.
     prior_null_proportion_ : float
         With a prior network: the p₀ of its pairs.
     n_iter_ : int
@@ -202,11 +206,133 @@ class ShrinkNetGraph(BaseGraph):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    def _find_graph(self, data: Prepared, mode: FitMode) -> Graph:
+        """Carry out `fit` on checked, centred data. The sections are those of the paper."""
+        # 2.1 The Bayesian SEM. All its regressions share one decomposition of the data.
+        spectrum = data.spectrum
+        names = data.dataset.genes.names
+        if self.selection != "fdr":
+            self._report(too_few_samples(spectrum.n_samples, spectrum.n_genes), mode)
+        known = known_pairs_among(self.prior_network, data.dataset, mode.warn)
+        self._report(small_overlap(known, names), mode)
+
+        # 2.2 Variational approximation to posteriors, and 2.3 empirical Bayes.
+        penalties = self._run_variational_em(spectrum, mode)
+        self._penalties_ = self._apply_prior_network(spectrum, penalties, known)
+
+        # 2.4.1 Edge ordering.
+        scores = self._order_edges(spectrum)
+
+        # 2.4.2 to 2.4.4 Bayes factors, and the null proportion p₀ that sets their threshold.
+        null_proportion = self._estimate_null_proportion(spectrum, scores, known, mode)
+
+        # 2.4.5 Forward selection, or the "fdr" rule in its place.
+        if self.selection == "fdr":
+            graph = self._select_by_fdr(spectrum, scores)
+        else:
+            graph = self._select_forward(spectrum, scores, null_proportion)
+            degrees = np.bincount(np.append(graph.first, graph.second), minlength=len(names))
+            self._report(too_dense(spectrum.n_samples, degrees, names), mode)
+        if known is not None:
+            graph.columns["in_prior"] = known[graph.first, graph.second]
+        return graph
+
+    def _run_variational_em(self, spectrum: Spectrum, mode: FitMode) -> Penalties:
+        with stage("variational EM", self.verbose, "iterations") as advance:
+            posterior, prior, lower_bounds, converged = variational_em(
+                spectrum,
+                m_step=self.global_shrinkage,
+                stop_rule=self.stop_rule,
+                tol=self.tol,
+                max_iter=self.max_iter,
+                advance=advance,
+            )
+        if not converged:
+            message = Message(
+                f"The variational EM did not meet the {self.stop_rule} stopping rule, at a "
+                f"tolerance of {self.tol}, with",
+                Arguments(max_iter=self.max_iter) + ".",
+                "The result is that of the last iteration.",
+                Remedy("Raise", Parameter("max_iter"), Wording(python="or tol"), "to meet it."),
+            )
+            mode.warn(ConvergenceWarning(message))
+        self.global_prior_ = (prior.shape, prior.rate)
+        self.local_precision_ = posterior.local_precision.mean()
+        self.noise_precision_ = posterior.noise_precision.mean()
+        self.lower_bounds_ = lower_bounds
+        self.n_iter_ = len(lower_bounds)
+        return Penalties(posterior.penalty, posterior.noise)
+
+    def _apply_prior_network(
+        self, spectrum: Spectrum, penalties: Penalties, known: np.ndarray | None
+    ) -> Penalties:
+        if known is not None:
+            with stage("prior network", self.verbose, "updates", N_UPDATES) as advance:
+                penalties = fit_prior_penalty(
+                    spectrum, penalties, known, n_jobs=self.n_jobs, advance=advance
+                )
+        if self.prior_network is not None:
+            self.prior_precision_ratio_ = penalties.ratio
+        return penalties
+
+    def _order_edges(self, spectrum: Spectrum) -> Scores:
+        with stage("edge scores", self.verbose, "genes", spectrum.n_genes) as advance:
+            return edge_scores(spectrum, self._penalties_, n_jobs=self.n_jobs, advance=advance)
+
+    def _estimate_null_proportion(
+        self, spectrum: Spectrum, scores: Scores, known: np.ndarray | None, mode: FitMode
+    ) -> PairValues:
+        if self.selection == "fdr" and self.max_rank != "auto":
+            null = PairValues.constant(math.nan)
+        elif not isinstance(self.null_proportion, str):
+            null = PairValues.constant(float(self.null_proportion))
+        else:
+            accuracy: Accuracy = "rough" if mode.rough_null_proportion else "auto"
+            if self.null_proportion == "exact":
+                accuracy = "exact"
+            with stage("null proportion", self.verbose, "genes") as advance:
+                options = (accuracy, self.n_jobs, advance)
+                if known is None:
+                    null = PairValues.constant(estimate_null_proportion(spectrum, scores, *options))
+                else:
+                    null = estimate_null_proportions(spectrum, scores, known, *options)
+        self.null_proportion_ = null.ordinary
+        if self.prior_network is not None:
+            self.prior_null_proportion_ = null.of_known
+        return null
+
+    def _select_forward(self, spectrum: Spectrum, scores: Scores, null: PairValues) -> Graph:
+        selection = forward_selection(spectrum, scores, null, self.error_level, self.n_jobs)
+        edges = []
+        with stage("selection", self.verbose, "edges") as advance, closing(selection):
+            for edge in self._within_limits(selection, scores):
+                edges.append(edge)
+                advance(1)
+        first, second, log_factors = _as_arrays(edges)
+        columns = {
+            "log_bayes_factor": log_factors,
+            "null_probability": null_probability(log_factors, null.of(first, second)),
+        }
+        return Graph(scores, first, second, columns)
+
+    def _select_by_fdr(self, spectrum: Spectrum, scores: Scores) -> Graph:
+        with stage("selection", self.verbose, "passes") as advance:
+            edges = select_by_fdr(spectrum, scores, self.error_level, self.n_jobs, advance)
+            first, second, p_values = _as_arrays(list(self._within_limits(edges, scores)))
+        return Graph(scores, first, second, {"p_value": p_values})
+
+    def _within_limits(self, edges: Iterable[Edge], scores: Scores) -> Iterable[Edge]:
+        max_rank = self.max_rank
+        if isinstance(max_rank, str):
+            max_rank = default_max_rank(self.null_proportion_, len(scores))
+        edges = apply_stopping_criteria(edges, scores, max_rank, self.patience)
+        return islice(edges, self.max_edges)
+
     @cached_property
     def coef_(self) -> np.ndarray:
         """Posterior means of the coefficients; made on first use, to save memory."""
         check_is_fitted(self)
-        return coefficients(self._training_.spectrum, self._penalties_)
+        return posterior_means(self._training_.spectrum, self._penalties_)
 
     @cached_property
     def edge_strengths_(self) -> np.ndarray:
@@ -214,19 +340,19 @@ class ShrinkNetGraph(BaseGraph):
         check_is_fitted(self)
         if "partial_correlation" not in self.edges_:
             raise AttributeError(_NO_STRENGTHS)
-        return strength_matrix(self._strength_ingredients())
+        return strength_matrix(self._strength_inputs())
 
     def _strongest_pairs(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         if "partial_correlation" not in self.edges_:
             raise ValueError(_NO_STRENGTHS)
-        return strongest_pairs(self._strength_ingredients(), count)
+        return strongest_pairs(self._strength_inputs(), count)
 
-    def _strength_ingredients(self) -> Ingredients:
+    def _strength_inputs(self) -> StrengthInputs:
         spectrum = self._training_.spectrum
         entries = (self.edges_["partial_correlation"], edge_ends(self))
         partials = sparse.csr_array(entries, shape=(spectrum.n_genes, spectrum.n_genes))
         weight = negative_weight(self.edges_["sign"], spectrum.n_genes)
-        return Ingredients(self._compact_.scores, spectrum.unit_profiles, partials, weight)
+        return StrengthInputs(self._compact_.scores, spectrum.unit_profiles, partials, weight)
 
     def _last_columns(
         self, pairs: dict[str, np.ndarray], first: np.ndarray, second: np.ndarray
@@ -239,113 +365,8 @@ class ShrinkNetGraph(BaseGraph):
         partials = pairs["partial_correlation"]
         return {"strength": strengths(pairs["score"], correlations, partials, weight)}
 
-    def _find_graph(self, data: Prepared, mode: FitMode) -> Graph:
-        spectrum = data.spectrum
-        names = data.dataset.genes.names
-        if self.selection != "fdr":
-            self._report(too_few_samples(spectrum.n_samples, spectrum.n_genes), mode)
-        known = known_pairs_among(self.prior_network, data.dataset, mode.warn)
-        self._report(small_overlap(known, names), mode)
-        self._penalties_ = self._learn_shrinkage(spectrum, known, mode)
-        with stage("edge scores", self.verbose, "genes", spectrum.n_genes) as advance:
-            scores = score_edges(spectrum, self._penalties_, n_jobs=self.n_jobs, advance=advance)
-        null, prior_null = self._null_proportions(spectrum, scores, known, mode)
-        self.null_proportion_ = null
-        if self.prior_network is not None:
-            self.prior_precision_ratio_ = self._penalties_.ratio
-            self.prior_null_proportion_ = prior_null
 
-        if self.selection == "fdr":
-            edges = self._select_by_tests(spectrum, scores)
-        else:
-            ordinary = log_threshold(null, self.error_level)
-            of_known = log_threshold(prior_null, self.error_level)
-            edges = self._select_by_factors(spectrum, scores, Thresholds(ordinary, of_known, known))
-        first = np.array([edge.first for edge in edges], dtype=np.intp)
-        second = np.array([edge.second for edge in edges], dtype=np.intp)
-        values = np.array([edge.evidence for edge in edges])
-
-        in_prior = np.zeros(len(edges), dtype=bool) if known is None else known[first, second]
-        if self.selection == "fdr":
-            evidence = {"p_value": values}
-        else:
-            null_odds = logit(np.where(in_prior, prior_null, null))
-            evidence = {"log_bayes_factor": values, "null_probability": expit(null_odds - values)}
-            degrees = np.bincount(np.append(first, second), minlength=spectrum.n_genes)
-            self._report(too_dense(spectrum.n_samples, degrees, names), mode)
-        if known is not None:
-            evidence["in_prior"] = in_prior
-        return Graph(scores, first, second, evidence)
-
-    def _select_by_tests(self, spectrum: Spectrum, scores: Scores) -> list[Edge]:
-        with stage("selection", self.verbose, "passes") as advance:
-            edges = calibrated_edges(spectrum, scores, self.error_level, self.n_jobs, advance)
-            return list(self._within_limits(edges, scores))
-
-    def _select_by_factors(
-        self, spectrum: Spectrum, scores: Scores, thresholds: Thresholds
-    ) -> list[Edge]:
-        walk = accepted_edges(spectrum, scores, thresholds, self.n_jobs)
-        edges = []
-        with stage("selection", self.verbose, "edges") as advance, closing(walk):
-            for edge in self._within_limits(walk, scores):
-                edges.append(edge)
-                advance(1)
-        return edges
-
-    def _learn_shrinkage(
-        self, spectrum: Spectrum, known: np.ndarray | None, mode: FitMode
-    ) -> Penalties:
-        with stage("variational EM", self.verbose, "iterations") as advance:
-            posterior = fit_posterior(
-                spectrum,
-                m_step=self.global_shrinkage,
-                stop_rule=self.stop_rule,
-                tol=self.tol,
-                max_iter=self.max_iter,
-                advance=advance,
-            )
-        if not posterior.converged:
-            message = Message(
-                f"The variational EM did not meet the {self.stop_rule} stopping rule, at a "
-                f"tolerance of {self.tol}, with",
-                Arguments(max_iter=self.max_iter) + ".",
-                "The result is that of the last iteration.",
-                Remedy("Raise", Parameter("max_iter"), Wording(python="or tol"), "to meet it."),
-            )
-            mode.warn(ConvergenceWarning(message))
-        self.global_prior_ = posterior.prior
-        self.local_precision_ = posterior.local_precision
-        self.noise_precision_ = posterior.noise_precision
-        self.lower_bounds_ = posterior.lower_bounds
-        self.n_iter_ = len(posterior.lower_bounds)
-        penalties = Penalties(posterior.penalty, posterior.noise)
-        if known is None:
-            return penalties
-        with stage("prior network", self.verbose, "updates", N_UPDATES) as advance:
-            return weigh_prior(spectrum, penalties, known, n_jobs=self.n_jobs, advance=advance)
-
-    def _null_proportions(
-        self, spectrum: Spectrum, scores: Scores, known: np.ndarray | None, mode: FitMode
-    ) -> tuple[float, float]:
-        """Return p₀ outside the prior network, and inside it."""
-        if self.selection == "fdr" and self.max_rank != "auto":
-            return math.nan, math.nan
-        if not isinstance(self.null_proportion, str):
-            return float(self.null_proportion), float(self.null_proportion)
-        with stage("null proportion", self.verbose, "genes") as advance:
-            return null_proportions(
-                spectrum,
-                scores,
-                known,
-                exact=self.null_proportion == "exact",
-                hasty=mode.rough_null_proportion,
-                n_jobs=self.n_jobs,
-                advance=advance,
-            )
-
-    def _within_limits(self, edges: Iterable[Edge], scores: Scores) -> Iterable[Edge]:
-        max_rank = self.max_rank
-        if isinstance(max_rank, str):
-            max_rank = max(1, round((1 - self.null_proportion_) * count_pairs(len(scores))))
-        return islice(until_stop(edges, scores, max_rank, self.patience), self.max_edges)
+def _as_arrays(edges: list[Edge]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    first = np.array([edge.first for edge in edges], dtype=np.intp)
+    second = np.array([edge.second for edge in edges], dtype=np.intp)
+    return first, second, np.array([edge.statistic for edge in edges])

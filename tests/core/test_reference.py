@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from sklearn.exceptions import ConvergenceWarning
 
 from sklearn_shrinknet import ShrinkNetGraph, estimate_null_proportion, select_edges
-from sklearn_shrinknet._core.selection.evidence import Thresholds
-from sklearn_shrinknet._core.selection.forward_selection import accepted_edges
+from sklearn_shrinknet._core.pairs import PairValues
+from sklearn_shrinknet._core.paper.forward_selection import forward_selection
 from sklearn_shrinknet._core.spectrum import decompose
 from sklearn_shrinknet.baselines import GeneNetGraph
 from sklearn_shrinknet.datasets import load_pbmc
@@ -40,9 +40,8 @@ def test_selection(name):
     support = select_edges(X, scores, null_proportion=p0, error_level=expected["alpha"])
     assert np.argwhere(np.triu(support)).tolist() == sorted(expected["edges"])
 
-    threshold = literal.log_threshold(p0, expected["alpha"])
     spectrum = decompose(literal.standardise(X), len(X))
-    edges = accepted_edges(spectrum, scores, Thresholds(threshold, threshold))
+    edges = forward_selection(spectrum, scores, PairValues.constant(p0), expected["alpha"])
     factors = {(i, j): factor for i, j, factor in edges}
     found = [factors[tuple(pair)] for pair in expected["edges"]]
     assert_allclose(found, expected["log_bayes_factors"], rtol=0, atol=1e-5)

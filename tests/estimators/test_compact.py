@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sklearn_shrinknet import GeneModules, ShrinkNetGraph, io
-from sklearn_shrinknet._core.ranking import scores
+from sklearn_shrinknet._core.paper import edge_ordering
 from sklearn_shrinknet._core.reliability import halves
 from sklearn_shrinknet._core.triangle import Triangle
 from sklearn_shrinknet._estimators import base, graph_model
@@ -30,7 +30,7 @@ MATRICES = [
 @contextmanager
 def as_if_large():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scores, "WHOLE_UP_TO", 0)
+        patch.setattr(edge_ordering, "WHOLE_UP_TO", 0)
         patch.setattr(base, "DENSE_UP_TO", 0)
         patch.setattr(graph_model, "DENSE_UP_TO", 0)
         yield patch
@@ -80,8 +80,10 @@ def test_nothing_that_is_written_needs_a_whole_matrix(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_signs_do_not_depend_on_storing_the_precision():
-    stored = ShrinkNetGraph(null_proportion=0.02).fit(X)  # dense, so that many signs are in doubt
-    lean = ShrinkNetGraph(null_proportion=0.02, store_precision=False).fit(X)
+    some = X.iloc[:, ::2]
+    stored = ShrinkNetGraph(null_proportion=0.02).fit(some)  # dense: many signs are in doubt
+    lean = ShrinkNetGraph(null_proportion=0.02, store_precision=False).fit(some)
+    assert len(pairs_of(stored)) > 400
     assert pairs_of(lean) == pairs_of(stored)
     assert np.mean(lean.edges_["sign"] == stored.edges_["sign"]) >= 0.995
     assert_allclose(lean.get_precision(), stored.precision_)

@@ -1,17 +1,21 @@
 """Workers change nothing, on threads, processes or a dask cluster."""
 
+import os
 import sys
+import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import joblib
 import pytest
 from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
-from threadpoolctl import threadpool_info
+from sklearn import config_context, get_config
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from sklearn_shrinknet import ShrinkNetGraph
-from sklearn_shrinknet._core.blocks import map_blocks
-from sklearn_shrinknet._core.ranking import scores
+from sklearn_shrinknet._core.blocks import Threads, in_order, map_blocks
+from sklearn_shrinknet._core.paper import edge_ordering
 from sklearn_shrinknet.baselines import GeneNetGraph, SEMLassoGraph
 from sklearn_shrinknet.model_selection import (
     StabilitySelection,
@@ -31,6 +35,10 @@ def client():
         yield client
 
 
+def count_executed(client):
+    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
 @pytest.fixture(params=["threading", "loky", "multiprocessing", "dask"])
 def backend(request):
     """Return a context that uses the backend; on dask, check that the cluster worked."""
@@ -38,13 +46,9 @@ def backend(request):
         yield lambda: joblib.parallel_config(backend=request.param)
         return
     client = request.getfixturevalue("client")
-
-    def executed():
-        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-
-    before = executed()
+    before = count_executed(client)
     yield lambda: joblib.parallel_config(backend="dask")
-    assert executed() > before
+    assert count_executed(client) > before
 
 
 @pytest.mark.parametrize(
@@ -83,24 +87,99 @@ def test_studies(backend):
         assert_frame_equal(found, expected)
 
 
+def test_workers_get_the_configuration_of_scikit_learn(backend):
+    with backend(), config_context(working_memory=123):
+        configs = list(in_order(get_config, [()] * 2, 2))
+    assert [config["working_memory"] for config in configs] == [123, 123]
+
+
+@pytest.mark.parametrize("run", [map_blocks, in_order])
+def test_threads_leave_the_warning_filters_alone(run):
+    """`warnings.catch_warnings` replaces the list of filters, for all threads."""
+    filters, before = warnings.filters, list(warnings.filters)
+    with joblib.parallel_config(backend="threading"):
+        assert all(run(lambda: warnings.filters is filters, [()] * 4, 2))
+    assert warnings.filters is filters
+    assert filters == before
+
+
+def where():
+    return os.getpid(), threading.get_ident()
+
+
+def places_of_nested_tasks():
+    """Return where this task runs, and where the tasks run that it starts itself."""
+    nested = [*map_blocks(where, [()] * 3, -1), *in_order(where, [()] * 3, 2)]
+    return where(), nested
+
+
+def test_a_worker_sends_out_no_tasks(backend):
+    with backend():
+        results = joblib.Parallel(2)(joblib.delayed(places_of_nested_tasks)() for _ in range(2))
+    for own, nested in results:
+        assert own != where()
+        assert {process for process, _ in nested} == {own[0]}
+        assert nested[3:] == [own] * 3
+
+
+def test_a_fit_in_a_dask_task_is_that_one_task(client):
+    def fit_on_dask():
+        with joblib.parallel_config(backend="dask"):
+            return StabilitySelection(n_subsamples=4, random_state=0, n_jobs=-1).fit(X)
+
+    before = count_executed(client)
+    fitted = client.submit(fit_on_dask).result()
+    assert count_executed(client) == before + 1
+    assert_same_fit(fitted, StabilitySelection(n_subsamples=4, random_state=0).fit(X))
+
+
+@pytest.mark.parametrize("selection", ["bayes_factor", "fdr"])
+def test_parallel_config_gives_a_fit_two_workers(selection, small_blocks, monkeypatch):
+    alone = ShrinkNetGraph(selection=selection, n_jobs=1).fit(X)
+    workers, threads = [], []
+    call, enter = joblib.Parallel.__call__, Threads.__enter__
+
+    def counting_workers(parallel, calls):
+        workers.append(parallel.n_jobs)
+        return call(parallel, calls)
+
+    def counting_threads(pool):
+        threads.append(pool.count)
+        return enter(pool)
+
+    monkeypatch.setattr(joblib.Parallel, "__call__", counting_workers)
+    monkeypatch.setattr(Threads, "__enter__", counting_threads)
+    with threadpool_limits(1), joblib.parallel_config(n_jobs=2):
+        shared = ShrinkNetGraph(selection=selection).fit(X)
+    assert set(workers) == set(threads) == {2}
+    assert_same_fit(shared, alone, rtol=0)
+
+
+@pytest.fixture
+def two_blas_threads():
+    """Allow BLAS two threads, whatever the environment says, so that a limit of one shows."""
+    with threadpool_limits(2, user_api="blas"):
+        yield
+
+
 def blas_threads():
-    return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
 
-def test_blas_is_held_to_one_thread_and_released(small_blocks):
+def test_blas_is_limited_to_one_thread_and_released(small_blocks, two_blas_threads):
     before = blas_threads()
-    assert {max(threads) for threads in map_blocks(blas_threads, [()] * 4, 2)} == {1}
+    assert set().union(*map_blocks(blas_threads, [()] * 4, 2)) <= {1}
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(lambda _: ShrinkNetGraph(n_jobs=2, tol=0.05).fit(X), range(3)))
     assert blas_threads() == before
 
 
-def test_an_interrupt_ends_the_fit(small_blocks, monkeypatch):
+def test_an_interrupt_ends_the_fit(small_blocks, two_blas_threads, monkeypatch):
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
     before, estimator = blas_threads(), ShrinkNetGraph(n_jobs=2)
-    monkeypatch.setattr(scores, "_half_kappa", interrupt)
+    monkeypatch.setattr(edge_ordering, "kappa", interrupt)
     with pytest.raises(KeyboardInterrupt):
         estimator.fit(X)
     assert not hasattr(estimator, "n_features_in_")

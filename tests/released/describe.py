@@ -53,7 +53,7 @@ RUNS = {
 #: The runs whose tables are stored, to be read back by later releases.
 STORED_RUNS = ("demo", "fit", "fdr", "modules", "traits", "compare", "compare pairs", "replicate")
 #: Up to this many genes, a fit stores its scores as a square matrix.
-WHOLE_UP_TO = "_core.ranking.scores.WHOLE_UP_TO"
+WHOLE_UP_TO = "_core.paper.edge_ordering.WHOLE_UP_TO"
 GENE_SETS = {"first": ["g0", "g1", "g2", "g3", "g4"], "second": ["g6", "g7", "g8", "g13"]}
 
 

@@ -1,1 +1,1 @@
-"""Step 3: fit the Gaussian model under the chosen graph."""
+"""The Gaussian fit under the selected graph, which gives the partial correlations and signs."""

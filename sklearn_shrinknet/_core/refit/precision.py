@@ -14,14 +14,14 @@ from .sweeps import Sweeps, independent_groups
 
 _MAX_SWEEPS = 2000
 
-#: The error that is left in the partial correlations; and that past so many genes, where
+#: The error that is left in the partial correlations; and the error past this many genes, where
 #: the sweeps are in single precision.
 _TOLERANCE = 1e-7
 _ROUGH_TOLERANCE = 1e-4
 PRECISE_UP_TO = 1000
 #: A large graph with more edges per gene than this needs a high relaxation from the start.
-_TANGLED = 1.5
-#: It starts so far below the highest: the further, the more edges a gene has.
+_DENSE = 1.5
+#: It starts below the highest relaxation by an amount in this range, which grows with the degree.
 _BELOW_MOST = (0.08, 0.16)
 #: Changes that fall more slowly than this tend to slow down further.
 _SLOW = 0.85
@@ -35,7 +35,7 @@ Goal = Literal["signs", "precision", "covariance"]
 
 @dataclass(frozen=True)
 class Refit:
-    """On the scale of the correlations."""
+    """The fitted matrices, on the scale of the correlations."""
 
     precision: sparse.csr_array
     covariance: np.ndarray | None
@@ -64,8 +64,8 @@ def refit(
 
     The shrunk matrix is positive definite, so the fit exists for any graph.
     """
-    is_rough = spectrum.n_genes > PRECISE_UP_TO
-    tolerance = _ROUGH_TOLERANCE if is_rough else _TOLERANCE
+    is_single = spectrum.n_genes > PRECISE_UP_TO
+    tolerance = _ROUGH_TOLERANCE if is_single else _TOLERANCE
     order, groups = independent_groups(graph)
     places = np.argsort(order)
     owners = places.repeat(np.diff(graph.indptr))
@@ -73,11 +73,11 @@ def refit(
     profiles = spectrum.unit_profiles[order] * np.sqrt(1 - intensity)
     with Threads(n_jobs) as threads:
         converged = False
-        if is_rough:
+        if is_single:
             sweeps = Sweeps(profiles, graph, groups, np.float32, threads)
             with suppress(np.linalg.LinAlgError):
                 converged = _iterate(sweeps, tolerance, goal, advance)
-            if not converged:  # nearly identical genes need double precision, and the room for it
+            if not converged:  # nearly identical genes need double precision: free the memory
                 del sweeps
         if not converged:
             sweeps = Sweeps(profiles, graph, groups, np.float64, threads)
@@ -101,16 +101,16 @@ def _reordered(matrix: np.ndarray, order: np.ndarray, threads: Threads) -> np.nd
 
 
 def _iterate(sweeps: Sweeps, tolerance: float, goal: Goal, advance: Advance) -> bool:
-    """Sweep until the changes that are still to come add up to less than ``tolerance``."""
+    """Sweep until the estimated sum of all further changes is less than ``tolerance``."""
     n_genes = len(sweeps.covariance)
     most = 2 - n_genes ** (-1 / 6)  # few real graphs, of any size, do better with more
-    is_large = n_genes > PRECISE_UP_TO and sweeps.n_edges > _TANGLED * n_genes
+    is_large = n_genes > PRECISE_UP_TO and sweeps.n_edges > _DENSE * n_genes
     less = np.clip(sweeps.n_edges / n_genes / 150, *_BELOW_MOST)
     relaxation = most - float(less) if is_large else 1.0
     latest = sweeps.sweep((1 + 2 * relaxation) / 3)
     before = np.zeros(len(latest))
     changes = [np.inf, _largest(latest)]
-    n_quiet = 0
+    n_stable = 0
     for _ in range(_MAX_SWEEPS):
         earlier = before
         before = latest
@@ -120,22 +120,22 @@ def _iterate(sweeps: Sweeps, tolerance: float, goal: Goal, advance: Advance) -> 
         if changes[-1] < tolerance / 100:
             return True
         if goal == "signs":
-            is_quiet = np.mean(np.signbit(latest) != np.signbit(before)) <= _UNSETTLED
-            n_quiet = n_quiet + 1 if is_quiet else 0
-            if n_quiet == 2:
+            is_stable = np.mean(np.signbit(latest) != np.signbit(before)) <= _UNSETTLED
+            n_stable = n_stable + 1 if is_stable else 0
+            if n_stable == 2:
                 return True
         # The best relaxation exceeds 1 by about the rate at which the changes then fall.
         rate = min(changes[-1] / changes[-2], 0.98)
         steady_rate = (changes[-1] / changes[-3]) ** 0.5
-        # Too high a one keeps up that rate itself, so the start of a large graph is left slowly.
+        # Too high a relaxation sustains that rate itself, so in a large graph it rises slowly.
         better = 1 + min(rate, steady_rate) - 0.05 if is_large else 1 + rate + 0.1
         relaxation = min(max(relaxation, (relaxation + better) / 2), most)
         rate = min(max(rate, steady_rate, relaxation - 0.96, 0.62), 0.98)
-        # Over two sweeps, what only swings to and fro cancels.
-        to_come = _largest(latest - earlier) * rate**2 / (1 - rate**2)
+        # Oscillations cancel over two sweeps.
+        remaining = _largest(latest - earlier) * rate**2 / (1 - rate**2)
         if rate > _SLOW:
-            to_come *= 1.5
-        if max(to_come, changes[-1] / 2) < tolerance:
+            remaining *= 1.5
+        if max(remaining, changes[-1] / 2) < tolerance:
             return True
         if sweeps.covariance.dtype == np.float32 and min(changes[-8:]) > min(changes):
             break  # rounding keeps them from falling further

@@ -1,4 +1,4 @@
-"""Whether two genes go together or against each other, given their neighbours."""
+"""The sign of the association between two genes, given their neighbours."""
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ def local_signs(
     first: np.ndarray,
     second: np.ndarray,
 ) -> np.ndarray:
-    """Sign pairs, as +1 or −1, by the regressions of their genes on their neighbours.
+    """Return each pair's sign, +1 or −1, from the regressions of its genes on their neighbours.
 
     A neighbour counts by its coefficient, any other gene by its correlation with
     the residual; the two ends are added. No p×p fit is needed.

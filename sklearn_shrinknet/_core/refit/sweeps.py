@@ -1,6 +1,6 @@
 """Node-wise regressions that move a covariance matrix towards its fit under a graph.
 
-Genes that are no neighbours of each other do not enter each other's regressions. So a
+Genes that are not adjacent do not enter each other's regressions. So a
 group of them is updated at once, by one sparse matrix product, with exactly the result of
 taking them in turn.
 """
@@ -11,25 +11,25 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
+from scipy.linalg.lapack import dpbsv
 from scipy.sparse.csgraph import connected_components
 
 from ..blocks import Threads, padded_batches, split
-from ..unlocked import solve_banded
 
 #: Entries of the rows that one thread updates: they should stay in its cache to be transposed.
 _PIECE = 400_000
-#: A group is cut into parts of so many pieces, whose new rows stay in the cache to be mirrored.
+#: A group is cut into parts of this many pieces, whose new rows stay in the cache to be mirrored.
 _MOST_PIECES = 6
 #: Entries of Gram matrices that cost about as much as the calls for one more piece.
 _MOST_PADDING = 20_000
-#: Among so few genes, a dense product costs less than the call for a sparse one.
+#: Up to this many genes, a dense product costs less than the call for a sparse one.
 _FEW_GENES = 128
 
 _Update: TypeAlias = np.ndarray | sparse.csr_array
 
 
 def independent_groups(graph: sparse.csr_array) -> tuple[np.ndarray, list[slice]]:
-    """Order the genes so that they form few groups without an edge inside, by falling degree.
+    """Order the genes into few independent sets, by greedy colouring in order of degree.
 
     Genes without any edge come last, in no group.
     """
@@ -70,7 +70,7 @@ class _Piece:
         self._next = sliding_window_view(np.append(members, offsets[1:]), len(offsets))
         self._same_gene = offsets < (bounds[1:].repeat(degrees) - places)[:, None]
 
-        # A row of the update weighs a gene's neighbours, in their slots, and the gene itself.
+        # A row of the update holds the weights of a gene's neighbours and of the gene itself.
         shape = (len(rows), len(covariance))
         if len(covariance) <= _FEW_GENES:
             self.update: _Update = np.zeros(shape, covariance.dtype)
@@ -98,8 +98,8 @@ class _Piece:
         places *= self._same_gene  # masked entries read entry 0, which stays in the cache
         band = covariance.take(places, mode="wrap")  # the quickest mode
         band = np.multiply(band, self._same_gene, dtype=float)
-        solved = self._targets.copy()
-        if not solve_banded(band, solved):
+        _, solved, failure = dpbsv(band.T, self._targets, lower=True, overwrite_ab=True)
+        if failure:
             raise np.linalg.LinAlgError("Rounding has made the covariance matrix indefinite.")
         coefficients[self._entries] = solved
         self._weights[self._own] = 1 - relaxation
@@ -130,7 +130,7 @@ class _Group(NamedTuple):
 
 
 class Sweeps:
-    """The covariance so far, on the scale of the correlations."""
+    """The current covariance estimate, on the scale of the correlations."""
 
     def __init__(
         self,
@@ -143,7 +143,7 @@ class Sweeps:
         p = len(profiles)
         self.covariance: np.ndarray = np.empty((p, p), dtype)
         # Genes of different components are independent: start them so, and they stay so.
-        components = connected_components(graph, connection="strong")[1]  # spares a transpose
+        components = connected_components(graph, connection="strong")[1]  # avoids a transpose
         profiles = profiles.astype(dtype, copy=False)
 
         def start(genes: slice) -> None:
@@ -196,7 +196,7 @@ class Sweeps:
         self._threads.run(mirror, range(len(columns)))
 
     def _diagonal(self) -> np.ndarray:
-        """Return that of the precision matrix."""
+        """Return the diagonal of the precision matrix."""
         terms = self._coefficients * self._targets
         unexplained = 1 - np.bincount(self._owners, terms, minlength=len(self.covariance))
         if unexplained.min() <= 0:

@@ -1,1 +1,0 @@
-"""Step 1: learn the shrinkage, and score every pair."""

@@ -1,1 +1,0 @@
-"""Step 2: choose the edges along the ranking."""
