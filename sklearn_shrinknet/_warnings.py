@@ -11,11 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from sklearn.exceptions import ConvergenceWarning
-
 Warn = Callable[[Warning], object]
-
-_SOLVER_FILTER = ("ignore", None, ConvergenceWarning, re.compile(r"sklearn\."), 0)
 
 
 def warn_user(warning: Warning) -> None:
@@ -41,15 +37,18 @@ def distinct(collected: Iterable[Warning]) -> list[Warning]:
 
 
 @contextmanager
-def solver_warnings_ignored() -> Iterator[None]:
-    """Ignore the convergence warnings of scikit-learn's solvers, which take no `Warn`.
+def warnings_ignored(
+    category: type[Warning] = Warning, *, message: str = "", module: str = ""
+) -> Iterator[None]:
+    """Ignore another library's warnings, whose text and module start with these patterns.
 
     Each caller adds one filter and removes that one, so threads may enter and leave in any order.
     """
+    entry = ("ignore", re.compile(message), category, re.compile(module), 0)
     filters: Any = warnings.filters
-    filters.insert(0, _SOLVER_FILTER)
+    filters.insert(0, entry)
     try:
         yield
     finally:
         with suppress(ValueError):  # another thread has reset the filters
-            filters.remove(_SOLVER_FILTER)
+            filters.remove(entry)

@@ -48,7 +48,7 @@ class Graph:
 class FitMode:
     """What a fit may leave out because it is a part of another. The default is a user's fit."""
 
-    #: False if the larger fit has checked the data for artefacts.
+    #: False if the larger fit has checked the data for artefacts, and the memory.
     check_data: bool = True
     #: Fit no precision matrix, and take each edge's sign from its genes' own regressions.
     edges_only: bool = False
@@ -164,7 +164,8 @@ class BaseGraph(GraphModel):
 
         `fit` comes through here, and so does every estimator that is built on this one.
         """
-        self.check_memory(*data.shape)
+        if mode.check_data:
+            self.check_memory(*data.shape)
         take_features(self, data)
         self._findings_: list[str] = []
         with threads_for(data.shape):

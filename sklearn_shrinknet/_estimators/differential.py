@@ -32,6 +32,8 @@ from .shrinknet import ShrinkNetGraph
 from .subsets import fit_graph, fit_subset, pass_on
 from .wrapping import Wrapper
 
+#: The copies of the data that a comparison holds at its peak.
+_DATA_COPIES = 11
 _NO_STEPS = (
     "In a pipeline, put the steps that prepare the data before DifferentialGraph, not inside it."
 )
@@ -208,7 +210,7 @@ class DifferentialGraph(Wrapper):
 
     def _check_memory(self, n_samples: int, n_genes: int, n_groups: int) -> None:
         per_graph = 25 if self._last_step().store_precision else 9
-        check_memory(n_samples, n_genes, 30 + per_graph * n_groups)
+        check_memory(n_samples, n_genes, 30 + per_graph * n_groups, data_copies=_DATA_COPIES)
 
     def _check_data(
         self, data: Dataset, grouped: Grouped, subjects: np.ndarray | None

@@ -138,12 +138,9 @@ def for_subsets(estimator: Any, data: Dataset, warn: Warn) -> Any:
     return estimator
 
 
-def findings_of(estimator: Any, data: Dataset) -> Iterator[Finding]:
-    """Check all the samples as the estimator's graph would see them, less any constant genes."""
-    graph = split_pipeline(estimator)[1]
-    if not isinstance(graph, BaseGraph):
-        return
-    seen = without_constant_genes(as_seen_by(estimator, data))
+def findings_of(graph: BaseGraph, seen: Dataset) -> Iterator[Finding]:
+    """Check the data from `as_seen_by`, less any constant genes."""
+    seen = without_constant_genes(seen)
     check_size(*seen.shape)
     standardised = standardise(seen)
     yield from data_findings(seen, standardised)

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from sklearn.covariance import graphical_lasso
+from sklearn.exceptions import ConvergenceWarning
 
 from .._core.blocks import Advance, silent
-from .._warnings import solver_warnings_ignored
+from .._warnings import warnings_ignored
 
 #: With scikit-learn's 1e-4 the inner lassos are too rough for the outer loop to
 #: converge, and it runs all its iterations.
@@ -79,7 +80,7 @@ def graphical_lasso_path(
 
 def _solve(correlation: np.ndarray, alpha: float) -> tuple[np.ndarray, np.ndarray] | None:
     """Return the covariance and the precision, or None if the solver breaks down."""
-    with solver_warnings_ignored(), np.errstate(all="ignore"):
+    with warnings_ignored(ConvergenceWarning, module="sklearn"), np.errstate(all="ignore"):
         try:
             covariance, precision = graphical_lasso(correlation, alpha, enet_tol=INNER_TOLERANCE)
             np.linalg.cholesky(precision)

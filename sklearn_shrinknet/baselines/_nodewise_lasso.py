@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path
 
-from .._warnings import solver_warnings_ignored
+from .._warnings import warnings_ignored
 
 #: The path ends at this fraction of its first penalty, as in glmnet on wide data.
 _PATH_END = 0.01
@@ -26,7 +27,7 @@ def gene_lasso(unit_profiles: np.ndarray, gene: int, n_samples: int, gamma: floa
     X = unit_profiles[others].T * np.sqrt(rank)
     y = unit_profiles[gene] * np.sqrt(rank)
     last_alpha = _PATH_END * np.abs(y @ X).max() / rank
-    with solver_warnings_ignored():  # it drops collinear genes
+    with warnings_ignored(ConvergenceWarning, module="sklearn"):  # it drops collinear genes
         alphas, _, path = lars_path(X, y, method="lasso", alpha_min=last_alpha, max_iter=8 * rank)
 
     active = np.abs(path) > 1e-12  # a gene that leaves keeps a rounding error

@@ -6,9 +6,11 @@ from typing import Any
 from sklearn.base import BaseEstimator
 
 from .._diagnostics.artefacts import Finding
+from .._estimators.base import BaseGraph
 from .._estimators.shrinknet import ShrinkNetGraph
-from .._estimators.subsets import check_last_step, findings_of
+from .._estimators.subsets import as_seen_by, check_last_step, findings_of
 from .._input.dataset import Dataset
+from .._input.steps import split_pipeline
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
 
 
@@ -42,6 +44,11 @@ def findings_of_all(estimators: Iterable[BaseEstimator], data: Dataset) -> Itera
     """Check all the samples as each estimator's graph would see them, and list a kind once."""
     by_kind: dict[str, Finding] = {}
     for estimator in estimators:
-        for finding in findings_of(estimator, data):
+        graph = split_pipeline(estimator)[1]
+        if not isinstance(graph, BaseGraph):
+            continue
+        seen = as_seen_by(estimator, data)
+        graph.check_memory(*seen.shape)
+        for finding in findings_of(graph, seen):
             by_kind.setdefault(finding.kind, finding)
     yield from by_kind.values()

@@ -207,10 +207,11 @@ class EdgeReliability(Wrapper, BaseGraph):
 
     def _check_data(self, data: Dataset, mode: FitMode) -> None:
         """Refuse or warn now, and not once the halves are done."""
-        self._last_step().check_memory(*data.shape)
-        standardised = standardise(data)
-        if mode.check_data:
-            self._report(data_findings(data, standardised), mode)
+        if not mode.check_data:
+            return
+        if data.steps:
+            self._last_step().check_memory(*data.shape)
+        self._report(data_findings(data, standardise(data)), mode)
 
     def _split(
         self, data: Dataset, n_genes: int, n_drawn: int, mode: FitMode

@@ -13,6 +13,7 @@ from .._core.pairs import count_pairs
 from .._core.reliability.halves import random_subsample
 from .._estimators.base import BaseGraph, FitMode, Graph
 from .._estimators.subsets import (
+    as_seen_by,
     check_last_step,
     findings_of,
     fit_subset,
@@ -151,7 +152,7 @@ class StabilitySelection(Wrapper, BaseGraph):
             data = data.checked()
         prepared = self._prepare(self._data_to_refit(data))
         if mode.check_data:
-            self._report(findings_of(self, data), mode)
+            self._report(findings_of(self, as_seen_by(self, data)), mode)
         frequencies = self._selection_frequencies(data, prepared.dataset.genes, mode)
         self._store_graph(self._stable_graph(frequencies, mode), prepared, mode)
         return prepared.dataset

@@ -77,7 +77,7 @@ def test_refused(estimator, kind):
 def test_a_sparse_matrix_that_is_too_large_is_refused_before_it_is_made_dense(
     estimator, monkeypatch
 ):
-    monkeypatch.setattr(memory, "memory_limit", lambda: 4e9)
+    monkeypatch.setattr(memory, "_limits", lambda threaded: [memory._Limit("a cap", 4e9, 0)])
     monkeypatch.setattr(sparse.csr_array, "toarray", None)
     with pytest.raises(memory.TooLargeError, match="5,000 genes"):
         estimator.fit(sparse.csr_array((200_000, 5000)), ["a", "b"] * 100_000)

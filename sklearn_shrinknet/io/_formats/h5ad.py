@@ -4,9 +4,9 @@ from typing import Any
 
 from ..._extras import require
 from ..._input.table import Table, as_names, as_text, name_columns
+from ..._warnings import warnings_ignored
 from .._options import ReadOptions
 from .._tables.matrix import table_from_matrix
-from .library_warnings import warnings_ignored
 
 #: What anndata says while it reads a file of an old version. The user need not act on any of it.
 _OLD_FILE_WARNINGS = "Element .* was written without|Moving element|.* names are not unique"

@@ -9,9 +9,9 @@ from typing import Any
 
 from ..._extras import require
 from ..._messages import Arguments, Message, first_few
+from ..._warnings import warnings_ignored
 from .._text.delimited import Row
 from .._text.numbers import UNCALCULATED, looks_numeric
-from .library_warnings import warnings_ignored
 
 _FORMULA_ALONE = re.compile(rb"(</f>|<f\b[^>]*/>)\s*(<v\s*/>|<v></v>)?\s*</c>")
 
