@@ -10,7 +10,7 @@ from .advice import flags, naming
 from .estimators import read_prior, verbosity
 from .journal import ROWS_SHOWN, Journal
 from .loading import prepare_data, read_data, size_of, span_of
-from .record import start_record
+from .record import input_paths, start_record
 from .sheets import Sheets
 
 #: The smallest group that `DifferentialGraph` accepts.
@@ -49,6 +49,7 @@ def run(options: Namespace, journal: Journal) -> None:
         groups,
         record=record,
         overwrite=options.overwrite,
+        inputs=input_paths(options),
     )
     write(dry_run=True)
     journal.say(f"Comparing {size_of(data)} by {options.by!r}. {span_of(data)}")

@@ -11,7 +11,7 @@ from .advice import naming
 from .estimators import chosen_graph, verbosity
 from .journal import ROWS_SHOWN, Journal
 from .loading import prepare_data, read_data, size_of, span_of
-from .record import start_record
+from .record import input_paths, start_record
 from .sheets import Sheets
 
 
@@ -61,6 +61,7 @@ def _fit_and_write(
         data,
         figure_formats=options.figure_format or "png",
         overwrite=options.overwrite,
+        inputs=input_paths(options),
         **design,
         **extras,
     )

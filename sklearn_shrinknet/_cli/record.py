@@ -29,6 +29,18 @@ def start_record(options: Namespace, journal: Journal) -> dict[str, Any]:
     return record
 
 
+def input_paths(options: Namespace) -> list[Path]:
+    """List the files that a run reads, so that its results never replace one of them."""
+    paths = []
+    for name, value in vars(options).items():
+        values = value if isinstance(value, list) else [value]
+        if name != "out":
+            paths += [path for path in values if isinstance(path, Path)]
+    if options.command == "replicate":
+        paths += options.result.iterdir()
+    return paths
+
+
 def _describe_input(options: Namespace) -> dict[str, Any]:
     if options.command != "demo":
         return _describe_file(options.file)

@@ -7,7 +7,7 @@ from .. import io
 from ..model_selection import replicate
 from .journal import ROWS_SHOWN, Journal
 from .loading import prepare_data, read_data, size_of, span_of
-from .record import start_record
+from .record import input_paths, start_record
 from .sheets import Sheets
 
 
@@ -34,6 +34,7 @@ def run(options: Namespace, journal: Journal) -> None:
         title=f"The network of {options.result.resolve().name} in {options.file.name}",
         record=record,
         overwrite=options.overwrite,
+        inputs=input_paths(options),
     )
     _show_replication(io.read_results(options.out), journal)
     journal.show_written(files, options.out)

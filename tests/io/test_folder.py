@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import stat
 from contextlib import contextmanager
@@ -19,6 +20,8 @@ from tests.samples import chain, modular, named, rewired
 NAMES = ["=SUM(A1)", "NA", "-x", 'a "b"', "nan", " pad", "'quoted", "007"]
 X = named(chain(100, 8)).set_axis(NAMES, axis=1)
 GRAPH = ShrinkNetGraph().fit(X)
+FIT = "fit data.csv --genes columns --splits 0 --out own"
+pytestmark = pytest.mark.usefixtures("no_pictures")
 
 
 @pytest.fixture(autouse=True)
@@ -49,6 +52,15 @@ def test_names_and_numbers_come_back():
     assert results.eigengenes["sample"].tolist() == samples
     assert results.enrichment is None
     assert results.run["result"]["n_edges"] == 7
+
+
+@pytest.mark.parametrize(
+    "names", [[100.0, 100.25, 1 / 3, *np.arange(5) + 0.5], ["", " ", "a\tb", *"abcde"], range(8)]
+)
+def test_odd_names_are_not_taken_for_changes(names):
+    data = X.set_axis(names, axis=1).set_axis(np.arange(100) / 2)
+    io.write_results(ShrinkNetGraph().fit(data), "out", data)
+    assert len(io.read_results("out").nodes) == 8
 
 
 def test_a_comparison_comes_back():
@@ -82,10 +94,105 @@ def test_a_dry_run_writes_nothing_and_finds_a_taken_folder():
 
 
 def test_a_record_cannot_make_a_run_remove_files_elsewhere():
-    io.write_results(GRAPH, "out", record={"files": ["../mine.txt"]})
+    files = io.write_results(GRAPH, "out", dry_run=True)
+    io.write_results(GRAPH, "out", record={"files": [*files, "../mine.txt"]})
     Path("mine.txt").write_text("mine")
     io.write_results(GRAPH, "out", overwrite=True)
     assert Path("mine.txt").exists()
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+@pytest.fixture
+def refused(shrinknet):
+    """Run a command that must stop before its fit, and leave the folder ``own`` as it is."""
+    data = named(chain(60, 8))
+    data.to_csv("data.csv")
+    data[["g0"]].assign(group=["a", "b"] * 30).to_csv("sheet.tsv", sep="\t")
+
+    def run(command):
+        before = contents("own")
+        printed = shrinknet(command, 1)
+        assert contents("own") == before
+        assert "Fitting" not in printed
+        assert "Comparing" not in printed
+        assert "--overwrite" not in printed
+        return printed
+
+    return run
+
+
+@pytest.mark.parametrize("overwrite", ["", "--overwrite"])
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        (f"{FIT} --traits", "traits.tsv"),
+        ("compare data.csv --genes columns --by group --out own --groups", "genes.tsv"),
+    ],
+)
+def test_a_users_sheet_is_not_taken_for_an_earlier_result(refused, command, name, overwrite):
+    Path("own").mkdir()
+    Path("sheet.tsv").rename(f"own/{name}")
+    printed = refused(f"{command} own/{name} {overwrite}")
+    assert f"own/{name}, which is an input" in printed
+
+
+@pytest.mark.parametrize("given", ["own/edges.tsv", "symbolic.tsv", "hard.tsv", "alias/edges.tsv"])
+def test_an_earlier_result_that_is_an_input_stays(refused, shrinknet, given):
+    shrinknet(FIT)
+    Path("symbolic.tsv").symlink_to("own/edges.tsv")
+    Path("hard.tsv").hardlink_to("own/edges.tsv")
+    Path("alias").symlink_to("own")
+    assert "which is an input" in refused(f"{FIT} --prior {given} --overwrite")
+
+
+def test_an_input_is_not_removed_with_the_rest_of_an_earlier_result(refused, shrinknet):
+    shrinknet(f"{FIT} --traits sheet.tsv")
+    Path("sheet.tsv").replace("own/traits.tsv")
+    command = "compare data.csv --genes columns --by group --out own --groups own/traits.tsv"
+    assert "which is an input" in refused(f"{command} --overwrite")
+
+
+def test_a_replication_never_replaces_its_network(refused, shrinknet):
+    shrinknet(FIT)
+    named(chain(120, 8))[60:].to_csv("second.csv")
+    Path("alias").symlink_to("own")
+    shutil.copytree("own", "links", copy_function=lambda old, new: os.symlink(f"../{old}", new))
+    for result, out in [("own", "alias"), ("own", "new/../own"), ("links", "own")]:
+        command = f"replicate {result} second.csv --genes columns --out {out} --overwrite"
+        assert "Choose another" in refused(command)
+
+
+def test_the_file_of_the_data_is_protected_in_python_too():
+    io.write_results(GRAPH, "own", X)
+    named(chain(100, 8)).to_csv("own/eigengenes.tsv", sep="\t")
+    data = io.read_expression("own/eigengenes.tsv", genes="columns")
+    with pytest.raises(ValueError, match=r"eigengenes\.tsv, which is an input"):
+        io.write_results(GeneModules(), "own", data, overwrite=True, dry_run=True)
+
+
+@pytest.mark.parametrize("name", ["traits.tsv", "network.svg"])
+@pytest.mark.parametrize("has_earlier_result", [False, True])
+def test_a_file_that_no_record_lists_stays(refused, shrinknet, name, has_earlier_result):
+    Path("own").mkdir()
+    if has_earlier_result:
+        shrinknet(FIT)
+    Path("own", name).write_text("mine")
+    printed = refused(f"{FIT} --traits sheet.tsv --figure-format svg --overwrite")
+    assert f"own/{name}, which no run.json" in printed
+
+
+@pytest.mark.parametrize("record", ["{", '{"format_version": 1, "files": ["run.json"]}'])
+def test_another_programs_record_stays(record):
+    Path("own").mkdir()
+    Path("own/run.json").write_text(record)
+    with pytest.raises(ValueError, match=r"run\.json, which no run\.json"):
+        io.write_results(GRAPH, "own", overwrite=True)
+    with pytest.raises(ValueError, match=r"run\.json, which no run\.json"):
+        io.write_results(GRAPH, "new/../own", overwrite=True)
+    assert os.listdir() == ["own"]
 
 
 @pytest.mark.parametrize(
@@ -94,6 +201,7 @@ def test_a_record_cannot_make_a_run_remove_files_elsewhere():
         (None, "holds no run.json"),
         ("{", "damaged"),
         ("[]", "damaged"),
+        (json.dumps({"format_version": 1, "files": []}), "another program"),
         (json.dumps({"format_version": 99}), "Upgrade"),
     ],
 )

@@ -1,5 +1,6 @@
 """A network replicates in other samples of its kind, and in nothing else."""
 
+import tracemalloc
 import warnings
 from pathlib import Path
 
@@ -18,12 +19,13 @@ FIRST = VALUES[:70]
 SECOND = VALUES[70:]
 MODULES = GeneModules().fit(FIRST)
 RELEASED = Path(__file__).parents[1] / "released"
+pytestmark = pytest.mark.usefixtures("no_pictures")
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     path = tmp_path_factory.mktemp("stored") / "network"
-    io.write_results(MODULES, path, FIRST)
+    io.write_results(MODULES, path, FIRST, figure_formats=[])
     return path
 
 
@@ -129,6 +131,21 @@ def test_the_same_samples_where_only_the_correlations_can_tell():
         replicate(graph, X)
     with warnings.catch_warnings(action="error"):
         replicate(graph, X[80:])
+
+
+def test_memory_from_a_folder_does_not_grow_with_the_square_of_the_samples(tmp_path):
+    X = modular(n=8000, sizes=(5, 5, 5), noise=5)[0]
+    io.write_results(GeneModules().fit(X[:4000]), tmp_path, X[:4000])
+    stored = io.read_results(tmp_path)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="same samples"):
+            replicate(stored, X[:4000].add_prefix("renamed", axis=0))
+        assert replicate(stored, X[4000:]).modules["preserved"].all()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 8 * 4000**2 / 2
 
 
 def test_a_folder_that_knows_nothing_of_its_samples_says_so(tmp_path, caplog):

@@ -1,8 +1,10 @@
-"""Write GraphML line by line. A tree of elements would need more memory than the fit."""
+"""Write GraphML, and read its nodes back. Neither builds the tree, which can be very large."""
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import ParseError, iterparse
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
@@ -26,6 +28,13 @@ _TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double"}
 #: As Java reads them, and so Cytoscape.
 _NOT_FINITE = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
 _NODE_COLUMNS = ("module", "membership", "family", "p_value", "q_value")
+
+
+class Outline(NamedTuple):
+    """What a GraphML file says before its edges."""
+
+    nodes: list[str]  # the genes' labels, in the order of the data
+    edge_columns: list[str]  # the columns of ``edges_`` after the source and the target
 
 
 def write_graphml(graph: Result, path: PathLike) -> None:
@@ -67,6 +76,26 @@ def save_graphml(view: NetworkView | ComparisonView, path: PathLike) -> None:
     with replacing(path) as file:
         for line in graphml_lines(labels, of_nodes, ends, of_edges):
             file.write(line.encode())
+
+
+def read_outline(path: Path) -> Outline | None:
+    """Read the start of a file that `save_graphml` wrote. None if it is missing or damaged."""
+    outline = Outline([], [])
+    try:
+        with path.open("rb") as file:
+            for _, element in iterparse(file):
+                tag = element.tag.rpartition("}")[2]
+                if tag == "edge":
+                    break
+                if tag == "node":
+                    outline.nodes.append(element.attrib["id"])
+                if tag == "key" and element.get("for") == "edge":
+                    outline.edge_columns.append(element.attrib["attr.name"])
+                element.clear()
+        outline.edge_columns.remove("weight")
+    except (OSError, ParseError, KeyError, ValueError):
+        return None
+    return outline
 
 
 def graphml_lines(

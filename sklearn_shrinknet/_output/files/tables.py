@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ _NAMES = (
     "to_group",
     "caution",
 )
+_EMPTY_ROW = re.compile(r"^\t+$", re.MULTILINE)
 
 
 def write_edges(graph: Result, path: PathLike) -> None:
@@ -78,13 +80,13 @@ def write_table(path: PathLike, columns: Mapping[str, Any]) -> None:
         cells.append(column if isinstance(column, list) else column.tolist())
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow(map(_cell, columns))
+    writer.writerow(map(as_cell, columns))
     for row in zip(*cells, strict=True):
-        writer.writerow(map(_cell, row))
+        writer.writerow(map(as_cell, row))
     write_text(path, text.getvalue())
 
 
-def _cell(value: Any) -> Any:
+def as_cell(value: Any) -> Any:
     if isinstance(value, float):
         return f"{value:.10g}"
     if not isinstance(value, str):
@@ -95,19 +97,23 @@ def _cell(value: Any) -> Any:
 
 
 def read_table(path: Path) -> Any:
-    """Return a data frame of what `write_table` wrote."""
+    """Return a data frame of what `write_table` wrote.
+
+    The empty rows and nameless columns that spreadsheets and pandas add are left out.
+    """
     pd = require("pandas", "tables")
     try:
-        header = pd.read_csv(path, sep="\t", nrows=0).columns
+        text = _EMPTY_ROW.sub("", path.read_text(encoding="utf-8-sig"))
+        header = pd.read_csv(io.StringIO(text), sep="\t", nrows=0).columns
         frame = pd.read_csv(
-            path,
+            io.StringIO(text),
             sep="\t",
             dtype=dict.fromkeys(_NAMES, str),
             keep_default_na=False,
-            na_values={name: ["nan", ""] for name in header if name not in _NAMES},
+            na_values={name: ["nan", "NA", ""] for name in header if name not in _NAMES},
         )
     except ValueError as error:
         raise ValueError(f"{path} is damaged ({error}). Run the fit again.") from error
     for name in header.intersection(_NAMES):
         frame[name] = frame[name].str.removeprefix("'")
-    return frame
+    return frame.loc[:, ~header.str.fullmatch(r"Unnamed: \d+")]

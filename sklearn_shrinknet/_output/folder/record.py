@@ -95,16 +95,25 @@ def read_record(folder: Path) -> dict[str, Any]:
         fault = f"{folder} holds no {RECORD}, so it is not a folder of results."
         raise ValueError(Message(fault, "Give a folder that", writer, "wrote."))
     try:
-        record = json.loads(path.read_text(encoding="utf-8"))
+        record = json.loads(path.read_text(encoding="utf-8-sig"))
         is_newer = record["format_version"] > FORMAT_VERSION
-    except (ValueError, KeyError, TypeError) as error:
-        raise ValueError(f"{path} is damaged, or another program's. Run the fit again.") from error
+        is_ours = is_newer or "sklearn-shrinknet" in record["versions"]
+    except (ValueError, KeyError, TypeError):
+        is_ours = False
+    if not is_ours:
+        raise ValueError(f"{path} is damaged, or another program's. Run the fit again.")
     if is_newer:
         raise ValueError(
             f"{folder} has format version {record['format_version']}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade sklearn-shrinknet."
         )
     return record
+
+
+def kind_of_run(record: Mapping[str, Any]) -> str:
+    if "groups" in record.get("result", {}):
+        return "comparison"
+    return "replication" if record.get("estimator") == "replicate" else "network"
 
 
 def recorded_files(record: Mapping[str, Any]) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 from sklearn.utils import Bunch
 
 from ..._extras import require
+from ..._input.history import history_of
 from ..._input.parameters import check_parameter
 from ..._progress import stage
 from ..._results.analysis import analyse, usable_traits
@@ -19,7 +20,7 @@ from ..report.page import render_page
 from ..report.replication import render_replication
 from .pictures import FORMATS, painters, write_picture
 from .record import RECORD, entries_of_fit, entries_of_replication, write_record
-from .staging import check_folder, staged
+from .staging import Destination
 from .tables import comparison_tables, network_tables, replication_tables
 
 
@@ -38,11 +39,12 @@ def write_results(
     record: Mapping[str, Any] | None = None,
     overwrite: bool = False,
     dry_run: bool = False,
+    inputs: Collection[PathLike] = (),
 ) -> list[str]:
     """Write the folder that the ``shrinknet`` command writes: tables, report and pictures.
 
-    The files appear all together or, after any error, not at all. Other files in the folder
-    are left alone.
+    The files appear all together or, after any error, not at all. Only the files that an
+    earlier run's ``run.json`` lists are ever replaced: any other of the same name is an error.
 
     Parameters
     ----------
@@ -75,6 +77,10 @@ def write_results(
     dry_run : bool, default=False
         Write nothing, and only check that it would work. ``result`` need not be fitted yet, so
         that a folder which is taken can be found before a long fit.
+    inputs : list of str or path-like, default=()
+        Files that the result was computed from. It is an error if one of them would be replaced,
+        even as part of an earlier result. The file from which `read_expression` read ``X`` is
+        protected without being listed.
 
     Returns
     -------
@@ -89,14 +95,12 @@ def write_results(
     >>> io.write_results(GeneModules().fit(X), "network", X)
     ['report.html', 'edges.tsv', 'nodes.tsv', 'modules.tsv', 'eigengenes.tsv', ...]
     """
-    folder = Path(folder).expanduser()
+    destination = Destination(Path(folder).expanduser(), overwrite, _input_paths(inputs, X))
     record = record or {}
     kind = kind_of(result)
     if kind == "replication":
         replication = replication_view(result)
-        return _write_replication(
-            replication, folder, X, title=title, record=record, overwrite=overwrite, dry_run=dry_run
-        )
+        return _write_replication(replication, destination, X, title, record, dry_run=dry_run)
     for library in ("pandas", "networkx", "matplotlib"):
         require(library, "cli")
     formats = _checked_formats(figure_formats)
@@ -114,12 +118,12 @@ def write_results(
 
     if dry_run:
         usable_traits(kind, X, traits, subjects)
-        check_folder(folder, files, overwrite=overwrite)
+        destination.check(files)
         return files
 
     view = view_of(result)
     with (
-        staged(folder, files, overwrite=overwrite) as scratch,
+        destination.staged(files) as scratch,
         stage("writing", view.verbose, "files", len(files)) as advance,
     ):
         analysis = analyse(
@@ -149,28 +153,34 @@ def write_results(
 
 def _write_replication(
     view: ReplicationView,
-    folder: Path,
+    destination: Destination,
     X: Any,
-    *,
     title: str | None,
     record: Mapping[str, Any],
-    overwrite: bool,
+    *,
     dry_run: bool,
 ) -> list[str]:
     tables = replication_tables(view)
     files = ["report.html", *tables, RECORD]
     if dry_run:
-        check_folder(folder, files, overwrite=overwrite)
+        destination.check(files)
         return files
 
     entries = entries_of_replication(view, X, files)
     page = render_replication(view, title or "A network in a second cohort", entries | dict(record))
-    with staged(folder, files, overwrite=overwrite) as scratch:
+    with destination.staged(files) as scratch:
         for name, columns in tables.items():
             write_table(scratch / name, columns)
         write_text(scratch / "report.html", page)
         write_record(scratch / RECORD, entries, record)
     return files
+
+
+def _input_paths(inputs: Collection[PathLike], X: Any) -> list[Path]:
+    paths = [inputs] if isinstance(inputs, str | Path) else list(inputs)
+    if "path" in history_of(X).input:
+        paths.append(history_of(X).input["path"])
+    return [Path(path).expanduser() for path in paths]
 
 
 def _checked_formats(given: str | Collection[str]) -> list[str]:

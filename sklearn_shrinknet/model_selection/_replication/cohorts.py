@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -75,22 +75,28 @@ def _of_folder(results: Any) -> Original:
         raise ValueError(
             "This result is not the network of one cohort. Give a folder that shrinknet fit wrote."
         )
-    has_modules = results.modules is not None  # 0.1.0 found none
     options = results.run.get("options", {})
-    samples = results.run.get("fitted", {}).get("samples", [])
-    eigengenes = None
-    if results.eigengenes is not None:
-        eigengenes = results.eigengenes.drop(columns="sample").to_numpy(float)
-    return Original(
+    original = Original(
         genes=results.nodes["gene"].to_numpy(object),
         edges={name: column.to_numpy() for name, column in results.edges.items()},
-        labels=results.nodes["module"].to_numpy() if has_modules else None,
-        hubs=results.modules["hub"].tolist() if has_modules else [],
-        gene_sets=results.modules["gene_set"].tolist() if has_modules else [],
         was_adjusted=bool(options.get("covariates") or options.get("adjust_for")),
-        samples=[str(name) for name in samples],
-        eigengenes=eigengenes,
+        samples=[str(name) for name in results.run.get("fitted", {}).get("samples", [])],
     )
+    if results.modules is None:  # 0.1.0 found none
+        return original
+
+    modules = results.modules.sort_values("module")
+    original = replace(
+        original,
+        labels=results.nodes["module"].to_numpy(),
+        hubs=modules["hub"].tolist(),
+        gene_sets=modules["gene_set"].tolist(),
+    )
+    if results.eigengenes is None:
+        return original
+    columns = [f"module{module}" for module in modules["module"]]
+    eigengenes = results.eigengenes[columns].to_numpy(float)
+    return replace(original, samples=results.eigengenes["sample"].tolist(), eigengenes=eigengenes)
 
 
 def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:

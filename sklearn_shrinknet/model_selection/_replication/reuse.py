@@ -1,10 +1,10 @@
 """Detect samples that the network was fitted to, as they would confirm even its false edges."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
-from scipy.stats import zscore
+from sklearn.neighbors import NearestNeighbors
+from sklearn.preprocessing import scale
 
-from ..._diagnostics.advice import leaving_out
+from ..._diagnostics.finding import leaving_out
 from ..._input.history import logger
 from ..._input.training import Training
 from ..._messages import Message, Remedy, first_few
@@ -88,8 +88,8 @@ def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
     """Recognise samples by their stored eigengenes, since two cohorts may use the same names."""
     names = np.array([str(name) for name in cohort.samples])
     has_old_name = np.isin(names, original.samples)
-    distances = _distances_to_stored_samples(original, cohort)
-    if distances is None:
+    found = _nearest_stored_samples(original, cohort)
+    if found is None:
         if has_old_name.any():
             message = (
                 f"The network was fitted to samples of the same names: "
@@ -104,16 +104,20 @@ def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
             )
         return np.zeros(len(names), dtype=bool)
 
-    nearest, second_nearest = np.sort(distances, axis=1)[:, :2].T
+    distances, rows = found
+    nearest, second_nearest = distances.T
     if np.mean(nearest < 0.4 * second_nearest) > 0.75:
         return np.ones(len(names), dtype=bool)
-    is_nearest_to_namesake = np.array(original.samples)[distances.argmin(axis=1)] == names
+    is_nearest_to_namesake = np.array(original.samples)[rows[:, 0]] == names
     if is_nearest_to_namesake.sum() > has_old_name.sum() / 2:
         return has_old_name
     return np.zeros(len(names), dtype=bool)
 
 
-def _distances_to_stored_samples(original: Original, cohort: Cohort) -> np.ndarray | None:
+def _nearest_stored_samples(
+    original: Original, cohort: Cohort
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Return each sample's distances to its two nearest fitted samples, and their rows."""
     if original.eigengenes is None or original.labels is None:
         return None
     labels = original.labels[cohort.genes]
@@ -121,4 +125,5 @@ def _distances_to_stored_samples(original: Original, cohort: Cohort) -> np.ndarr
     if len(modules) < _FEWEST_MODULES:
         return None
     means = [cohort.profiles.rows[labels == module].mean(axis=0) for module in modules]
-    return cdist(zscore(np.column_stack(means)), zscore(original.eigengenes[:, modules]))
+    search = NearestNeighbors(n_neighbors=2).fit(scale(original.eigengenes[:, modules]))
+    return search.kneighbors(scale(np.column_stack(means)))
