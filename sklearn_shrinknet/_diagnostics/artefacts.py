@@ -8,8 +8,7 @@ import numpy as np
 from .._core.outliers import dominant_samples, empty_samples, genes_with_outliers
 from .._messages import Call, Message, Remedy, Wording, counted, first_few
 from .dependence import dependent_samples
-from .finding import ArtefactWarning, Finding, announce, leaving_out
-from .sample_size import small_overlap, too_dense, too_few_samples
+from .finding import Finding, leaving_out
 from .scale import (
     are_unlogged_proportions,
     base_of_logged_counts,
@@ -17,16 +16,6 @@ from .scale import (
     raw_scale,
     zeros_look_missing,
 )
-
-__all__ = [
-    "ArtefactWarning",
-    "Finding",
-    "announce",
-    "find_artefacts",
-    "small_overlap",
-    "too_dense",
-    "too_few_samples",
-]
 
 
 def find_artefacts(

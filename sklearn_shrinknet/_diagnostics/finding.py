@@ -1,6 +1,5 @@
 """The result of a check of the data, and the warning that reports it."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._messages import Arguments, Message, Wording
+from .._warnings import Warn, warn_user
 
 #: A remedy lists at most this many samples.
 _MOST_LISTED = 30
@@ -38,12 +38,13 @@ class ArtefactWarning(UserWarning):
     """
 
 
-def announce(findings: Iterable[Finding], stacklevel: int) -> list[str]:
+def report(findings: Iterable[Finding], warn: Warn = warn_user) -> list[str]:
     """Warn of each finding, and return the messages as plain strings."""
-    messages = [finding.message for finding in findings]
-    for message in messages:
-        warnings.warn(message, ArtefactWarning, stacklevel=stacklevel + 1)
-    return [str(message) for message in messages]
+    messages = []
+    for finding in findings:
+        warn(ArtefactWarning(finding.message))
+        messages.append(str(finding.message))
+    return messages
 
 
 def leaving_out(samples: np.ndarray) -> Message:

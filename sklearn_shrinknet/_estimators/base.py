@@ -17,7 +17,8 @@ from .._core.pairs import entries_of, symmetric, top_pairs
 from .._core.refit.precision import shrinkage_intensity
 from .._core.refit.signs import local_signs
 from .._core.triangle import Scores
-from .._diagnostics.artefacts import ArtefactWarning, Finding, find_artefacts
+from .._diagnostics.artefacts import find_artefacts
+from .._diagnostics.finding import Finding, report
 from .._extras import require
 from .._input.dataset import Dataset, read_dataset, stated_shape
 from .._input.memory import check_memory
@@ -84,15 +85,6 @@ def data_findings(data: Dataset, standardised: Standardised) -> Iterator[Finding
     """Check the data for what would distort any method's graph."""
     names = data.genes.names
     return find_artefacts(data.values, standardised.values, data.samples, names, data.subjects)
-
-
-def report(findings: Iterable[Finding], warn: Warn) -> list[str]:
-    """Warn of each finding, and return the messages."""
-    messages = []
-    for finding in findings:
-        warn(ArtefactWarning(finding.message))
-        messages.append(str(finding.message))
-    return messages
 
 
 def edge_ends(fitted: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -16,7 +16,8 @@ from .._core.differences.edge_tests import EdgeResults, changed_pairs, detectabl
 from .._core.differences.permutations import p_values, permutation_statistics
 from .._core.differences.statistics import averaging, choose_variables, correlations
 from .._core.pairs import adjacency
-from .._diagnostics.artefacts import Finding, find_artefacts
+from .._diagnostics.artefacts import find_artefacts
+from .._diagnostics.finding import Finding, report
 from .._diagnostics.group_artefacts import unlike_ties
 from .._input.dataset import Dataset, read_dataset, stated_shape
 from .._input.groups import Grouped, read_design, split_into_groups
@@ -25,7 +26,7 @@ from .._input.parameters import N_JOBS, PROBABILITY, Range, check_parameter
 from .._input.table import as_names
 from .._progress import stage
 from .._warnings import discard, warn_user
-from .base import BaseGraph, FitMode, fitting, report, take_features
+from .base import BaseGraph, FitMode, fitting, take_features
 from .differential_details import Details, Subjects, links_of, recover_details, union_of
 from .gene_modules import GeneModules
 from .shrinknet import ShrinkNetGraph

@@ -35,7 +35,7 @@ from .._core.strength import (
     strongest_pairs,
 )
 from .._core.triangle import Scores
-from .._diagnostics.artefacts import small_overlap, too_dense, too_few_samples
+from .._diagnostics.sample_size import small_overlap, too_dense, too_few_samples
 from .._input.parameters import BOOLEAN, N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from .._input.preparation import Prepared
 from .._input.prior_network import known_pairs_among

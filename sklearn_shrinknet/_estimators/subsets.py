@@ -12,7 +12,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import clone
 
-from .._diagnostics.artefacts import ArtefactWarning, Finding, small_overlap, too_few_samples
+from .._diagnostics.finding import ArtefactWarning, Finding
+from .._diagnostics.sample_size import small_overlap, too_few_samples
 from .._input.dataset import Dataset, Genes
 from .._input.preparation import standardise, without_constant_genes
 from .._input.prior_network import known_pairs

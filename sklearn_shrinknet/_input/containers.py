@@ -51,13 +51,15 @@ def as_table(X: Any) -> Table:
 
 
 def refuse_infinite(table: Table) -> None:
+    stored = table.values.data if sparse.issparse(table.values) else table.values
+    if not np.isinf(stored).any():
+        return
     genes = table.genes[column_sums(table.values, lambda values, _: np.isinf(values)) > 0]
-    if len(genes):
-        raise ValueError(
-            f"The data have infinite values (inf) in {counted(len(genes), 'gene')}: "
-            f"{first_few(genes)}. If they are logarithms of zero, use log(x + 1); if not, drop "
-            "those genes or samples."
-        )
+    raise ValueError(
+        f"The data have infinite values (inf) in {counted(len(genes), 'gene')}: "
+        f"{first_few(genes)}. If they are logarithms of zero, use log(x + 1); if not, drop "
+        "those genes or samples."
+    )
 
 
 def new_anndata(table: Table) -> Any:

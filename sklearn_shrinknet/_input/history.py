@@ -1,4 +1,4 @@
-"""What was done to expression values, carried along in their data frame or AnnData."""
+"""Record how expression values were read and prepared, in their data frame or AnnData."""
 
 import json
 import logging

@@ -12,7 +12,7 @@ from .validation import sample_names
 def labels_per_sample(
     given: Any, X: Any, n_samples: int, *, argument: str, noun: str, remedy: str
 ) -> list[Any]:
-    """The ``remedy`` is for a missing label."""
+    """Return one label for each sample. ``remedy`` is the advice for a missing label."""
     plain = given.to_numpy() if hasattr(given, "to_numpy") else given
     labels = np.asarray(plain, dtype=None if hasattr(given, "dtype") else object)
     if labels.shape not in ((n_samples,), (n_samples, 1)):

@@ -108,7 +108,7 @@ _FORMS = (
 @dataclass
 class Matches:
     found: dict[str, Any] = field(default_factory=dict)  # from a wanted name to the data's
-    ambiguous: dict[str, list[Any]] = field(default_factory=dict)  # and to its several readings
+    ambiguous: dict[str, list[Any]] = field(default_factory=dict)  # from a name to its candidates
     ways: dict[str, str] = field(default_factory=dict)  # how each inexact match was made
 
     def describe(self, source: str) -> list[str]:
@@ -130,10 +130,10 @@ class Matches:
         if not self.ambiguous:
             return ""
         example = next(iter(self.ambiguous))
-        readings = self.ambiguous[example]
+        candidates = self.ambiguous[example]
         return (
             f" Ambiguous, and so not matched: {first_few(self.ambiguous, 3)}; {example!r} "
-            f"could be {first_few(readings, 3)}. Use the data's own names for these."
+            f"could be {first_few(candidates, 3)}. Use the data's own names for these."
         )
 
 
@@ -156,15 +156,15 @@ def match_names(
     for form, source in product(_FORMS, sources):
         if not pending:
             break
-        readings = _readings(pending, source.cells, names, form)
+        matching = _candidates(pending, source.cells, names, form)
         # Tat is a viral protein and TAT a human gene. Case is ignored only if it differs
         # throughout.
-        if form is _ANY_CASE and not one_to_one and len(readings) <= len(matches.found):
+        if form is _ANY_CASE and not one_to_one and len(matching) <= len(matches.found):
             continue
         claims = Counter(matches.found.values())
-        claims.update(candidates[0] for candidates in readings.values())
+        claims.update(candidates[0] for candidates in matching.values())
         way = f"{source.description} {form.description}".strip()
-        for name, candidates in readings.items():
+        for name, candidates in matching.items():
             del pending[name]
             contested = one_to_one and claims[candidates[0]] > 1
             if len(candidates) > 1 or contested:
@@ -187,7 +187,7 @@ def _sources(
     return [own, *others]
 
 
-def _readings(
+def _candidates(
     wanted: Iterable[str], cells: list[str], names: list[Any], form: _Form
 ) -> dict[str, list[Any]]:
     """Map each wanted name that ``cells`` has in this form to the names of those rows."""
@@ -198,7 +198,7 @@ def _readings(
         for key in form.keys(cell):
             by_key[key].append(name)
 
-    readings = {}
+    matching = {}
     for name in wanted:
         if not name:
             continue
@@ -208,5 +208,5 @@ def _readings(
             if form.mutual:
                 found += by_key.get(key, [])
         if found:
-            readings[name] = list(dict.fromkeys(found))
-    return readings
+            matching[name] = list(dict.fromkeys(found))
+    return matching

@@ -1,4 +1,4 @@
-"""Which samples come from one patient, animal or culture."""
+"""Read the subject of each sample: the patient, animal or culture that it comes from."""
 
 from typing import Any
 

@@ -17,7 +17,7 @@ class Table:
     genes: np.ndarray
     #: By header, the other columns that name the genes: symbols beside ids, say.
     aliases: dict[str, np.ndarray] = field(default_factory=dict)
-    #: By header, what the file says of the samples: a Series, or text as it was written.
+    #: By header, the samples' annotations: a Series, or text as it was written.
     sample_info: dict[str, Any] = field(default_factory=dict)
     #: How the file was read. These become a frame's ``attrs``, and go into ``run.json``.
     notes: dict[str, Any] = field(default_factory=dict)
@@ -180,6 +180,6 @@ def spelt(name: Any) -> str:
 
 
 def tells_apart(cells: Any) -> bool:
-    """Tell a column of names from one that repeats a few values."""
+    """Tell whether most cells are distinct, as in a column of names."""
     filled = [cell for cell in cells if cell not in ("", "NA", "---")]
     return 2 * len(set(filled)) > len(filled)

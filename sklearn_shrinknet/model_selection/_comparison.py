@@ -11,7 +11,8 @@ from sklearn.base import BaseEstimator
 from sklearn.model_selection import KFold, check_cv
 
 from .. import metrics
-from .._estimators.base import FitMode, report
+from .._diagnostics.finding import report
+from .._estimators.base import FitMode
 from .._estimators.subsets import SubsetFit, fit_subset, has_own_fit, naming_the_subset, pass_on
 from .._extras import require
 from .._input.dataset import Dataset, read_dataset

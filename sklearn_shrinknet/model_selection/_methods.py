@@ -5,7 +5,7 @@ from typing import Any
 
 from sklearn.base import BaseEstimator
 
-from .._diagnostics.artefacts import Finding
+from .._diagnostics.finding import Finding
 from .._estimators.base import BaseGraph
 from .._estimators.shrinknet import ShrinkNetGraph
 from .._estimators.subsets import as_seen_by, check_last_step, findings_of

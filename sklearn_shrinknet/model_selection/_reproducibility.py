@@ -12,7 +12,8 @@ from sklearn.utils import Bunch, check_random_state
 
 from .. import metrics
 from .._core.reliability.halves import random_subsample
-from .._estimators.base import FitMode, report
+from .._diagnostics.finding import report
+from .._estimators.base import FitMode
 from .._estimators.subsets import fit_subset, for_subsets, pass_on, takes_floats
 from .._extras import require
 from .._input.dataset import Dataset, read_dataset

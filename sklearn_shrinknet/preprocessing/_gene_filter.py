@@ -1,7 +1,6 @@
 """Choose the genes to fit."""
 
 import math
-import warnings
 from collections.abc import Collection
 from typing import Any, NamedTuple, Self
 
@@ -12,11 +11,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.columns import column_sums, describe_columns
 from .._core.variance_trend import variability_of_counts
-from .._diagnostics.finding import announce
+from .._diagnostics.finding import report
 from .._input.names import match_names
 from .._input.parameters import BOOLEAN, POSITIVE_INTEGER, Range, check_parameter
 from .._input.table import Table, spelt
 from .._messages import counted, first_few
+from .._warnings import warn_user
 from ._scale_checks import equal_variances
 from ._transformer import GeneTransformer
 
@@ -105,13 +105,13 @@ class GeneFilter(GeneTransformer, SelectorMixin):
         if self.genes is not None:
             listed, notes = listed_genes(self.genes, table)
             for note in notes:
-                warnings.warn(note, stacklevel=2)
+                warn_user(UserWarning(note))
         choice = choose_genes(
             table, listed, top=self.top, min_detected=self.min_detected, trend=self.trend
         )
         if LESS_VARIABLE in choice.dropped:
             variances = choice.variances[choice.candidates]
-            announce(equal_variances(variances, len(table.samples)), stacklevel=2)
+            report(equal_variances(variances, len(table.samples)))
         self.support_ = choice.kept
         self.dropped_ = choice.dropped
         self.variances_ = choice.variances
@@ -225,11 +225,8 @@ def listed_genes(genes: Collection[Any], table: Table) -> tuple[np.ndarray, list
     wanted = dict.fromkeys(map(spelt, genes))
     absent = [name for name in wanted if name not in matches.found]
     if absent:
-        warnings.warn(
-            f"The data lack {counted(len(absent), 'listed gene')}: "
-            f"{first_few(absent)}.{matches.doubts()}",
-            stacklevel=3,
-        )
+        fault = f"The data lack {counted(len(absent), 'listed gene')}: {first_few(absent)}."
+        warn_user(UserWarning(fault + matches.doubts()))
     found = set(matches.found.values())
     listed = np.array([gene in found for gene in table.genes.tolist()])
     return listed, matches.describe("the gene list")

@@ -1,6 +1,5 @@
 """Drop or impute missing values, as the user chooses."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import sparse
 from .._input.table import Table
 from .._input.validation import MIN_SAMPLES
 from .._messages import Arguments, Message, Remedy, counted, first_few
+from .._warnings import warn_user
 from ._groups import medians_to_impute
 
 
@@ -74,6 +74,6 @@ def _impute(table: Table, missing: np.ndarray) -> tuple[Table, dict[str, list[st
             f"({first_few(mostly_missing, 3)}), whose edges are unreliable.",
             Remedy("To drop them, add", Arguments(min_detected=(len(missing) + 1) // 2) + "."),
         )
-        warnings.warn(message, stacklevel=1)
+        warn_user(UserWarning(message))
     values = np.where(missing, medians_to_impute(table), table.values)
     return replace(table, values=values), dropped

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._core.columns import column_sums, describe_columns, map_values
-from .._diagnostics.finding import announce
+from .._diagnostics.finding import report
 from .._diagnostics.scale import lie_far_below_one, raw_scale, some_values
 from .._input.containers import refuse_infinite
 from .._input.table import Table
@@ -89,11 +89,11 @@ def keep_listed(state: State, gene_list: Collection[Any]) -> None:
 def take_logarithms(state: State) -> None:
     table = state.table
     _refuse_negative(table)
-    announce(logged_twice(state.given), stacklevel=3)
+    report(logged_twice(state.given))
     factor = 1.0
     if lie_far_below_one(state.given.values):
         factor = _factor_to_reach_one(state.given)
-        announce([scaled_up(factor)], stacklevel=3)
+        report([scaled_up(factor)])
         state.record("multiply", factor=factor)
     logarithms = map_values(table.values, lambda values, _: np.log2(factor * values + 1))
     state.table = replace(table, values=logarithms)
@@ -171,7 +171,7 @@ def _check_choice(given: Table) -> None:
     """Check the original values, as imputing and dropping samples make equal variances differ."""
     columns = describe_columns(given.values)
     variances = columns.variance[~columns.constant]
-    announce(equal_variances(variances, len(given.samples)), stacklevel=4)
+    report(equal_variances(variances, len(given.samples)))
 
 
 def merge_replicates(state: State, groups: np.ndarray | None) -> None:
@@ -195,13 +195,13 @@ def check_size(state: State) -> None:
 
 def check_depth(state: State, raw: Table) -> None:
     """Detect logarithms of raw counts where the fit's check cannot, as among a few genes."""
-    announce(unnormalised(raw, state.table), stacklevel=3)
+    report(unnormalised(raw, state.table))
 
 
 def check_residual_depth(state: State) -> None:
     """Detect counts that are too low for size factors to correct."""
     depths = np.array([state.depths[name] for name in state.table.samples.tolist()])
-    announce(residual_depth(state.table.values, depths), stacklevel=3)
+    report(residual_depth(state.table.values, depths))
 
 
 def take_normal_scores(state: State) -> None:

@@ -9,6 +9,8 @@ import pytest
 from tests.cli.advice import assert_planted_lead, complaints, edges_in, followed
 from tests.samples import PLANTED, counts, planted
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 X = planted(40, 30)
 LINEAR = 2**X
 DEEP = LINEAR.mul(np.geomspace(0.3, 3, 40), axis=0).round()

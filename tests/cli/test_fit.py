@@ -74,6 +74,7 @@ def test_fit_says_and_records_what_it_did(shrinknet):
         ("--method genenet --error-level 0.9", GeneNetGraph(error_level=0.9)),
     ],
 )
+@pytest.mark.usefixtures("no_pictures")
 def test_methods(flags, estimator, shrinknet):
     assert shrinknet(f"{FIT} {flags} --quiet") == ""
     assert_wrote(estimator.fit(X))
@@ -96,6 +97,7 @@ TWICE = pd.concat([X, 2 * X[["g4"]]], axis=1)
         (TWICE, "--duplicates most-variable", X[[*X.columns.drop("g4"), "g4"]]),
     ],
 )
+@pytest.mark.usefixtures("no_pictures")
 def test_filtering(saved, flags, fitted, shrinknet):
     saved.T.to_csv("data.csv")
     Path("genes.txt").write_text("g3\ng1\ng2\n")
@@ -103,6 +105,7 @@ def test_filtering(saved, flags, fitted, shrinknet):
     assert_wrote(ShrinkNetGraph(standardize="--no-standardize" not in flags).fit(fitted))
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_covariates_and_a_prior(shrinknet):
     table = pd.DataFrame(
         {"batch": [1, 2, 3] * 16, "age": np.arange(48) / 3, "note": X.index + "x"}, X.index

@@ -16,6 +16,8 @@ from tests.cli.advice import complaints, followed
 from tests.io import exports, test_per_sample
 from tests.io.exports import X
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 ROWS = "--genes rows"
 LONG = X.stack().rename_axis(["sample", "gene"]).rename("value").reset_index()
 SHEET = pd.DataFrame({"batch": np.arange(len(X)) % 4 + 1}, X.index)

@@ -59,6 +59,7 @@ def test_the_samples_are_coloured_by_the_trait_that_explains_most(shrinknet):
     assert texts & {"batch", "weight"} == {"weight"}
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_covariates_are_no_traits(shrinknet):
     sheets = "--traits sheet.csv --covariates sheet.csv"
     shrinknet(f"{FIT} {sheets} --adjust-for batch --categorical batch")

@@ -19,7 +19,10 @@ from sklearn_shrinknet.model_selection import (
 from sklearn_shrinknet.preprocessing import ArtefactWarning, CountNormalizer, check_expression
 from tests.samples import PLANTED, assert_same_fit, chain, counts, pairs_of, planted
 
-pytestmark = pytest.mark.filterwarnings("error::sklearn_shrinknet.preprocessing.ArtefactWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("error::sklearn_shrinknet.preprocessing.ArtefactWarning"),
+    pytest.mark.usefixtures("no_pictures"),
+]
 RANDOM, X = np.random.default_rng(0), planted(40, 60)
 DEEP = (2**X).mul(np.geomspace(0.3, 3, 40), axis=0).round()
 OUTLIER = X + np.outer(X.index == "S17", 7 * RANDOM.standard_normal(60))

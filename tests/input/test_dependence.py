@@ -94,6 +94,7 @@ def test_subjects_that_are_too_narrow():
         EdgeReliability().fit(X, subjects=np.arange(96) // 2)
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_the_command_doubts_its_noise_share(shrinknet, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     X, subjects = visits(12, 8, 60, 0.7)

@@ -9,7 +9,8 @@ import numpy as np
 from sklearn.utils import _safe_indexing  # public, despite its name
 
 from ..._core.reliability.sign_test import Profiles
-from ..._diagnostics.artefacts import announce, find_artefacts
+from ..._diagnostics.artefacts import find_artefacts
+from ..._diagnostics.finding import report
 from ..._input.containers import as_table, names_of
 from ..._input.covariates import project_out
 from ..._input.history import logger
@@ -132,7 +133,7 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
     )
     standardised = cohort.profiles.rows.T * np.sqrt(n_samples - 1)
     findings = find_artefacts(cohort.values, standardised, cohort.samples, shared.genes[varying])
-    announce((finding for finding in findings if finding.kind not in _HARMLESS), stacklevel=3)
+    report(finding for finding in findings if finding.kind not in _HARMLESS)
     return cohort
 
 
