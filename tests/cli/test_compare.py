@@ -9,7 +9,7 @@ from tests.samples import lost_module, named, planted, repeated, sparse_cells, t
 
 
 @pytest.fixture
-def compare(tmp_path, monkeypatch, shrinknet):
+def compare(tmp_path, monkeypatch, shrinknet, no_pictures):
     monkeypatch.chdir(tmp_path)
 
     def run(X, groups, options="", subjects=None):
