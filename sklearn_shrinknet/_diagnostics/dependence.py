@@ -1,6 +1,7 @@
 """Check for duplicate samples, and for samples that depend on each other."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,7 @@ from .._core.duplicate_samples import duplicate_groups
 from .._messages import Arguments, Message, Remedy, Wording, counted, first_few
 from .finding import Finding
 
-_HARM = (
-    "The method treats the samples as independent, so chance correlations become edges, and "
-    "these appear to replicate when the samples are split."
-)
-#: How releases 0.2.0 and 0.3.0 said so.
-_FORMER_HARM = "Such samples count as new evidence"
+_HARM = "The method counts them as separate observations, so chance correlations become edges."
 _NAME_THE_SUBJECTS = Remedy(
     "If several come from one patient, animal or culture,",
     Wording(
@@ -42,8 +38,29 @@ def dependent_samples(
         yield _dependent(samples, dependence, has_subjects=subjects is not None)
 
 
-def warns_of_dependence(messages: Iterable[str]) -> bool:
-    return any(_HARM in message or _FORMER_HARM in message for message in messages)
+class Splitting(NamedTuple):
+    """How to split the samples into two parts that are independent of each other."""
+
+    is_possible: bool
+    #: A number for each sample that its duplicates share, if they must be kept together.
+    duplicates: np.ndarray | None = None
+
+
+def independent_splitting(findings: Iterable[Finding], standardised: np.ndarray) -> Splitting:
+    """Decide from the findings of `dependent_samples` whether the samples can be split.
+
+    Duplicates form separate groups, which can stay together. Other dependence, as in a time
+    course, forms chains without such boundaries. Parts of a chain can look like duplicates, so the
+    groups of duplicates are checked for dependence again.
+    """
+    for finding in findings:
+        if finding.kind == "dependent_samples":
+            return Splitting(is_possible=False)
+        if finding.kind == "repeated_samples":
+            if find_dependence(standardised, finding.groups) is not None:
+                return Splitting(is_possible=False)
+            return Splitting(is_possible=True, duplicates=finding.groups)
+    return Splitting(is_possible=True)
 
 
 def _duplicates(samples: np.ndarray, groups: np.ndarray, duplicated: np.ndarray) -> Finding:

@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from .._diagnostics.dependence import warns_of_dependence
 from .._estimators.base import edge_ends
 from .._estimators.gene_modules import GeneModules
 from .._input.training import Training
@@ -22,13 +21,14 @@ _ESTIMATES = ("n_iter", "null_proportion", "prior_precision_ratio", "prior_null_
 class Noise:
     """What `EdgeReliability` estimated."""
 
-    share: float  # NaN without edges, or with too few samples
+    share: float  # NaN without edges, or if the samples could not be split
     n_splits: int
-    n_halves: int  # 0 if the samples were too few to split
+    n_halves: int  # 0 if the samples were too few to split, or dependent
     max_noise: float | None
     n_edges_before_cut: int
     n_solid: int  # 0 if the samples are dependent
     has_dependent_samples: bool
+    keeps_duplicates_together: bool
 
     @property
     def is_estimated(self) -> bool:
@@ -84,7 +84,7 @@ class NetworkView(FitView):
         if not self._fitted.has_noise_estimate:
             return None
         graph = self._fitted.graph
-        is_dependent = warns_of_dependence(graph.findings_)
+        is_dependent = not graph.splitting_.is_possible
         return Noise(
             share=graph.noise_share_,
             n_splits=graph.n_splits,
@@ -93,6 +93,7 @@ class NetworkView(FitView):
             n_edges_before_cut=len(self._fitted.method.edges_["score"]),
             n_solid=0 if is_dependent else int((graph.edges_["q_value"] <= SOLID).sum()),
             has_dependent_samples=is_dependent,
+            keeps_duplicates_together=graph.splitting_.duplicates is not None,
         )
 
     @property

@@ -47,6 +47,8 @@ def _describe_edges(view: NetworkView) -> list[str]:
 
 def _describe_noise(noise: Noise, n_kept: int) -> str:
     found = f"Found {counted(noise.n_edges_before_cut, 'edge')}"
+    if not noise.is_estimated and noise.has_dependent_samples:
+        return f"{found}. The samples are not independent, so it is not known how many are noise."
     if not noise.is_estimated:
         kept = "" if n_kept else ", and none is kept"
         return f"{found}. The samples are too few to tell how many are noise{kept}."
@@ -56,7 +58,7 @@ def _describe_noise(noise: Noise, n_kept: int) -> str:
             return f"{found}, and kept none: no set of them has under {level} noise."
         found += f", and kept {n_kept:,}"
     expected = f"{found}, of which {_share(noise.share)} expected to be noise"
-    if noise.has_dependent_samples:
+    if noise.has_dependent_samples:  # in a fit that 0.3.0 stored
         return (
             f"{expected}. The true share may be far higher, as the samples are not independent, "
             "so no edge counts as solid."

@@ -17,6 +17,7 @@ from .._core.pairs import entries_of, symmetric
 from .._core.refit.precision import shrinkage_intensity
 from .._core.reliability.halves import count_genes, random_genes, random_halves
 from .._core.reliability.noise_model import TestedEdges, noise_probabilities, running_means
+from .._diagnostics.dependence import Splitting, independent_splitting
 from .._estimators.base import BaseGraph, FitMode, data_findings, edge_ends, pair_ends
 from .._estimators.subsets import (
     as_seen_by,
@@ -31,7 +32,7 @@ from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, Range, check_parameter
 from .._input.preparation import standardise
 from .._input.steps import fit_steps, split_pipeline
-from .._messages import Parameter, Remedy, counted
+from .._messages import Arguments, Message, Parameter, Remedy, counted
 from .._progress import run_tasks
 from .._warnings import discard
 from ._halves import (
@@ -56,6 +57,15 @@ _MANY_COVARIATES = (
     "The covariates use up many of the samples in each half of the data, so the noise "
     "probabilities are too high. Use fewer covariates, or merge rare categories."
 )
+_NOT_INDEPENDENT = Message(
+    "The share of noise among the edges cannot be estimated, because the samples are not "
+    "independent: one half of them would confirm the chance correlations of the other.",
+    Remedy(
+        "To estimate it, assign the samples to independent units, with",
+        Arguments(subjects=...) + ".",
+        "In a single time course, use six consecutive periods as the units.",
+    ),
+)
 
 
 class EdgeReliability(Wrapper, BaseGraph):
@@ -69,6 +79,9 @@ class EdgeReliability(Wrapper, BaseGraph):
     Noise is what would not come back in new samples of the same kind. An indirect edge does come
     back, and so does one from a batch effect that all samples share: neither counts as noise.
 
+    The halves must be independent. Duplicate samples are therefore kept in one half. If the samples
+    are dependent in another way that the ``subjects`` do not explain, the noise is not estimated.
+
     Parameters
     ----------
     estimator : graph estimator or Pipeline, default=None
@@ -77,7 +90,8 @@ class EdgeReliability(Wrapper, BaseGraph):
         keep. They are fitted anew to each half, so that no half learns from the other.
     max_noise : float in (0, 1], default=None
         Keep only the edges with a ``q_value`` of at most this: the largest set in which at most
-        this share is expected to be noise. None keeps all.
+        this share is expected to be noise. None keeps all. With dependent samples, ``fit`` raises
+        a ``ValueError`` rather than apply a limit that would not hold.
     n_splits : int, default=2
         How often the samples are split. Each split costs two fits to half of the samples and, past
         1,000 genes, to a random part of the genes: 1,000 of them, or a quarter if that is more.
@@ -91,12 +105,12 @@ class EdgeReliability(Wrapper, BaseGraph):
     edges_ : dict of ndarray
         The rows of ``estimator_.edges_``, in their order, with two more columns. An edge's
         ``noise_probability`` is its own chance of being noise. Its ``q_value`` is the share of
-        noise among it and all the edges that are surer. Both are NaN if the samples are too few
-        to split.
+        noise among it and all the edges that are surer. Both are NaN if the samples cannot be
+        split, because they are too few or dependent.
     noise_share_ : float
-        The expected share of noise among ``edges_``; NaN without edges, or with too few samples.
+        The expected share of noise among ``edges_``; NaN without edges, or without a split.
     n_halves_ : int
-        The number of halves that were fitted; 0 if the samples are too few to split.
+        The number of halves that were fitted; 0 if the samples cannot be split.
     estimator_ : graph estimator
         The network of all the samples, before any cut: of a pipeline, its last step.
     precision_support_ : ndarray of bool of shape (n_genes, n_genes)
@@ -178,12 +192,19 @@ class EdgeReliability(Wrapper, BaseGraph):
             data = data.checked()
         transformers, graph = split_pipeline(self._estimator_or_default())
         whole = fit_steps(transformers, data)
-        self._check_data(as_seen_by(graph, whole), mode)
+        splitting = self._check_data(as_seen_by(graph, whole), mode)
+        self._splitting_ = tuple(splitting)  # so that a pickle names no further class
+        if splitting.duplicates is not None:
+            data = replace(data, subjects=splitting.duplicates)
 
         # The halves come first, so that their memory is free again for the whole.
         n_genes = whole.shape[1]
         n_drawn = count_genes(n_genes) if takes_floats(graph) else n_genes
-        tested = self._test_halves(*self._split(data, n_genes, n_drawn, mode), mode)
+        tested = None
+        if splitting.is_possible:
+            tested = self._test_halves(*self._split(data, n_genes, n_drawn, mode), mode)
+        else:
+            self._give_up_estimate(mode)
         self.estimator_, whole = fit_graph(graph, whole, replace(mode, check_data=False))
         self._findings_ += self.estimator_.findings_
         self._keep_edges(self._noise_probabilities(whole, tested, n_genes / n_drawn))
@@ -205,13 +226,34 @@ class EdgeReliability(Wrapper, BaseGraph):
         """A limit of 1 keeps every edge, also one whose q-value is unknown."""
         return self.max_noise is not None and self.max_noise < 1
 
-    def _check_data(self, data: Dataset, mode: FitMode) -> None:
+    def _check_data(self, data: Dataset, mode: FitMode) -> Splitting:
         """Refuse or warn now, and not once the halves are done."""
         if not mode.check_data:
-            return
+            return Splitting(is_possible=True)
         if data.steps:
             self._last_step().check_memory(*data.shape)
-        self._report(data_findings(data, standardise(data)), mode)
+        standardised = standardise(data)
+        findings = list(data_findings(data, standardised))
+        self._report(findings, mode)
+        return independent_splitting(findings, standardised.values)
+
+    def _give_up_estimate(self, mode: FitMode) -> None:
+        """Refuse a limit on the noise of dependent samples; without one, warn."""
+        if self._cuts():
+            remedy = Remedy("Or leave out", Parameter("max_noise") + ", to keep all the edges.")
+            raise ValueError(Message(_NOT_INDEPENDENT, remedy))
+        self.n_halves_ = 0
+        self._findings_.append(str(_NOT_INDEPENDENT))
+        mode.warn(UserWarning(_NOT_INDEPENDENT))
+
+    @property
+    def splitting_(self) -> Splitting:
+        """What the check for dependent samples meant for the halves. Not a public attribute."""
+        check_is_fitted(self)
+        if not hasattr(self, "_splitting_"):  # a fit of 0.3.0 has only the text of its warning
+            warned = any("Such samples count as new evidence" in text for text in self.findings_)
+            return Splitting(is_possible=not warned)
+        return Splitting(*self._splitting_)
 
     def _split(
         self, data: Dataset, n_genes: int, n_drawn: int, mode: FitMode

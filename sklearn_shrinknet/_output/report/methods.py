@@ -126,9 +126,13 @@ def _after_the_network(analysis: Analysis) -> list[str]:
 
 
 def _noise(noise: Noise, *, has_subjects: bool) -> str:
+    if not noise.is_estimated and noise.has_dependent_samples:
+        return "The share of noise was not estimated, because the samples were not independent."
     if not noise.is_estimated:
         return "The samples were too few to estimate the share of noise among the edges."
     together = ", with each subject's samples on one side" if has_subjects else ""
+    if noise.keeps_duplicates_together:
+        together = ", with duplicate samples on one side"
     text = (
         "To estimate each edge's probability of being noise, the samples were split in two at "
         f"random ({counted(noise.n_splits, 'split')}{together}), a network was fitted to each "

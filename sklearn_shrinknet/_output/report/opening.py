@@ -61,11 +61,11 @@ def _trust_in_edges(view: NetworkView) -> list[str]:
             "model_selection.EdgeReliability in Python.",
             _NOT_CAUSAL,
         ]
+    if noise.has_dependent_samples:
+        return ["Do not rely on any edge until the warning below is dealt with.", _NOT_CAUSAL]
     if not noise.is_estimated:
         return ["With so few samples, many of the edges may be noise.", _NOT_CAUSAL]
-    if noise.has_dependent_samples:
-        advice = "Do not rely on any edge until the warning below is dealt with."
-    elif noise.n_solid == 0:
+    if noise.n_solid == 0:
         advice = "Treat every edge as a hypothesis, to be tested in other samples."
     elif noise.n_solid == len(view.edges):
         advice = f"All the edges are solid: at most {SOLID:.0%} of them are expected to be noise."
