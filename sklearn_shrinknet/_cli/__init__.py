@@ -38,7 +38,7 @@ def main(arguments: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, ImportError, MemoryError, OSError) as error:
-        _complain(f"error: {journal.reword(_describe(error))}")
+        _complain(f"error: {journal.advice.render(_describe(error))}")
         return 1
     return 0
 

@@ -40,7 +40,7 @@ class Advice:
             if method is not None and method not in methods:
                 del self._given[option]
 
-    def reword(self, message: str) -> str:
+    def render(self, message: str) -> str:
         return for_command(message, self._as_flags)
 
     def _as_flags(self, arguments: Arguments) -> str | None:

@@ -11,7 +11,6 @@ from typing import Any
 
 from .._messages import Message, message_of, printable
 from .advice import Advice
-from .parsing import Parser
 
 ROWS_SHOWN = 10
 
@@ -26,13 +25,7 @@ class Journal(logging.Handler):
         self.quiet = options.quiet
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        self._advice = Advice(options)
-        self._parser = Parser(options)
-
-    def reword(self, message: str) -> str:
-        if isinstance(message, Message):
-            return self._advice.reword(message)
-        return self._parser.reword(message)
+        self.advice = Advice(options)
 
     def say(self, line: str) -> None:
         """Print a line that belongs in the report too."""
@@ -60,11 +53,11 @@ class Journal(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.msg if isinstance(record.msg, Message) else record.getMessage()
-        self.say(self.reword(message))
+        self.say(self.advice.render(message))
 
     def warn(self, message: Warning | str, *where: Any, **more: Any) -> None:
         """Print a warning at once, and once, even when quiet."""
-        text = self.reword(message_of(message))
+        text = self.advice.render(message_of(message))
         if text.startswith(_MISSING_GLYPH):
             text = "The font of the pictures lacks letters of some names. The report shows them."
         if text not in self.warnings:

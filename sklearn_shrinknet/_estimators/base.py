@@ -25,6 +25,7 @@ from .._input.memory import check_memory
 from .._input.parameters import BOOLEAN, VERBOSE, Range, check_parameter
 from .._input.preparation import Prepared, Standardised, prepare
 from .._input.training import Training
+from .._messages import Message, Wording
 from .._progress import stage
 from .._warnings import Warn, warn_user
 from .compact import Compact
@@ -256,7 +257,8 @@ class BaseGraph(GraphModel):
         return {}
 
     def _strongest_pairs(self, count: int) -> tuple[np.ndarray, np.ndarray]:
-        raise ValueError(f'{type(self).__name__} has no strengths. Use by="score".')
+        fault = f"{type(self).__name__} has no strengths."
+        raise ValueError(Message(fault, Wording(python='Use by="score".')))
 
     @property
     def training_(self) -> Training:

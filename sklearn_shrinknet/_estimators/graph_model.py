@@ -15,6 +15,7 @@ from .._core.refit.precision import Goal, Refit, refit
 from .._core.triangle import Triangle
 from .._input.memory import check_memory
 from .._input.training import Training
+from .._messages import Arguments, Message
 from .._progress import stage
 from .._warnings import Warn, warn_user
 from .compact import Compact
@@ -87,10 +88,12 @@ class GraphModel(BaseEstimator):
     def _stored_precision(self) -> sparse.csr_array:
         precision = self.compact_.precision
         if precision is None:
-            raise AttributeError(
+            message = Message(
                 f"This {type(self).__name__} stores no precision_, covariance_ or "
-                "partial_correlation_. Fit with store_precision=True, or call get_precision()."
+                "partial_correlation_. Fit with",
+                Arguments(store_precision=True) + ", or call get_precision().",
             )
+            raise AttributeError(message)
         return precision
 
     def _sparse_precision(self) -> sparse.csr_array:

@@ -38,7 +38,7 @@ COMMANDS = {
 
 def shown(message, flags="", command="fit"):
     options = parse_arguments(f"{COMMANDS[command]} {flags}".split())
-    return Advice(options).reword(message)
+    return Advice(options).render(message)
 
 
 @pytest.mark.parametrize(
