@@ -14,7 +14,7 @@ _HARM = "The method counts them as separate observations, so chance correlations
 _NAME_THE_SUBJECTS = Remedy(
     "If several come from one patient, animal or culture,",
     Wording(
-        python="fit EdgeReliability or DifferentialGraph with " + Arguments(subjects=...),
+        python="give the argument subjects to the fit of EdgeReliability or DifferentialGraph",
         command="name that column of your sample sheet with " + Arguments(subjects=...),
     )
     + ".",

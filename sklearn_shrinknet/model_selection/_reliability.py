@@ -32,7 +32,7 @@ from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, Range, check_parameter
 from .._input.preparation import standardise
 from .._input.steps import fit_steps, split_pipeline
-from .._messages import Arguments, Message, Parameter, Remedy, counted
+from .._messages import Arguments, Message, Parameter, Remedy, Wording, counted
 from .._progress import run_tasks
 from .._warnings import discard
 from ._halves import (
@@ -62,7 +62,7 @@ _NOT_INDEPENDENT = Message(
     "independent: one half of them would confirm the chance correlations of the other.",
     Remedy(
         "To estimate it, assign the samples to independent units, with",
-        Arguments(subjects=...) + ".",
+        Wording(python="the argument subjects", command=Arguments(subjects=...)) + ".",
         "In a single time course, use six consecutive periods as the units.",
     ),
 )

@@ -53,7 +53,7 @@ def kinds(X):
 def test_dependence_is_found(X):
     (finding,) = check_expression(X)
     assert finding.kind in ("dependent_samples", "repeated_samples")
-    assert "subjects=" in finding.message
+    assert "argument subjects" in finding.message
 
 
 def test_the_example_is_a_pair_of_one_subject():
@@ -105,7 +105,7 @@ def test_a_time_course_gets_no_q_values_without_subjects(correlation, kind):
         fitted = EdgeReliability().fit(X)
     assert len(fitted.edges_["q_value"]) > 100
     assert np.isnan(fitted.edges_["q_value"]).all()
-    with pytest.raises(ValueError, match=r"not independent.*subjects=.*leave out max_noise"):
+    with pytest.raises(ValueError, match=r"not independent.*argument subjects.*leave out max_noise"):
         EdgeReliability(max_noise=0.1).fit(X)
 
     advised = EdgeReliability().fit(X, subjects=np.arange(60) // 10)

@@ -119,6 +119,7 @@ def test_dependent_samples_withdraw_the_advice_to_rely_on_solid_edges(report):
     random = np.random.default_rng(0)
     X = random.standard_normal((30, 300)).repeat(3, axis=0)
     X += 0.8 * random.standard_normal(X.shape)  # too unlike to be duplicates
-    page = report(EdgeReliability(n_splits=1).fit(X))
+    with pytest.warns(UserWarning, match="not independent"):
+        page = report(EdgeReliability(n_splits=1).fit(X))
     assert page.inner_text("#trust p").startswith("Do not rely")
     assert page.is_visible(".warnings")
