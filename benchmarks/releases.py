@@ -11,6 +11,8 @@ lean        leave out the partial correlations
 lasso       also time GraphicalLassoCV
 signs       also count the signs that stay the same without the partial correlations
 command     time all of ``shrinknet fit``, with its defaults, in place of the fit
+without=X   also time it with an optimisation switched off: rounds, updates, scan-cache, threads,
+            few-genes or lapack; this option may be repeated
 """
 
 import argparse
@@ -32,7 +34,7 @@ from .measuring import measure
 from .reporting import markdown, publish
 from .speed import most_variable
 
-#: These run under either release, in a process of their own, and so use only what both offer.
+#: These run under either release, in a process of their own, and so use only what both have.
 START = """
 import json, re, sys, time, warnings
 warnings.simplefilter("ignore")
@@ -68,6 +70,24 @@ except OSError:
     peak = float("nan")
 print(json.dumps(found | {"peak GB": peak}))
 """
+
+#: For each optimisation: constants in ``_core``, with the values that switch it off.
+SWITCHES = {
+    "rounds": {"fast.rounds.LOOKAHEAD": 1, "fast.rounds.LOOKAHEAD_SHARE": 0},
+    "updates": {"fast.batches.FEWEST_SAMPLES": sys.maxsize},
+    "scan-cache": {"fast.memory_budget._MOST_SLOTS": 0},
+    "threads": {"blocks._MOST_THREADS": 1},
+    "few-genes": {"fast.few_genes._MOST_GENES": 0},
+    "lapack": {"fast.lapack._SMALL": sys.maxsize},
+}
+
+
+def switched_off(name: str) -> str:
+    """Return the lines of a script that switch an optimisation off."""
+    lines = ["from unittest.mock import patch"]
+    for constant, value in SWITCHES[name].items():
+        lines.append(f"patch('sklearn_shrinknet._core.{constant}', {value}).start()")
+    return "\n".join(lines)
 
 
 def cohort(n: int, p: int, noise: float) -> np.ndarray:
@@ -113,17 +133,20 @@ def run_case(case: str, other: Path | None, repeats: int, folder: Path) -> dict[
     options: dict[str, Any] = {"store_precision": "lean" not in words}
     if "fdr" in words:
         options["selection"] = "fdr"
-    pythons = {"this": sys.executable}
+    variants = {"this": (sys.executable, script)}
     if other:
-        pythons["other"] = other
+        variants["other"] = (str(other), script)
+    without = [word.removeprefix("without=") for word in words if word.startswith("without=")]
+    for name in without:
+        variants[name] = (sys.executable, switched_off(name) + script)
     peers = {"np.corrcoef": ("np.corrcoef", X, {})}
     if "lasso" in words:
         peers["GraphicalLassoCV"] = ("GraphicalLassoCV", X, {})
 
-    runs = {name: [] for name in [*pythons, "peers"]}
+    runs = {name: [] for name in [*variants, "peers"]}
     for _ in range(repeats):
-        for name, python in pythons.items():
-            arguments = [python, "-c", script, json.dumps(options)]
+        for name, (python, code) in variants.items():
+            arguments = [python, "-c", code, json.dumps(options)]
             output = subprocess.check_output(arguments, cwd=folder)
             runs[name].append(json.loads(output.splitlines()[-1]))
         runs["peers"].append(measure(peers, 1)["seconds"].to_dict())
@@ -136,6 +159,8 @@ def run_case(case: str, other: Path | None, repeats: int, folder: Path) -> dict[
         row["GraphicalLassoCV over this"] = medians["peers"]["GraphicalLassoCV"] / row["seconds"]
     if "signs" in words:
         row["same signs"] = same_signs(X)
+    for name in without:
+        row[f"without {name}, over this"] = medians[name]["seconds"] / row["seconds"]
     if other:
         row["other over this"] = medians["other"]["seconds"] / row["seconds"]
         for key, value in medians["other"].drop("seconds").items():

@@ -53,6 +53,7 @@ RUNS = [
         f"releases chain.csv,top=6,fdr,lean,signs --other {shlex.quote(sys.executable)} --repeats 1"
     ),
     Run("releases simulated=30x20,command --repeats 1"),
+    Run("releases chain.csv,without=rounds --repeats 1", ("without rounds, over this",)),
     Run(
         "reliability modular.csv --second-cohort modular.csv second.csv --draws 0",
         (r"\| modular \| 40 \|",),

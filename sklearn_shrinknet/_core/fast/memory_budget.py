@@ -21,6 +21,7 @@ _BASE_BYTES = 450e6
 _BYTES_PER_GENE = 40_000
 _MOST_BYTES = 130e6
 #: Only dense graphs gain much from a second slot, and larger graphs are seldom dense.
+_MOST_SLOTS = 2
 _MOST_GENES_FOR_TWO_SLOTS = 5000
 
 
@@ -35,9 +36,9 @@ def memory_budget(n_genes: int, rank: int) -> MemoryBudget:
     n_entries = n_genes**2
     needed = _BYTES_PER_ENTRY * n_entries + _BYTES_PER_VALUE * n_genes * rank + _BASE_BYTES
     spare = max(_PEAK_BYTES * max(n_genes, _LARGE_FIT) ** 2 - needed, 0)
-    n_slots = int(spare > 2.5 * n_entries)
-    if n_genes <= _MOST_GENES_FOR_TWO_SLOTS:
-        n_slots *= 2
+    n_slots = _MOST_SLOTS if spare > 2.5 * n_entries else 0
+    if n_genes > _MOST_GENES_FOR_TWO_SLOTS:
+        n_slots = min(n_slots, 1)
     useful = min(_BYTES_PER_GENE * n_genes, _MOST_BYTES) + n_entries
     available = max(spare - 2 * n_entries * n_slots, 0)
     return MemoryBudget(n_slots, int(min(useful, available)))
