@@ -4,9 +4,9 @@ Large blocks go to joblib's workers, on whichever backend is active (`map_blocks
 selection and the precision refit instead make thousands of short calls that write to shared
 arrays, and these go to a pool of local threads (`Threads`).
 
-The pool serves steps 2 to 5 of the paper's section 2.4.5, whose models in a round are independent.
-With one thread in its place, large fits take about 1.2 times as long on two cores; with joblib's
-threads, whose calls cost more, a fit of 2,600 genes takes 1.7 times as long.
+The pool serves steps 2 and 5 of the paper's section 2.4.5, as the models of a round are
+independent. Without it, a large fit takes 1.4 to 1.5 times as long on two cores. joblib cannot take
+its place: its overhead for each call makes the selection slower than on one thread.
 """
 
 import sys

@@ -6,7 +6,7 @@ gene keeps two factors: at the lowest λ, for the screen, and at a *centre* near
 M = (XᵀX + λI)⁻¹ at the centre, log det at λ + δ has grown by −Σⱼ tr Mʲ (−δ)ʲ / j, and such *power
 sums* tr Mʲ describe log D too. The series leads to the best λ. The centre is moved as that drifts.
 Gain: without it, a fit with a mean degree of 54 takes 1.5 times as long.
-At a mean degree of 26 or less, no gain was measurable.
+The gain falls with the degree, and is none at 13.
 """
 
 from typing import NamedTuple

@@ -7,7 +7,7 @@ S for a model's covariates, and C for the other genes, which include the respons
     det A_SS = det A · det (A⁻¹)_CC,  and  Q + λ is the response's entry of ((A⁻¹)_CC)⁻¹.
 
 A⁻¹ serves every response. So two Cholesky factors of half the size do the work of a whole one.
-Gain: without it, a fit of 100 to 200 genes takes 1.1 to 1.6 times as long.
+Gain: without it, a fit of 100 to 200 genes takes 1.1 to 1.2 times as long.
 """
 
 from functools import partial

@@ -3,7 +3,7 @@
 Step: the screen of `screening`, for a gene that has gone past its sorted partners.
 Identity: the share of a candidate that a model explains is a sum with one term for each covariate.
 If it is cached, the augmented model needs three products with each gene instead of k + 2.
-Gain: without the cache, a fit takes 1.5 times as long at a mean degree of 54, and 1.1 times at 26.
+Gain: without the cache, a fit takes 1.5 times as long at a mean degree of 54, and 1.3 times at 26.
 """
 
 from collections.abc import Iterator

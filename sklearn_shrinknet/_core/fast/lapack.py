@@ -5,7 +5,7 @@ Identity: none. SciPy's Python wrappers hold the lock, so the threads would take
 `cython_lapack` and `cython_blas` export the same routines as C functions, and ctypes releases the
 lock to call one. The wrappers serve for small matrices, and where the functions are not declared
 as expected.
-Gain: without it, a fit of 520 samples × 1,000 genes takes 1.5 times as long on two cores.
+Gain: without it, a fit of 520 samples × 1,000 genes takes 1.3 times as long on two cores.
 
 A C function would read and write past the end of a wrong array, so every argument is checked first.
 """

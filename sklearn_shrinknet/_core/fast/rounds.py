@@ -4,7 +4,7 @@ Step: section 2.4.5, the order in which steps 2 to 4 visit the pairs.
 Identity: the Bayes factors of a pair depend only on the earlier edges of its two genes, so pairs
 that share no gene can be decided together. Each gene keeps a queue of its next *candidates*, the
 partners that the screen does not rule out, and only a gene that gains an edge needs a new queue.
-Gain: with one candidate in each round, a fit takes 3 times as long for 100 or 200 genes, and 7
+Gain: with one candidate in each round, a fit takes 3.5 times as long for 100 or 200 genes, and 8
 times as long for 2,600.
 
 The rounds are speculative. A new queue may hold a pair that is ranked before an edge which the
