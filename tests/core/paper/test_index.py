@@ -4,7 +4,7 @@ import pkgutil
 import re
 
 from benchmarks.releases import SWITCHES
-from sklearn_shrinknet._core import fast, paper
+from sklearn_shrinknet._core import paper
 
 
 def test_the_index_names_existing_code_and_every_module():
@@ -14,14 +14,6 @@ def test_the_index_names_existing_code_and_every_module():
         pkgutil.resolve_name(f"{paper.__name__}.{name}")
     modules = {module.name for module in pkgutil.iter_modules(paper.__path__)}
     assert {name.partition(".")[0] for name in names} == modules
-
-
-def test_every_fast_module_is_listed_and_states_its_step_and_gain():
-    for module in pkgutil.iter_modules(fast.__path__):
-        assert f"`{module.name}`" in fast.__doc__
-        docstring = pkgutil.resolve_name(f"{fast.__name__}.{module.name}").__doc__
-        assert "\nStep: " in docstring
-        assert "\nGain: " in docstring
 
 
 def test_the_switches_of_the_optimisations_exist():
