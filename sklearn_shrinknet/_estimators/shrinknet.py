@@ -43,7 +43,9 @@ from .._messages import Arguments, Message, Parameter, Remedy, Wording
 from .._progress import stage
 from .base import BaseGraph, FitMode, Graph, edge_ends
 
-_NO_STRENGTHS = "Strengths need the partial correlations. Fit with store_precision=True."
+_NO_STRENGTHS = Message(
+    "Strengths need the partial correlations. Fit with", Arguments(store_precision=True) + "."
+)
 
 
 class ShrinkNetGraph(BaseGraph):
