@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 from sklearn import config_context
 from sklearn.base import clone
-from sklearn.feature_selection import SelectorMixin
-from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing  # public, despite its name
 from sklearn.utils.metadata_routing import get_routing_for_object
 
@@ -30,20 +28,28 @@ class FittedStep:
 
 def split_pipeline(estimator: Any) -> tuple[list[Any], Any]:
     """Return the transformers of a pipeline, and its last step. Nested pipelines are unpacked."""
-    if not isinstance(estimator, Pipeline):
+    if not _is_pipeline(estimator):
         return [], estimator
     *transformers, last = _flattened(estimator)
     return [step for step in transformers if step not in (None, "passthrough")], last
 
 
 def _flattened(estimator: Any) -> list[Any]:
-    if not isinstance(estimator, Pipeline):
+    if not _is_pipeline(estimator):
         return [estimator]
     return [inner for _, step in estimator.steps for inner in _flattened(step)]
 
 
+def _is_pipeline(estimator: Any) -> bool:
+    from sklearn.pipeline import Pipeline  # here, as a plain fit has no need of it
+
+    return isinstance(estimator, Pipeline)
+
+
 def is_selector(transformer: Any) -> bool:
     """Tell whether a step only chooses genes, and leaves their values as they are."""
+    from sklearn.feature_selection import SelectorMixin  # here, as it loads 13 MB of modules
+
     return isinstance(transformer, SelectorMixin)
 
 
