@@ -39,6 +39,8 @@ class Advice:
         for option, methods in METHOD_OPTIONS.items():
             if method is not None and method not in methods:
                 del self._given[option]
+        if options.command == "replicate":
+            del self._given["subjects"]  # it has a default there, but no flag
 
     def render(self, message: str) -> str:
         return for_command(message, self._as_flags)

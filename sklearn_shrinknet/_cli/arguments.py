@@ -116,6 +116,7 @@ def _add_replicate(commands: Any) -> None:
     )
     _add_input(replicate)
     _add_group(replicate, "batches of the second cohort", add_covariates)
+    replicate.set_defaults(subjects=None)  # a key of run.json, although there is no such flag
 
 
 def _add_input(command: argparse.ArgumentParser) -> None:

@@ -21,7 +21,6 @@ class Sheets:
     def __init__(self, options: Namespace, journal: Journal) -> None:
         self._options = options
         self._journal = journal
-        self._subjects = getattr(options, "subjects", None)
         self._texts: dict[Path, Any] = {}
 
     def headers(self, path: Path | None, data: Any) -> list[str]:
@@ -67,12 +66,12 @@ class Sheets:
         if names is None and path is None:
             return None
         if names is None:
-            taken = (getattr(options, "by", None), self._subjects)
+            taken = (getattr(options, "by", None), options.subjects)
             names = [name for name in self.headers(path, data) if name not in taken]
             self._refuse_identifiers(path, data, names)
         elif path is None:
             path = self._sheet_with(names, data)
-        if not names and self._subjects:
+        if not names and options.subjects:
             return None  # the sheet was given for its subjects alone
 
         categorical = self._categorical(path, data)
@@ -97,7 +96,7 @@ class Sheets:
         )
 
     def subjects(self, data: Any) -> Any:
-        name = self._subjects
+        name = self._options.subjects
         if name is None:
             return None
         path = self._sheet_with([name], data)
@@ -125,7 +124,7 @@ class Sheets:
         if path is None:
             return None
 
-        taken = [self._subjects]
+        taken = [options.subjects]
         if covariates is not None:
             taken += list(covariates)
         readable = []

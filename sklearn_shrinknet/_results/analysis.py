@@ -12,6 +12,7 @@ from .._input.history import history_of
 from .._input.subjects import read_subjects
 from .._input.table import unwrap
 from .._input.traits import Trait, read_traits
+from .._messages import Wording
 from .comparison import ComparisonView
 from .fit import View
 from .modules import Modules
@@ -128,7 +129,7 @@ def usable_traits(kind: Kind | None, X: Any, traits: Any, subjects: Any) -> list
 
 def _check_data(view: NetworkView | ComparisonView, X: Any, covariates: Any) -> None:
     if view.covariates is not None and covariates is None:
-        raise ValueError("The fit had covariates. Pass them beside X, as covariates=.")
+        raise ValueError("The fit had covariates. Pass them beside X, as the argument covariates.")
     n_given = np.shape(X)[0]
     if view.kind == "network" and n_given != view.n_samples:
         raise ValueError(
@@ -142,7 +143,7 @@ def _python_call(view: NetworkView | ComparisonView) -> str:
     if view.kind == "comparison":
         arguments.append("y")
     if view.covariates is not None:
-        arguments.append("covariates=covariates")
+        arguments.append(Wording(python="covariates=covariates"))
     if view.kind == "comparison" and view.subjects is not None:
-        arguments.append("subjects=subjects")
+        arguments.append(Wording(python="subjects=subjects"))
     return f"{view.code}.fit({', '.join(arguments)})"

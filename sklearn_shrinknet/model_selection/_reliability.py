@@ -193,7 +193,8 @@ class EdgeReliability(Wrapper, BaseGraph):
         transformers, graph = split_pipeline(self._estimator_or_default())
         whole = fit_steps(transformers, data)
         splitting = self._check_data(as_seen_by(graph, whole), mode)
-        self._splitting_ = tuple(splitting)  # so that a pickle names no further class
+        # A plain tuple, so that a pickle names no further class.
+        self._splitting_ = (splitting.is_possible, splitting.duplicates)
         if splitting.duplicates is not None:
             data = replace(data, subjects=splitting.duplicates)
 

@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._core.columns import column_sums, describe_columns, map_values
 from .._diagnostics.finding import report
 from .._diagnostics.scale import lie_far_below_one, raw_scale, some_values
 from .._input.containers import refuse_infinite
+from .._input.memory import require_memory
 from .._input.table import Table
 from .._input.validation import MIN_SAMPLES
 from .._messages import Arguments, Message, Remedy, counted, first_few
@@ -42,6 +44,7 @@ def mark_zeros(state: State) -> None:
 
 def normalise(state: State) -> None:
     """Correct for depth, in raw counts or in logarithms that still have it."""
+    _require_copies(state.table, 3)
     restore_counts(state)
     fault = why_not_counts(state.table)
     if fault is None:
@@ -56,6 +59,18 @@ def normalise(state: State) -> None:
         _normalise_counts(state)
     else:
         subtract_levels(state)
+
+
+def _require_copies(table: Table, n_copies: int) -> None:
+    """Refuse a step that needs more copies of a dense table than there is memory for."""
+    if sparse.issparse(table.values):
+        return
+    n_samples, n_genes = table.values.shape
+    require_memory(
+        n_copies * 8 * n_samples * n_genes,
+        f"Transforming {counted(n_samples, 'sample')} of {counted(n_genes, 'gene')}",
+        "Use fewer samples. If most values are zero, give them in a sparse format, such as h5ad.",
+    )
 
 
 def _normalise_counts(state: State) -> None:
@@ -88,6 +103,7 @@ def keep_listed(state: State, gene_list: Collection[Any]) -> None:
 
 def take_logarithms(state: State) -> None:
     table = state.table
+    _require_copies(table, 2)
     _refuse_negative(table)
     report(logged_twice(state.given))
     factor = 1.0

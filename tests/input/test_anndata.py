@@ -205,7 +205,7 @@ def test_a_dask_frame_keeps_its_names():
 
 
 def test_a_dask_array_too_large_for_memory_is_refused_before_it_is_computed():
-    with pytest.raises(MemoryError, match="as a dense table"):
+    with pytest.raises(MemoryError, match="A dense table of"):
         GeneFilter(top=10).fit(da.zeros((10**7, 10**5), chunks=(10**6, 10**5)))
 
 

@@ -105,7 +105,9 @@ def test_a_time_course_gets_no_q_values_without_subjects(correlation, kind):
         fitted = EdgeReliability().fit(X)
     assert len(fitted.edges_["q_value"]) > 100
     assert np.isnan(fitted.edges_["q_value"]).all()
-    with pytest.raises(ValueError, match=r"not independent.*argument subjects.*leave out max_noise"):
+    with pytest.raises(
+        ValueError, match=r"not independent.*argument subjects.*leave out max_noise"
+    ):
         EdgeReliability(max_noise=0.1).fit(X)
 
     advised = EdgeReliability().fit(X, subjects=np.arange(60) // 10)

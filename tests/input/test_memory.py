@@ -3,9 +3,11 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from sklearn_shrinknet._input import memory
+from sklearn_shrinknet.preprocessing import prepare_expression
 
 
 @pytest.fixture
@@ -61,6 +63,15 @@ def test_threads_need_address_space_of_their_own(monkeypatch):
     monkeypatch.setattr(memory, "threadpool_info", lambda: [{"num_threads": 2}])
     with pytest.raises(MemoryError, match="ulimit"):
         memory.check_memory(100, 1500, 13)
+
+
+@pytest.mark.parametrize("step", ["counts", "log2"])
+@pytest.mark.usefixtures("_holding")
+def test_a_table_that_cannot_be_copied_is_not_transformed(step, monkeypatch):
+    counts = np.random.default_rng(0).poisson(50, (100, 1000))
+    monkeypatch.setattr(memory, "_physical_memory", lambda: 10_240_000 + counts.nbytes)
+    with pytest.raises(memory.TooLargeError, match="Transforming 100 samples of 1,000 genes"):
+        prepare_expression(counts, **{step: True})
 
 
 UNDER_A_CAP = """
