@@ -179,6 +179,7 @@ def with_first(column, value):
         ("nodes", lambda table: table.replace("007", "7"), "'7' in place of '007'"),
         ("modules", with_first("hub", "2-Sep"), "modules.tsv.*hub '2-Sep'"),
         ("eigengenes", with_first("sample", "1-Mar"), "eigengenes.tsv.*no sample '1-Mar'"),
+        ("eigengenes", with_first("module0", "inf"), "eigengenes.tsv.*infinite"),
         ("edges", with_first("sign", "0"), "edges.tsv.*other numbers than 1 and -1"),
         ("edges", with_first("q_value", ""), "edges.tsv.*'q_value' has no value in row 1"),
         ("nodes", with_first("module", "9"), "nodes.tsv.*a module that modules.tsv lacks"),

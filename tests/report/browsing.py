@@ -59,11 +59,17 @@ def embedded_data(path):
 def after_navigation(page, act):
     page.evaluate("document.querySelector('#view > div').dataset.old = true")
     act()
-    page.wait_for_selector("#view > div:not([data-old])", state="attached")
+    page.wait_for_function("() => document.querySelector('#view > div:not([data-old])')")
 
 
 def go(page, address):
-    after_navigation(page, lambda: page.evaluate("address => location.hash = address", address))
+    """Open a view. The page's own listener came first, so it has drawn the view by the end."""
+    script = """address => new Promise((done, fail) => {
+        if (location.hash === `#${address}`) fail(new Error(`${address} is open already`));
+        addEventListener("hashchange", () => done(), { once: true });
+        location.hash = address;
+    })"""
+    page.evaluate(script, address)
 
 
 def follow(page, link):

@@ -48,11 +48,12 @@ def visit(tab):
     faults.clear()
 
     def open_file(path, width=1300):
-        page.goto("about:blank")
-        page.set_viewport_size({"width": width, "height": 900})
+        if page.viewport_size["width"] != width:
+            page.goto("about:blank")  # or the last page would be drawn again at the new width
+            page.set_viewport_size({"width": width, "height": 900})
         page.goto(path.as_uri())
         assert faults == []
-        page.wait_for_selector("body[data-ready]")
+        assert page.evaluate("'ready' in document.body.dataset")
         return page
 
     yield open_file

@@ -60,17 +60,17 @@ def test_an_edge_has_three_numbers_and_is_faint_if_doubtful(report, edges):
     assert "null" not in page.text_content("main")
 
 
-@pytest.mark.parametrize("level", [1, 4, 10])
-def test_the_control_keeps_the_edges_up_to_a_q_value(report, edges, level):
+def test_the_control_keeps_the_edges_up_to_a_q_value(report, edges):
     page = report(noisy())
     go(page, "edges")
     page.press("#noise-level", "Home")
-    for _ in range(level - 1):
-        page.press("#noise-level", "ArrowRight")
-    kept = edges[edges["q_value"] <= level / 100]
-    assert [row[0] for row in listed_edges(page)] == kept["pair"].tolist()
-    assert f"Up to {level}%: {len(kept)} edges" in page.inner_text("#noise-count")
-    assert f"hides {len(edges) - len(kept)} edges" in page.inner_text(".edges")
+    for level, n_presses in [(1, 0), (4, 3), (10, 6)]:
+        for _ in range(n_presses):
+            page.press("#noise-level", "ArrowRight")
+        kept = edges[edges["q_value"] <= level / 100]
+        assert [row[0] for row in listed_edges(page)] == kept["pair"].tolist()
+        assert f"Up to {level}%: {len(kept)} edges" in page.inner_text("#noise-count")
+        assert f"hides {len(edges) - len(kept)} edges" in page.inner_text(".edges")
     page.press("#noise-level", "End")
     assert len(listed_edges(page)) == len(edges)
     assert f"about {edges['noise_probability'].sum():.0f} (" in page.inner_text("#noise-count")

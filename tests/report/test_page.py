@@ -118,6 +118,7 @@ def test_an_address_that_names_nothing_opens_the_overview(report):
         assert page.is_visible("#map"), address
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_the_commands_page_says_what_happened(visit, shrinknet, tmp_path):
     faulty = X.iloc[:, :31].assign(flat=1.5)
     faulty.iloc[5, :-1] += 9 * (-1.0) ** np.arange(31)

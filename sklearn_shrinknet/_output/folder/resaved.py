@@ -4,6 +4,7 @@ Users sort our tables and save them from spreadsheets. The order of rows and col
 Any other change is found by comparing the tables with ``run.json`` and with each other.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -39,9 +40,10 @@ _REQUIRED = {
     ("replication", "edges"): "score sign correlation t_value same_sign",
     ("replication", "modules"): "hub n_found mean_correlation p_value q_value preserved",
 }
-_INTEGERS = re.compile(r"sign|degree|size|module")
+_INTEGERS = re.compile(r"sign|degree|positive|negative|size|module|family")
+_EIGENGENE = re.compile(r"module\d+")
 #: The columns of numbers in which no cell is ever empty.
-_COMPLETE = re.compile(rf"{_INTEGERS.pattern}|score|module\d+")
+_COMPLETE = re.compile(rf"{_INTEGERS.pattern}|score|{_EIGENGENE.pattern}")
 _NUMBERS = re.compile(
     rf"{_COMPLETE.pattern}|log_bayes_factor|(null|noise)_probability|explained_variance|strength"
     r"|membership|fold_enrichment|effect|[pqt]_value|(partial_|mean_)?correlation(_.*)?"
@@ -103,6 +105,8 @@ def _fault_of_cells(table: Any) -> str | None:
             return f"the column {name!r} holds text among its numbers"
         if _COMPLETE.fullmatch(name) and len(cells) < len(column):
             return f"the column {name!r} has no value in row {column.isna().argmax() + 1:,}"
+        if _EIGENGENE.fullmatch(name) and (cells.abs() == math.inf).any():
+            return f"the column {name!r} holds an infinite value"
         if _INTEGERS.fullmatch(name) and (cells % 1 != 0).any():
             return f"the column {name!r} holds other numbers than whole ones"
     return None
