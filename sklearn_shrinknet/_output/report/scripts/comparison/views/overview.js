@@ -35,10 +35,10 @@ function rewiredSection() {
   let explanation = "Their edges differ as a whole, even where no single edge differs significantly.";
   if (fits) {
     geneColumns.push(...groupColumns("Its correlation with its prediction from its neighbours", ({ gene }) => ofGene(fits, gene)));
-    explanation += " The numbers are each gene's correlation with its prediction from its neighbours. They stay similar if it has only changed neighbours.";
+    explanation += " The numbers are each gene's correlation with its prediction from its neighbours. They stay similar for a gene that has only exchanged its neighbours.";
   }
   geneColumns.push(qColumn(({ gene }) => geneQ[gene]), {
-    heading: "Most changed neighbour",
+    heading: "Most changed edge",
     meaning: "The neighbour with which its partial correlation differs most",
     cell: ({ neighbours }) => (neighbours.length ? geneLink(neighbours[0]) : ""),
   });
