@@ -80,7 +80,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, nargs="?")
     parser.add_argument("--genes", choices=["rows", "columns"])
-    parser.add_argument("--top", type=int, help="keep the most variable genes; or simulate this many")
+    parser.add_argument("--top", type=int, help="keep the N most variable genes, or simulate N")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--variants", action="store_true", help="time them all, at any size")
     parts = ["peers", "growth", "workers"]

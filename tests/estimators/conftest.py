@@ -12,6 +12,10 @@ def client():
         yield client
 
 
+def count_executed(client):
+    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
 @pytest.fixture(params=["threading", "loky", "multiprocessing", "dask"])
 def backend(request):
     """Return a context that uses the backend; on dask, check that the cluster worked."""
@@ -19,10 +23,6 @@ def backend(request):
         yield lambda: joblib.parallel_config(backend=request.param)
         return
     client = request.getfixturevalue("client")
-
-    def executed():
-        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-
-    before = executed()
+    before = count_executed(client)
     yield lambda: joblib.parallel_config(backend="dask")
-    assert executed() > before
+    assert count_executed(client) > before

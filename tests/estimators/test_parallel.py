@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import joblib
 import pytest
-from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 from sklearn import config_context, get_config
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -22,33 +21,11 @@ from sklearn_shrinknet.model_selection import (
     compare_graphs,
     split_reproducibility,
 )
+from tests.estimators.conftest import count_executed
 from tests.samples import assert_same_fit, chain
 
 X = chain(60, 24)
 METHODS = {"ours": ShrinkNetGraph(), "theirs": GeneNetGraph()}
-
-
-@pytest.fixture(scope="module")
-def client():
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster) as client:
-        yield client
-
-
-def count_executed(client):
-    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-
-
-@pytest.fixture(params=["threading", "loky", "multiprocessing", "dask"])
-def backend(request):
-    """Return a context that uses the backend; on dask, check that the cluster worked."""
-    if request.param != "dask":
-        yield lambda: joblib.parallel_config(backend=request.param)
-        return
-    client = request.getfixturevalue("client")
-    before = count_executed(client)
-    yield lambda: joblib.parallel_config(backend="dask")
-    assert count_executed(client) > before
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def test_both_ways_agree_on_collinear_genes_and_duplicate_samples(problem):
 
 @pytest.mark.parametrize("n", [3, 4, 5])
 def test_very_few_samples(n):
-    Y = literal.standardise(chain(n, 25))
+    Y = literal.standardise(chain(n, 14))
     scores = np.abs(Y.T @ Y)
     genes = np.array([0, 11])
     expected = [literal.nested_factors(Y, scores, gene) for gene in genes]

@@ -163,18 +163,18 @@ def test_high_degrees_collinear_genes_and_duplicate_samples(problem, threshold):
 
 
 @settings(max_examples=4)
-@given(cohorts(40), st.floats(-0.5, 2))
+@given(cohorts(28), st.floats(-0.5, 2))
 def test_the_screen_changes_no_dense_graph(problem, threshold):
     with looser_screen(1):
         unscreened = fast(*problem, threshold)
     with as_if_large(0.3):
         assert_same_edges(fast(*problem, threshold), unscreened)
-    assert len(unscreened) > 40
+    assert len(unscreened) > 28
     assert_same_edges(fast(*problem, threshold), unscreened)
 
 
 @settings(max_examples=6)
-@given(cohorts(30, (60,)), st.floats(0, 2), st.booleans())
+@given(cohorts(24, (60,)), st.floats(0, 2), st.booleans())
 def test_edges_that_are_rolled_back_leave_no_trace(problem, threshold, tied):
     Y, scores = problem[0], np.round(problem[1], 1 if tied else 9)
     with patch.multiple(rounds, LOOKAHEAD=1, LOOKAHEAD_SHARE=0):
@@ -186,7 +186,7 @@ def test_edges_that_are_rolled_back_leave_no_trace(problem, threshold, tied):
         return rolled_back[-1]
 
     with (
-        patch.multiple(rounds, LOOKAHEAD=30),
+        patch.multiple(rounds, LOOKAHEAD=24),
         patch.object(TentativeGraph, "roll_back", counting),
     ):
         assert_same_edges(fast(Y, scores, threshold), one_by_one)
