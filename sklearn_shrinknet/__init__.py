@@ -7,6 +7,7 @@ from ._moved import register_old_modules
 
 if TYPE_CHECKING:
     from ._estimators.any_ranking import estimate_null_proportion, select_edges
+    from ._estimators.covariance import GraphCovariance
     from ._estimators.differential import DifferentialGraph
     from ._estimators.gene_modules import GeneModules
     from ._estimators.shrinknet import ShrinkNetGraph
@@ -15,6 +16,7 @@ __version__ = "0.3.0"
 __all__ = [
     "DifferentialGraph",
     "GeneModules",
+    "GraphCovariance",
     "ShrinkNetGraph",
     "estimate_null_proportion",
     "select_edges",
@@ -23,6 +25,7 @@ __all__ = [
 _MODULES = {
     "DifferentialGraph": "._estimators.differential",
     "GeneModules": "._estimators.gene_modules",
+    "GraphCovariance": "._estimators.covariance",
     "ShrinkNetGraph": "._estimators.shrinknet",
     "estimate_null_proportion": "._estimators.any_ranking",
     "select_edges": "._estimators.any_ranking",

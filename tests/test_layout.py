@@ -117,6 +117,8 @@ def test_no_object_reads_anothers_private_attributes():
         # How an estimator fits the one that it is built on.
         "graph._check_parameters",
         "graph._fit_dataset",
+        "graph._insert_constant_genes",
+        "graph._sparse_precision",
         "weaker._fit_dataset",
         "modules._find_modules",  # a class method fills an instance of its own class
         "transformer._sklearn_output_config",  # scikit-learn has no way to ask for this setting

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .padding import padded, padded_square
+
 
 @dataclass(frozen=True)
 class Penalties:
@@ -17,6 +19,12 @@ class Penalties:
     def of(self, genes: slice) -> "Penalties":
         known = None if self.known is None else self.known[genes]
         return Penalties(self.penalty[genes], self.noise[genes], known, self.ratio)
+
+    def among(self, places: np.ndarray, n_genes: int) -> "Penalties":
+        """Extend to constant genes, whose coefficients are 0 under any penalty."""
+        known = None if self.known is None else padded_square(self.known, places, n_genes)
+        penalty = padded(self.penalty, places, n_genes, 1.0)
+        return Penalties(penalty, padded(self.noise, places, n_genes, 1.0), known, self.ratio)
 
 
 def adjust_for_known_pairs(

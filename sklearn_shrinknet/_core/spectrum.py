@@ -40,7 +40,9 @@ class Spectrum:
     @cached_property
     def unit_profiles(self) -> np.ndarray:
         """A row per gene, whose inner products are the correlations."""
-        return self.profiles / np.sqrt(self.squares)[:, None]
+        lengths = np.sqrt(self.squares)
+        lengths[lengths == 0] = 1  # a constant gene is correlated with none
+        return self.profiles / lengths[:, None]
 
     @cached_property
     def correlation_squares(self) -> np.float64:

@@ -16,11 +16,9 @@ class Triangle:
     """
 
     def __init__(self, size: int) -> None:
-        rows = np.arange(size)
         self.shape = (size, size)
         self.values = np.empty(size * (size + 1) // 2)
-        # The entry (i, j), for i ≤ j, is at origins[i] + j.
-        self._origins = rows * size - rows * (rows + 1) // 2
+        self._origins = self._origins_of(size)
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -49,6 +47,22 @@ class Triangle:
             self.values[origin + row : origin + len(self)] = values[row:]
         windows = sliding_window_view(self.values, len(block), writeable=True)
         windows[self._origins[: rows.start] + rows.start] += block[:, : rows.start].T
+
+    def among(self, places: np.ndarray, size: int) -> "Triangle":
+        """Return a larger matrix with these rows and columns at rising ``places``, and zeros."""
+        larger = Triangle(size)
+        larger.values[:] = 0
+        origins = self._origins_of(size)
+        for row, origin in enumerate(self._origins.tolist()):
+            own = self.values[origin + row : origin + len(self)]
+            larger.values[origins[places[row]] + places[row:]] = own
+        return larger
+
+    @staticmethod
+    def _origins_of(size: int) -> np.ndarray:
+        """The entry (i, j), for i ≤ j, is at origins[i] + j."""
+        rows = np.arange(size)
+        return rows * size - rows * (rows + 1) // 2
 
     def toarray(self) -> np.ndarray:
         matrix = np.empty(self.shape)

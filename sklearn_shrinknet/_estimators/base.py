@@ -13,6 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.blocks import threads_for
+from .._core.padding import padded, padded_square
 from .._core.pairs import entries_of, symmetric, top_pairs
 from .._core.refit.precision import shrinkage_intensity
 from .._core.refit.signs import local_signs
@@ -22,9 +23,10 @@ from .._diagnostics.finding import Finding, report
 from .._extras import require
 from .._input.dataset import Dataset, read_dataset, stated_shape
 from .._input.memory import check_memory
-from .._input.parameters import BOOLEAN, VERBOSE, Range, check_parameter
-from .._input.preparation import Prepared, Standardised, prepare
+from .._input.parameters import BOOLEAN, CONSTANT_GENES, VERBOSE, Range, check_parameter
+from .._input.preparation import Prepared, Standardised, prepare, without_constant_genes
 from .._input.training import Training
+from .._input.validation import check_size
 from .._messages import Message, Wording
 from .._progress import stage
 from .._warnings import Warn, warn_user
@@ -56,6 +58,8 @@ class FitMode:
     edges_only: bool = False
     #: Estimate p₀ roughly, as the fit only has to yield typical edges.
     rough_null_proportion: bool = False
+    #: Keep constant genes without edges, whatever the estimator's ``constant_genes``.
+    isolate_constant_genes: bool = False
     warn: Warn = warn_user
 
 
@@ -112,7 +116,12 @@ class BaseGraph(GraphModel):
     #: The method's peak memory, for each entry of a p×p matrix.
     _bytes_per_entry: ClassVar[int]
 
+    #: The method's attributes that have a value for each gene on their last axis, or for each pair.
+    _by_gene: ClassVar[tuple[str, ...]] = ()
+    _by_pair: ClassVar[tuple[str, ...]] = ()
+
     store_precision: bool
+    constant_genes: str = "raise"  # as in the fits that were stored before this parameter
 
     def _find_graph(self, data: Prepared, mode: FitMode) -> Graph:
         """Run the method, and store the attributes that are its own."""
@@ -148,7 +157,7 @@ class BaseGraph(GraphModel):
         return self
 
     def _check_parameters(self) -> None:
-        shared = {"store_precision": BOOLEAN, "verbose": VERBOSE}
+        shared = {"constant_genes": CONSTANT_GENES, "store_precision": BOOLEAN, "verbose": VERBOSE}
         for name, allowed in (self._allowed | shared).items():
             check_parameter(name, getattr(self, name), *allowed)
 
@@ -165,12 +174,51 @@ class BaseGraph(GraphModel):
             return self._fit_network(data, mode)
 
     def _fit_network(self, data: Dataset, mode: FitMode) -> Dataset:
-        prepared = self._prepare(data)
+        data = data.checked()
+        prepared = self._prepare(self._genes_to_fit(data, mode))
         if mode.check_data:
             self._report(data_findings(prepared.dataset, prepared.standardised), mode)
         graph = self._find_graph(prepared, mode)
         self._store_graph(graph, prepared, mode)
-        return prepared.dataset
+        return self._insert_constant_genes(data, prepared.dataset)
+
+    def _isolates(self, mode: FitMode) -> bool:
+        """Tell whether the larger fit, this estimator or one within it asks for that."""
+        if mode.isolate_constant_genes or self.constant_genes == "isolate":
+            return True
+        nested = self.get_params() if hasattr(self, "estimator") else {}
+        return any(nested[name] == "isolate" for name in nested if name.endswith("constant_genes"))
+
+    def _genes_to_fit(self, data: Dataset, mode: FitMode) -> Dataset:
+        if not self._isolates(mode):
+            return data
+        check_size(*data.shape)
+        varying = without_constant_genes(data)
+        if varying.shape[1] < 2:
+            raise ValueError(
+                f"Only {varying.shape[1]} of the {data.shape[1]:,} genes vary in these samples, "
+                "and a network needs at least 2. Use more samples, or other genes."
+            )
+        return varying
+
+    def _insert_constant_genes(self, data: Dataset, fitted: Dataset) -> Dataset:
+        """Extend a fit to the ``fitted`` genes to all those of ``data``, and return these."""
+        n_genes = data.shape[1]
+        if fitted.shape[1] == n_genes:
+            return data
+        places = data.genes.places_of(fitted.genes.columns)
+        self._training_ = Training.with_constant_genes(data, self._training_.spectrum)
+        self._compact_ = self._compact_.among(places, self._training_.scale)
+        self.location_ = self._training_.location
+        self._insert_own_attributes(places, n_genes)
+        self._insert_into_matrices(places)
+        return data
+
+    def _insert_own_attributes(self, places: np.ndarray, n_genes: int) -> None:
+        for name in self._by_gene:
+            setattr(self, name, padded(getattr(self, name), places, n_genes, np.nan))
+        for name in self._by_pair:
+            setattr(self, name, padded_square(getattr(self, name), places, n_genes, diagonal=1))
 
     def _prepare(self, data: Dataset) -> Prepared:
         with stage("decomposition", self.verbose, "matrix", 1) as advance:

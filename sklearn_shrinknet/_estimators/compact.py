@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._core.padding import padded_scores, padded_sparse
 from .._core.pairs import entries_of, symmetric
 from .._core.triangle import Scores
 
@@ -23,6 +24,18 @@ class Compact:
         signs = symmetric(state["edges_"]["sign"], first, second, len(scores))
         precision = sparse.csr_array(state["precision_"]) if "precision_" in state else None
         return cls(scores, signs, precision)
+
+    def among(self, places: np.ndarray, scale: np.ndarray) -> "Compact":
+        """Add genes without edges. ``scale`` has the standard deviations of all the genes."""
+        n_genes = len(scale)
+        precision = None
+        if self.precision is not None:
+            of_others = scale**-2
+            of_others[places] = 0
+            precision = padded_sparse(self.precision, places, n_genes)
+            precision = sparse.csr_array(precision + sparse.diags_array(of_others))
+        scores = padded_scores(self.scores, places, n_genes)
+        return Compact(scores, padded_sparse(self.signs, places, n_genes), precision)
 
     def partial_correlations(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         assert self.precision is not None

@@ -24,6 +24,7 @@ from .._input.groups import Grouped, read_design, split_into_groups
 from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, PROBABILITY, Range, check_parameter
 from .._input.table import as_names
+from .._input.validation import check_size
 from .._progress import stage
 from .._warnings import discard, warn_user
 from .base import BaseGraph, FitMode, fitting, take_features
@@ -166,6 +167,7 @@ class DifferentialGraph(Wrapper):
             data = read_dataset(X, self, covariates=covariates)
             X = data.values  # with its labels, which ``y`` and ``subjects`` must match
             data = data.checked()
+            check_size(*data.shape)
             take_features(self, data)
             grouped = split_into_groups(X, data.values, y, data.covariates)
             design = read_design(subjects, X, grouped)

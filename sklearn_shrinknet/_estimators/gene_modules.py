@@ -221,7 +221,7 @@ class GeneModules(TransformerMixin, Wrapper):
         names = graph.gene_names_
         spectrum = graph.training_.spectrum
         if isinstance(self.resolution, str):
-            self.resolution_ = default_resolution(len(names))
+            self.resolution_ = default_resolution(len(graph.training_.varying))
         else:
             self.resolution_ = float(self.resolution)
 
@@ -235,7 +235,8 @@ class GeneModules(TransformerMixin, Wrapper):
                 self.resolution_,
                 self.min_size,
             )
-            self.labels_ = found.labels[np.argsort(order)]
+            self.labels_ = np.full(len(names), -1, dtype=found.labels.dtype)
+            self.labels_[order] = found.labels
             self.min_likeness_ = found.min_similarity
             self.n_modules_ = int(self.labels_.max()) + 1
 
@@ -423,11 +424,12 @@ def _positive_weights(graph: BaseGraph) -> sparse.csr_array:
 
 
 def _order_of_genes(training: Training) -> np.ndarray:
-    """Sort the genes in a way that their columns' order does not change.
+    """Sort the genes that vary, in a way that their columns' order does not change.
 
     Single precision hides the rounding error by which two orders of the columns differ.
     """
     spectrum = training.spectrum
     connectivity = spectrum.unit_profiles**2 @ spectrum.eigenvalues
     names = np.array([str(name) for name in training.names])
-    return np.lexsort((names, connectivity.astype(np.float32)))
+    order = np.lexsort((names, connectivity.astype(np.float32)))
+    return order[np.isin(order, training.varying)]

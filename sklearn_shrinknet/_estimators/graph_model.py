@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
+from .._core.padding import padded_square
 from .._core.refit.precision import Goal, Refit, refit
 from .._core.triangle import Triangle
 from .._input.memory import check_memory
@@ -30,10 +31,31 @@ DENSE_UP_TO = 1000
 _LAZY = ("coef_", "partial_correlation_", "edge_strengths_")
 
 
-class GraphModel(BaseEstimator):
+class LazyMatrices(BaseEstimator):
+    """An estimator that makes its large attributes on first use, and does not pickle them."""
+
+    _unstored: ClassVar[tuple[str, ...]] = ()
+    #: Those that are stored once they are made.
+    _stored_if_made: ClassVar[tuple[str, ...]] = ()
+
+    def __dir__(self) -> list[str]:
+        # Notebooks and debuggers read whatever is listed, which would build the lazy matrices.
+        unbuilt = {*self._unstored, *self._stored_if_made} - set(vars(self))
+        listed = [name for name in object.__dir__(self) if name not in unbuilt]
+        return [name for name in listed if hasattr(self, name)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return {name: value for name, value in state.items() if name not in self._unstored}
+
+
+class GraphModel(LazyMatrices):
     """Builds the dense attributes from what a fit has stored."""
 
     __metadata_request__score: ClassVar = {"covariates": True}
+
+    _unstored = (*_LAZY, *_DENSE)
+    _stored_if_made = ("covariance_",)
 
     verbose: int
     _training_: Training
@@ -96,12 +118,12 @@ class GraphModel(BaseEstimator):
             raise AttributeError(message)
         return precision
 
-    def _sparse_precision(self) -> sparse.csr_array:
+    def _sparse_precision(self, warn: Warn = warn_user) -> sparse.csr_array:
         """Return the precision, computing it if it was not stored."""
         try:
             return self._stored_precision()
         except AttributeError:
-            return self._refit(self._compact_.signs, "precision").precision
+            return self._refit(self._compact_.signs, "precision", warn).precision
 
     def get_precision(self) -> np.ndarray:
         """Return the precision matrix, computing it if it was not stored.
@@ -146,11 +168,7 @@ class GraphModel(BaseEstimator):
             Per sample, as ``GraphicalLasso.score``.
         """
         check_is_fitted(self)
-        if self._training_.adjustment is not None and covariates is None:
-            raise ValueError(
-                "The fit had covariates, so score needs them too. In cross-validation or "
-                "a pipeline, call sklearn.set_config(enable_metadata_routing=True) first."
-            )
+        self._training_.require_covariates(covariates)
         centred = self._training_.centre(X, covariates, self)
         precision = self._sparse_precision()
         distances = np.einsum("ij,ij->i", centred @ precision, centred)
@@ -179,17 +197,16 @@ class GraphModel(BaseEstimator):
                 row *= scale[gene] * scale
         return fitted
 
+    def _insert_into_matrices(self, places: np.ndarray) -> None:
+        """Extend the dense matrices to constant genes, as the compact ones have been."""
+        scale = self._training_.scale
+        if "covariance_" in vars(self):
+            self.covariance_ = padded_square(self.covariance_, places, len(scale), scale**2)
+        for name in set(_DENSE) & set(vars(self)):
+            delattr(self, name)
+        self._expand_if_small()
+
     def _expand_if_small(self) -> None:
         if len(self._training_.names) <= DENSE_UP_TO:
             for name in _DENSE:
                 getattr(self, name, None)
-
-    def __dir__(self) -> list[str]:
-        # Notebooks and debuggers read whatever is listed, which would build the lazy matrices.
-        unbuilt = {*_LAZY, *_DENSE, "covariance_"} - set(vars(self))
-        listed = [name for name in object.__dir__(self) if name not in unbuilt]
-        return [name for name in listed if hasattr(self, name)]
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = super().__getstate__()
-        return {name: value for name, value in state.items() if name not in (*_LAZY, *_DENSE)}

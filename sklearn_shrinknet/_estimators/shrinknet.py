@@ -81,6 +81,9 @@ class ShrinkNetGraph(BaseGraph):
         Stop after this many rejections in a row.
     standardize : bool, default=True
         Scale the genes to unit variance. They are centred either way.
+    constant_genes : {"raise", "isolate"}, default="raise"
+        Refuse a gene that does not vary, or keep it in its place without edges. The other genes
+        then get the network that they would get without it.
     store_precision : bool, default=True
         Fit the precision matrix under the graph. If False, `get_precision` and
         `score` compute it when called.
@@ -170,6 +173,7 @@ class ShrinkNetGraph(BaseGraph):
         "max_iter": (POSITIVE_INTEGER,),
         "n_jobs": N_JOBS,
     }
+    _by_gene = ("local_precision_", "noise_precision_", "lower_bounds_")
     # Half of the scores; the refit's covariance, which may need double precision; a prior network.
     _bytes_per_entry = 4 + 8 + 1
 
@@ -185,6 +189,7 @@ class ShrinkNetGraph(BaseGraph):
         max_rank: int | str | None = None,
         patience: int | None = None,
         standardize: bool = True,
+        constant_genes: str = "raise",
         store_precision: bool = True,
         stop_rule: str = "relative",
         tol: float = 1e-3,
@@ -201,6 +206,7 @@ class ShrinkNetGraph(BaseGraph):
         self.max_rank = max_rank
         self.patience = patience
         self.standardize = standardize
+        self.constant_genes = constant_genes
         self.store_precision = store_precision
         self.stop_rule = stop_rule
         self.tol = tol
@@ -330,6 +336,10 @@ class ShrinkNetGraph(BaseGraph):
         edges = apply_stopping_criteria(edges, scores, max_rank, self.patience)
         return islice(edges, self.max_edges)
 
+    def _insert_own_attributes(self, places: np.ndarray, n_genes: int) -> None:
+        super()._insert_own_attributes(places, n_genes)
+        self._penalties_ = self._penalties_.among(places, n_genes)
+
     @cached_property
     def coef_(self) -> np.ndarray:
         """Posterior means of the coefficients; made on first use, to save memory."""
@@ -353,7 +363,7 @@ class ShrinkNetGraph(BaseGraph):
         spectrum = self._training_.spectrum
         entries = (self.edges_["partial_correlation"], edge_ends(self))
         partials = sparse.csr_array(entries, shape=(spectrum.n_genes, spectrum.n_genes))
-        weight = negative_weight(self.edges_["sign"], spectrum.n_genes)
+        weight = negative_weight(self.edges_["sign"], len(self._training_.varying))
         return StrengthInputs(self._compact_.scores, spectrum.unit_profiles, partials, weight)
 
     def _last_columns(
@@ -363,7 +373,7 @@ class ShrinkNetGraph(BaseGraph):
             return {}
         spectrum = self._training_.spectrum
         correlations = pair_correlations(spectrum.unit_profiles, first, second)
-        weight = negative_weight(self.edges_["sign"], spectrum.n_genes)
+        weight = negative_weight(self.edges_["sign"], len(self._training_.varying))
         partials = pairs["partial_correlation"]
         return {"strength": strengths(pairs["score"], correlations, partials, weight)}
 

@@ -18,7 +18,7 @@ from .._input.dataset import Dataset, Genes
 from .._input.preparation import standardise, without_constant_genes
 from .._input.prior_network import known_pairs
 from .._input.steps import fit_steps, split_pipeline
-from .._input.validation import check_size
+from .._input.validation import MIN_SAMPLES, check_size
 from .._messages import Message, message_of
 from .._warnings import Warn, distinct
 from .base import BaseGraph, FitMode, data_findings
@@ -76,10 +76,13 @@ def fit_subset(
     """Fit a copy of the estimator to some samples of data that were checked as a whole.
 
     The steps of a pipeline are fitted to these samples alone. ``genes`` are places among the
-    columns that the steps return. Warnings are returned, and not issued.
+    columns that the steps return. Warnings are returned, and not issued. A gene that is constant
+    in the subset is dropped, or else isolated.
     """
     collected: list[Warning] = []
     mode = replace(mode, check_data=False, warn=collected.append)
+    if len(rows) < len(data.samples):
+        mode = replace(mode, isolate_constant_genes=True)
     transformers, graph = split_pipeline(estimator)
     with naming_the_subset(rows, data):
         subset = fit_steps(transformers, data.take_samples(rows))
@@ -147,6 +150,13 @@ def findings_of(graph: BaseGraph, seen: Dataset) -> Iterator[Finding]:
     yield from data_findings(seen, standardised)
     if getattr(graph, "selection", None) == "bayes_factor":
         yield from too_few_samples(standardised.n_samples, seen.shape[1])
+
+
+def sample_findings(data: Dataset) -> Iterator[Finding]:
+    """Check data of any size for artefacts, less any constant genes."""
+    data = without_constant_genes(data)
+    if len(data.samples) >= MIN_SAMPLES and data.shape[1] >= 2:
+        yield from data_findings(data, standardise(data))
 
 
 def as_seen_by(estimator: Any, data: Dataset) -> Dataset:

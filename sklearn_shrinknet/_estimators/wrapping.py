@@ -11,7 +11,7 @@ from .._input.table import unwrap
 from .._input.validation import sample_names
 from .base import BaseGraph
 from .shrinknet import ShrinkNetGraph
-from .subsets import check_last_step, has_own_fit
+from .subsets import check_last_step, has_own_fit, steps_before_graph
 
 
 class Wrapper(BaseEstimator):
@@ -54,6 +54,17 @@ class Wrapper(BaseEstimator):
                 f"{type(self).__name__}. Put the steps before {type(self).__name__} instead."
             )
         check_last_step(graph)
+
+    def _check_plain_estimator(self) -> None:
+        """Require one of our graph estimators, with no pipeline around it or within it."""
+        estimator = self._estimator_or_default()
+        if not isinstance(estimator, BaseGraph) or steps_before_graph(estimator):
+            raise ValueError(
+                f"estimator must be a graph estimator or None; got {self.estimator!r}. In a "
+                f"pipeline, put the steps that prepare the data before {type(self).__name__}, not "
+                "inside it."
+            )
+        check_last_step(estimator)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -88,6 +88,16 @@ class Adjustment:
         design = _design(columns, categories, n_samples)
         return predicted + (design - self.centre) @ self.to_basis @ self.effects
 
+    def knows(self, covariates: Covariates, n_samples: int) -> np.ndarray:
+        """Mark the samples whose categories all occurred in training."""
+        is_known = np.ones(n_samples, dtype=bool)
+        for name, values in self._match_columns(covariates).items():
+            levels = self.categories[name]
+            if levels is not None:
+                seen = set(levels)
+                is_known &= [value in seen for value in values]
+        return is_known
+
     def _match_columns(self, covariates: Covariates) -> dict[Any, np.ndarray]:
         columns = covariates.columns
         by_name = self.named and covariates.named

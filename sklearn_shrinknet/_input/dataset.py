@@ -18,7 +18,6 @@ from .validation import (
     X_HAS,
     as_floats,
     check_columns,
-    check_size,
     column_labels,
     feature_names,
     gene_names,
@@ -85,7 +84,6 @@ class Dataset:
         if self.is_checked:
             return self
         values = as_floats(self.values, names=self.genes.names)
-        check_size(*values.shape)
         magnitude = np.maximum(values.max(axis=0), -values.min(axis=0))
         nonzero = magnitude > 0
         names = self.genes.names[nonzero]

@@ -40,6 +40,7 @@ class Range(NamedTuple):
 PROBABILITY = Range(0, 1, "()")
 POSITIVE_INTEGER = Range(1, integer=True)
 BOOLEAN = (True, False)
+CONSTANT_GENES = ("raise", "isolate")
 N_JOBS = (None, POSITIVE_INTEGER, Range(-np.inf, -1, "(]", integer=True))
 VERBOSE = (Range(0, integer=True), *BOOLEAN)
 

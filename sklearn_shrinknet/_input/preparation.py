@@ -7,10 +7,10 @@ import numpy as np
 
 from .._core.blocks import BLOCK_SIZE, one_blas_thread
 from .._core.spectrum import Spectrum, decompose
-from .._messages import Arguments, Message, Wording
+from .._messages import Arguments, Message, Remedy, Wording
 from .covariates import Adjustment, project_out
 from .dataset import Dataset, check_range, refuse_genes
-from .validation import constant_columns
+from .validation import check_size, constant_columns
 
 #: A gene is wholly explained if its residuals are this small beside its values.
 _EXPLAINED = 1e-11
@@ -58,14 +58,18 @@ def prepare(data: Dataset, *, standardize: bool = True) -> Prepared:
 
 def standardise(data: Dataset) -> Standardised:
     """Standardise checked data, and refuse genes that do not vary."""
+    check_size(*data.shape)
     names = data.genes.names
     refuse_genes(
         names[constant_columns(data.values)],
         "the same value in every sample",
-        "A constant gene has no dependencies: drop it (with "
-        "sklearn.feature_selection.VarianceThreshold, say).",
+        Message(
+            "A constant gene has no dependencies: drop it (with "
+            "sklearn.feature_selection.VarianceThreshold, say).",
+            Remedy("To keep it without edges, use", Arguments(constant_genes="isolate") + "."),
+        ),
     )
-    centred = _centre(data)
+    centred = centre(data)
     if centred.adjustment is not None:
         refuse_genes(
             names[_is_explained(data, centred)],
@@ -78,14 +82,19 @@ def standardise(data: Dataset) -> Standardised:
 
 def without_constant_genes(data: Dataset) -> Dataset:
     """Leave out the genes that `standardise` refuses. A rare gene can be constant in a subset."""
+    return data.take_genes(np.flatnonzero(~are_constant(data)))
+
+
+def are_constant(data: Dataset) -> np.ndarray:
+    """Mark the genes that do not vary, once any covariates are taken out."""
     is_constant = constant_columns(data.values)
     if data.covariates is not None:
-        is_constant |= _is_explained(data, _centre(data))
-    return data.take_genes(np.flatnonzero(~is_constant))
+        is_constant |= _is_explained(data, centre(data))
+    return is_constant
 
 
-def _centre(data: Dataset) -> Standardised:
-    """Do all but divide by the scale."""
+def centre(data: Dataset) -> Standardised:
+    """Do all that `standardise` does, except to divide the values by their scale."""
     location = data.values.mean(axis=0)
     centred = np.subtract(data.values, location, order="C")
     centred -= centred.mean(axis=0)  # the rounding error of a large mean
@@ -95,7 +104,7 @@ def _centre(data: Dataset) -> Standardised:
         centred, adjustment = project_out(centred, data.covariates, None)
         n_samples -= adjustment.rank
     sums_of_squares = np.einsum("ij,ij->j", centred, centred)
-    scale = np.sqrt(sums_of_squares / (n_samples - 1))
+    scale = np.sqrt(sums_of_squares / max(n_samples - 1, 1))
     return Standardised(centred, location, scale, adjustment, n_samples)
 
 

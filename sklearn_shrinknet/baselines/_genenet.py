@@ -22,6 +22,9 @@ class GeneNetGraph(BaseGraph):
     ----------
     error_level : float in (0, 1), default=0.1
         An edge's local false discovery rate (``null_probability``) lies below this.
+    constant_genes : {"raise", "isolate"}, default="raise"
+        Refuse a gene that does not vary, or keep it in its place without edges. The other genes
+        then get the network that they would get without it.
     store_precision : bool, default=True
         Fit the precision matrix under the graph.
     verbose : int, default=0
@@ -49,12 +52,19 @@ class GeneNetGraph(BaseGraph):
     """
 
     _allowed: ClassVar = {"error_level": (PROBABILITY,)}
+    _by_pair = ("shrunk_partial_correlation_",)
     _bytes_per_entry = 70
 
     def __init__(
-        self, *, error_level: float = 0.1, store_precision: bool = True, verbose: int = 0
+        self,
+        *,
+        error_level: float = 0.1,
+        constant_genes: str = "raise",
+        store_precision: bool = True,
+        verbose: int = 0,
     ) -> None:
         self.error_level = error_level
+        self.constant_genes = constant_genes
         self.store_precision = store_precision
         self.verbose = verbose
 

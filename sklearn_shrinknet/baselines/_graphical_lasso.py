@@ -29,6 +29,9 @@ class GraphicalLassoGraph(BaseGraph):
     alpha_min_ratio : float in (0, 1) or "auto", default="auto"
         The last penalty over the first. ``"auto"`` is 0.01 with more samples than
         genes, and otherwise 0.1.
+    constant_genes : {"raise", "isolate"}, default="raise"
+        Refuse a gene that does not vary, or keep it in its place without edges. The other genes
+        then get the network that they would get without it.
     store_precision : bool, default=True
         Fit the precision matrix under the graph, without the lasso's penalty.
     verbose : int, default=0
@@ -67,12 +70,14 @@ class GraphicalLassoGraph(BaseGraph):
         gamma: float = 0.5,
         n_alphas: int = 50,
         alpha_min_ratio: float | str = "auto",
+        constant_genes: str = "raise",
         store_precision: bool = True,
         verbose: int = 0,
     ) -> None:
         self.gamma = gamma
         self.n_alphas = n_alphas
         self.alpha_min_ratio = alpha_min_ratio
+        self.constant_genes = constant_genes
         self.store_precision = store_precision
         self.verbose = verbose
 

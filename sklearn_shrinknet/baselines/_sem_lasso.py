@@ -24,6 +24,9 @@ class SEMLassoGraph(BaseGraph):
         (Chen and Chen 2008). 0 is the ordinary BIC, and gives more edges.
     rule : {"and", "or"}, default="and"
         Whether an edge needs both of its genes to choose it, or one.
+    constant_genes : {"raise", "isolate"}, default="raise"
+        Refuse a gene that does not vary, or keep it in its place without edges. The other genes
+        then get the network that they would get without it.
     store_precision : bool, default=True
         Fit the precision matrix under the graph.
     n_jobs : int, default=None
@@ -50,6 +53,7 @@ class SEMLassoGraph(BaseGraph):
     """
 
     _allowed: ClassVar = {"gamma": (Range(0),), "rule": ("and", "or"), "n_jobs": N_JOBS}
+    _by_gene = ("alpha_",)
     _bytes_per_entry = 24
 
     def __init__(
@@ -57,12 +61,14 @@ class SEMLassoGraph(BaseGraph):
         *,
         gamma: float = 0.5,
         rule: str = "and",
+        constant_genes: str = "raise",
         store_precision: bool = True,
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
         self.gamma = gamma
         self.rule = rule
+        self.constant_genes = constant_genes
         self.store_precision = store_precision
         self.n_jobs = n_jobs
         self.verbose = verbose

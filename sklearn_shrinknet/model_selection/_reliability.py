@@ -29,7 +29,7 @@ from .._estimators.subsets import (
 from .._estimators.wrapping import Wrapper
 from .._input.dataset import Dataset
 from .._input.memory import check_memory
-from .._input.parameters import N_JOBS, POSITIVE_INTEGER, Range, check_parameter
+from .._input.parameters import CONSTANT_GENES, N_JOBS, POSITIVE_INTEGER, Range, check_parameter
 from .._input.preparation import standardise
 from .._input.steps import fit_steps, split_pipeline
 from .._messages import Arguments, Message, Parameter, Remedy, Wording, counted
@@ -95,6 +95,9 @@ class EdgeReliability(Wrapper, BaseGraph):
     n_splits : int, default=2
         How often the samples are split. Each split costs two fits to half of the samples and, past
         1,000 genes, to a random part of the genes: 1,000 of them, or a quarter if that is more.
+    constant_genes : {"raise", "isolate"}, default="raise"
+        Refuse a gene that does not vary, or keep it in its place without edges. The other genes
+        then get the network that they would get without it.
     random_state : int, RandomState or None, default=0
         Seed of the splits.
     n_jobs : int, default=None
@@ -140,12 +143,14 @@ class EdgeReliability(Wrapper, BaseGraph):
         *,
         max_noise: float | None = None,
         n_splits: int = 2,
+        constant_genes: str = "raise",
         random_state: int | np.random.RandomState | None = 0,
         n_jobs: int | None = None,
     ) -> None:
         self.estimator = estimator
         self.max_noise = max_noise
         self.n_splits = n_splits
+        self.constant_genes = constant_genes
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -184,14 +189,20 @@ class EdgeReliability(Wrapper, BaseGraph):
     def _check_parameters(self) -> None:
         check_parameter("max_noise", self.max_noise, None, Range(0, 1, "(]"))
         check_parameter("n_splits", self.n_splits, POSITIVE_INTEGER)
+        check_parameter("constant_genes", self.constant_genes, *CONSTANT_GENES)
         check_parameter("n_jobs", self.n_jobs, *N_JOBS)
         self._check_estimator()
 
     def _fit_network(self, data: Dataset, mode: FitMode) -> Dataset:
-        if takes_floats(self):
-            data = data.checked()
+        mode = replace(mode, isolate_constant_genes=self._isolates(mode))
         transformers, graph = split_pipeline(self._estimator_or_default())
-        whole = fit_steps(transformers, data)
+        all_genes = fit_steps(transformers, data)
+        whole = all_genes
+        if takes_floats(graph):
+            all_genes = all_genes.checked()
+            whole = self._genes_to_fit(all_genes, mode)
+        if not transformers:
+            data = whole  # the halves need not check or select the genes again
         splitting = self._check_data(as_seen_by(graph, whole), mode)
         # A plain tuple, so that a pickle names no further class.
         self._splitting_ = (splitting.is_possible, splitting.duplicates)
@@ -208,7 +219,11 @@ class EdgeReliability(Wrapper, BaseGraph):
             self._give_up_estimate(mode)
         self.estimator_, whole = fit_graph(graph, whole, replace(mode, check_data=False))
         self._findings_ += self.estimator_.findings_
-        self._keep_edges(self._noise_probabilities(whole, tested, n_genes / n_drawn))
+        probabilities = self._noise_probabilities(whole, tested, n_genes / n_drawn)
+        if takes_floats(graph):
+            graph = self.estimator_
+            whole = graph._insert_constant_genes(all_genes, whole)
+        self._keep_edges(probabilities)
         return whole
 
     def check_memory(self, n_samples: int, n_genes: int) -> None:
@@ -233,6 +248,7 @@ class EdgeReliability(Wrapper, BaseGraph):
             return Splitting(is_possible=True)
         if data.steps:
             self._last_step().check_memory(*data.shape)
+        data = self._genes_to_fit(data, mode)
         standardised = standardise(data)
         findings = list(data_findings(data, standardised))
         self._report(findings, mode)
@@ -324,7 +340,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         self.noise_share_ = float(probabilities[kept].mean()) if kept.any() else math.nan
         self.location_ = graph.location_
         self._training_ = graph.training_
-        self._intensity_ = shrinkage_intensity(graph.training_.spectrum, int(kept.sum()))
+        self._intensity_ = shrinkage_intensity(graph.training_.varying_spectrum, int(kept.sum()))
         self._compact_ = graph.compact_
         if not kept.all():
             signs = symmetric(self.edges_["sign"], *edge_ends(self), len(self.gene_names_))

@@ -25,7 +25,6 @@ from .._estimators.subsets import (
 from .._estimators.wrapping import Wrapper
 from .._input.dataset import Dataset, Genes
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
-from .._input.preparation import without_constant_genes
 from .._input.steps import fit_steps, is_selector
 from .._input.validation import MIN_SAMPLES
 from .._messages import counted
@@ -54,6 +53,9 @@ class StabilitySelection(Wrapper, BaseGraph):
         The share or the number of samples in each, drawn without replacement.
     expected_false_edges : float, default=30
         The bound. The default is the paper's, for about 3,000 pairs.
+    constant_genes : {"raise", "isolate"}, default="raise"
+        Refuse a gene that does not vary, or keep it in its place without edges. The other genes
+        then get the network that they would get without it.
     store_precision : bool, default=True
         Fit the precision matrix under the stable graph, on all samples.
     n_jobs : int, default=None
@@ -102,6 +104,7 @@ class StabilitySelection(Wrapper, BaseGraph):
         n_subsamples: int = 100,
         sample_size: float = 0.5,
         expected_false_edges: float = 30,
+        constant_genes: str = "raise",
         store_precision: bool = True,
         n_jobs: int | None = None,
         random_state: int | np.random.RandomState | None = None,
@@ -111,6 +114,7 @@ class StabilitySelection(Wrapper, BaseGraph):
         self.n_subsamples = n_subsamples
         self.sample_size = sample_size
         self.expected_false_edges = expected_false_edges
+        self.constant_genes = constant_genes
         self.store_precision = store_precision
         self.n_jobs = n_jobs
         self.random_state = random_state
@@ -150,12 +154,13 @@ class StabilitySelection(Wrapper, BaseGraph):
     def _fit_network(self, data: Dataset, mode: FitMode) -> Dataset:
         if takes_floats(self):
             data = data.checked()
-        prepared = self._prepare(self._data_to_refit(data))
+        all_genes = self._data_to_refit(data).checked()
+        prepared = self._prepare(self._genes_to_fit(all_genes, mode))
         if mode.check_data:
             self._report(findings_of(self, as_seen_by(self, data)), mode)
         frequencies = self._selection_frequencies(data, prepared.dataset.genes, mode)
         self._store_graph(self._stable_graph(frequencies, mode), prepared, mode)
-        return prepared.dataset
+        return self._insert_constant_genes(all_genes, prepared.dataset)
 
     def _data_to_refit(self, data: Dataset) -> Dataset:
         """Transform all the samples, and keep every gene that a subsample could select."""
@@ -166,10 +171,11 @@ class StabilitySelection(Wrapper, BaseGraph):
         if transformed.shape[1] < data.shape[1]:
             with suppress(ValueError):  # the matrices cover all of X, unless it cannot be fitted
                 return data.checked()
-        transformed = transformed.take_genes(np.argsort(transformed.genes.columns))
-        if any(map(is_selector, steps)):
-            return without_constant_genes(transformed)
-        return transformed
+        return transformed.take_genes(np.argsort(transformed.genes.columns))
+
+    def _isolates(self, mode: FitMode) -> bool:
+        """A step that selects genes may be there to drop the constant ones."""
+        return super()._isolates(mode) or any(map(is_selector, steps_before_graph(self)))
 
     def _selection_frequencies(self, data: Dataset, genes: Genes, mode: FitMode) -> np.ndarray:
         estimator = for_subsets(self._estimator_or_default(), data, mode.warn)

@@ -4,6 +4,7 @@ from .._diagnostics.finding import ArtefactWarning
 from ._check import check_expression
 from ._counts import CountNormalizer
 from ._gene_filter import GeneFilter
+from ._graph_imputer import GraphImputer
 from ._normal_scores import NormalScores
 from ._prepare import prepare_expression
 
@@ -11,6 +12,7 @@ __all__ = [
     "ArtefactWarning",
     "CountNormalizer",
     "GeneFilter",
+    "GraphImputer",
     "NormalScores",
     "check_expression",
     "prepare_expression",

@@ -109,7 +109,11 @@ def test_a_gene_that_is_constant_in_a_subsample(convert):
         (lambda: StabilitySelection(sample_size=90).fit(X), "90 of the 90"),
         (lambda: StabilitySelection(PCA()).fit(X), "PCA is no graph estimator"),
         (lambda: compare_graphs([make_pipeline(PCA(), ShrinkNetGraph())], X), "does not see"),
-        (lambda: compare_graphs(METHODS, np.column_stack([X, np.eye(90, 1)])), "In a subset of 72"),
+        (
+            lambda: compare_graphs(METHODS, np.column_stack([X[:, 0], np.eye(90, 1)])),
+            "subset of 72",
+        ),
+        (lambda: compare_graphs(METHODS, np.column_stack([X, np.ones(90)])), "^X has 1 gene with"),
         (lambda: StabilitySelection("shrinknet").fit(X), "estimator must be"),
     ],
 )

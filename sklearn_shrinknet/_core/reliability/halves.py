@@ -36,6 +36,16 @@ def random_subsample(
     return rows[:end], rows[end:]
 
 
+def random_folds(
+    subjects: np.ndarray, n_folds: int, random: np.random.RandomState
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Return the training and the test rows of each fold; fewer folds if the subjects are fewer."""
+    n_subjects = int(subjects.max()) + 1
+    folds = (random.permutation(n_subjects) % n_folds)[subjects]
+    numbers = range(min(n_folds, n_subjects))
+    return [(np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)) for fold in numbers]
+
+
 def count_genes(n_genes: int) -> int:
     """Return the number of genes in a half."""
     return min(n_genes, max(ALL_GENES_UP_TO, round(GENE_SHARE * n_genes)))
