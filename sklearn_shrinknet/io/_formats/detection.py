@@ -45,7 +45,7 @@ def read_table(path: Path, options: ReadOptions) -> Table:
     elif _starts_with(path, _HDF5):
         table = _read_hdf5(path, options)
     else:
-        table = _read_content(read_bytes(path), options)
+        table = _read_file(path, options)
     warn_of_dates(table.genes.tolist())
     return table
 
@@ -57,25 +57,27 @@ def _starts_with(path: Path, signature: bytes) -> bool:
         return file.read(len(signature)) == signature
 
 
-def _read_content(content: bytes, options: ReadOptions) -> Table:
+def _read_file(path: Path, options: ReadOptions) -> Table:
+    content = read_bytes(path)
     if content.startswith(_HDF5):
         return _read_hdf5(io.BytesIO(content), options)
-    grid, dropped = drop_flagged(_read_grid(content, options), options)
-    table = long_table(grid, options) or wide_table(grid, options)
-    if grid.layout.flags:
-        table.notes["dropped"] = dropped
-    return table
-
-
-def _read_grid(content: bytes, options: ReadOptions) -> Grid:
     if content.startswith(ZIP):
         raw = _find_table(workbook_rows(content, options.sheet), "xlsx")
     else:
         options.refuse("a file that is not a workbook", "sheet")
         if content.startswith(_PARQUET) and b"\0" in content[:2000]:  # PAR1 is also a gene
-            return parquet_grid(content, options.decimal)
+            return _extract_matrix(parquet_grid(content, options.decimal), options)
         raw = _find_table_in_text(decode(content, options.encoding))
-    return parse_grid(raw, options.decimal)
+    del content  # which can be as large as the matrix
+    return _extract_matrix(parse_grid(raw, options.decimal), options)
+
+
+def _extract_matrix(grid: Grid, options: ReadOptions) -> Table:
+    grid, dropped = drop_flagged(grid, options)
+    table = long_table(grid, options) or wide_table(grid, options)
+    if grid.layout.flags:
+        table.notes["dropped"] = dropped
+    return table
 
 
 def _read_hdf5(source: Path | IO[bytes], options: ReadOptions) -> Table:

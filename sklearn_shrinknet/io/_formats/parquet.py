@@ -16,7 +16,7 @@ from .known_layouts import find_layout
 def parquet_grid(content: bytes, decimal: str | None) -> Grid:
     frame = _read_frame(content)
     header = [str(name) for name in frame.columns]
-    values = np.empty(frame.shape)
+    values = np.empty(frame.shape, order="F")
     text: list[dict[int, str]] = [{} for _ in header]
     written = {}
     for place, (_, column) in enumerate(frame.items()):

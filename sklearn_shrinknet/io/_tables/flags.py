@@ -32,7 +32,7 @@ def drop_flagged(grid: Grid, options: ReadOptions) -> tuple[Grid, dict[str, list
             columns &= ~flagged
     if not rows.any():
         raise ValueError(f"This file holds only {' and '.join(dropped)}. Export the table again.")
-    grid = grid.with_rows(rows).with_columns(columns)
+    grid = grid.reduced_to(rows, columns)
     return grid, {what: names for what, names in dropped.items() if names}
 
 

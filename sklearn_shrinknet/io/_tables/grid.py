@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._input.table import as_names
 from ..._messages import Arguments, Message, Remedy, counted
-from .._text.bulk import can_parse_bulk, parse_bulk, sort_lines
+from .._text.bulk import BulkParser, can_parse_bulk, regular_lines_or_rows
 from .._text.decoding import clean_name
 from .._text.delimited import Row, is_comment_row
 from .._text.numbers import (
@@ -62,7 +62,7 @@ class Grid:
     header: list[str]
     header_line: int
     lines: list[int]  # of each row
-    values: np.ndarray  # (n_rows, n_columns): NaN where missing or text
+    values: np.ndarray  # (n_rows, n_columns), in Fortran order: NaN where missing or text
     text: list[dict[int, str]]  # for each column, its text cells by row
     written: dict[int, list[str]]  # the columns that may hold names, as they were written
     #: By label, the rows above the header that describe the columns.
@@ -87,30 +87,26 @@ class Grid:
     def is_filled(self, column: int) -> bool:
         return bool(self.text[column]) or not np.isnan(self.values[:, column]).all()
 
-    def with_rows(self, kept: np.ndarray) -> Self:
-        """Keep the rows that a mask marks."""
-        if kept.all():
+    def reduced_to(self, rows: np.ndarray, columns: np.ndarray) -> Self:
+        """Keep the rows and columns that two masks select. This grid's values are overwritten."""
+        if rows.all() and columns.all():
             return self
-        places = (np.cumsum(kept) - 1).tolist()
-        text = [
-            {places[row]: cell for row, cell in column.items() if kept[row]} for column in self.text
-        ]
-        written = {column: list(compress(cells, kept)) for column, cells in self.written.items()}
-        lines = list(compress(self.lines, kept))
-        return replace(self, lines=lines, values=self.values[kept], text=text, written=written)
-
-    def with_columns(self, kept: np.ndarray) -> Self:
-        """Keep the columns that a mask marks."""
-        if kept.all():
-            return self
-        places = (np.cumsum(kept) - 1).tolist()
+        new_row = (np.cumsum(rows) - 1).tolist()
+        new_column = (np.cumsum(columns) - 1).tolist()
+        text = []
+        for cells in compress(self.text, columns):
+            text.append({new_row[row]: cell for row, cell in cells.items() if rows[row]})
+        written = {}
+        for column in filter(columns.__getitem__, self.written):
+            written[new_column[column]] = list(compress(self.written[column], rows))
         return replace(
             self,
-            header=list(compress(self.header, kept)),
-            values=self.values[:, kept],
-            text=list(compress(self.text, kept)),
-            written={places[c]: cells for c, cells in self.written.items() if kept[c]},
-            stacked={label: list(compress(cells, kept)) for label, cells in self.stacked.items()},
+            header=list(compress(self.header, columns)),
+            lines=list(compress(self.lines, rows)),
+            values=compact(self.values, rows, columns),
+            text=text,
+            written=written,
+            stacked={label: list(compress(row, columns)) for label, row in self.stacked.items()},
         )
 
 
@@ -118,49 +114,68 @@ def _as_text(number: float) -> str:
     return "" if number != number else f"{number:.15g}"
 
 
-def parse_grid(cells: RawTable, decimal: str | None) -> Grid:
+def compact(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Return the rows and columns that two masks select, in the memory of ``values``.
+
+    This overwrites ``values``, which must be in Fortran order, so that a large table is not copied.
+    """
+    kept = np.flatnonzero(columns)
+    if len(kept) and rows.all() and columns[kept[0] : kept[-1]].all():
+        return values[:, kept[0] : kept[-1] + 1]
+    shape = (np.count_nonzero(rows), len(kept))
+    result = values.ravel(order="F")[: shape[0] * shape[1]].reshape(shape, order="F")
+    for place, column in enumerate(kept):  # no column is overwritten before it has been read
+        result[:, place] = values[:, column][rows]
+    return result
+
+
+def parse_grid(raw: RawTable, decimal: str | None) -> Grid:
     """Parse every row, and require each to be as wide as the header."""
-    header = [clean_name(cell, cells.header.line) for cell in cells.header.cells]
-    annotations = annotation_columns(cells.layout, header)
-    number_format = NumberFormat(
-        decimal or _decimal_mark(cells, annotations), is_stated=bool(decimal)
-    )
-    as_text = sorted(annotations | _outer_columns(cells.first_rows, len(header), number_format))
-    written: dict[int, list[str]] = {column: [] for column in as_text if column < len(header)}
-    empty = Grid(
-        cells.layout, header, cells.header.line, [], np.empty(0), [], written, cells.stacked
-    )
-    is_large = len(cells.lines) * len(header) >= _BULK_CELLS
-    if cells.first_rows and cells.lines and is_large and can_parse_bulk():
-        start = cells.first_rows[0].line - 1
-        regular, rows = sort_lines(cells.lines, start, cells.delimiter, len(header))
-        grid = _parse_rows(empty, rows, number_format)
-        if regular:
-            grid = _merged(_parse_lines(empty, cells, regular, number_format), grid)
+    header = [clean_name(cell, raw.header.line) for cell in raw.header.cells]
+    width = len(header)
+    annotations = annotation_columns(raw.layout, header)
+    number_format = NumberFormat(decimal or _decimal_mark(raw, annotations), bool(decimal))
+    as_text = annotations | _outer_columns(raw.first_rows, width, number_format)
+    as_text &= set(range(width))
+
+    rows: Iterable[Row] = chain(raw.first_rows, raw.other_rows)
+    if raw.lines and raw.first_rows:
+        start = raw.first_rows[0].line - 1
+        blank = raw.delimiter + " "
+        max_rows = sum(bool(line.strip(blank)) for line in islice(raw.lines, start, None))
     else:
-        grid = _parse_rows(empty, chain(cells.first_rows, cells.other_rows), number_format)
+        rows = list(rows)
+        max_rows = len(rows)
+    builder = _GridBuilder(Row(raw.header.line, header), max_rows, as_text, number_format)
+    if raw.lines and max_rows and max_rows * width >= _BULK_CELLS and can_parse_bulk(raw.delimiter):
+        builder.add_lines(raw.lines, start, raw.delimiter)
+    else:
+        for row in rows:
+            builder.add_row(row)
+    grid = builder.finish(raw.layout, raw.stacked)
+
     if not grid.lines:
         raise ValueError(
-            f"There are no data rows under the header on line {cells.header.line}. Export "
-            "the table again."
+            f"There are no data rows under the header on line {raw.header.line}. Export the table "
+            "again."
         )
     shape = (len(grid.lines), sum(map(bool, header[len(annotations) :])))
-    if cells.declared_shape not in (None, shape):
+    if raw.declared_shape not in (None, shape):
         raise ValueError(
-            f"The file declares (genes, samples) = {cells.declared_shape}, and holds {shape}. "
+            f"The file declares (genes, samples) = {raw.declared_shape}, but holds {shape}. "
             "It may be cut short; if you edited it, correct its second line."
         )
     return grid
 
 
-def _decimal_mark(cells: RawTable, annotations: set[int]) -> str:
-    columns = zip_longest(*(row.cells[:140] for row in cells.first_rows), fillvalue="")
+def _decimal_mark(raw: RawTable, annotations: set[int]) -> str:
+    columns = zip_longest(*(row.cells[:140] for row in raw.first_rows), fillvalue="")
     data = [column for place, column in enumerate(columns) if place not in annotations]
-    return detect_decimal(data[:100], cells.delimiter)
+    return detect_decimal(data[:100], raw.delimiter)
 
 
 def _outer_columns(rows: list[Row], width: int, number_format: NumberFormat) -> set[int]:
-    """Return the outer columns, bar those that start with fractions: they hold no names."""
+    """Return the outer columns, except those that start with fractions and so hold no names."""
     columns = {0}
     for column in {*range(width)[:_TEXT_COLUMNS], *range(width)[-_TEXT_COLUMNS:]}:
         cells = [row.cells[column] for row in rows if column < len(row.cells)]
@@ -170,68 +185,75 @@ def _outer_columns(rows: list[Row], width: int, number_format: NumberFormat) -> 
     return columns
 
 
-def _parse_rows(empty: Grid, rows: Iterable[Row], number_format: NumberFormat) -> Grid:
-    """Fill a grid cell by cell, and name any line that does not fit the header."""
-    width = len(empty.header)
-    lines: list[int] = []
-    values = []
-    text: list[dict[int, str]] = [{} for _ in empty.header]
-    written: dict[int, list[str]] = {column: [] for column in empty.written}
-    for line, row in rows:
-        is_rule = not row[0].strip() and all(cell.strip() in ("", "-") for cell in row)
-        if is_rule or is_comment_row(row):
-            continue
-        if any(empty.header[len(row) :]) or any(cell.strip() for cell in row[width:]):
+class _GridBuilder:
+    """Fills a grid from the top, in one array that is allocated at the start."""
+
+    def __init__(
+        self, header: Row, max_rows: int, as_text: set[int], number_format: NumberFormat
+    ) -> None:
+        self._header = header
+        self._number_format = number_format
+        self._lines: list[int] = []
+        self._values = np.empty((max_rows, len(header.cells)), order="F")
+        self._text: list[dict[int, str]] = [{} for _ in header.cells]
+        self._written = {column: np.empty(max_rows, dtype=object) for column in sorted(as_text)}
+
+    def add_row(self, row: Row) -> None:
+        """Parse a row cell by cell, and raise if it does not fit the header."""
+        line, cells = row
+        width = len(self._header.cells)
+        is_rule = not cells[0].strip() and all(cell.strip() in ("", "-") for cell in cells)
+        if is_rule or is_comment_row(cells):
+            return
+        if any(self._header.cells[len(cells) :]) or any(cell.strip() for cell in cells[width:]):
             raise ValueError(
-                f"Line {line} ({row[0][:30]!r}) has {len(row)} cells, but the header on line "
-                f"{empty.header_line} has {width}. Correct or remove that line; if it is the "
+                f"Line {line} ({cells[0][:30]!r}) has {len(cells)} cells, but the header on line "
+                f"{self._header.line} has {width}. Correct or remove that line; if it is the "
                 "last, the file may be cut short."
             )
-        row = row[:width] + [""] * (width - len(row))
-        numbers, words = number_format.parse(row)
+        cells = cells[:width] + [""] * (width - len(cells))
+        index = len(self._lines)
+        self._lines.append(line)
+        self._values[index], words = self._number_format.parse(cells)
         for column, cell in words.items():
-            text[column][len(lines)] = cell
-        for column, cells in written.items():
-            cells.append(row[column])
-        lines.append(line)
-        values.append(numbers)
-    matrix = np.array(values).reshape(-1, width)
-    return replace(empty, lines=lines, values=matrix, text=text, written=written)
+            self._text[column][index] = cell
+        for column, written in self._written.items():
+            written[index] = cells[column]
 
+    def add_lines(self, lines: Sequence[str], start: int, delimiter: str) -> None:
+        """Parse ``lines[start:]``: the regular ones in batches, and the others cell by cell."""
+        width = len(self._header.cells)
+        parser = BulkParser(delimiter, self._number_format.mark, width, set(self._written))
+        batch: dict[int, str] = {}  # the lines, by their rows in the grid
+        for item in regular_lines_or_rows(lines, start, delimiter, width):
+            if isinstance(item, Row):
+                self.add_row(item)
+                continue
+            batch[len(self._lines)] = lines[item]
+            self._lines.append(item + 1)
+            if len(batch) == parser.batch_size:
+                self._add_batch(batch, parser)
+                batch = {}
+        if batch:
+            self._add_batch(batch, parser)
 
-def _parse_lines(
-    empty: Grid, cells: RawTable, places: Sequence[int], number_format: NumberFormat
-) -> Grid:
-    """Fill a grid in bulk, from the lines at some ``places``."""
-    lines = [cells.lines[place] for place in places]
-    as_text = list(empty.written)
-    values, strings = parse_bulk(
-        lines, cells.delimiter, number_format.mark, len(empty.header), as_text
-    )
-    text: list[dict[int, str]] = [{} for _ in empty.header]
-    for column, column_cells in strings.items():
-        values[:, column], text[column] = number_format.parse(column_cells)
-    written = {column: strings[column] for column in as_text}
-    numbers = [place + 1 for place in places]
-    return replace(empty, lines=numbers, values=values, text=text, written=written)
+    def _add_batch(self, batch: dict[int, str], parser: BulkParser) -> None:
+        rows = list(batch)
+        values, cells_by_column = parser.parse(list(batch.values()))
+        for column, cells in cells_by_column.items():
+            values[:, column], words = self._number_format.parse(cells)
+            self._text[column].update((rows[place], word) for place, word in words.items())
+            if column in self._written:
+                self._written[column][rows] = cells
+        are_consecutive = rows[-1] - rows[0] < len(rows)  # then a slice is much quicker
+        self._values[slice(rows[0], rows[-1] + 1) if are_consecutive else rows] = values
 
-
-def _merged(first: Grid, second: Grid) -> Grid:
-    """Put the rows of two grids in the order of their lines."""
-    if not second.lines:
-        return first
-    lines = first.lines + second.lines
-    order = np.argsort(lines)
-    places = np.argsort(order).tolist()
-    text = []
-    for ours, theirs in zip(first.text, second.text, strict=True):
-        both = ours | {len(first.lines) + row: cell for row, cell in theirs.items()}
-        text.append({places[row]: cell for row, cell in both.items()})
-    written = {}
-    for column, cells in first.written.items():
-        written[column] = as_names(cells + second.written[column])[order].tolist()
-    values = np.concatenate([first.values, second.values])[order]
-    return replace(first, lines=sorted(lines), values=values, text=text, written=written)
+    def finish(self, layout: Layout, stacked: dict[str, list[str]]) -> Grid:
+        line, header = self._header
+        is_filled = np.arange(len(self._values)) < len(self._lines)
+        values = compact(self._values, is_filled, np.ones(len(header), dtype=bool))
+        written = {column: cells[is_filled].tolist() for column, cells in self._written.items()}
+        return Grid(layout, header, line, self._lines, values, self._text, written, stacked)
 
 
 def check_cells(grid: Grid, data: list[int], row_names: np.ndarray, rows: np.ndarray) -> None:

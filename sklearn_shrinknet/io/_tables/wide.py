@@ -18,7 +18,7 @@ from .annotations import (
     classify_by_labels,
     classify_lines,
 )
-from .grid import Grid, check_cells
+from .grid import Grid, check_cells, compact
 from .layout import find_columns
 from .names import name_genes, name_samples
 from .vocabulary import (
@@ -43,18 +43,12 @@ def wide_table(grid: Grid, options: ReadOptions) -> Table:
     _check_header(grid, data, columns.labels[sorted(columns.reasons)].tolist())
     check_cells(grid, data, rows.labels, rows.data)
 
-    is_together = data[-1] - data[0] < len(data)  # then no copy is needed
-    values = grid.values.T[slice(data[0], data[-1] + 1) if is_together else data]
-    if not rows.data.all():
-        values = values[:, rows.data]
-    if layout.zero_is_missing:
-        values[values == 0] = np.nan
     others = np.flatnonzero(~columns.data & ~columns.excluded).tolist()
     annotations = [c for c in others if c != classified.naming and grid.is_filled(c)]
     if genes == "rows":
-        table, corner = _genes_in_rows(grid, classified, values, annotations, options)
+        table, corner = _genes_in_rows(grid, classified, annotations, options)
     else:
-        table, corner = _genes_in_columns(grid, classified, values.T, annotations, options)
+        table, corner = _genes_in_columns(grid, classified, annotations, options)
 
     samples = columns if genes == "rows" else rows
     table.notes.update(
@@ -73,7 +67,11 @@ def wide_table(grid: Grid, options: ReadOptions) -> Table:
     _warn_of_controls(table.genes[~match_patterns(options.keep, table.genes)].tolist())
     if layout.genes is None:
         _warn_of_orientation(corner or "", genes, table.genes.tolist(), table.samples.tolist())
-    return table
+
+    values = compact(grid.values, rows.data, columns.data)  # last, since it overwrites the grid
+    if layout.zero_is_missing:
+        values[values == 0] = np.nan
+    return replace(table, values=values.T if genes == "rows" else values)
 
 
 def _orientation(grid: Grid, options: ReadOptions) -> str:
@@ -117,13 +115,9 @@ def _describe_orientations(grid: Grid, options: ReadOptions) -> str:
 
 
 def _genes_in_rows(
-    grid: Grid,
-    classified: Classification,
-    values: np.ndarray,
-    annotations: list[int],
-    options: ReadOptions,
+    grid: Grid, classified: Classification, annotations: list[int], options: ReadOptions
 ) -> tuple[Table, str | None]:
-    """Return the table, and the header of the column that names its genes."""
+    """Return the table without its values, and the header of the column that names its genes."""
     rows = classified.rows
     if classified.naming is None or not any(rows.names):
         raise ValueError("No column holds the gene names. Put them in the first column.")
@@ -144,7 +138,7 @@ def _genes_in_rows(
             described[rows.labels[row]] = grid.row_cells(row)
     data = classified.columns.data
     info = {label: as_names(cells)[data] for label, cells in described.items()}
-    return Table(values, classified.columns.names[data], genes, aliases, info), corner
+    return Table(None, classified.columns.names[data], genes, aliases, info), corner
 
 
 def _could_name(grid: Grid, column: int) -> bool:
@@ -155,13 +149,9 @@ def _could_name(grid: Grid, column: int) -> bool:
 
 
 def _genes_in_columns(
-    grid: Grid,
-    classified: Classification,
-    values: np.ndarray,
-    annotations: list[int],
-    options: ReadOptions,
+    grid: Grid, classified: Classification, annotations: list[int], options: ReadOptions
 ) -> tuple[Table, str | None]:
-    """Return the table, and the header of the column that names its samples."""
+    """Return the table without its values, and the header of the column that names its samples."""
     rows = classified.rows
     samples = name_samples(rows.names[rows.data], "line", np.array(grid.lines)[rows.data].tolist())
     info = {}
@@ -170,7 +160,7 @@ def _genes_in_columns(
         if header:
             info[header] = as_names(grid.cells(column))[rows.data]
     data = classified.columns.data
-    table = Table(values, samples, classified.columns.names[data], {}, info)
+    table = Table(None, samples, classified.columns.names[data], {}, info)
     for label, cells in grid.stacked.items():
         names = as_names(cells)[data]
         if label == options.names or tells_apart(names):
@@ -216,7 +206,7 @@ def _check_header(grid: Grid, data: list[int], set_aside: list[str]) -> None:
             f"Line {grid.header_line} should name the columns, but holds numbers: "
             f"{first_few(names, 3)}. Add a header, or start each name with a letter."
         )
-    if not np.any(grid.values[:, data] % 1 > 0):
+    if not any(np.any(grid.values[:, column] % 1 > 0) for column in data):
         warnings.warn(
             f"Taking the numbers on line {grid.header_line} ({first_few(names, 3)}) for the "
             "names of the columns. If they are data, add a header.",

@@ -4,9 +4,8 @@ A line is regular if it has the right number of cells and no stray quote. The ot
 parsed cell by cell, so that an error can name the line and the cause.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
-from typing import Any
 
 import numpy as np
 
@@ -20,22 +19,24 @@ _MISSING = sorted({*MISSING, *map(str.upper, MISSING), "NaN", "None"})
 _SPECIAL_STARTS = ("#", " ", "`", "sep=", '"#', '""')
 
 
-def sort_lines(
+_BATCH_CELLS = 1_000_000
+_NEWLINE = ord("\n")
+_QUOTE = ord('"')
+
+
+def regular_lines_or_rows(
     lines: Sequence[str], start: int, delimiter: str, width: int
-) -> tuple[list[int], list[Row]]:
-    """Return the places of the regular lines from ``start`` on, and the others as rows."""
-    regular = []
-    others = []
+) -> Iterator[int | Row]:
+    """From ``lines[start]`` on, yield the index of each regular line, and any other as a row."""
     while start < len(lines):
         if _is_regular(lines[start], delimiter, width):
-            regular.append(start)
+            yield start
             start += 1
             continue
         cells, used = split_row(lines, start, delimiter)
         if any(cell.strip() for cell in cells):
-            others.append(Row(start + 1, cells))
+            yield Row(start + 1, cells)
         start += used
-    return regular, others
 
 
 def _is_regular(line: str, delimiter: str, width: int) -> bool:
@@ -45,7 +46,7 @@ def _is_regular(line: str, delimiter: str, width: int) -> bool:
         return False
     if '"' in line:
         parts = line.split('"')
-        line = '"'.join(parts[::2])  # one mark for each quoted stretch, which must be a cell
+        line = '"'.join(parts[::2])  # one quote for each quoted part, which must be a whole cell
         framed = delimiter + line + delimiter
         n_quoted = len(parts) // 2
         n_opening = framed.count(delimiter + '"')
@@ -55,52 +56,84 @@ def _is_regular(line: str, delimiter: str, width: int) -> bool:
     return line.count(delimiter) == width - 1
 
 
-def can_parse_bulk() -> bool:
-    return find_spec("pyarrow") is not None
+def can_parse_bulk(delimiter: str) -> bool:
+    return delimiter.isascii() and find_spec("pyarrow") is not None
 
 
-def parse_bulk(
-    lines: list[str], delimiter: str, decimal: str, width: int, as_text: list[int]
-) -> tuple[np.ndarray, dict[int, list[str]]]:
-    """Return the numbers, and as text the columns ``as_text`` and any that are not all numbers."""
-    arrow = require("pyarrow", "io")
-    csv = require("pyarrow.csv", "io")
-    content = "\n".join([*lines, ""]).encode(errors="surrogatepass")
-    # Each block costs something for each column, so a wide table gets large ones.
-    block = min(max(2**20, 300 * len(content) // len(lines), 2 * max(map(len, lines))), 2**30)
+class BulkParser:
+    """Parses the regular lines of one table, in batches that keep the memory small.
 
-    def read(text_columns: list[int], only_those: bool) -> Any:
-        names = list(map(str, text_columns))
-        conversion = csv.ConvertOptions(
-            column_types=dict.fromkeys(names, arrow.binary()),
-            include_columns=names if only_those else [],
-            null_values=_MISSING,
-            decimal_point=decimal,
+    pyarrow needs time and memory for every column, and a table may have tens of thousands. So it
+    is given all the numeric cells of a batch as a single column.
+    """
+
+    def __init__(self, delimiter: str, decimal: str, width: int, text_columns: set[int]) -> None:
+        self.batch_size = 1 + _BATCH_CELLS // width  # in lines
+        self._delimiter = delimiter
+        self._decimal = decimal
+        self._is_text = np.isin(np.arange(width), list(text_columns))  # grows as text is found
+
+    def parse(self, lines: list[str]) -> tuple[np.ndarray, dict[int, list[str]]]:
+        """Return the numbers, and the cells of the columns with text, which the numbers omit."""
+        content, lengths = _one_cell_per_line(lines, self._delimiter)
+        in_text = np.repeat(np.tile(self._is_text, len(lines)), lengths)
+        try:
+            numbers = self._numbers(content[~in_text])
+        except ValueError:
+            self._is_text |= self._are_text(content).reshape(len(lines), -1).any(axis=0)
+            in_text = np.repeat(np.tile(self._is_text, len(lines)), lengths)
+            numbers = self._numbers(content[~in_text])
+        values = np.empty((len(lines), len(self._is_text)))
+        values[np.broadcast_to(~self._is_text, values.shape)] = numbers
+
+        text = content[in_text].tobytes().decode(errors="surrogatepass")
+        cells = [cell.lstrip(" ") for cell in text.split("\n")[:-1]]
+        columns = np.flatnonzero(self._is_text).tolist()
+        return values, {column: cells[k :: len(columns)] for k, column in enumerate(columns)}
+
+    def _numbers(self, content: np.ndarray) -> np.ndarray:
+        """Parse a cell on each line. Raise ValueError unless each is finite or missing."""
+        if not len(content):
+            return np.empty(0)
+        arrow = require("pyarrow", "io")
+        csv = require("pyarrow.csv", "io")
+        table = csv.read_csv(
+            arrow.BufferReader(arrow.py_buffer(content)),
+            csv.ReadOptions(column_names=["cell"]),
+            csv.ParseOptions(delimiter="\x1f", ignore_empty_lines=False),
+            csv.ConvertOptions(
+                column_types={"cell": arrow.float64()},
+                null_values=_MISSING,
+                decimal_point=self._decimal,
+            ),
         )
-        reading = csv.ReadOptions(column_names=list(map(str, range(width))), block_size=block)
-        return csv.read_csv(
-            arrow.BufferReader(content), reading, csv.ParseOptions(delimiter=delimiter), conversion
-        )
+        numbers = table["cell"].to_numpy()
+        if np.isinf(numbers).any():
+            raise ValueError("A cell is infinite.")
+        return numbers
 
-    def decoded(cells: Any) -> list[str]:
-        return [cell.decode(errors="surrogatepass").lstrip(" ") for cell in cells.to_pylist()]
+    def _are_text(self, content: np.ndarray) -> np.ndarray:
+        """Mark the cells that are neither missing nor a plain number, which cannot overflow."""
+        arrow = require("pyarrow", "io")
+        compute = require("pyarrow.compute", "io")
+        cells = compute.split_pattern(arrow.array([content[:-1].tobytes()]), "\n").flatten()
+        number = rf"^ *-?\d{{1,30}}([{self._decimal}]\d+)?([eE](-\d{{1,3}}|\+?\d\d?))? *$"
+        is_number = compute.match_substring_regex(cells, number)
+        is_missing = compute.is_in(cells, arrow.array(_MISSING, arrow.binary()))
+        return ~compute.or_(is_number, is_missing).to_numpy(zero_copy_only=False)
 
-    values = np.empty((len(lines), width), order="F")
-    strings = {}
-    ambiguous = []
-    numeric = (arrow.float64(), arrow.int64())
-    for column, cells in enumerate(read(as_text, False).columns):
-        if column in as_text:
-            strings[column] = decoded(cells)
-        elif cells.type in numeric:
-            values[:, column] = cells.to_numpy()
-        else:
-            values[:, column] = 0
-            ambiguous.append(column)
-    values[:, as_text] = 0
-    infinite = np.flatnonzero(np.isinf(values).any(axis=0)).tolist()
-    ambiguous = sorted({*ambiguous, *infinite})
-    if ambiguous:
-        for column, cells in zip(ambiguous, read(ambiguous, True).columns, strict=True):
-            strings[column] = decoded(cells)
-    return values, strings
+
+def _one_cell_per_line(lines: list[str], delimiter: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return the bytes of the unquoted cells, each with a newline, and each cell's length."""
+    encoded = "\n".join([*lines, ""]).encode(errors="surrogatepass")
+    content = np.frombuffer(encoded, dtype=np.uint8)
+    is_end = (content == ord(delimiter)) | (content == _NEWLINE)
+    if _QUOTE in encoded:
+        is_quote = content == _QUOTE
+        is_end &= ~np.logical_xor.accumulate(is_quote)  # a delimiter between quotes is text
+        content = content[~is_quote]
+        is_end = is_end[~is_quote]
+    ends = np.flatnonzero(is_end)
+    content = content.copy()
+    content[ends] = _NEWLINE
+    return content, np.diff(ends, prepend=-1)
