@@ -1,7 +1,6 @@
 """Read an expression file, and record how it was read."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from .._input.history import History
 from .._input.parameters import BOOLEAN, check_parameter
 from .._input.table import Table
 from .._messages import Arguments, Message, Remedy, counted, first_few
+from .._warnings import warn_user
 from ._formats.detection import read_table
 from ._options import ReadOptions, as_list
 
@@ -119,11 +119,12 @@ def read_expression(
     _reading_history(table, path).attach(result)
     scale = raw_scale(table.values) if check_scale else None
     if scale:
-        warnings.warn(
-            f"The values look like {scale}, but the method expects a log scale. Normalise counts "
-            "with preprocessing.CountNormalizer, or take log2(x + 1) of normalised values.",
-            ScaleWarning,
-            stacklevel=2,
+        warn_user(
+            ScaleWarning(
+                f"The values look like {scale}, but the method expects a log scale. Normalise "
+                "counts with preprocessing.CountNormalizer, or take log2(x + 1) of normalised "
+                "values."
+            )
         )
     return result
 

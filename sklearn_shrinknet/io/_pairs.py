@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from itertools import combinations, zip_longest
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from .._input.history import logger
 from .._input.names import match_names
 from .._input.table import Table
 from .._messages import counted
+from .._warnings import warn_user
 from ._small_files import has_ending, read_rows, without_hash_rows, without_row_numbers
 from ._text.delimited import Row, starts_with_hash
 from ._text.numbers import looks_numeric, parse_number
@@ -60,7 +60,7 @@ def read_pairs(
     data = None if X is None else names_of(X)
     written = _pairs_as_written(Path(path).expanduser(), encoding, data)
     if not written:
-        warnings.warn(f"{path} lists no pairs, so it has no effect as a prior.", stacklevel=2)
+        warn_user(UserWarning(f"{path} lists no pairs, so it has no effect as a prior."))
     if data is None:
         return written
 
@@ -69,7 +69,7 @@ def read_pairs(
     for note in matches.describe(str(path)):
         logger.info(note)
     if matches.ambiguous:
-        warnings.warn(f"In {path}:{matches.doubts()}", stacklevel=2)
+        warn_user(UserWarning(f"In {path}:{matches.doubts()}"))
 
     renamed = []
     usable = set()
@@ -261,11 +261,12 @@ def _without_zero_weights(header: list[str], rows: list[Row], ends: tuple[int, i
         return rows
     kept = [row for row, weight in zip(rows, weights, strict=True) if weight != 0]
     if len(kept) < len(rows):
-        warnings.warn(
-            f"Leaving out {counted(len(rows) - len(kept), 'pair')} of the prior with 0 in column "
-            f"{column + 1}, and keeping {len(kept):,}. If those are known interactions too, "
-            "remove that column.",
-            stacklevel=3,
+        warn_user(
+            UserWarning(
+                f"Leaving out {counted(len(rows) - len(kept), 'pair')} of the prior with 0 in "
+                f"column {column + 1}, and keeping {len(kept):,}. If those are known interactions "
+                "too, remove that column."
+            )
         )
     return kept
 

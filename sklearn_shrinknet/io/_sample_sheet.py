@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from pathlib import Path, PureWindowsPath
@@ -17,6 +16,7 @@ from .._input.names import Matches, match_names
 from .._input.parameters import BOOLEAN, check_parameter
 from .._input.table import Table, as_names, as_text, spelt
 from .._messages import Arguments, Message, Remedy, counted, first_few
+from .._warnings import warn_user
 from ._column_types import convert_column
 from ._formats.geo import series_matrix_sheet
 from ._formats.sdrf import short_names, with_distinct_sdrf_headers
@@ -278,8 +278,8 @@ def _other_columns(header: list[str], columns: np.ndarray, key: int, path: Path)
         )
     unnamed = [place + 1 for place in others if place and not header[place] and any(columns[place])]
     if unnamed:
-        warnings.warn(
-            f"Ignoring column {first_few(unnamed)} of {path}, which has no header.", stacklevel=3
+        warn_user(
+            UserWarning(f"Ignoring column {first_few(unnamed)} of {path}, which has no header.")
         )
     return named
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from ..._extras import require
+from ..._input.memory import TooLargeError
 from ..._input.table import Table
 from .._options import ReadOptions
 from .._tables.flags import drop_flagged
@@ -15,7 +16,7 @@ from .._tables.grid import FIRST_ROWS, Grid, RawTable, parse_grid
 from .._tables.long import long_table
 from .._tables.names import warn_of_dates
 from .._tables.wide import wide_table
-from .._text.compression import ZIP, read_bytes
+from .._text.compression import TOO_LARGE_ADVICE, ZIP, read_bytes
 from .._text.decoding import decode
 from .._text.delimited import Row, detect_delimiter, is_comment_line, split_rows
 from .._text.unsupported import refuse_hdf5
@@ -39,13 +40,18 @@ _ROW_READERS = (find_gct_table, find_adat_table, find_olink_table, find_series_m
 
 def read_table(path: Path, options: ReadOptions) -> Table:
     """Read any supported file or folder. Sparse values stay sparse."""
-    if path.is_dir():
-        read = read_tenx_folder if is_tenx_folder(path) else read_folder
-        table = read(path, options)
-    elif _starts_with(path, _HDF5):
-        table = _read_hdf5(path, options)
-    else:
-        table = _read_file(path, options)
+    try:
+        if path.is_dir():
+            read = read_tenx_folder if is_tenx_folder(path) else read_folder
+            table = read(path, options)
+        elif _starts_with(path, _HDF5):
+            table = _read_hdf5(path, options)
+        else:
+            table = _read_file(path, options)
+    except TooLargeError:
+        raise
+    except MemoryError as error:  # some needs are not known beforehand, such as a workbook's
+        raise TooLargeError(f"The memory ran out while reading. {TOO_LARGE_ADVICE}") from error
     warn_of_dates(table.genes.tolist())
     return table
 

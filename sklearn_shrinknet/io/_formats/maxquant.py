@@ -1,9 +1,9 @@
 """Read MaxQuant's ``proteinGroups.txt``, which has several measures of each sample."""
 
 import re
-import warnings
 from collections.abc import Sequence
 
+from ..._warnings import warn_user
 from .._options import ReadOptions
 from .._tables.layout import Flag, Layout
 
@@ -39,9 +39,11 @@ def _choose_measure(header: Sequence[str], options: ReadOptions) -> tuple[str, l
     requested = [name for name in columns if any(p.startswith(name) for p in options.samples)]
     measure = options.choose_layer(columns, max(requested, key=len, default=best), "measure")
     if measure not in _NORMALISED and not options.layer:
-        warnings.warn(
-            f"Taking the {measure!r} columns, which MaxQuant does not normalise between samples.",
-            stacklevel=4,
+        warn_user(
+            UserWarning(
+                f"Taking the {measure!r} columns, which MaxQuant does not normalise between "
+                "samples."
+            )
         )
     return measure, columns[measure]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._extras import require
 from ..._input.table import as_text
-from .._tables.grid import Grid
+from .._tables.grid import Grid, check_table_fits
 from .._tables.layout import Layout
 from .._text.numbers import NumberFormat
 from .known_layouts import find_layout
@@ -38,9 +38,13 @@ def _read_frame(content: bytes) -> Any:
     parquet = require("pyarrow.parquet", "io")
     try:
         # Unlike pandas.read_parquet, this allows several columns of one name.
-        table = parquet.ParquetFile(io.BytesIO(content)).read()
+        file = parquet.ParquetFile(io.BytesIO(content))
+        check_table_fits(file.metadata.num_rows, file.metadata.num_columns)
+        table = file.read()
         has_repeats = len(set(table.column_names)) < table.num_columns
         frame = _with_repeated_names(table) if has_repeats else table.to_pandas()
+    except MemoryError:
+        raise
     except (arrow.ArrowException, OSError) as error:
         raise ValueError(f"This Parquet file is damaged ({error}). Copy it again.") from error
     if frame.empty:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 
 from ..._input.table import Table, as_names
 from ..._messages import Arguments, Message, Remedy, counted, first_few, message_of
+from ..._warnings import warn_user
 from .._options import ReadOptions, common_pattern, match_patterns, patterns_selecting
 from .._tables.names import name_genes
 from .._tables.vocabulary import is_aligner_row
@@ -197,10 +197,11 @@ def _warn_of_failed(others: list[str], samples: list[str]) -> None:
         failed = [name for name in failed if re.search(r"\d", name)]
     failed = [name for name in failed if not _PAPERWORK.search(name)]
     if failed:
-        warnings.warn(
-            f"Leaving out {first_few(failed)}, where no counts were found. If those are samples, "
-            "count their reads again.",
-            stacklevel=6,
+        warn_user(
+            UserWarning(
+                f"Leaving out {first_few(failed)}, where no counts were found. If those are "
+                "samples, count their reads again."
+            )
         )
 
 

@@ -1,7 +1,6 @@
 """Read the count matrices of 10x Genomics' Cell Ranger: a folder, or an HDF5 file."""
 
 import io
-import warnings
 from dataclasses import replace
 from inspect import signature
 from itertools import product
@@ -14,6 +13,7 @@ from scipy.io import mmread
 
 from ..._input.table import Table, as_names
 from ..._messages import Arguments, Message, Remedy, counted, first_few
+from ..._warnings import warn_user
 from .._options import ReadOptions
 from .._tables.matrix import table_from_matrix
 from .._tables.names import distinct_symbols
@@ -119,12 +119,13 @@ def _table(
     table = table.with_genes(np.array(kinds) == wanted)
     others = sorted(set(kinds) - {wanted})
     if others and not options.layer:
-        warnings.warn(
-            Message(
-                f"Leaving out the features that are not genes: {first_few(others)}.",
-                Remedy("To read those instead, use", Arguments(layer=others[0]) + "."),
-            ),
-            stacklevel=5,
+        warn_user(
+            UserWarning(
+                Message(
+                    f"Leaving out the features that are not genes: {first_few(others)}.",
+                    Remedy("To read those instead, use", Arguments(layer=others[0]) + "."),
+                )
+            )
         )
     # A few symbols stand for two ids each, in every reference genome.
     genes = as_names(distinct_symbols(table.genes.tolist(), table.aliases["id"].tolist()))

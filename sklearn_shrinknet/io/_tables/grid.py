@@ -9,9 +9,11 @@ from typing import Self
 
 import numpy as np
 
+from ..._input.memory import require_memory
 from ..._input.table import as_names
 from ..._messages import Arguments, Message, Remedy, counted
-from .._text.bulk import BulkParser, can_parse_bulk, regular_lines_or_rows
+from .._text.bulk import BATCH_BYTES, BulkParser, can_parse_bulk, regular_lines_or_rows
+from .._text.compression import TOO_LARGE_ADVICE
 from .._text.decoding import clean_name
 from .._text.delimited import Row, is_comment_row
 from .._text.numbers import (
@@ -129,6 +131,16 @@ def compact(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.nda
     return result
 
 
+def check_table_fits(n_rows: int, n_columns: int) -> None:
+    """Raise unless there is memory for a table's values, and for parsing a batch of them."""
+    n_bytes = 8 * n_rows * n_columns
+    require_memory(
+        n_bytes + 10 * min(n_bytes, BATCH_BYTES),
+        f"A table of {n_rows:,} rows and {n_columns:,} columns",
+        TOO_LARGE_ADVICE,
+    )
+
+
 def parse_grid(raw: RawTable, decimal: str | None) -> Grid:
     """Parse every row, and require each to be as wide as the header."""
     header = [clean_name(cell, raw.header.line) for cell in raw.header.cells]
@@ -146,6 +158,7 @@ def parse_grid(raw: RawTable, decimal: str | None) -> Grid:
     else:
         rows = list(rows)
         max_rows = len(rows)
+    check_table_fits(max_rows, width)
     builder = _GridBuilder(Row(raw.header.line, header), max_rows, as_text, number_format)
     if raw.lines and max_rows and max_rows * width >= _BULK_CELLS and can_parse_bulk(raw.delimiter):
         builder.add_lines(raw.lines, start, raw.delimiter)
@@ -225,15 +238,18 @@ class _GridBuilder:
         width = len(self._header.cells)
         parser = BulkParser(delimiter, self._number_format.mark, width, set(self._written))
         batch: dict[int, str] = {}  # the lines, by their rows in the grid
+        batch_bytes = 0
         for item in regular_lines_or_rows(lines, start, delimiter, width):
             if isinstance(item, Row):
                 self.add_row(item)
                 continue
             batch[len(self._lines)] = lines[item]
             self._lines.append(item + 1)
-            if len(batch) == parser.batch_size:
+            batch_bytes += len(lines[item]) + 8 * width
+            if batch_bytes > BATCH_BYTES:
                 self._add_batch(batch, parser)
                 batch = {}
+                batch_bytes = 0
         if batch:
             self._add_batch(batch, parser)
 

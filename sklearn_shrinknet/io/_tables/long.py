@@ -1,6 +1,5 @@
 """Recognise a long table, with a row for each sample and gene, and pivot it."""
 
-import warnings
 from dataclasses import replace
 from itertools import combinations
 
@@ -9,6 +8,7 @@ import numpy as np
 from ..._extras import require
 from ..._input.table import Table, as_names
 from ..._messages import Arguments, Message, first_few
+from ..._warnings import warn_user
 from .._options import ReadOptions
 from .grid import Grid, check_cells
 from .layout import find_columns
@@ -101,7 +101,7 @@ def _without_totals(table: Table) -> Table:
     name = table.samples[-1]
     if not is_total(name) or np.count_nonzero(~np.isnan(table.values[-1])) > 1:
         return table
-    warnings.warn(f"Leaving out rows of totals or notes: {name!r}.", stacklevel=6)
+    warn_user(UserWarning(f"Leaving out rows of totals or notes: {name!r}."))
     table = table.with_samples(table.samples != name)
     return table.with_genes(np.count_nonzero(~np.isnan(table.values), axis=0) > 0)
 

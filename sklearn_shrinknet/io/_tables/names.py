@@ -1,7 +1,6 @@
 """Choose the column that names the rows, and give a name to what has none."""
 
 import datetime
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from ..._input.table import as_names, tells_apart
 from ..._messages import Arguments, Message, counted, first_few
+from ..._warnings import warn_user
 from .._text.numbers import MISSING
 from .grid import Grid
 from .vocabulary import (
@@ -111,10 +111,11 @@ def name_genes(
         names[blank] = [f"{unit} {numbers[gene]}" for gene in unnamed if blank[gene]]
         sources.append("line" if unit == "line" else "number")
     shown = [numbers[gene] if blank[gene] else names[gene] for gene in unnamed]
-    warnings.warn(
-        f"Naming {counted(len(unnamed), 'gene')} without a name by {' or '.join(sources)}: "
-        f"{first_few(shown)}.",
-        stacklevel=5,
+    warn_user(
+        UserWarning(
+            f"Naming {counted(len(unnamed), 'gene')} without a name by {' or '.join(sources)}: "
+            f"{first_few(shown)}."
+        )
     )
     return header, names, aliases
 
@@ -124,10 +125,11 @@ def name_samples(names: np.ndarray, unit: str, numbers: Sequence[int]) -> np.nda
     numbered = list(zip(names, numbers, strict=True))
     unnamed = [number for name, number in numbered if not name]
     if unnamed:
-        warnings.warn(
-            f"Naming {counted(len(unnamed), 'sample')} without a name by "
-            f"{'line' if unit == 'line' else 'number'}: {first_few(unnamed)}.",
-            stacklevel=6,
+        warn_user(
+            UserWarning(
+                f"Naming {counted(len(unnamed), 'sample')} without a name by "
+                f"{'line' if unit == 'line' else 'number'}: {first_few(unnamed)}."
+            )
         )
     return as_names(name or f"{unit} {number}" for name, number in numbered)
 
@@ -157,10 +159,12 @@ def warn_of_dates(names: Sequence[str]) -> None:
     if 2 * len(numbers) < len(names):  # among symbols, a number is not an Entrez id
         dates += [name for name in numbers if _is_day_number(name)]
     if dates:
-        warnings.warn(
-            f"Some gene names look like spreadsheet dates: {first_few(dates)}. Spreadsheets turn "
-            "names such as MARCH1 and SEPT2 into dates; restore them from the original file.",
-            stacklevel=4,
+        warn_user(
+            UserWarning(
+                f"Some gene names look like spreadsheet dates: {first_few(dates)}. Spreadsheets "
+                "turn names such as MARCH1 and SEPT2 into dates; restore them from the original "
+                "file."
+            )
         )
 
 

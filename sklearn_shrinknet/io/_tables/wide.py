@@ -1,6 +1,5 @@
 """Extract the samples × genes matrix from a wide table, and report what was left out."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from ..._input.table import Table, as_names, tells_apart
 from ..._messages import Arguments, Message, Remedy, counted, first_few
+from ..._warnings import warn_user
 from .._options import ReadOptions, match_patterns
 from .._text.numbers import looks_numeric
 from .annotations import (
@@ -207,10 +207,11 @@ def _check_header(grid: Grid, data: list[int], set_aside: list[str]) -> None:
             f"{first_few(names, 3)}. Add a header, or start each name with a letter."
         )
     if not any(np.any(grid.values[:, column] % 1 > 0) for column in data):
-        warnings.warn(
-            f"Taking the numbers on line {grid.header_line} ({first_few(names, 3)}) for the "
-            "names of the columns. If they are data, add a header.",
-            stacklevel=4,
+        warn_user(
+            UserWarning(
+                f"Taking the numbers on line {grid.header_line} ({first_few(names, 3)}) for the "
+                "names of the columns. If they are data, add a header."
+            )
         )
 
 
@@ -224,7 +225,7 @@ def _warn_of_set_aside(lines: Axis, opening: str) -> None:
     if of_numbers:
         example = Arguments(keep=lines.labels[of_numbers[0]])
         message += Remedy(" If one of them is data, name it, as in", example + ".")
-    warnings.warn(message, stacklevel=5)
+    warn_user(UserWarning(message))
 
 
 def _warn_of_ambiguous(columns: Axis, rows: Axis) -> None:
@@ -237,16 +238,17 @@ def _warn_of_ambiguous(columns: Axis, rows: Axis) -> None:
             parts.append(f"the {noun}{plural} {first_few(ambiguous, 12)}")
             labels += ambiguous
     if labels:
-        warnings.warn(
-            Message(
-                f"Fitting {' and '.join(parts)}, which may not be expression values.",
-                Remedy(
-                    "If so, use",
-                    Arguments(annotations=labels) + "; otherwise use",
-                    Arguments(keep=labels) + ".",
-                ),
-            ),
-            stacklevel=5,
+        warn_user(
+            UserWarning(
+                Message(
+                    f"Fitting {' and '.join(parts)}, which may not be expression values.",
+                    Remedy(
+                        "If so, use",
+                        Arguments(annotations=labels) + "; otherwise use",
+                        Arguments(keep=labels) + ".",
+                    ),
+                )
+            )
         )
 
 
@@ -257,13 +259,14 @@ def _warn_of_controls(genes: Sequence[str]) -> None:
         return
     starts = [start for start in _CONTROLS if any(name.startswith(start) for name in controls)]
     patterns = [f"{start}*" for start in starts]
-    warnings.warn(
-        Message(
-            f"Fitting {counted(len(controls), 'control probe')} with the genes: "
-            f"{first_few(controls, 3)}.",
-            Remedy("To leave them out, use", Arguments(annotations=patterns) + "."),
-        ),
-        stacklevel=5,
+    warn_user(
+        UserWarning(
+            Message(
+                f"Fitting {counted(len(controls), 'control probe')} with the genes: "
+                f"{first_few(controls, 3)}.",
+                Remedy("To leave them out, use", Arguments(annotations=patterns) + "."),
+            )
+        )
     )
 
 
@@ -280,13 +283,14 @@ def _warn_of_orientation(
     else:
         return
     other = "rows" if genes == "columns" else "columns"
-    warnings.warn(
-        Message(
-            "The table may be transposed: with",
-            Arguments(genes=genes) + f", {sign}.",
-            "If so, the result is a network of samples. Use",
-            Arguments(genes=other),
-            "instead.",
-        ),
-        stacklevel=5,
+    warn_user(
+        UserWarning(
+            Message(
+                "The table may be transposed: with",
+                Arguments(genes=genes) + f", {sign}.",
+                "If so, the result is a network of samples. Use",
+                Arguments(genes=other),
+                "instead.",
+            )
+        )
     )

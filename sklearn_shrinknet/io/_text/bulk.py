@@ -19,9 +19,10 @@ _MISSING = sorted({*MISSING, *map(str.upper, MISSING), "NaN", "None"})
 _SPECIAL_STARTS = ("#", " ", "`", "sep=", '"#', '""')
 
 
-_BATCH_CELLS = 1_000_000
+#: The size of the text and the numbers of one batch of lines.
+BATCH_BYTES = 12_000_000
 _NEWLINE = ord("\n")
-_QUOTE = ord('"')
+_QUOTE = b'"'
 
 
 def regular_lines_or_rows(
@@ -64,42 +65,37 @@ class BulkParser:
     """Parses the regular lines of one table, in batches that keep the memory small.
 
     pyarrow needs time and memory for every column, and a table may have tens of thousands. So it
-    is given all the numeric cells of a batch as a single column.
+    is given all the cells of a batch as a single column, with zeros in place of the text.
     """
 
     def __init__(self, delimiter: str, decimal: str, width: int, text_columns: set[int]) -> None:
-        self.batch_size = 1 + _BATCH_CELLS // width  # in lines
         self._delimiter = delimiter
         self._decimal = decimal
         self._is_text = np.isin(np.arange(width), list(text_columns))  # grows as text is found
 
     def parse(self, lines: list[str]) -> tuple[np.ndarray, dict[int, list[str]]]:
-        """Return the numbers, and the cells of the columns with text, which the numbers omit."""
-        content, lengths = _one_cell_per_line(lines, self._delimiter)
-        in_text = np.repeat(np.tile(self._is_text, len(lines)), lengths)
+        """Return the numbers of all columns, and the cells of those that may hold text."""
+        content = _one_cell_per_line(lines, self._delimiter)
+        bounds = np.flatnonzero(np.append(True, content == _NEWLINE))  # where each cell starts
+        text = _cut_columns(content, bounds, self._is_text)
         try:
-            numbers = self._numbers(content[~in_text])
+            numbers = self._numbers(content, lines)
         except ValueError:
-            self._is_text |= self._are_text(content).reshape(len(lines), -1).any(axis=0)
-            in_text = np.repeat(np.tile(self._is_text, len(lines)), lengths)
-            numbers = self._numbers(content[~in_text])
-        values = np.empty((len(lines), len(self._is_text)))
-        values[np.broadcast_to(~self._is_text, values.shape)] = numbers
+            with_text = self._are_text(content).reshape(len(lines), -1).any(axis=0)
+            with_text &= ~self._is_text
+            self._is_text |= with_text
+            text |= _cut_columns(content, bounds, with_text)
+            numbers = self._numbers(content, lines)
+        return numbers.reshape(len(lines), -1), text
 
-        text = content[in_text].tobytes().decode(errors="surrogatepass")
-        cells = [cell.lstrip(" ") for cell in text.split("\n")[:-1]]
-        columns = np.flatnonzero(self._is_text).tolist()
-        return values, {column: cells[k :: len(columns)] for k, column in enumerate(columns)}
-
-    def _numbers(self, content: np.ndarray) -> np.ndarray:
+    def _numbers(self, content: np.ndarray, lines: list[str]) -> np.ndarray:
         """Parse a cell on each line. Raise ValueError unless each is finite or missing."""
-        if not len(content):
-            return np.empty(0)
+        block_size = max(2**19, 4 * max(map(len, lines)))  # a block must hold the longest cell
         arrow = require("pyarrow", "io")
         csv = require("pyarrow.csv", "io")
         table = csv.read_csv(
             arrow.BufferReader(arrow.py_buffer(content)),
-            csv.ReadOptions(column_names=["cell"]),
+            csv.ReadOptions(column_names=["cell"], block_size=block_size),
             csv.ParseOptions(delimiter="\x1f", ignore_empty_lines=False),
             csv.ConvertOptions(
                 column_types={"cell": arrow.float64()},
@@ -110,7 +106,7 @@ class BulkParser:
         numbers = table["cell"].to_numpy()
         if np.isinf(numbers).any():
             raise ValueError("A cell is infinite.")
-        return numbers
+        return np.require(numbers, requirements="W")
 
     def _are_text(self, content: np.ndarray) -> np.ndarray:
         """Mark the cells that are neither missing nor a plain number, which cannot overflow."""
@@ -123,17 +119,28 @@ class BulkParser:
         return ~compute.or_(is_number, is_missing).to_numpy(zero_copy_only=False)
 
 
-def _one_cell_per_line(lines: list[str], delimiter: str) -> tuple[np.ndarray, np.ndarray]:
-    """Return the bytes of the unquoted cells, each with a newline, and each cell's length."""
+def _one_cell_per_line(lines: list[str], delimiter: str) -> np.ndarray:
+    """Return the bytes of all the cells, each without its quotes and followed by a newline."""
     encoded = "\n".join([*lines, ""]).encode(errors="surrogatepass")
-    content = np.frombuffer(encoded, dtype=np.uint8)
-    is_end = (content == ord(delimiter)) | (content == _NEWLINE)
+    to_newlines = bytes.maketrans(delimiter.encode(), b"\n")
     if _QUOTE in encoded:
-        is_quote = content == _QUOTE
-        is_end &= ~np.logical_xor.accumulate(is_quote)  # a delimiter between quotes is text
-        content = content[~is_quote]
-        is_end = is_end[~is_quote]
-    ends = np.flatnonzero(is_end)
-    content = content.copy()
-    content[ends] = _NEWLINE
-    return content, np.diff(ends, prepend=-1)
+        parts = encoded.split(_QUOTE)
+        parts[::2] = [outside.translate(to_newlines) for outside in parts[::2]]
+        return np.frombuffer(bytearray().join(parts), dtype=np.uint8)
+    return np.frombuffer(bytearray(encoded.translate(to_newlines)), dtype=np.uint8)
+
+
+def _cut_columns(
+    content: np.ndarray, bounds: np.ndarray, is_cut: np.ndarray
+) -> dict[int, list[str]]:
+    """Return the cells of some columns as text, and overwrite their bytes with zeros."""
+    starts = bounds[:-1].reshape(-1, len(is_cut))[:, is_cut].ravel()
+    stops = bounds[1:].reshape(-1, len(is_cut))[:, is_cut].ravel()
+    lengths = stops - starts
+    indices = np.arange(lengths.sum()) + np.repeat(stops - np.cumsum(lengths), lengths)
+    text = content[indices].tobytes().decode(errors="surrogatepass")
+    content[indices] = ord("0")
+    content[stops - 1] = _NEWLINE
+    cells = [cell.lstrip(" ") for cell in text.split("\n")[:-1]]
+    columns = np.flatnonzero(is_cut).tolist()
+    return {column: cells[place :: len(columns)] for place, column in enumerate(columns)}

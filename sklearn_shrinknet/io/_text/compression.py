@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from ..._input.memory import TooLargeError, memory_limit
+from ..._input.memory import require_memory
 from ..._messages import first_few
 from .unsupported import UNPACK_ADVICE, refuse_by_members, refuse_by_signature
 
@@ -24,8 +24,14 @@ _COMPRESSIONS = {
 _READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 
+#: Text is held as bytes, as one string and as lines, until it has been split.
+_TEXT_COPIES = 3
+TOO_LARGE_ADVICE = "Allow more memory, save a part of the table, or save it as a sparse h5ad file."
+
+
 def read_bytes(path: Path) -> bytes:
     """Return a file's decompressed content, or raise if its format is not supported."""
+    require_memory(_TEXT_COPIES * path.stat().st_size, "Reading this file", TOO_LARGE_ADVICE)
     content = unpack(path.read_bytes())
     refuse_by_signature(content)
     return content
@@ -75,11 +81,8 @@ def _read_within_memory(file: IO[bytes]) -> bytes:
     pieces: list[bytes] = []
     while piece := file.read(2**24):
         pieces.append(piece)
-        if 4 * 2**24 * len(pieces) > memory_limit():
-            raise TooLargeError(
-                "This file does not fit in memory when it is decompressed. Save a part of it, or "
-                "save it as a sparse h5ad file."
-            )
+        more_copies = (_TEXT_COPIES - 1) * sum(map(len, pieces))
+        require_memory(more_copies, "Decompressing this file", TOO_LARGE_ADVICE)
     return b"".join(pieces)
 
 
