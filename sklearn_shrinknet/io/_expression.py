@@ -62,6 +62,7 @@ def read_expression(
         Columns or rows that are not expression values, in addition to those detected.
     keep : str or list of str, default=None
         Columns or rows to read as expression values, although they look like annotations.
+        For a folder of samples, such files.
     layer : str, default=None
         Which measure to read, if the file has several: an h5ad's layer or ``"raw"``, a
         long table's column, MaxQuant's ``"iBAQ"``, or a kind of 10x feature.
@@ -115,8 +116,9 @@ def read_expression(
         decimal=decimal,
     )
     table = read_table(Path(path).expanduser(), options)
+    other_files = table.notes.pop("other_files", [])
     result = new_anndata(table) if as_anndata else table.to_frame()
-    _reading_history(table, path).attach(result)
+    _reading_history(table, path, other_files).attach(result)
     scale = raw_scale(table.values) if check_scale else None
     if scale:
         warn_user(
@@ -129,7 +131,7 @@ def read_expression(
     return result
 
 
-def _reading_history(table: Table, path: str | os.PathLike[str]) -> History:
+def _reading_history(table: Table, path: str | os.PathLike[str], other_files: list[str]) -> History:
     """Log how the file was read, and return the same as the start of the data's history."""
     notes = dict(table.notes)
     dropped = notes.pop("dropped", {})
@@ -155,6 +157,9 @@ def _reading_history(table: Table, path: str | os.PathLike[str]) -> History:
     rows = notes.get("rows_set_aside")
     if rows:
         history.say(f"Set aside {counted(len(rows), 'row')}: {first_few(rows, 12)}.")
+    if other_files:
+        n_files = counted(len(other_files), "other file")
+        history.say(f"Did not read {n_files} in the folder: {first_few(other_files, 12)}.")
     history.drop(dropped | {"samples as asked": excluded})
     return history
 

@@ -91,6 +91,12 @@ def measure_words(name: str) -> frozenset[str]:
     return frozenset(filter(_compiled(_UNITS).fullmatch, words_of(name).split()))
 
 
+def is_raw_count(name: str) -> bool:
+    """Recognise the header of a column of read counts that are not normalised."""
+    reads = r"(n|num|number of|raw|read|est|estimated|expected|gene|umi|htseq|total)"
+    return _matches(rf"({reads} ?)*(counts?|reads)( raw)?|raw", name)
+
+
 def is_gene_header(name: str) -> bool:
     return _matches(rf"{_GENE}|(hgnc|hugo|mgi) symbol|id ref|ensembl.*|entrez.*", name)
 

@@ -7,7 +7,8 @@ import lzma
 import re
 import zipfile
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +17,7 @@ from ..._messages import first_few
 from .unsupported import UNPACK_ADVICE, refuse_by_members, refuse_by_signature
 
 ZIP = b"PK\x03\x04"
+_ZIP_KIND = "zip archive, or xlsx workbook,"
 _COMPRESSIONS = {
     rb"\x1f\x8b": ("gzip", gzip.open),
     rb"BZh[1-9]1AY&SY": ("bzip2", bz2.open),
@@ -38,13 +40,21 @@ def read_bytes(path: Path) -> bytes:
 
 
 def first_bytes(path: Path, size: int) -> bytes:
-    """Return the start of a file's content, without decompressing the rest."""
+    """Return the start of a file's content, without decompressing the rest.
+
+    A zip archive that does not hold exactly one file is returned as it is.
+    """
     with path.open("rb") as file:
         start = file.read(size)
-    for signature, (_, opener) in _COMPRESSIONS.items():
+    for signature, (name, opener) in _COMPRESSIONS.items():
         if re.match(signature, start):
-            with suppress(*_READ_ERRORS), opener(path) as file:  # type: ignore[operator]
+            with _reporting_damage(f"{name} file"), opener(path) as file:  # type: ignore[operator]
                 return file.read(size)
+    if start.startswith(ZIP):
+        with _reporting_damage(_ZIP_KIND), zipfile.ZipFile(path) as archive:
+            members = _without_clutter(archive.namelist())
+            if len(members) == 1:
+                return archive.open(members[0]).read(size)
     return start
 
 
@@ -59,22 +69,25 @@ def unpack(content: bytes) -> bytes:
 
 
 def _unpack_once(content: bytes) -> bytes | None:
-    kind = "zip archive, or xlsx workbook,"
+    for signature, (name, opener) in _COMPRESSIONS.items():
+        if re.match(signature, content[:10]):
+            with _reporting_damage(f"{name} file"):
+                return _read_within_memory(opener(io.BytesIO(content)))  # type: ignore[operator]
+    if content.startswith(ZIP):
+        with _reporting_damage(_ZIP_KIND), zipfile.ZipFile(io.BytesIO(content)) as archive:
+            member = _only_table(archive.namelist())
+            return None if member is None else _read_within_memory(archive.open(member))
+    return None
+
+
+@contextmanager
+def _reporting_damage(kind: str) -> Iterator[None]:
     try:
-        for signature, (name, opener) in _COMPRESSIONS.items():
-            if re.match(signature, content[:10]):
-                kind = f"{name} file"
-                with opener(io.BytesIO(content)) as file:  # type: ignore[operator]
-                    return _read_within_memory(file)
-        if content.startswith(ZIP):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                member = _only_table(archive.namelist())
-                return None if member is None else _read_within_memory(archive.open(member))
+        yield
     except _READ_ERRORS as error:
         raise ValueError(
             f"The {kind} is damaged, encrypted or cut short ({error}). Download or copy it again."
         ) from error
-    return None
 
 
 def _read_within_memory(file: IO[bytes]) -> bytes:
@@ -91,10 +104,14 @@ def _only_table(members: list[str]) -> str | None:
     if "xl/workbook.xml" in members:
         return None
     refuse_by_members(members)
-    clutter = r"(?i)/$|(^|/)(__MACOSX/|\.|readme|licen[cs]e|thumbs\.db)"
-    files = [member for member in members if not re.search(clutter, member)]
+    files = _without_clutter(members)
     if len(files) != 1:
         raise ValueError(
             f"This zip archive holds {len(files)} files: {first_few(files)}. {UNPACK_ADVICE}"
         )
     return files[0]
+
+
+def _without_clutter(members: list[str]) -> list[str]:
+    clutter = r"(?i)/$|(^|/)(__MACOSX/|\.|readme|licen[cs]e|thumbs\.db)"
+    return [member for member in members if not re.search(clutter, member)]
