@@ -188,7 +188,8 @@ class Sheets:
 
 def _is_identifier(sheet: Any, name: str) -> bool:
     """Tell whether no two samples share a column's text, or a sample's runs differ in it."""
-    is_numeric = sheet[name].str.fullmatch(r"[\d.,' eE+−-]+").mean() > 0.5
+    number_or_date = r"[\d.,' eE+−-]+|\d{1,4}[-/ ]\w{1,3}[-/ ]\d{1,4}([T ].+)?"
+    is_numeric = sheet[name].str.fullmatch(number_or_date).mean() > 0.5
     return name in sheet.attrs["conflicts"] or (sheet[name].is_unique and not is_numeric)
 
 
@@ -211,7 +212,7 @@ def _check_covariate(column: Any) -> None:
 def _describe_covariates(covariates: Any) -> str:
     described = []
     for name, dtype in covariates.dtypes.items():
-        kind = "numeric" if dtype.kind == "f" else "categorical"
+        kind = {"f": "numeric", "M": "dates, as a linear trend"}.get(dtype.kind, "categorical")
         described.append(f"{name!r} ({kind})")
     sentence = f"Adjusting for {', '.join(described)}"
     key = covariates.attrs["matched_by"]

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
@@ -13,6 +12,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from .._messages import counted, first_few
+from .._warnings import warn_user
+from .dates import are_batches, as_days, why_unreadable
+from .spellings import warn_of_spellings
 from .validation import MIN_SAMPLES, column_labels, constant_columns, is_numeric_dtype, rows_of
 
 #: Directions of the scaled design that are this much weaker than the whole are redundant.
@@ -22,29 +24,27 @@ _NUMBER = re.compile(r"-?\d+(\.\d*)?")
 #: Text with more different numbers than this is likely a quantity, and no set of batches.
 _MOST_NUMBERED_CATEGORIES = 10
 
-#: What may differ between two spellings of one category, besides the case.
-_SPELLING = re.compile(
-    r"""
-    [\s_]+                   # spaces and underscores
-    | (?<=\w)-(?=[^\W\d])    # a hyphen before a letter
-    | (?<![\d.])0+(?=\d)     # zeros before a number
-    | \.0+$                  # and after it
-    """,
-    re.VERBOSE,
-)
-
 
 @dataclass(frozen=True)
 class Covariates:
     """Covariates that were checked, and whose rows can be taken without another check."""
 
-    columns: dict[Any, np.ndarray]  # floats if numeric, objects if categorical
+    columns: dict[Any, np.ndarray]  # floats if numeric, objects if categories or dates
     named: bool  # are the keys column labels, or mere column numbers?
     given: Any  # as the user passed them, for other people's estimators
+    times: frozenset[Any] = frozenset()  # the columns of dates that stand for a linear trend
 
     def take(self, rows: np.ndarray) -> "Covariates":
         columns = {name: values[rows] for name, values in self.columns.items()}
-        return Covariates(columns, self.named, rows_of(self.given, rows))
+        return Covariates(columns, self.named, rows_of(self.given, rows), self.times)
+
+    def categories(self) -> dict[Any, list[Any] | None]:
+        """List each column's categories in their order of appearance; None for a quantity."""
+        categories: dict[Any, list[Any] | None] = {}
+        for name, values in self.columns.items():
+            is_quantity = values.dtype != object or name in self.times
+            categories[name] = None if is_quantity else list(dict.fromkeys(values))
+        return categories
 
 
 def read_covariates(covariates: Any, X: Any, n_samples: int) -> Covariates:
@@ -56,7 +56,19 @@ def read_covariates(covariates: Any, X: Any, n_samples: int) -> Covariates:
     if not given:
         raise ValueError("The covariates have no columns. Pass None to adjust for nothing.")
     columns = {name: _read_column(name, column) for name, column in given.items()}
-    return Covariates(columns, column_labels(covariates) is not None, covariates)
+    times = frozenset(name for name in columns if _is_time(name, columns[name], given[name].dtype))
+    return Covariates(columns, column_labels(covariates) is not None, covariates, times)
+
+
+def _is_time(name: Any, values: np.ndarray, dtype: Any) -> bool:
+    """Return whether a column holds dates that do not label batches."""
+    if values.dtype != object or are_batches(values):
+        return False
+    problem = why_unreadable(values)
+    if problem:
+        warn_user(UserWarning(f"Covariate {first_few([name])} has {problem}."))
+    is_categorical = str(dtype).lower().startswith("categor")  # of pandas or polars
+    return not is_categorical and as_days(values) is not None
 
 
 @dataclass(frozen=True)
@@ -125,7 +137,7 @@ def project_out(centred: np.ndarray, covariates: Any, X: Any) -> tuple[np.ndarra
     n_samples = len(centred)
     covariates = read_covariates(covariates, X, n_samples)
     columns = covariates.columns
-    categories = {name: _levels(values) for name, values in columns.items()}
+    categories = covariates.categories()
     for name, levels in categories.items():
         if levels is not None:
             _check_freedom(n_samples, len(levels) - 1, [name])
@@ -151,7 +163,7 @@ def project_out(centred: np.ndarray, covariates: Any, X: Any) -> tuple[np.ndarra
 def covariate_basis(covariates: Covariates, n_samples: int) -> np.ndarray:
     """Return orthonormal columns of mean 0 that span the covariates."""
     project_out(np.zeros((n_samples, 0)), covariates, None)  # refuses too many of them
-    categories = {name: _levels(values) for name, values in covariates.columns.items()}
+    categories = covariates.categories()
     design = _design(covariates.columns, categories, n_samples)
     return _orthonormal_basis(design, design.mean(axis=0))[0]
 
@@ -164,7 +176,7 @@ def uncorrelated_residuals(values: np.ndarray, covariates: Covariates) -> np.nda
     change the other rows only a little (compare Theil's BLUS residuals).
     """
     columns = covariates.columns
-    categories = {name: _levels(column) for name, column in columns.items()}
+    categories = covariates.categories()
     _, codes, others = _absorb(columns, categories, len(values))
     design = _design(columns, others, len(values))
     basis, _ = _orthonormal_basis(design, _category_means(design, codes)[codes])
@@ -219,13 +231,6 @@ def _orthonormal_basis(design: np.ndarray, means: np.ndarray) -> tuple[np.ndarra
     return basis[:, kept], directions[kept].T / singular[kept] / spread[:, None]
 
 
-def _levels(values: np.ndarray) -> list[Any] | None:
-    """List a column's categories in the order in which they appear; None if it is numeric."""
-    if values.dtype != object:
-        return None
-    return list(dict.fromkeys(values))
-
-
 def _check_freedom(n_samples: int, rank: int, names: list[Any]) -> None:
     if n_samples - rank < MIN_SAMPLES:
         raise ValueError(
@@ -250,12 +255,13 @@ def _design(
 
 
 def _numeric_term(name: Any, values: np.ndarray) -> np.ndarray:
-    if values.dtype == object:
+    numbers = as_days(values) if values.dtype == object else values
+    if numbers is None:
         raise ValueError(
             f"Covariate {first_few([name])} was numeric in the fit, and is "
             "categorical here. Pass it as numbers."
         )
-    return values[:, None]
+    return numbers[:, None]
 
 
 def _codes(name: Any, values: np.ndarray, levels: list[Any]) -> np.ndarray:
@@ -359,6 +365,8 @@ def _cells(column: Any) -> list[Any]:
     """Return a column's values as Python objects, with durations as numbers of days."""
     if getattr(column.dtype, "kind", "") == "m":
         column = column / np.timedelta64(1, "D")
+    elif isinstance(column, np.ndarray) and column.dtype.kind == "M":
+        column = column.astype("datetime64[us]")  # nanoseconds would become integers
     cells = column.tolist() if hasattr(column, "tolist") else column.to_list()
     return [_in_days(cell) for cell in cells]
 
@@ -378,21 +386,6 @@ def _is_quantity(dtype: Any) -> bool:
 
 def _is_number_as_text(cell: Any) -> bool:
     return isinstance(cell, str) and _NUMBER.fullmatch(cell) is not None
-
-
-def warn_of_spellings(name: Any, cells: list[Any]) -> None:
-    """Warn of categories that differ only in case or spacing. ``Aa`` and ``AA`` may be meant."""
-    spellings = defaultdict(list)
-    for level in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
-        plain = _SPELLING.sub("", level.casefold())
-        spellings[plain].append(level)
-    alike = [levels for levels in spellings.values() if len(levels) > 1]
-    if alike:
-        warnings.warn(
-            f"{first_few(alike[0])} are taken as different categories of {first_few([name])}. "
-            "If they are one, spell them alike.",
-            stacklevel=2,
-        )
 
 
 def is_missing(cell: Any) -> bool:

@@ -21,6 +21,7 @@ from .._messages import (
 )
 from .covariates import project_out, read_covariates
 from .labels import labels_per_sample
+from .spellings import warn_of_spellings
 from .subjects import read_subjects
 from .table import as_names
 from .validation import constant_columns, gene_names
@@ -101,6 +102,7 @@ def split_into_groups(X: Any, values: np.ndarray, y: Any, covariates: Any) -> Gr
 def read_groups(y: Any, X: Any, n_samples: int) -> tuple[np.ndarray, list[np.ndarray]]:
     """Return the labels in their order, and the rows of each. A categorical keeps its own order."""
     cells = _labels(y, X, n_samples)
+    warn_of_spellings(getattr(y, "name", None) or "groups", cells)
     rows_by_label = defaultdict(list)
     for row, label in enumerate(cells):
         rows_by_label[label].append(row)

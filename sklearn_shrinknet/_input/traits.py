@@ -12,8 +12,10 @@ import numpy as np
 from .._extras import require
 from .._messages import Message, Wording, counted, first_few
 from .._warnings import warn_user
-from .covariates import covariate_basis, is_missing, read_covariates, warn_of_spellings
+from .covariates import covariate_basis, is_missing, read_covariates
+from .dates import are_batches, as_days, why_unreadable
 from .names import match_names
+from .spellings import warn_of_spellings
 from .table import spelt
 from .validation import column_labels, constant_columns
 
@@ -60,6 +62,10 @@ def read_traits(traits: Any, X: Any, subjects: np.ndarray) -> tuple[list[Trait],
     for name, column in frame.items():
         trait = read_trait(name, column)
         fault = _fault(trait, subjects)
+        if fault and trait.levels and len(trait.levels) > 2:  # each subject may have its own date
+            cells = _cells(column)
+            trait = _time(name, cells) or trait
+            fault = why_unreadable(cells) or _fault(trait, subjects)
         if fault is None:
             usable.append(trait)
         else:
@@ -148,8 +154,11 @@ def read_trait(name: Any, column: Any) -> Trait:
     if column.dtype.kind in "mM":
         days = (column - column.min()) / np.timedelta64(1, "D")
         return _quantity(name, days.to_numpy(dtype=float))
-    cells = [None if _is_gap(cell) else cell for cell in column.tolist()]
+    cells = _cells(column)
     distinct = [cell for cell in dict.fromkeys(cells) if cell is not None]
+    known = [cell for cell in cells if cell is not None]
+    if len(distinct) > _MOST_CODES and not are_batches(known) and (time := _time(name, cells)):
+        return time
     if hasattr(column, "cat"):
         present = set(distinct)
         levels = [level for level in column.cat.categories if level in present]
@@ -162,6 +171,16 @@ def read_trait(name: Any, column: Any) -> Trait:
     place = {level: code for code, level in enumerate(levels)}
     codes = np.array([place.get(cell, np.nan) for cell in cells], dtype=float)
     return Trait(name, codes, [spelt(level) for level in levels])
+
+
+def _cells(column: Any) -> list[Any]:
+    return [None if _is_gap(cell) else cell for cell in column.tolist()]
+
+
+def _time(name: Any, cells: list[Any]) -> Trait | None:
+    """Read dates as the number of days since the first, or return None for other values."""
+    days = as_days(cells)
+    return None if days is None else _quantity(name, days - np.nanmin(days))
 
 
 def _is_gap(cell: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Convert the text of a sample sheet's column to numbers or categories."""
+"""Convert the text of a sample sheet's column to numbers, dates or categories."""
 
 import re
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._extras import require
+from .._input.dates import are_batches, as_days
 from .._input.table import as_text
 from .._messages import Arguments, Message, Remedy
 from ._text.numbers import MISSING, UNCALCULATED, UNCALCULATED_ADVICE, detect_decimal, parse_number
@@ -25,7 +26,7 @@ _NO_NUMBER = re.compile(
 def convert_column(
     name: str, cells: Any, samples: np.ndarray, decimal: str | None, *, categorical: bool
 ) -> Any:
-    """Return a numeric Series if most cells are numbers, or else a categorical. NaN is missing."""
+    """Return a Series of numbers if most cells are, of dates, or else of categories."""
     pd = require("pandas", "io")
     if not isinstance(cells, np.ndarray):  # a column of an AnnData's obs, which has its type
         if cells.dtype.kind in "iuf" and not categorical:
@@ -37,9 +38,22 @@ def convert_column(
     column = pd.Series([cell.strip() for cell in cells], samples, dtype=object, name=name)
     is_absent = np.array([bool(_ABSENT.fullmatch(cell)) for cell in column])
     numbers = None if categorical else _numbers(column[~is_absent], decimal)
-    if numbers is None:
-        return column.mask(is_absent).astype("category")
-    return column.map(numbers).astype(float)
+    if numbers is not None:
+        return column.map(numbers).astype(float)
+    column = column.mask(is_absent)
+    dates = None if categorical else _dates(column)
+    return column.astype("category") if dates is None else dates
+
+
+def _dates(column: Any) -> Any:
+    """Return a Series of dates, or None if the cells are not dates or if they label batches."""
+    pd = require("pandas", "io")
+    cells = [None if pd.isna(cell) or _NO_NUMBER.fullmatch(cell) else cell for cell in column]
+    days = None if are_batches(list(filter(None, cells))) else as_days(cells)
+    if days is None:
+        return None
+    seconds = np.round(days * 86_400).astype("datetime64[s]")
+    return pd.Series(seconds, column.index, name=column.name)
 
 
 def _numbers(present: Any, decimal: str | None) -> dict[str, float | None] | None:

@@ -14,6 +14,7 @@ from .._input.containers import names_of
 from .._input.history import logger
 from .._input.names import Matches, match_names
 from .._input.parameters import BOOLEAN, check_parameter
+from .._input.spellings import warn_of_spellings
 from .._input.table import Table, as_names, as_text, spelt
 from .._messages import Arguments, Message, Remedy, counted, first_few
 from .._warnings import warn_user
@@ -42,7 +43,8 @@ def read_sample_sheet(
     """Read a table that describes the samples, with a row for each sample of ``X``, in its order.
 
     The column that names the samples is detected, even if it writes their names differently from
-    ``X``. Rows of other samples are ignored. A column of numbers becomes floats, and any other
+    ``X``. Rows of other samples are ignored. A column of numbers becomes floats. Dates become
+    ``datetime64``, unless there are two or more samples for each date, as in batches. Any other
     column becomes categorical. The result can be passed as ``covariates`` or ``traits``.
 
     An SRA run table, an SDRF and a GEO series matrix are read as they are downloaded. A sample
@@ -59,7 +61,7 @@ def read_sample_sheet(
         The columns to return. None is all of them. ``"age"`` also finds an SDRF's
         ``Characteristics[age]``.
     categorical : list of str, default=()
-        Columns whose numbers are labels, such as batch 1, 2 and 3.
+        Columns whose numbers or dates are labels, such as batch 1, 2 and 3.
     complete : bool, default=False
         Raise if a value is missing, which a covariate does not allow. Otherwise it is NaN.
     as_text : bool, default=False
@@ -115,6 +117,8 @@ def read_sample_sheet(
             column = convert_column(
                 name, column, data.samples, decimal, categorical=header in labels
             )
+        if columns is not None and not as_text and 2 * column.nunique() <= len(column):
+            warn_of_spellings(name, column)  # now, since a choice of groups drops a misspelt one
         if complete and not as_text:
             _check_complete(column)
         found[name] = getattr(column, "array", column)  # a Series must not be aligned by name

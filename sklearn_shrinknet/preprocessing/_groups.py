@@ -9,8 +9,9 @@ import numpy as np
 from .._core.columns import describe_columns
 from .._core.differences.depth import shares_to_keep, thin
 from .._core.differences.scores import means_differ
-from .._input.covariates import is_missing, warn_of_spellings
+from .._input.covariates import is_missing
 from .._input.groups import MIN_GROUP_SIZE
+from .._input.spellings import warn_of_spellings
 from .._input.table import Table, as_names
 from .._messages import printable
 from ._counts import CountNormalizer
@@ -29,7 +30,7 @@ def keep_grouped_samples(state: State, groups: Any) -> None:
             f"groups must have one label for each of the {len(table.samples):,} samples; got "
             f"{len(labels):,}."
         )
-    warn_of_spellings("groups", labels.tolist())
+    warn_of_spellings(getattr(groups, "name", None) or "groups", labels.tolist())
     table = replace(table, sample_info=table.sample_info | {_GROUP: labels})
     missing = np.array([is_missing(label) for label in labels])
     dropped = {"samples of no chosen group": table.samples[missing].tolist()}

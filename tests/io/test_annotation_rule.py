@@ -156,7 +156,7 @@ def test_an_unknown_trait_goes_with_the_block_that_encloses_it(first, tmp_path):
     assert "'FEV1pct'" in messages[0]
 
 
-def test_a_doubt_is_told_once_and_either_answer_ends_it(tmp_path):
+def test_an_ambiguity_is_reported_once_and_either_answer_ends_it(tmp_path):
     X = LOGS.rename(columns={"GNA20": "weight"}, index={"S30": "Total"})
     path = saved(X, "columns", tmp_path)
     frame, messages = attempt(path, genes="columns")
@@ -264,7 +264,7 @@ def test_unknown_traits_between_the_block_and_the_genes_are_all_named(first, tmp
     assert_frame_equal(frame, X)
 
 
-def test_an_unusual_identifier_beside_a_block_is_no_evidence(tmp_path):
+def test_an_unusual_identifier_beside_a_block_is_kept(tmp_path):
     X = LOGS.rename(columns={"GNA19": "ZeamMp002", "GNA20": "2610002M06Rik"})
     path = saved(X.assign(age=range(30, 60), sex=[0, 1] * 15), "columns", tmp_path)
     frame, (message,) = attempt(path, genes="columns")
@@ -272,7 +272,7 @@ def test_an_unusual_identifier_beside_a_block_is_no_evidence(tmp_path):
     assert message.startswith("Setting aside")
 
 
-def test_a_few_estimated_counts_among_whole_ones_raise_no_doubt(tmp_path):
+def test_a_few_estimated_counts_among_whole_ones_give_no_warning(tmp_path):
     X = counts(30, 200).astype(float)
     X.iloc[:, [0, 90, -1]] += 0.37
     assert_frame_equal(read_quietly(saved(X, "rows", tmp_path), genes="rows"), X)

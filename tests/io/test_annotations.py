@@ -286,7 +286,7 @@ def test_long_tables(frame, genes, save):
         ),
     ],
 )
-def test_long_tables_in_doubt(frame, message, remedy, save):
+def test_ambiguous_long_tables(frame, message, remedy, save):
     path = save(frame.to_csv(index=False))
     with pytest.raises(ValueError, match=message):
         read_expression(path)

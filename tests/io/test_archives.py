@@ -75,7 +75,7 @@ def test_a_column_is_read(sheet, name):
 
 
 @pytest.mark.parametrize("sheet", SHEETS, indirect=True)
-def test_the_command_offers_a_column_and_adjusts_for_it(sheet, shrinknet):
+def test_the_command_suggests_a_column_and_adjusts_for_it(sheet, shrinknet):
     (message,) = complaints(shrinknet(FIT, status=1))
     assert "treatment" in followed("", message)
     assert complaints(shrinknet(followed(FIT, message))) == []

@@ -99,7 +99,7 @@ def test_proteins_with_whole_intensities_are_no_totals(save):
     assert_frame_equal(read_quietly(save(intensities.T.to_csv()), genes="rows"), intensities)
 
 
-def test_a_few_identifiers_of_another_kind_are_no_evidence(save):
+def test_a_few_identifiers_of_another_kind_are_kept(save):
     ids = [f"Zm00001d{27230 + 13 * j:06}" for j in range(18)] + ["ZeamMp002", "ZemaCp040"]
     logs = planted().set_axis(ids, axis=1)
     assert_frame_equal(read_quietly(save(logs.T.to_csv()), genes="rows"), logs)

@@ -289,10 +289,10 @@ def test_a_broken_link_is_named(files, link, tmp_path):
 
 
 def test_a_file_that_may_not_be_opened_is_named(tmp_path, monkeypatch):
-    def open_file(path, *arguments, open_file=Path.open):
+    def open_file(path, *arguments, open_file=Path.open, **options):
         if path.name == "S04.txt":
             raise PermissionError(13, "Permission denied")
-        return open_file(path, *arguments)
+        return open_file(path, *arguments, **options)
 
     write(tmp_path, {"{}.txt": htseq})
     monkeypatch.setattr(Path, "open", open_file)
@@ -364,7 +364,7 @@ def test_a_sample_in_two_subfolders(name, writer, tmp_path):
         ("gencode.txt", "gene length"),
     ],
 )
-def test_a_table_about_the_genes_is_no_sample(samples, name, header, tmp_path):
+def test_a_table_about_the_genes_is_not_a_sample(samples, name, header, tmp_path):
     counts = COUNTS.set_axis(samples)
     write(tmp_path, {"{}.txt": with_columns("", "c"), name: with_columns(header, "l")}, counts)
     frame, (message,) = attempt(tmp_path)
@@ -401,3 +401,7 @@ def test_the_log_lists_the_files_that_are_not_read(tmp_path, caplog):
     with caplog.at_level("INFO", "sklearn_shrinknet"):
         assert_frame_equal(read_quietly(tmp_path), COUNTS)
     assert "Did not read 2 other files in the folder: 'all.tsv', 'samples.csv'." in caplog.text
+
+
+def test_an_excluded_samples_folder_has_not_failed(tmp_path):
+    assert_frame_equal(read_quietly(write(tmp_path, FOLDERS["Salmon"]), exclude="S04"), COUNTS[:3])

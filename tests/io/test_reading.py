@@ -86,10 +86,11 @@ RESAVED = {
 }
 
 
-@pytest.fixture(autouse=True, params=["careful", "bulk"])
+@pytest.fixture(autouse=True, params=["cell by cell", "bulk"])
 def parser(request, monkeypatch):
     """Both parsers must give the same tables, and the same messages."""
     monkeypatch.setattr(grid, "_BULK_CELLS", 0 if request.param == "bulk" else np.inf)
+    monkeypatch.setattr(grid, "BATCH_BYTES", 60)  # about two lines
 
 
 @pytest.mark.filterwarnings("ignore:Setting aside columns")

@@ -63,7 +63,8 @@ def find_samples(folder: Path, options: ReadOptions) -> Samples:
         if not match_patterns([pattern], list(files)).any():
             given = Arguments(keep=pattern)
             raise ValueError(Message(given, "matches no file of counts. Check the spelling."))
-    kept = set(as_names(files)[match_patterns([*options.keep, *options.samples], list(files))])
+    kept = set(as_names(files)[match_patterns(options.keep, list(files))])
+    kept.update(path for path in files if {path, _innermost_name(path)} & set(options.samples))
     files = _without(files, _sample_sheets(files) - kept)
     if not files:
         _refuse_folder(folder, problems)
@@ -73,14 +74,20 @@ def find_samples(folder: Path, options: ReadOptions) -> Samples:
     files = _without(files, unwanted)
     side_files = _side_files(files) - kept
     files = _without(files, side_files)
-    files = _of_one_program(_without(files, _transcript_files(files)))
-    files = _without(files, _copies(files))
+    transcripts = _transcript_files(files)
+    files = _of_one_program(_without(files, transcripts))
+    copies = _copies(files)
+    files = _without(files, copies)
     names = _sample_names(list(files))
     _refuse_repeated_names(list(files), names)
 
     others = [path for path in paths if path not in files and path not in unwanted]
-    unexplained = [path for path in others if path not in side_files]
-    _report_lost_samples(folder, unexplained, problems, list(files), name_of.values())
+    explained = side_files | transcripts | copies | unwanted
+    unexplained = [path for path in others if path not in explained]
+    lost = _sample_folders_without_counts(unexplained, list(files), explained)
+    lost += _files_without_counts(folder, unexplained, problems, list(files))
+    lost += _numbered_like(unexplained, name_of.values())
+    _warn_of_lost(lost, problems)
     if len(files) < 2:
         raise ValueError(
             f"This directory holds only {counted(len(files), 'file')} of a sample: "
@@ -323,50 +330,52 @@ def patterns_or_paths(wanted: list[str], paths: list[str]) -> list[str]:
     return patterns_selecting(wanted, paths) if len(wanted) > 3 else wanted
 
 
-def _report_lost_samples(
-    folder: Path,
-    others: list[str],
-    problems: dict[str, str],
-    samples: list[str],
-    names: Collection[str],
-) -> None:
-    """Raise if a file that is named like the ``samples`` cannot be opened, or warn of no counts."""
+def _files_without_counts(
+    folder: Path, others: list[str], problems: dict[str, str], samples: list[str]
+) -> list[str]:
+    """Return the files that cannot be opened, or that are named like the ``samples``.
+
+    A file of which both are true is an error.
+    """
     if not samples:
-        return
+        return []
     pattern = common_pattern(list(map(_uncompressed, samples)))
     same_ending = pattern if pattern.endswith("*") else pattern[pattern.rindex("*") :]
     is_alike = match_patterns([same_ending], list(map(_uncompressed, others)))
     are_numbered = all(re.search(r"\d", path) for path in samples)
-    in_use = {tuple(_stems(path)) for path in samples}
-    missing = _numbered_like(others, names)
-    lost = _sample_folders_without_counts(others, samples)
+    lost = []
     for path, has_same_ending in zip(others, is_alike, strict=True):
-        if tuple(_stems(path)) in in_use and path not in problems:
-            continue  # a copy of a sample's file, or its transcripts
         is_like_a_sample = has_same_ending and not _side_file_words(path)
         if path in problems and is_like_a_sample:
             raise file_error(path, problems[path])
         if is_like_a_sample and are_numbered and not re.search(r"\d", path):
-            file = folder / path
+            file = folder / path  # notes.txt is not a failed sample, unless it is empty
             is_like_a_sample = file.is_file() and not file.stat().st_size
-        is_new = not path.startswith(tuple(lost))
-        if is_new and (is_like_a_sample or path in missing or path in problems):
+        if is_like_a_sample or path in problems:
             lost.append(path)
-    if lost:
-        causes = [Message(f"{path}:", problems[path]) for path in lost if path in problems]
-        message = Message(
-            f"Leaving out {first_few(lost, 12)}, where no counts were found. If those are samples, "
-            "count their reads again, or save the counts like those of the other samples.",
-            *causes[:3],
-        )
-        warn_user(UserWarning(message))
+    return lost
 
 
-def _numbered_like(others: list[str], names: Collection[str]) -> set[str]:
+def _warn_of_lost(paths: list[str], problems: dict[str, str]) -> None:
+    """Warn of the files and folders that may be failed samples. A folder stands for its files."""
+    if not paths:
+        return
+    folders = tuple(path for path in paths if path.endswith("/"))
+    shown = dict.fromkeys(path for path in paths if path in folders or not path.startswith(folders))
+    causes = [Message(f"{path}:", problems[path]) for path in problems if path in paths]
+    message = Message(
+        f"Leaving out {first_few(shown, 12)}, where no counts were found. If those are samples, "
+        "count their reads again, or save the counts like those of the other samples.",
+        *causes[:3],
+    )
+    warn_user(UserWarning(message))
+
+
+def _numbered_like(others: list[str], names: Collection[str]) -> list[str]:
     """Return a path for each absent sample that a path names: ``S5.bam`` beside S1 to S4."""
     forms = {re.sub(r"\d+", r"\\d+", re.escape(name)) for name in names if re.search(r"\d", name)}
     if not forms or len(forms) > len(names) / 2:
-        return set()
+        return []
     start = re.compile(rf"(?:^|/)({'|'.join(sorted(forms, key=len, reverse=True))})(?![^\W_])")
     present = set(names)
     path_of: dict[str, str] = {}
@@ -374,10 +383,12 @@ def _numbered_like(others: list[str], names: Collection[str]) -> set[str]:
         found = start.findall(path)
         if found and present.isdisjoint(found):
             path_of.setdefault(found[0], path)
-    return set(path_of.values())
+    return list(path_of.values())
 
 
-def _sample_folders_without_counts(others: list[str], samples: list[str]) -> list[str]:
+def _sample_folders_without_counts(
+    others: list[str], samples: list[str], explained: set[str]
+) -> list[str]:
     """If each sample has a folder, return the other folders that are empty or have such files."""
     folders = {os.path.dirname(path) for path in samples}
     if len(folders) < len(samples) or "" in folders:
@@ -387,6 +398,7 @@ def _sample_folders_without_counts(others: list[str], samples: list[str]) -> lis
     for path in [*samples, *others]:
         if os.path.dirname(path) in folders:
             usual_files.add(os.path.basename(path))
+    folders.update(map(os.path.dirname, explained))
     failed = []
     for path in others:
         folder, file = os.path.split(path)
