@@ -1,6 +1,7 @@
 """Read a large table beside pandas, and fit a large sparse file within its peak memory.
 
-Both files are simulated. Run it on an idle machine, under Linux.
+Both files are simulated. With --counts, measure instead the peak memory of reading that table, and
+of fitting it. Run it on an idle machine, under Linux.
 """
 
 import argparse
@@ -73,12 +74,26 @@ def sparse_peaks(path: Path) -> pd.DataFrame:
     fit += ["--out", str(path.with_name("out"))]
     commands = {
         "anndata.read_h5ad": ["-c", f"import anndata; anndata.read_h5ad({str(path)!r})"],
-        "shrinknet fit --top 200": fit,
         "shrinknet fit --top 200 --counts": [*fit, "--counts"],
     }
     rows = {name: _run([sys.executable, *command]) for name, command in commands.items()}
     table = pd.DataFrame(rows).T.rename_axis("command")
     return table.assign(ratio=table["peak GB"] / table["peak GB"].iloc[0])
+
+
+def table_peaks(path: Path, folder: Path) -> pd.DataFrame:
+    """Measure whole processes, in multiples of the table's matrix of doubles."""
+    n_values = read_expression(path, genes="columns", check_scale=False).size
+    read = f"io.read_expression({str(path)!r}, genes='columns', check_scale=False)"
+    fit = ["-m", "sklearn_shrinknet", "fit", str(path), "--genes", "columns", "--counts"]
+    fit += ["--top", "200", "--quiet", "--out", str(folder / "out")]
+    commands = {
+        "read_expression": ["-c", f"from sklearn_shrinknet import io; {read}"],
+        "shrinknet fit --top 200 --counts": fit,
+    }
+    rows = {name: _run([sys.executable, *command]) for name, command in commands.items()}
+    table = pd.DataFrame(rows).T.rename_axis("command")
+    return table.assign(matrices=table["peak GB"] * 1e9 / (8 * n_values))
 
 
 def _run(command: list[str]) -> dict[str, float]:
@@ -100,12 +115,17 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument(
         "--density", type=float, default=0.05, help="mean count of a gene in a cell"
     )
+    parser.add_argument("--counts", type=Path, help="a table of counts, with genes in columns")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--out", type=Path, default=Path("results/reading"))
     options = parser.parse_args(arguments)
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if options.counts:
+            peaks = markdown(table_peaks(options.counts, folder), 2)
+            publish(options.out / "counts.md", {f"Reading {options.counts.name}": peaks})
+            return
         times = table_times(folder, options.genes, options.samples, options.repeats)
         write_cells(folder / "cells.h5ad", options.cells, options.genes, options.density)
         size = (folder / "cells.h5ad").stat().st_size / 1e6

@@ -103,11 +103,6 @@ def memory_available() -> float:
     return _tightest_limit(threaded=False).available
 
 
-def memory_limit() -> float:
-    """Return the lowest limit, in bytes."""
-    return min(limit.total for limit in _limits(threaded=False))
-
-
 def _size(n_bytes: float) -> str:
     return f"{n_bytes / 1e9:,.1f} GB" if n_bytes >= 1e9 else f"{n_bytes / 1e6:.0f} MB"
 

@@ -15,11 +15,13 @@ from .._input.names import match_names
 from .._input.table import Table
 from .._messages import first_few
 from ._small_files import has_ending, read_rows, without_hash_rows, without_row_numbers
+from ._tables.vocabulary import is_total
 from ._text.compression import ZIP, read_bytes
 from ._text.decoding import decode
 from ._text.delimited import QUOTED, Row, starts_with_hash
 
 _LIST_HEADER = re.compile(r"x|genes?|(gene[ _.]?)?(symbol|name|id)s?", re.IGNORECASE)
+_MAX_TITLES = 4
 #: Enrichr may write a weight after a gene: ``TP53,1.0``.
 _WEIGHT = re.compile(r"(?<=.), ?[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$")
 _NAMES = {";": "semicolons", ",": "commas", " ": "spaces"}
@@ -70,7 +72,20 @@ def read_gene_list(
     are_spread = len(known) > 3 * len(known.intersection(best))
     if len(lists) > 2 and are_spread and known.isdisjoint(lists[0]):
         best = _union(lists[2:])
-    return [name for name in best if name in known or not _LIST_HEADER.fullmatch(name)]
+    return _without_labels(best, known)
+
+
+def _without_labels(names: list[str], known: set[str]) -> list[str]:
+    """Drop a header, the titles above it and a row of totals, but never a ``known`` gene."""
+    is_header = [name not in known and bool(_LIST_HEADER.fullmatch(name)) for name in names]
+    start = is_header.index(True) if any(is_header[: _MAX_TITLES + 1]) else 0
+    if not known or not known.isdisjoint(names[:start]):
+        start = 0
+    genes = [
+        name for name, header in zip(names[start:], is_header[start:], strict=True) if not header
+    ]
+    ends_with_total = bool(genes) and genes[-1] not in known and is_total(genes[-1])
+    return genes[:-1] if ends_with_total else genes
 
 
 def _columns(rows: list[Row]) -> list[list[str]]:

@@ -19,6 +19,9 @@ from ._transformer import GeneTransformer
 _ENOUGH_GENES = 100
 #: With this few genes, small fractions and rows of zeros do not indicate a mistake.
 _FEW_GENES = 10
+#: A table of this many cells, with at most this share not 0, is normalised as a sparse matrix.
+_LARGE_TABLE = 1_000_000
+_SPARSE_DENSITY = 0.2
 
 
 class CountNormalizer(GeneTransformer):
@@ -121,6 +124,18 @@ class CountNormalizer(GeneTransformer):
 def _logarithms(counts: Any) -> np.ndarray:
     dense = np.asarray(counts.toarray() if sparse.issparse(counts) else counts, dtype=float)
     return np.log(np.where(dense > 0, dense, np.nan))
+
+
+def sparse_if_mostly_zero(table: Table) -> Table:
+    """Store a large table of counts as CSR if most are 0, so that copies take little memory."""
+    values = table.values
+    if sparse.issparse(values) or values.size < _LARGE_TABLE or values.dtype != float:
+        return table
+    if np.count_nonzero(values) > _SPARSE_DENSITY * values.size:
+        return table
+    matrix = sparse.csr_matrix(values)
+    are_counts = np.all((matrix.data > 0) & (matrix.data == np.rint(matrix.data)))
+    return replace(table, values=matrix) if are_counts else table
 
 
 def why_not_counts(table: Table) -> str | None:

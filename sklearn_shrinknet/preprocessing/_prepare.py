@@ -10,6 +10,7 @@ from .._input.table import load
 from .._messages import Arguments, Message
 from . import _steps as steps
 from ._containers import in_container_of, with_row_numbers
+from ._counts import sparse_if_mostly_zero
 from ._duplicates import merge_genes
 from ._groups import drop_constant_in_a_group, groups_of, keep_grouped_samples
 from ._missing import has_missing
@@ -106,6 +107,8 @@ def prepare_expression(
     state = State(with_row_numbers(as_table(X)), history_of(X))
     if groups is not None:
         keep_grouped_samples(state, groups)
+    elif counts and not zeros_missing:
+        state.table = sparse_if_mostly_zero(state.table)
     raw = state.table
     if zeros_missing:
         steps.mark_zeros(state)

@@ -49,6 +49,7 @@ RUNS = [
         ),
     ),
     Run("reading --genes 30 --samples 12 --cells 60 --density 1 --repeats 1"),
+    Run("reading --counts counts.csv"),
     Run(
         f"releases chain.csv,top=6,fdr,lean,signs --other {shlex.quote(sys.executable)} --repeats 1"
     ),

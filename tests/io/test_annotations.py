@@ -3,6 +3,7 @@
 import re
 import shlex
 import warnings
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -58,10 +59,15 @@ OF_SAMPLES = {
 }
 
 
-@both_ways
-@pytest.mark.parametrize("kind", TABLES)
-@pytest.mark.parametrize("name", [*OF_GENES, *OF_SAMPLES])
-@pytest.mark.parametrize("first", [True, False])
+def every_pair_of_factors():
+    """Cross names with tables. Over its four tables, a name has each orientation and edge."""
+    settings = list(product(["rows", "columns"], [True, False]))
+    for row, name in enumerate([*OF_GENES, *OF_SAMPLES]):
+        for column, kind in enumerate(TABLES):
+            yield name, kind, *settings[(row + column) % 4]
+
+
+@pytest.mark.parametrize(("name", "kind", "genes", "first"), list(every_pair_of_factors()))
 def test_numbers_unlike_the_bulk_are_set_aside_with_a_warning(genes, kind, name, first, save):
     X = TABLES[kind]
     if name == "mean of treated" and X.shape[1] < len(X):
@@ -308,3 +314,8 @@ def test_a_long_table_with_a_stray_space_and_a_total(save):
 def test_an_empty_annotation_is_no_sample(read):
     with pytest.warns(UserWarning, match="'gene_name' \\(no values"):
         assert_frame_equal(read(LOGS.T.assign(gene_name=np.nan).T, "rows"), LOGS)
+
+
+def test_a_sample_that_is_taken_for_the_gene_names_is_pointed_out(save):
+    with pytest.warns(UserWarning, match="numbers in column 'S01' for the names of the genes"):
+        read_expression(save((COUNTS.T + 10**5).to_csv(index=False)), genes="rows")

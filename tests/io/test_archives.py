@@ -75,6 +75,7 @@ def test_a_column_is_read(sheet, name):
 
 
 @pytest.mark.parametrize("sheet", SHEETS, indirect=True)
+@pytest.mark.usefixtures("no_pictures")
 def test_the_command_suggests_a_column_and_adjusts_for_it(sheet, shrinknet):
     (message,) = complaints(shrinknet(FIT, status=1))
     assert "treatment" in followed("", message)

@@ -27,7 +27,10 @@ from sklearn_shrinknet.io import read_expression
 from sklearn_shrinknet.model_selection import StabilitySelection
 from tests.samples import PLANTED, counts, pairs_of, planted, zipped
 
-pytestmark = pytest.mark.filterwarnings("ignore:The values look like")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:The values look like"),
+    pytest.mark.usefixtures("no_pictures"),
+]
 X, COUNTS = planted(), counts(30, 20)
 IDS = [f"ENSG{j:011}" for j in range(20)]
 

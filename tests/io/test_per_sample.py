@@ -224,7 +224,7 @@ def test_a_column_is_never_guessed(header, tmp_path):
 
 def test_columns_are_chosen_and_matched_by_their_headers(tmp_path):
     write(tmp_path, {"{}.txt": with_columns("gene symbol count tpm", "sct")})
-    write(tmp_path, {"{}.txt": with_columns("gene symbol tpm count", "stc")}, COUNTS[2:])
+    write(tmp_path, {"{}.txt": with_columns("Gene Symbol TPM Count", "stc")}, COUNTS[2:])
     frame = read_quietly(tmp_path)
     assert_frame_equal(frame, COUNTS)
     assert frame.attrs["measure"] == "count"
@@ -405,3 +405,11 @@ def test_the_log_lists_the_files_that_are_not_read(tmp_path, caplog):
 
 def test_an_excluded_samples_folder_has_not_failed(tmp_path):
     assert_frame_equal(read_quietly(write(tmp_path, FOLDERS["Salmon"]), exclude="S04"), COUNTS[:3])
+
+
+def test_a_file_of_fractions_is_not_mixed_with_counts(tmp_path):
+    write(tmp_path, {"{}.txt": with_columns("", "c")})
+    write(tmp_path, {"{}.txt": with_columns("", "t")}, COUNTS[3:])
+    assert attempt(tmp_path)[0] is None
+    assert_frame_equal(follow(tmp_path, "exclude")[0], COUNTS[:3])
+    assert len(follow(tmp_path, "keep")[0]) == 4

@@ -11,6 +11,7 @@ from sklearn_shrinknet._input.names import match_names
 from sklearn_shrinknet.io import read_gene_list, read_gene_sets, read_pairs, read_sample_sheet
 from tests.samples import planted
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
 EXPECTED = planted(3, 10).set_axis(list("abc")).T
 
 
@@ -230,3 +231,8 @@ def test_lists_and_priors_match_through_any_name_column(folder, shrinknet):
 def test_a_sheet_names_the_samples_without_their_measure(save):
     sheet = read_sample_sheet(save("id,batch\nb,y\na,x\n"), table(["a_count", "b_count"]))
     assert list(sheet["batch"]) == ["x", "y"]
+
+
+def test_a_gene_lists_title_and_total_are_not_genes(save):
+    path = save("My genes,\nsymbol,score\nA,1\nZ,2\nB,3\nTotal,6\n")
+    assert read_gene_list(path, table(genes="ABC")) == ["A", "Z", "B"]

@@ -83,7 +83,8 @@ class SampleFile:
     def read(self, measures: list[str], options: ReadOptions, *, strict: bool) -> Counts:
         """Read the columns ``measures``. Text in them is an error if ``strict``, or else NaN."""
         header = self.header.cells
-        absent = [measure for measure in measures if measure not in header]
+        lower = [title.lower() for title in header]
+        absent = [measure for measure in measures if measure.lower() not in lower]
         if absent:
             raise ValueError(f"It has no column {absent[0]!r}. Count all samples in the same way.")
         alignments = list(filter(_ALIGNMENT.search, header))
@@ -93,7 +94,7 @@ class SampleFile:
                 "samples, give this file instead of the folder. If they are read groups of one "
                 "sample, count its reads again without --byReadGroup."
             )
-        columns = [header.index(measure) for measure in measures]
+        columns = [lower.index(measure.lower()) for measure in measures]
         naming = [0]
         naming += [c for c in range(1, len(header)) if header[c] in ("gene_name", "gene_id")]
         lines = decode(read_bytes(self.path), options.encoding).split("\n")

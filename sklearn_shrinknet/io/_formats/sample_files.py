@@ -17,7 +17,7 @@ from ..._input.table import as_names
 from ..._messages import Arguments, Message, Remedy, counted, first_few, message_of
 from ..._warnings import warn_user
 from .._options import ReadOptions, common_pattern, match_patterns, patterns_selecting
-from .._tables.vocabulary import annotation_names
+from .._tables.vocabulary import annotation_names, number_pattern
 from .._text.compression import read_bytes
 from .._text.decoding import words_of
 from .._text.unsupported import refuse_zarr
@@ -241,7 +241,7 @@ def _side_file_words(path: str) -> set[str]:
 
 def _in_a_series(paths: list[str]) -> set[str]:
     """Return the paths whose names differ from another's only in their numbers."""
-    forms = {path: re.sub(r"\d+", "0", _innermost_name(path)) for path in paths}
+    forms = {path: number_pattern(_innermost_name(path)) for path in paths}
     counts = Counter(forms.values())
     return {path for path, form in forms.items() if "0" in form and counts[form] > 1}
 

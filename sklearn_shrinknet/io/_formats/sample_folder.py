@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._diagnostics.scale import share_of_whole_numbers, some_values
 from ..._input.table import Table, as_names
 from ..._messages import Arguments, Message, Remedy, counted, first_few, message_of
 from ..._warnings import warn_user
@@ -34,6 +35,8 @@ def read_folder(folder: Path, options: ReadOptions) -> Table:
     is_gene = ~np.array(list(map(_is_summary, first.ids)))
     values = _aligned(counts, is_gene)
     _warn_of_missing_summaries(counts, options)
+    if quantifier is NAME_AND_VALUE:
+        _refuse_fractions_among_counts(counts, options)
     measure = _strand(values) if len(measures) > 1 else 0
     naming = {header: names[is_gene] for header, names in first.names.items()}
     header, genes, aliases = name_genes(naming, options.names, "gene", range(1, is_gene.sum() + 1))
@@ -143,6 +146,25 @@ def _read_file(
         raise
     except ValueError as error:
         raise file_error(path, message_of(error)) from error
+
+
+def _refuse_fractions_among_counts(counts: dict[str, Counts], options: ReadOptions) -> None:
+    """Raise if most files hold whole numbers, and another mostly fractions."""
+    shares = {path: share_of_whole_numbers(some_values(own.values)) for path, own in counts.items()}
+    if 2 * list(shares.values()).count(1) <= len(shares):
+        return
+    odd = [path for path, share in shares.items() if share < 0.5]
+    odd = as_names(odd)[~match_patterns(options.keep, odd)].tolist()
+    if odd:
+        exclude = patterns_or_paths(odd, list(counts))
+        raise ValueError(
+            Message(
+                f"Most files hold whole numbers, but there are fractions in {first_few(odd, 12)}. "
+                "These may be normalised values, or have points between thousands.",
+                Remedy("To leave them out, use", Arguments(exclude=exclude) + "."),
+                Remedy("To read them as they are, use", Arguments(keep=exclude) + "."),
+            )
+        )
 
 
 def _warn_of_missing_summaries(counts: dict[str, Counts], options: ReadOptions) -> None:

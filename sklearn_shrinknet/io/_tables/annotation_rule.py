@@ -16,7 +16,7 @@ import numpy as np
 from scipy.ndimage import binary_propagation
 
 from .._text.decoding import words_of
-from .vocabulary import ALSO_GENES, annotation_names, spelling
+from .vocabulary import ALSO_GENES, annotation_names, number_pattern, spelling
 
 #: This many consecutive ordinary lines end a block at the edge.
 _BLOCK_END = 3
@@ -171,7 +171,7 @@ def _contiguous_with(block: np.ndarray, marked: np.ndarray) -> np.ndarray:
 
 def _identifiers(names: Sequence[str]) -> np.ndarray:
     """Mark the names with a long number, or that differ from another only in their numbers."""
-    stems = [re.sub(r"\d+", "0", name) for name in names]
+    stems = list(map(number_pattern, names))
     counts = Counter(stems)
     in_a_series = np.array(["0" in stem and counts[stem] > 1 for stem in stems])
     return in_a_series | [bool(re.fullmatch(r"\S*\d{3}\S*", name)) for name in names]

@@ -134,6 +134,11 @@ def spelling(name: str) -> str:
     return name
 
 
+def number_pattern(name: str) -> str:
+    """Replace each number by 0, so that the names of a series become equal: ``ctl_0``."""
+    return re.sub(r"\d+", "0", name)
+
+
 def _mostly(pattern: str, names: Sequence[str]) -> bool:
     first = names[:100]
     fitting = [name for name in first if re.fullmatch(pattern, name)]

@@ -27,6 +27,7 @@ from .vocabulary import (
     is_name_column,
     looks_like_genes,
     looks_like_samples,
+    number_pattern,
 )
 
 _CONTROLS = ("ERCC-0", "POS_", "NEG_")
@@ -121,6 +122,7 @@ def _genes_in_rows(
     rows = classified.rows
     if classified.naming is None or not any(rows.names):
         raise ValueError("No column holds the gene names. Put them in the first column.")
+    _warn_of_sample_as_names(grid, classified.naming, classified.columns)
     naming = {grid.header[classified.naming]: rows.names[rows.data]}
     declared = find_columns(grid.header, *grid.layout.names)
     for column in annotations:
@@ -139,6 +141,23 @@ def _genes_in_rows(
     data = classified.columns.data
     info = {label: as_names(cells)[data] for label, cells in described.items()}
     return Table(None, classified.columns.names[data], genes, aliases, info), corner
+
+
+def _warn_of_sample_as_names(grid: Grid, naming: int, columns: Axis) -> None:
+    """Warn if the "gene names" are numbers, under a header that is numbered like the samples."""
+    header = grid.header[naming]
+    form = number_pattern(header)
+    if (
+        "0" in form
+        and not grid.text[naming]
+        and form in map(number_pattern, columns.names[columns.data])
+    ):
+        warn_user(
+            UserWarning(
+                f"Taking the numbers in column {header!r} for the names of the genes, although its "
+                "header is like a sample's. If it is a sample, add a first column of gene names."
+            )
+        )
 
 
 def _could_name(grid: Grid, column: int) -> bool:

@@ -92,7 +92,7 @@ def _reporting_damage(kind: str) -> Iterator[None]:
 
 def _read_within_memory(file: IO[bytes]) -> bytes:
     pieces: list[bytes] = []
-    while piece := file.read(2**24):
+    while piece := file.read(2**22):
         pieces.append(piece)
         more_copies = (_TEXT_COPIES - 1) * sum(map(len, pieces))
         require_memory(more_copies, "Decompressing this file", TOO_LARGE_ADVICE)
