@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ._estimators.gene_modules import GeneModules
     from ._estimators.shrinknet import ShrinkNetGraph
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "DifferentialGraph",
     "GeneModules",

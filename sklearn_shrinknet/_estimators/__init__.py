@@ -1,1 +1,1 @@
-"""The estimators that the package itself offers, and what all graph estimators share."""
+"""The package's own estimators, and what all graph estimators share."""

@@ -48,7 +48,7 @@ def compare_graphs(
     true_support : array-like of shape (n_genes, n_genes), default=None
         The known graph, symmetric, with the genes in the order of ``X`` or named as in it.
     cv : int, splitter or iterable of splits, default=5
-        The folds, shuffled if a number; to stratify, pass the splits themselves. Not used
+        The folds, random if a number; to stratify, pass the splits themselves. Not used
         with ``true_support``.
     covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
         Passed to every fit.

@@ -139,9 +139,9 @@ def test_pipelines_that_reorder_or_drop_genes(convert):
 
 def test_labelled_matrices_are_matched_by_name():
     frame = named(X)
-    truth, shuffled = pd.DataFrame(TRUTH, frame.columns, frame.columns), sorted(frame.columns)
-    assert metrics.f_score(truth, truth.loc[shuffled[::-1], shuffled]) == 1
-    table = compare_graphs([ShrinkNetGraph()], frame, true_support=truth.loc[shuffled, shuffled])
+    truth, reordered = pd.DataFrame(TRUTH, frame.columns, frame.columns), sorted(frame.columns)
+    assert metrics.f_score(truth, truth.loc[reordered[::-1], reordered]) == 1
+    table = compare_graphs([ShrinkNetGraph()], frame, true_support=truth.loc[reordered, reordered])
     assert table["tpr"].item() == 1
     with pytest.raises(ValueError, match="names other genes: 'G0', 'g0'"):
         metrics.f_score(truth, truth.rename(columns={"g0": "G0"}))

@@ -1,4 +1,4 @@
-"""Whatever a release offered is still there, unchanged. Additions must be optional."""
+"""Whatever a release had is still there, unchanged. Additions must be optional."""
 
 import json
 import re

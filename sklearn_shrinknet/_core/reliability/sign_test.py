@@ -12,8 +12,8 @@ from ..pairs import group_ends
 _TINY_RIDGE = 1e-8
 #: Least squares needs samples to spare. A gene whose neighbours use more than this share of them
 #: gets a ridge, under which a pair that is pure noise is still as often positive as negative.
-_CROWDED = 0.75
-_CROWDED_RIDGE = 0.1
+_SATURATED = 0.75
+_RIDGE_IF_SATURATED = 0.1
 
 
 class Profiles(NamedTuple):
@@ -68,8 +68,8 @@ def _mean_of_both_ends(
 def _regress(profiles: Profiles, genes: np.ndarray, neighbours: np.ndarray) -> _Regressions:
     degree = neighbours.shape[1]
     available = profiles.n_samples - 1
-    used = min(degree, _CROWDED * available)
-    ridge = _TINY_RIDGE if used == degree else _CROWDED_RIDGE
+    used = min(degree, _SATURATED * available)
+    ridge = _TINY_RIDGE if used == degree else _RIDGE_IF_SATURATED
 
     responses = profiles.rows[genes]
     predictors = profiles.rows[neighbours]

@@ -67,19 +67,19 @@ def test_noise_flips_half_of_the_time_even_with_more_neighbours_than_samples(n_s
 
 def test_the_model_recovers_a_known_curve():
     random = np.random.default_rng(0)
-    evidence = random.normal([4, 1, 4, 3, 0], [1, 0.5, 2, 1, 0.3], (30_000, 5))
-    truth = expit(5 - evidence @ [0.4, 1, 0.5, 0.3, 0.5])
+    features = random.normal([4, 1, 4, 3, 0], [1, 0.5, 2, 1, 0.3], (30_000, 5))
+    truth = expit(5 - features @ [0.4, 1, 0.5, 0.3, 0.5])
     flips = (random.random(len(truth)) < truth / 2).astype(float)
-    halves = [noise_model.TestedEdges(evidence, flips)]
-    found = noise_model.noise_probabilities(halves, evidence, n_samples=10_000)
+    halves = [noise_model.TestedEdges(features, flips)]
+    found = noise_model.noise_probabilities(halves, features, n_samples=10_000)
     assert np.abs(found - truth).mean() < 0.03
 
 
-def test_more_evidence_never_means_more_noise():
-    evidence = np.linspace(0, 10, 200).repeat(5).reshape(-1, 5)
-    backwards = noise_model.TestedEdges(evidence, (np.arange(200) > 150).astype(float))
+def test_more_features_never_means_more_noise():
+    features = np.linspace(0, 10, 200).repeat(5).reshape(-1, 5)
+    backwards = noise_model.TestedEdges(features, (np.arange(200) > 150).astype(float))
     for halves in ([], [backwards]):
-        assert np.all(np.diff(noise_model.noise_probabilities(halves, evidence, 16)) <= 0)
+        assert np.all(np.diff(noise_model.noise_probabilities(halves, features, 16)) <= 0)
 
 
 @given(st.lists(st.sampled_from([0.0, 0.1, 0.35, 0.9]), min_size=1, max_size=20))
