@@ -227,8 +227,8 @@ def test_genes_without_names_keep_their_column_numbers():
 def test_an_imputer_does_not_confirm_its_own_edges():
     values = np.random.default_rng(0).standard_normal((60, 120))
     values[np.random.default_rng(1).random(values.shape) < 0.4] = np.nan
-    fitted = EdgeReliability(make_pipeline(KNNImputer(n_neighbors=1), ShrinkNetGraph())).fit(values)
-    assert fitted.noise_share_ > 0.7
+    fitted = EdgeReliability(make_pipeline(KNNImputer(), ShrinkNetGraph())).fit(values)
+    assert fitted.noise_share_ > 0.92  # 0.88 if the other half is imputed from the fitted one
 
 
 def test_stable_signs_come_from_the_transformed_values():

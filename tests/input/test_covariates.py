@@ -201,7 +201,7 @@ def designs(draw):
 def test_absorbing_a_factor_is_least_squares(design):
     covariates, matrix = design
     centred = chain(40, 3) - chain(40, 3).mean(axis=0)
-    fitted = matrix @ np.linalg.lstsq(matrix, centred)[0]
+    fitted = matrix @ np.linalg.lstsq(matrix, centred, rcond=1e-9)[0]
     residuals, adjustment = project_out(centred, covariates, None)
     assert adjustment.rank == np.linalg.matrix_rank(matrix) - 1
     assert_allclose(residuals, centred - fitted, atol=1e-10)
