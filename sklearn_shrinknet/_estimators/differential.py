@@ -19,6 +19,7 @@ from .._core.pairs import adjacency
 from .._diagnostics.artefacts import find_artefacts
 from .._diagnostics.finding import Finding, report
 from .._diagnostics.group_artefacts import unlike_ties
+from .._diagnostics.mislabelled import mislabelled_samples
 from .._input.dataset import Dataset, read_dataset, stated_shape
 from .._input.groups import Grouped, read_design, split_into_groups
 from .._input.memory import check_memory
@@ -225,7 +226,10 @@ class DifferentialGraph(Wrapper):
             values, grouped.standardised, samples, self.gene_names_, subjects
         )
         technical = list(unlike_ties(values, grouped.labels, self.classes_, self.gene_names_))
-        self._findings_ = report(chain(artefacts, technical), warn_user)
+        mislabelled = mislabelled_samples(
+            values, grouped.standardised, grouped.labels, self.classes_, samples
+        )
+        self._findings_ = report(chain(artefacts, mislabelled, technical), warn_user)
         return technical
 
     def _fit_graphs(self, data: Dataset, grouped: Grouped) -> tuple[BaseGraph, Dataset]:
