@@ -413,3 +413,15 @@ def test_a_file_of_fractions_is_not_mixed_with_counts(tmp_path):
     assert attempt(tmp_path)[0] is None
     assert_frame_equal(follow(tmp_path, "exclude")[0], COUNTS[:3])
     assert len(follow(tmp_path, "keep")[0]) == 4
+
+
+def test_numbered_tables_about_the_genes_are_pointed_out(tmp_path):
+    lengths = with_columns("", "l")
+    write(tmp_path, {"{}.txt": with_columns("", "c"), "len_v1.txt": lengths, "len_v2.txt": lengths})
+    assert_frame_equal(follow(tmp_path, "exclude")[0], COUNTS)
+
+
+@pytest.mark.parametrize("name", ["{}/rep1.txt", "{}/expression.txt"])
+def test_different_samples_with_the_same_counts_are_not_copies(name, tmp_path):
+    counts = COUNTS.iloc[[0, 0, 1, 2]].set_axis(COUNTS.index)
+    assert_frame_equal(read_quietly(write(tmp_path, {name: htseq}, counts)), counts)

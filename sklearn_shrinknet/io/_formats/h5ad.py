@@ -40,11 +40,11 @@ def _elements(file: Any, place: str) -> tuple[Any, Any, Any]:
     anndata = require("anndata", "io")
     is_raw = place.startswith("raw")
     try:
-        if "encoding-type" in file.attrs:
-            read = anndata.io.read_elem
-            var = read(file["raw/var" if is_raw else "var"])
-            return read(file[place]), read(file["obs"]), var
         with warnings_ignored(message=_OLD_FILE_WARNINGS):
+            if "encoding-type" in file.attrs:
+                read = anndata.io.read_elem
+                var = read(file["raw/var" if is_raw else "var"])
+                return read(file[place]), read(file["obs"]), var
             data = anndata.read_h5ad(file.filename)  # files before anndata 0.8 are read whole
     except MemoryError:
         raise

@@ -72,7 +72,8 @@ def find_samples(folder: Path, options: ReadOptions) -> Samples:
     name_of = dict(zip(files, _sample_names(list(files)), strict=True))
     unwanted = _unwanted(name_of, paths, options)
     files = _without(files, unwanted)
-    side_files = _side_files(files) - kept
+    # A numbered file, such as GC_1.txt, may be a sample despite its name.
+    side_files = _like_annotations(files) - _in_a_series(list(files)) - kept
     files = _without(files, side_files)
     transcripts = _transcript_files(files)
     files = _of_one_program(_without(files, transcripts))
@@ -214,10 +215,10 @@ def _sample_sheets(files: Files) -> set[str]:
     return sheets
 
 
-def _side_files(files: Files) -> set[str]:
-    """Return the lists of genes and numbers that their name or header shows to be annotations.
+def _like_annotations(files: Files) -> set[str]:
+    """Return the lists of genes and numbers whose name or header is that of an annotation.
 
-    A word does not count if half the files have it, or if the file is numbered like another.
+    A word does not count if half the files have it.
     """
     signs = {}
     for path, file in files.items():
@@ -226,13 +227,12 @@ def _side_files(files: Files) -> set[str]:
         if len(file.measures) == 1 and (certain | likely).all():
             signs[path].add(file.measures[0])
     counts = Counter(sign for own in signs.values() for sign in own)
-    in_series = _in_a_series(list(files))
-    side_files = set()
+    paths = set()
     for path, file in files.items():
         is_rare = any(2 * counts[sign] < len(files) for sign in signs[path])
-        if is_rare and file.quantifier is NAME_AND_VALUE and path not in in_series:
-            side_files.add(path)
-    return side_files
+        if is_rare and file.quantifier is NAME_AND_VALUE:
+            paths.add(path)
+    return paths
 
 
 def _side_file_words(path: str) -> set[str]:
@@ -276,18 +276,24 @@ def _of_one_program(files: Files) -> Files:
     raise ValueError(Message(*lines, sep="\n"))
 
 
-def _by_innermost_name(paths: Collection[str]) -> dict[str, list[str]]:
-    """Return the names that several paths share, each with those paths."""
+def _namesakes(paths: Collection[str]) -> list[list[str]]:
+    """Group the paths that seem to name the same sample, in one folder or in several.
+
+    Across folders, a replicate's number does not count, nor a name that all the files have.
+    """
+    counts = Counter(map(_innermost_name, paths))
     groups = defaultdict(list)
     for path in paths:
-        groups[_innermost_name(path)].append(path)
-    return {name: own for name, own in groups.items() if len(own) > 1}
+        name = _innermost_name(path)
+        is_generic = _REPLICATE.fullmatch(name) or counts[name] == len(paths)
+        groups[name, os.path.dirname(path) if is_generic else ""].append(path)
+    return [own for own in groups.values() if len(own) > 1]
 
 
 def _copies(files: Files) -> set[str]:
     """Return the files that have both the name and the content of an earlier one."""
     copies = set()
-    for paths in _by_innermost_name(files).values():
+    for paths in _namesakes(files):
         seen = set()
         for path in paths:
             try:
@@ -414,13 +420,13 @@ def _atypical(files: Files) -> list[str]:
     most_are_numbered = len(in_series) >= max(3, 0.75 * len(files))
     n_with_header = sum(file.has_header for file in files.values())
     most_have_header = 2 * n_with_header > len(files)
-    atypical = []
+    atypical = _like_annotations(files)
     for path, file in files.items():
         if file.quantifier is not NAME_AND_VALUE or path in in_series:
             continue
         if most_are_numbered or file.has_header != most_have_header:
-            atypical.append(path)
-    return atypical
+            atypical.add(path)
+    return sorted(atypical)
 
 
 def _warn_of_side_files(paths: list[str]) -> None:
@@ -450,10 +456,7 @@ def _warn_of_atypical(paths: list[str]) -> None:
 def _warn_of_names_in_several_folders(paths: list[str], names: list[str]) -> None:
     """Warn of what may be one sample that was counted twice, as in run1/S3 and run2/S3."""
     name_of = dict(zip(paths, names, strict=True))
-    repeated = []
-    for name, own in _by_innermost_name(paths).items():
-        if not _REPLICATE.fullmatch(name) and len(own) < len(paths):
-            repeated.append(own)
+    repeated = _namesakes(paths)
     if repeated:
         later = [path for own in repeated for path in own[1:]]
         message = Message(

@@ -10,6 +10,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from ..._extras import require
+from ..._input.memory import memory_available
 from .delimited import Row, split_row
 from .numbers import MISSING
 
@@ -21,6 +22,8 @@ _SPECIAL_STARTS = ("#", " ", "`", "sep=", '"#', '""')
 
 #: The size of the text and the numbers of one batch of lines.
 BATCH_BYTES = 12_000_000
+#: Each thread reserves address space, which a process near its limit cannot spare.
+_MEMORY_FOR_THREADS = 3e9
 _NEWLINE = ord("\n")
 _QUOTE = b'"'
 
@@ -71,6 +74,7 @@ class BulkParser:
     def __init__(self, delimiter: str, decimal: str, width: int, text_columns: set[int]) -> None:
         self._delimiter = delimiter
         self._decimal = decimal
+        self._use_threads = memory_available() > _MEMORY_FOR_THREADS
         self._is_text = np.isin(np.arange(width), list(text_columns))  # grows as text is found
 
     def parse(self, lines: list[str]) -> tuple[np.ndarray, dict[int, list[str]]]:
@@ -95,13 +99,16 @@ class BulkParser:
         csv = require("pyarrow.csv", "io")
         table = csv.read_csv(
             arrow.BufferReader(arrow.py_buffer(content)),
-            csv.ReadOptions(column_names=["cell"], block_size=block_size),
+            csv.ReadOptions(
+                column_names=["cell"], block_size=block_size, use_threads=self._use_threads
+            ),
             csv.ParseOptions(delimiter="\x1f", ignore_empty_lines=False),
             csv.ConvertOptions(
                 column_types={"cell": arrow.float64()},
                 null_values=_MISSING,
                 decimal_point=self._decimal,
             ),
+            memory_pool=arrow.system_memory_pool(),  # the default reserves far more than it uses
         )
         numbers = table["cell"].to_numpy()
         if np.isinf(numbers).any():
