@@ -86,6 +86,5 @@ def select_edges(
 
 def _read(X: Any, edge_scores: Any) -> tuple[Spectrum, np.ndarray]:
     data = read_dataset(X).checked()
-    labels = data.genes.names if data.features.labelled else None
-    scores = as_symmetric(edge_scores, "edge_scores", data.shape[1], labels)
+    scores = as_symmetric(edge_scores, "edge_scores", data.shape[1], data.features.labels)
     return prepare(data).spectrum, scores

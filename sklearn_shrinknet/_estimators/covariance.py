@@ -46,6 +46,9 @@ class GraphCovariance(Wrapper, LazyMatrices):
     A constant gene is independent of the others, with a small variance: the tenth percentile of
     theirs. With under three samples all the genes are taken as independent.
 
+    With a number as ``cv``, the fitted estimator holds a copy of the training data, for `p_values`.
+    So does its pickle.
+
     Parameters
     ----------
     estimator : graph estimator, default=None
@@ -111,7 +114,7 @@ class GraphCovariance(Wrapper, LazyMatrices):
         self.n_jobs = n_jobs
 
     def fit(
-        self, X: ArrayLike, y: None = None, *, covariates: Any = None, subjects: Any = None
+        self, X: ArrayLike, y: Any = None, *, covariates: Any = None, subjects: Any = None
     ) -> Self:
         """Fit the network, and choose the weights.
 
@@ -119,8 +122,8 @@ class GraphCovariance(Wrapper, LazyMatrices):
         ----------
         X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
             Expression values on a log scale.
-        y : None
-            Ignored.
+        y : array-like of shape (n_samples,), default=None
+            Passed to the splitter ``cv``, and otherwise ignored.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene. New samples then need theirs.
         subjects : array-like of shape (n_samples,), default=None
@@ -134,7 +137,7 @@ class GraphCovariance(Wrapper, LazyMatrices):
             check_parameter("n_jobs", self.n_jobs, *N_JOBS)
             self._check_plain_estimator()
             self._last_step().check_memory(*stated_shape(X))
-            data = read_dataset(X, self, covariates=covariates, subjects=subjects).checked()
+            data = read_dataset(X, self, y=y, covariates=covariates, subjects=subjects).checked()
             take_features(self, data)
             with threads_for(data.shape):
                 self._fit_model(data)
@@ -144,7 +147,8 @@ class GraphCovariance(Wrapper, LazyMatrices):
         report(sample_findings(data), warn_user)
         # The folds come first, so that their memory is free again for the whole.
         folds, other_folds = self._folds(data)
-        held_out = self._hold_out(data, folds)
+        estimator = for_subsets(self._estimator_or_default(), data, discard)
+        held_out = self._hold_out(estimator, data, folds)
         if not held_out and len(data.samples) > MIN_SAMPLES:
             raise ValueError(
                 f"No fold has {MIN_SAMPLES} samples to fit and one to test. Give more subjects or "
@@ -164,8 +168,8 @@ class GraphCovariance(Wrapper, LazyMatrices):
         self._mixture_ = fit.mixture(weights)
         self._held_out_distances_ = [fold.distances(weights) for fold in held_out]
         # `p_values` needs every sample held out once, and completes that when it is first called.
-        kept = replace(data, values=data.values.copy()) if other_folds else None
-        self._unfitted_folds_ = (kept, other_folds)
+        kept = replace(data, values=data.values.copy(), y=None) if other_folds else None
+        self._unfitted_folds_ = (estimator, kept, other_folds)
 
     def _folds(self, data: Dataset) -> tuple[list[Fold], list[Fold]]:
         """Return the folds that choose the weights, and those that hold out the other samples."""
@@ -177,11 +181,10 @@ class GraphCovariance(Wrapper, LazyMatrices):
             return folds[:n_used], folds[n_used:]
         groups = {} if data.subjects is None else {"groups": data.subjects}
         rows = np.arange(len(data.samples))
-        splits = check_cv(self.cv).split(rows, **groups)
+        splits = check_cv(self.cv).split(rows, data.y, **groups)
         return [(rows[train], rows[test]) for train, test in splits], []
 
-    def _hold_out(self, data: Dataset, folds: list[Fold]) -> list[HeldOut]:
-        estimator = for_subsets(self._estimator_or_default(), data, discard)
+    def _hold_out(self, estimator: Any, data: Dataset, folds: list[Fold]) -> list[HeldOut]:
         tasks = [(estimator, data, fold) for fold in folds]
         tested = run_tasks(hold_out, tasks, "folds", self.n_jobs, self._last_step().verbose)
         return [fold for fold in tested if fold is not None]
@@ -313,11 +316,12 @@ class GraphCovariance(Wrapper, LazyMatrices):
     def _ordinary_distances_(self) -> np.ndarray:
         """The training samples' held-out distances, in rising order."""
         distances = [np.empty(0), *self._held_out_distances_]
-        data, folds = self._unfitted_folds_
+        estimator, data, folds = self._unfitted_folds_
         if data is not None:
             weights = Weights(self.graph_weight_, self.empirical_weight_)
             with threads_for(data.shape):
-                distances += [fold.distances(weights) for fold in self._hold_out(data, folds)]
+                held_out = self._hold_out(estimator, data, folds)
+            distances += [fold.distances(weights) for fold in held_out]
         return np.sort(np.concatenate(distances))
 
     def standardized_residuals(self, X: ArrayLike, *, covariates: Any = None) -> Any:

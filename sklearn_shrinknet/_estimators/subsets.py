@@ -59,6 +59,8 @@ def fit_graph(estimator: Any, data: Dataset, mode: FitMode) -> tuple[Any, Datase
     if has_own_fit(graph):
         return graph, graph._fit_dataset(data, mode)
     # Another package's estimator, or a subclass that overrides `fit`, must go through that.
+    if mode.isolate_constant_genes and isinstance(graph, BaseGraph):
+        graph.constant_genes = "isolate"
     if data.covariates is None:
         return graph.fit(data.table()), data
     return graph.fit(data.table(), covariates=data.covariates.given), data
@@ -88,7 +90,7 @@ def fit_subset(
         subset = fit_steps(transformers, data.take_samples(rows))
         if genes is not None:
             subset = subset.checked().take_genes(genes[genes < subset.shape[1]])
-        if drop_constant and takes_floats(graph):
+        if drop_constant and takes_floats(graph) and has_own_fit(graph):
             subset = without_constant_genes(subset.checked())
             if subset.shape[1] < 2:
                 return SubsetFit(None, subset, collected)
@@ -179,5 +181,8 @@ def takes_floats(estimator: Any) -> bool:
 
 
 def has_own_fit(graph: Any) -> bool:
-    """Tell whether this is one of our graph estimators, with the ``fit`` that we gave it."""
-    return isinstance(graph, BaseGraph) and graph.fit.__module__.partition(".")[0] == _PACKAGE
+    """Tell whether this is one of our graph estimators, with our own ``fit`` and ``score``."""
+    if not isinstance(graph, BaseGraph):
+        return False
+    modules = (graph.fit.__module__, graph.score.__module__)
+    return all(module.partition(".")[0] == _PACKAGE for module in modules)

@@ -50,8 +50,8 @@ class Wrapper(BaseEstimator):
             )
         if transformers and not has_own_fit(graph):
             raise ValueError(
-                f"{type(graph).__name__} overrides fit, so it cannot end a pipeline inside "
-                f"{type(self).__name__}. Put the steps before {type(self).__name__} instead."
+                f"{type(graph).__name__} overrides fit or score, so it cannot end a pipeline "
+                f"inside {type(self).__name__}. Put the steps before {type(self).__name__} instead."
             )
         check_last_step(graph)
 

@@ -15,6 +15,7 @@ from .._messages import counted, first_few
 from .._warnings import warn_user
 from .dates import are_batches, as_days, why_unreadable
 from .spellings import warn_of_spellings
+from .table import in_memory
 from .validation import MIN_SAMPLES, column_labels, constant_columns, is_numeric_dtype, rows_of
 
 #: Directions of the scaled design that are this much weaker than the whole are redundant.
@@ -51,6 +52,10 @@ def read_covariates(covariates: Any, X: Any, n_samples: int) -> Covariates:
     """Check the covariates of ``X``, and split them into columns."""
     if isinstance(covariates, Covariates):
         return covariates
+    covariates = in_memory(covariates)
+    if hasattr(type(covariates), "column_names"):  # an Arrow table or record batch
+        covariates = covariates.to_pandas()
+        X = None  # its rows have no labels to compare
     check_rows(covariates, X, n_samples)
     given = _split_columns(covariates, n_samples)
     if not given:

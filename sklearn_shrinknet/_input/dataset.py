@@ -51,7 +51,11 @@ class Features(NamedTuple):
 
     count: int  # type: ignore[assignment]
     names: np.ndarray | None  # for ``feature_names_in_``
-    labelled: bool  # do the genes have column labels, or mere column numbers?
+    labels: np.ndarray | None  # of any type; None if the genes have mere column numbers
+
+    @property
+    def labelled(self) -> bool:
+        return self.labels is not None
 
 
 @dataclass(frozen=True)
@@ -143,7 +147,7 @@ def read_dataset(
         samples=sample_names(X, n_samples),
         genes=genes,
         panel=genes,
-        features=Features(n_genes, feature_names(X), labels is not None),
+        features=Features(n_genes, feature_names(X), labels),
         y=y,
         covariates=None if covariates is None else read_covariates(covariates, X, n_samples),
         subjects=None if subjects is None else read_subjects(subjects, X, n_samples),

@@ -19,6 +19,10 @@ _PRIOR = Wording(python="prior_network", command="the prior network")
 _FORMS = "a genes × genes matrix, pairs of gene names, or a networkx graph"
 
 
+class NoSharedPairError(ValueError):
+    """No pair of the prior network joins two of the genes."""
+
+
 class _Positions(NamedTuple):
     """The pairs of an unlabelled matrix, which need no matching by name."""
 
@@ -55,7 +59,7 @@ def known_pairs(
             f"joins two genes of the data. Its pairs are {first_few(pairs, 2)}; the genes are "
             f"{first_few(names, 3)}. Use the same kind of name in both." + matches.doubts(),
         )
-        raise ValueError(message)
+        raise NoSharedPairError(message)
     for line in matches.describe("the prior network"):
         warn(UserWarning(line))
     absent = [name for name in wanted if name not in matches.found]
@@ -74,7 +78,16 @@ def known_pairs(
 
 def known_pairs_among(prior: Any, data: Dataset, warn: Warn) -> np.ndarray | None:
     """Match a prior to all the genes that it refers to, and keep the pairs that ``data`` has."""
-    known = known_pairs(prior, data.panel.names, data.panel.aliases, warn)
+    try:
+        known = known_pairs(prior, data.panel.names, data.panel.aliases, warn)
+    except NoSharedPairError:
+        if data.panel.names.size == data.features.count:
+            raise
+        # A selector may drop the few genes of a prior that does match the user's X.
+        labels = data.features.labels
+        known_pairs(prior, np.arange(data.features.count) if labels is None else labels, warn=warn)
+        warn(UserWarning(Message("The pipeline's steps have dropped every pair of", _PRIOR + ".")))
+        return None
     if known is None or data.genes is data.panel:
         return known
     kept = data.panel.places_of(data.genes.columns)

@@ -17,7 +17,8 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .covariates import Covariates
 from .dataset import Dataset, Genes
-from .validation import column_labels
+from .table import as_names
+from .validation import column_labels, gene_names
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,18 @@ def fit_steps(transformers: Iterable[Any], data: Dataset) -> Dataset:
         values = _fit_transform(fitted, data)
         genes = data.genes.take(_input_places(fitted, data, values))
         steps = (*data.steps, FittedStep(fitted, genes.columns))
-        data = replace(data, values=values, is_checked=False, genes=genes, panel=genes, steps=steps)
+        data = replace(data, values=values, is_checked=False, genes=genes, steps=steps)
+        data = replace(data, panel=_with_output_names(genes, values))
     return data
+
+
+def _with_output_names(genes: Genes, output: Any) -> Genes:
+    """Let a prior network also use the names that a plain pipeline would give its last step."""
+    names = gene_names(output, len(genes.names))
+    if np.array_equal(names, genes.names):
+        return genes
+    aliases = genes.aliases | {"the step's output": as_names(map(str, names))}
+    return replace(genes, aliases=aliases)
 
 
 def refit_steps(steps: Sequence[FittedStep], data: Dataset) -> Dataset:
@@ -137,7 +148,8 @@ def _places_by_name(transformer: Any, X: Any, genes: Genes, output: Any) -> list
     output_labels = column_labels(output)
     if labels is None or output_labels is None:
         return None
-    return _places(labels, output_labels)
+    places = _places(labels, output_labels)
+    return places if max(places) >= 0 else None  # else it has only renamed them
 
 
 def _places(inputs: np.ndarray, outputs: np.ndarray) -> list[int]:

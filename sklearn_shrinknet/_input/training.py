@@ -35,8 +35,10 @@ class Training:
     spectrum: Spectrum
     #: The fitted steps of a pipeline, if a wrapper was given one.
     steps: tuple[FittedStep, ...] = ()
-    #: With steps: the place of each gene among the columns that the last of them returns.
+    #: With steps: the place of each gene among the columns that the last of them returns, or −1.
     places: np.ndarray | None = None
+    #: With steps: the column labels of their input, if it had any.
+    input_labels: np.ndarray | None = None
     #: Marks the genes that did not vary, and were isolated. Their rows of the spectrum are 0.
     constant: np.ndarray | None = None
 
@@ -69,6 +71,7 @@ class Training:
             spectrum=spectrum,
             steps=data.steps,
             places=data.panel.places_of(data.genes.columns) if data.steps else None,
+            input_labels=data.features.labels if data.steps else None,
         )
 
     @property
@@ -100,14 +103,19 @@ class Training:
     def values_of(self, X: Any, covariates: Any, estimator: BaseEstimator) -> np.ndarray:
         """Check new samples for ``estimator``, and return their values of the network's genes."""
         X = unwrap(X)
-        if self.steps:
-            validate_data(estimator, X, reset=False, skip_check_array=True)
-            transformed = apply_steps(self.steps, X, covariates)
-            return as_floats(_safe_indexing(transformed, self.places, axis=1), names=self.names)
-        values = as_floats(X, estimator)
-        labels = column_labels(X)
-        if labels is not None and self.labelled and not np.array_equal(labels, self.names):
-            raise ValueError("X must have the genes that were fitted, in the same order.")
+        if not self.steps:
+            values = as_floats(X, estimator)
+            _check_labels(X, self.names if self.labelled else None)
+            return values
+
+        assert self.places is not None
+        validate_data(estimator, X, reset=False, skip_check_array=True)
+        _check_labels(X, self.input_labels)
+        transformed = apply_steps(self.steps, X, covariates)
+        found = np.flatnonzero(self.places >= 0)
+        values = np.zeros((transformed.shape[0], len(self.names)))
+        columns = _safe_indexing(transformed, self.places[found], axis=1)
+        values[:, found] = as_floats(columns, names=self.names[found])
         return values
 
     def centre(self, X: Any, covariates: Any, estimator: BaseEstimator) -> np.ndarray:
@@ -119,6 +127,13 @@ class Training:
         if self.adjustment is None:
             raise ValueError("The fit had no covariates: pass them to fit too, or leave them out.")
         return centred - self.adjustment.predict(covariates, X, len(centred))
+
+
+def _check_labels(X: Any, fitted: np.ndarray | None) -> None:
+    """scikit-learn checks only labels that are text, and Entrez ids are not."""
+    labels = column_labels(X)
+    if labels is not None and fitted is not None and not np.array_equal(labels, fitted):
+        raise ValueError("X must have the genes that were fitted, in the same order.")
 
 
 def _scale_if_constant(centred: Standardised, constant: np.ndarray) -> float:

@@ -23,6 +23,7 @@ from .._estimators.subsets import (
     as_seen_by,
     fit_graph,
     for_subsets,
+    has_own_fit,
     steps_before_graph,
     takes_floats,
 )
@@ -211,7 +212,8 @@ class EdgeReliability(Wrapper, BaseGraph):
 
         # The halves come first, so that their memory is free again for the whole.
         n_genes = whole.shape[1]
-        n_drawn = count_genes(n_genes) if takes_floats(graph) else n_genes
+        can_draw_genes = takes_floats(graph) and has_own_fit(graph)
+        n_drawn = count_genes(n_genes) if can_draw_genes else n_genes
         tested = None
         if splitting.is_possible:
             tested = self._test_halves(*self._split(data, n_genes, n_drawn, mode), mode)

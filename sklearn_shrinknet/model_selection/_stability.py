@@ -1,6 +1,6 @@
 """Stability selection."""
 
-from contextlib import suppress
+from dataclasses import replace
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -26,7 +26,7 @@ from .._estimators.wrapping import Wrapper
 from .._input.dataset import Dataset, Genes
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
 from .._input.steps import fit_steps, is_selector
-from .._input.validation import MIN_SAMPLES
+from .._input.validation import MIN_SAMPLES, as_floats
 from .._messages import counted
 from .._progress import run_tasks
 
@@ -46,7 +46,8 @@ class StabilitySelection(Wrapper, BaseGraph):
         A graph estimator, or a pipeline that ends in one. None is ``ShrinkNetGraph()``. A
         pipeline's steps are fitted anew in each subsample. The signs and partial correlations
         come from all the samples, after the steps that transform them; steps that select genes
-        are skipped there, since each subsample may select others.
+        are skipped there, since each subsample may select others. A gene that the steps drop, or
+        leave constant, stays in place without edges.
     n_subsamples : int, default=100
         The number of subsamples.
     sample_size : float in (0, 1) or int, default=0.5
@@ -163,19 +164,28 @@ class StabilitySelection(Wrapper, BaseGraph):
         return self._insert_constant_genes(all_genes, prepared.dataset)
 
     def _data_to_refit(self, data: Dataset) -> Dataset:
-        """Transform all the samples, and keep every gene that a subsample could select."""
+        """Transform all the samples, and keep every gene that a subsample could select.
+
+        The matrices cover all of X. A gene that a step drops, or that is left with missing values
+        for a selector to drop, is set to 0, and so isolated.
+        """
         steps = steps_before_graph(self.estimator)
         if not steps:
             return data
-        transformed = fit_steps([step for step in steps if not is_selector(step)], data).checked()
-        if transformed.shape[1] < data.shape[1]:
-            with suppress(ValueError):  # the matrices cover all of X, unless it cannot be fitted
-                return data.checked()
-        return transformed.take_genes(np.argsort(transformed.genes.columns))
+        transformed = fit_steps([step for step in steps if not is_selector(step)], data)
+        genes = transformed.genes
+        has_selector = any(map(is_selector, steps))
+        floats = as_floats(transformed.values, names=genes.names, allow_nan=has_selector)
+        complete = ~np.isnan(floats).any(axis=0)
+        values = np.zeros(data.shape)
+        values[:, data.genes.places_of(genes.columns[complete])] = floats[:, complete]
+        # A column past the last one is no gene's, so new samples' incomplete genes are not read.
+        panel = replace(genes, columns=np.where(complete, genes.columns, data.features.count))
+        return replace(transformed, values=values, genes=data.genes, panel=panel)
 
     def _isolates(self, mode: FitMode) -> bool:
-        """A step that selects genes may be there to drop the constant ones."""
-        return super()._isolates(mode) or any(map(is_selector, steps_before_graph(self)))
+        """The steps of a pipeline may drop genes, or be there to drop the constant ones."""
+        return super()._isolates(mode) or bool(steps_before_graph(self))
 
     def _selection_frequencies(self, data: Dataset, genes: Genes, mode: FitMode) -> np.ndarray:
         estimator = for_subsets(self._estimator_or_default(), data, mode.warn)

@@ -206,8 +206,9 @@ def test_a_pipeline_inside_is_the_pipeline_outside():
         FunctionTransformer(lambda frame: frame.iloc[:, ::-1]),
         make_pipeline(StandardScaler(), "passthrough", GeneFilter(top=15)),
         SelectKBest(k=15),
+        FunctionTransformer(lambda frame: frame.add_prefix("log ")),
     ],
-    ids=["columns", "function", "nested", "needs y"],
+    ids=["columns", "function", "nested", "needs y", "renamed"],
 )
 def test_genes_keep_their_names_and_their_prior(step):
     graph = ShrinkNetGraph(prior_network=sorted(PLANTED))
@@ -222,6 +223,49 @@ def test_genes_without_names_keep_their_column_numbers():
     pipeline = make_pipeline(SimpleImputer(), VarianceThreshold(), ShrinkNetGraph())
     fitted = EdgeReliability(pipeline, max_noise=0.1).fit(RAW.to_numpy())
     assert set(pairs_of(fitted)) == {(1, 2), (3, 4), (5, 6), (7, 8), (9, 10)}
+
+
+def test_integer_labels_are_checked_before_the_steps():
+    values = X.set_axis(range(116, 100, -1), axis=1)
+    fitted = EdgeReliability(make_pipeline(StandardScaler(), ShrinkNetGraph()), n_splits=1)
+    with pytest.raises(ValueError, match="same order"):
+        fitted.fit(values).score(values.sort_index(axis=1))
+
+
+def test_a_prior_may_use_the_positions_that_the_last_step_sees():
+    pairs = [(gene, gene + 1) for gene in range(0, 10, 2)]
+    pipeline = make_pipeline(StandardScaler(), ShrinkNetGraph(prior_network=pairs))
+    with warnings.catch_warnings(action="ignore"):  # that the names were matched in another way
+        edges = of_edges(GeneModules(pipeline).fit(X).graph_)
+    assert set(edges.index[edges["in_prior"]]) == PLANTED
+
+
+def test_a_selector_may_drop_a_whole_prior_but_a_wrong_prior_is_refused():
+    def fit(pair):
+        graph = ShrinkNetGraph(prior_network=[pair])
+        pipeline = make_pipeline(GeneFilter(genes=list(X.columns[2:])), graph)
+        return EdgeReliability(pipeline, n_splits=1).fit(X)
+
+    with pytest.warns(UserWarning, match="dropped every pair"):
+        assert len(fit(("GNA01", "GNA02")).edges_["score"]) >= 4
+    with pytest.raises(ValueError, match="No pair of prior_network"):
+        fit(("TP53", "MDM2"))
+
+
+@pytest.mark.parametrize("dropping", ["column transformer", "selector"])
+def test_a_stable_graph_keeps_dropped_genes_in_place(dropping):
+    raw = np.exp(2 * X)
+    raw.iloc[0, 15] = np.nan
+    log = FunctionTransformer(np.log, feature_names_out="one-to-one")
+    steps = [make_column_transformer((log, list(X.columns[:15])))]
+    if dropping == "selector":
+        steps = [GeneFilter(genes=list(X.columns[:15])), log]
+    options = {"n_subsamples": 2, "random_state": 0}
+    stable = StabilitySelection(make_pipeline(*steps, ShrinkNetGraph()), **options).fit(raw)
+    plain = StabilitySelection(**options).fit(2 * X.iloc[:, :15])
+    pd.testing.assert_frame_equal(of_edges(stable), of_edges(plain))
+    assert stable.precision_support_.shape == (16, 16)
+    assert np.isfinite(stable.score(raw))
 
 
 def test_an_imputer_does_not_confirm_its_own_edges():
@@ -276,6 +320,22 @@ class Reversed(ShrinkNetGraph):
 
     def fit(self, X, y=None, *, covariates=None):
         return super().fit(X.assign(GNA01=-X["GNA01"]), covariates=covariates)
+
+
+class MeanScore(ShrinkNetGraph):
+    def score(self, X, y=None):
+        return float(np.mean(X))
+
+
+def test_a_subclass_scores_the_transformed_values():
+    table = compare_graphs([make_pipeline(FunctionTransformer(np.log), MeanScore())], X, cv=2)
+    assert table["log_likelihood"].item() == pytest.approx(np.log(X).mean(axis=None))
+
+
+def test_a_subclass_with_a_matrix_prior_and_a_rare_gene():
+    graph = Reversed(prior_network=np.eye(17, k=1))
+    stable = StabilitySelection(graph, n_subsamples=4, random_state=0)
+    assert set(pairs_of(stable.fit(X.assign(rare=np.eye(80)[0])))) >= PLANTED
 
 
 def test_other_peoples_estimators_go_through_their_own_fit():

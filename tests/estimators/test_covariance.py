@@ -14,7 +14,7 @@ from scipy import stats
 from scipy.optimize import minimize
 from sklearn.covariance import EmpiricalCovariance, LedoitWolf
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticDiscriminantAnalysis
-from sklearn.model_selection import GroupKFold, KFold, cross_val_score
+from sklearn.model_selection import GroupKFold, KFold, StratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
@@ -104,7 +104,9 @@ def test_unusual_samples_and_their_genes():
     X, new = named(X), named(new)
     model = GraphCovariance().fit(X)
     restored = pickle.loads(pickle.dumps(model))
-    X.iloc[:] = 0  # the folds that are still to be fitted must not see this
+    # The folds that are still to be fitted must see neither change.
+    X.iloc[:] = 0
+    model.set_params(estimator__max_edges=0)
     p_values = model.p_values(new)
     assert 0.01 < np.mean(p_values <= 0.05) < 0.09
     assert_array_equal(restored.p_values(new), p_values)
@@ -120,6 +122,13 @@ def test_subjects_stay_in_one_fold():
     assert GraphCovariance().fit(X).empirical_weight_ > 0.3
     for cv in (3, GroupKFold(3)):
         assert GraphCovariance(cv=cv).fit(X, subjects=subjects).empirical_weight_ < 0.05
+
+
+def test_a_splitter_gets_the_labels():
+    X, labels = cohort(30, 6), np.arange(30) // 15
+    folds = list(StratifiedKFold(3).split(X, labels))
+    found = GraphCovariance(cv=StratifiedKFold(3)).fit(X, labels)
+    assert found.graph_weight_ == GraphCovariance(cv=folds).fit(X).graph_weight_
 
 
 def test_covariates():

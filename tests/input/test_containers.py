@@ -81,3 +81,11 @@ def test_a_sparse_matrix_that_is_too_large_is_refused_before_it_is_made_dense(
     monkeypatch.setattr(sparse.csr_array, "toarray", None)
     with pytest.raises(memory.TooLargeError, match="5,000 genes"):
         estimator.fit(sparse.csr_array((200_000, 5000)), ["a", "b"] * 100_000)
+
+
+@pytest.mark.parametrize("convert", [pa.table, pl.DataFrame, pl.LazyFrame])
+def test_covariates_in_other_containers(convert):
+    columns = {"group": GROUPS.tolist(), "age": np.sin(np.arange(120.0))}
+    expected = ShrinkNetGraph().fit(X, covariates=pd.DataFrame(columns, X.index))
+    found = ShrinkNetGraph().fit(X, covariates=convert(columns))
+    assert_allclose(found.precision_, expected.precision_)
