@@ -26,6 +26,20 @@ _MISPLACED = 0.4
 _MANY_ERRORS = 4
 
 
+def untested_genes(genes: np.ndarray) -> Iterator[Finding]:
+    """Report the ``genes`` that are constant in some group, if there are any."""
+    if not len(genes):
+        return
+    names = genes.tolist()
+    message = (
+        f"The comparison leaves out {counted(len(names), 'gene')}: {first_few(names)}. Such a gene "
+        "is constant in a group, or wholly explained there by the covariates, so it has no "
+        "correlations to compare. It gets no edges and a p-value of 1, but its level may well "
+        "differ between the groups."
+    )
+    yield Finding("untested_genes", names, message)
+
+
 def unlike_ties(
     values: np.ndarray, labels: np.ndarray, classes: np.ndarray, genes: np.ndarray
 ) -> Iterator[Finding]:

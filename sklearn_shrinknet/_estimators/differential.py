@@ -15,10 +15,11 @@ from .._core.differences.design import Design
 from .._core.differences.edge_tests import EdgeResults, changed_pairs, detectable_change
 from .._core.differences.permutations import p_values, permutation_statistics
 from .._core.differences.statistics import averaging, choose_variables, correlations
+from .._core.padding import padded, padded_square
 from .._core.pairs import adjacency
 from .._diagnostics.artefacts import find_artefacts
 from .._diagnostics.finding import Finding, report
-from .._diagnostics.group_artefacts import unlike_ties
+from .._diagnostics.group_artefacts import unlike_ties, untested_genes
 from .._diagnostics.mislabelled import mislabelled_samples
 from .._input.dataset import Dataset, read_dataset, stated_shape
 from .._input.groups import Grouped, read_design, split_into_groups
@@ -53,6 +54,10 @@ class DifferentialGraph(Wrapper):
     Every gene is standardised within each group, so a difference in its mean or variance alone is
     not rewiring. If some samples come from one patient, as tumour and normal tissue often do, pass
     ``subjects`` to `fit`.
+
+    A gene that is constant in a group, or wholly explained there by the covariates, is not tested,
+    and a warning names it. It keeps its place, with p- and q-values of 1, and each of ``graphs_``
+    takes it as constant. The other genes get the result that they would get without it.
 
     Parameters
     ----------
@@ -174,7 +179,7 @@ class DifferentialGraph(Wrapper):
             design = read_design(subjects, X, grouped)
             self.classes_ = grouped.classes
             self.group_sizes_ = grouped.sizes
-            self.gene_names_ = data.genes.names
+            self.gene_names_ = data.genes.names[grouped.genes]  # until the others are inserted
             self._check_memory(*data.shape, n_groups=len(self.classes_))
             codes = None if subjects is None else design.subjects
             technical = self._check_data(data, grouped, codes)
@@ -189,6 +194,7 @@ class DifferentialGraph(Wrapper):
                 fits=fits,
                 technical={finding.kind: finding.names for finding in technical},
             )
+            self._insert_untested_genes(data.genes.names, grouped.genes)
         return self
 
     @property
@@ -220,7 +226,7 @@ class DifferentialGraph(Wrapper):
         self, data: Dataset, grouped: Grouped, subjects: np.ndarray | None
     ) -> list[Finding]:
         """Warn of what would distort the comparison; return the groups' technical differences."""
-        values = data.values[grouped.order]
+        values = data.values[np.ix_(grouped.order, grouped.genes)]
         samples = data.samples[grouped.order]
         artefacts = find_artefacts(
             values, grouped.standardised, samples, self.gene_names_, subjects
@@ -229,7 +235,8 @@ class DifferentialGraph(Wrapper):
         mislabelled = mislabelled_samples(
             values, grouped.standardised, grouped.labels, self.classes_, samples
         )
-        self._findings_ = report(chain(artefacts, mislabelled, technical), warn_user)
+        untested = untested_genes(np.delete(data.genes.names, grouped.genes))
+        self._findings_ = report(chain(untested, artefacts, mislabelled, technical), warn_user)
         return technical
 
     def _fit_graphs(self, data: Dataset, grouped: Grouped) -> tuple[BaseGraph, Dataset]:
@@ -237,17 +244,19 @@ class DifferentialGraph(Wrapper):
         estimator = self._estimator_or_default()
         samples = data.samples[grouped.order]
         pooled_data = replace(data, values=grouped.pooled, samples=samples, covariates=None)
+        pooled_data = replace(pooled_data, genes=data.genes.take(grouped.genes))
         collected: list[Warning] = []
         mode = FitMode(check_data=False, warn=collected.append)
         pooled, _ = fit_graph(_storing_precision(clone(estimator)), pooled_data, mode)
         self.graphs_ = []
+        data = _constant_except(data, grouped.genes)  # a subset's fit isolates constant genes
         for rows in grouped.rows:
             fit = fit_subset(estimator, data, rows, mode, drop_constant=False)
             self.graphs_.append(fit.graph)
             collected += fit.warnings
         pass_on(collected, warn_user)
-        for graph in (pooled, *self.graphs_):
-            if not np.array_equal(graph.gene_names_, self.gene_names_):
+        for graph, given in [(pooled, pooled_data), *((own, data) for own in self.graphs_)]:
+            if not np.array_equal(graph.gene_names_, given.genes.names):
                 raise ValueError(f"The estimator drops or reorders genes. {_NO_STEPS}")
         return pooled, pooled_data
 
@@ -304,6 +313,17 @@ class DifferentialGraph(Wrapper):
         )
         return fits[:, 0]
 
+    def _insert_untested_genes(self, names: np.ndarray, tested: np.ndarray) -> None:
+        """Extend the results from the ``tested`` columns to all the genes."""
+        n_genes = len(names)
+        if len(tested) == n_genes:
+            return
+        self.gene_names_ = names
+        self.gene_p_values_ = padded(self.gene_p_values_, tested, n_genes, 1.0)
+        self.gene_q_values_ = padded(self.gene_q_values_, tested, n_genes, 1.0)
+        self.support_ = padded_square(self.support_, tested, n_genes)
+        self._details_ = self._details_.among(tested, n_genes)
+
     def _module_table(
         self, modules: list[np.ndarray], means: np.ndarray, p_value: np.ndarray, q_value: np.ndarray
     ) -> dict[str, np.ndarray]:
@@ -339,6 +359,15 @@ class DifferentialGraph(Wrapper):
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         return tags
+
+
+def _constant_except(data: Dataset, varying: np.ndarray) -> Dataset:
+    """Set every other gene to its mean."""
+    if len(varying) == data.shape[1]:
+        return data
+    values = np.tile(data.values.mean(axis=0), (data.shape[0], 1))
+    values[:, varying] = data.values[:, varying]
+    return replace(data, values=values)
 
 
 def _pooled_modules(pooled: BaseGraph, data: Dataset) -> list[np.ndarray]:

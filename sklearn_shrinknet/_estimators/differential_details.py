@@ -1,6 +1,6 @@
 """The intermediate results that a comparison of groups stores, for the report and the plots."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ from scipy import sparse
 from .._core.differences.design import Design
 from .._core.differences.edge_tests import EdgeResults, Neighbourhoods, residuals_of
 from .._core.differences.groups import Group
-from .base import BaseGraph, edge_ends
+from .._core.padding import padded
+from .base import BaseGraph, edge_ends, pair_ends
 
 
 class Subjects(NamedTuple):
@@ -40,11 +41,22 @@ class Details:
     fits: np.ndarray | None
     technical: dict[str, list[Any]]  # the genes that each technical difference affects
 
+    def among(self, places: np.ndarray, n_genes: int) -> "Details":
+        """Number the tested genes by their ``places`` among all the genes."""
+        assert self.fits is not None
+        return replace(
+            self,
+            links=Links(places[self.links.first], places[self.links.second], self.links.partial),
+            given=[[places[genes] for genes in ends] for ends in self.given],
+            fits=padded(self.fits, places, n_genes, np.nan),
+        )
+
 
 def union_of(graphs: list[BaseGraph]) -> sparse.csr_array:
-    """Return the symmetric matrix of the edges that any of the graphs has."""
-    n_genes = len(graphs[0].gene_names_)
-    first, second = np.hstack([edge_ends(graph) for graph in graphs])
+    """Return the symmetric matrix of the edges that any graph has, over the first one's genes."""
+    names = graphs[0].gene_names_
+    n_genes = len(names)
+    first, second = np.hstack([pair_ends(graph.edges_, names) for graph in graphs])
     places = (np.append(first, second), np.append(second, first))
     return sparse.csr_array((np.ones(2 * len(first)), places), shape=(n_genes, n_genes))
 

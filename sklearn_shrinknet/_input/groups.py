@@ -55,6 +55,7 @@ class Grouped:
     classes: np.ndarray
     rows: list[np.ndarray]  # of X, for each group
     covariates: list[Any]  # each group's own
+    genes: np.ndarray  # the columns of X that vary within every group; the others are left out
     standardised: np.ndarray  # (n_rows, n_genes): adjusted and scaled within each group
     groups: list[Group]  # the scores that are compared
     pooled: np.ndarray  # (n_rows, n_genes): the same, in one table with unit variances
@@ -82,17 +83,33 @@ def split_into_groups(X: Any, values: np.ndarray, y: Any, covariates: Any) -> Gr
         own = [covariates.take(members) for members in rows]
 
     centred = []
+    is_constant = np.zeros(values.shape[1], dtype=bool)
     for members, terms, label in zip(rows, own, classes, strict=True):
-        centred.append(_within_group(values[members], terms, label, X).values)
-    scores = common_scores([values[members] for members in rows], centred)
+        group, flat = _within_group(values[members], terms, label)
+        centred.append(group.values)
+        is_constant |= flat
+    names = gene_names(X, len(is_constant))
+    genes = np.flatnonzero(~is_constant)
+    if len(genes) < 2:
+        raise ValueError(
+            f"Only {len(genes)} of the {len(names):,} genes vary within every group, and a "
+            f"comparison needs at least 2. These do not: {first_few(names[is_constant])}. Use "
+            "other genes, or merge groups."
+        )
+    centred = [part.take(genes, axis=1) for part in centred]
+
+    scores = common_scores([values[np.ix_(members, genes)] for members in rows], centred)
     adjusted = []
     for scored, terms, label in zip(scores.values, own, classes, strict=True):
-        adjusted.append(_within_group(scored, terms, label, X))
+        group, flat = _within_group(scored, terms, label)
+        _refuse_tied_ranks(names[genes[flat]], label)
+        adjusted.append(group)
 
     return Grouped(
         classes=classes,
         rows=rows,
         covariates=own,
+        genes=genes,
         standardised=np.vstack([part / part.std(axis=0) for part in centred]),
         groups=[Group(np.asfortranarray(unit_columns(part)), size) for part, size in adjusted],
         pooled=pool(scores, [group.values for group in adjusted]),
@@ -175,12 +192,11 @@ def _check_confounding(covariates: Any, X: Any, rows: list[np.ndarray], n_sample
         raise ValueError(Message(fault, _USE_SUBJECTS))
 
 
-def _within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> Group:
-    """Centre one group and adjust it."""
+def _within_group(values: np.ndarray, covariates: Any, label: Any) -> tuple[Group, np.ndarray]:
+    """Centre one group and adjust it. Mark the genes that are then constant."""
     centred = values - values.mean(axis=0)
     size = len(values)
     flat = constant_columns(values)
-    fault = "constant"
     if covariates is not None:
         scale = np.abs(centred).max(axis=0)
         try:
@@ -190,19 +206,19 @@ def _within_group(values: np.ndarray, covariates: Any, label: Any, X: Any) -> Gr
             raise ValueError(Message(place, message_of(error), _USE_SUBJECTS)) from None
         size -= adjustment.rank
         flat |= np.abs(centred).max(axis=0) <= 1e-9 * scale
-        fault = "constant or explained by the covariates"
     if size < MIN_GROUP_SIZE:
         raise ValueError(
             f"The covariates leave {size} of the {len(values)} samples of group "
             f"{first_few([label])}, and it needs {MIN_GROUP_SIZE}. Use fewer covariates, or merge "
             "rare categories."
         )
-    if flat.any():
-        raise ValueError(
-            Message(
-                f"In group {first_few([label])}, {counted(int(flat.sum()), 'gene')} cannot have "
-                f"edges, being {fault}: {first_few(gene_names(X, len(flat))[flat])}.",
-                _DROP_GENES,
-            )
+    return Group(centred, size), flat
+
+
+def _refuse_tied_ranks(names: np.ndarray, label: Any) -> None:
+    if len(names):
+        fault = (
+            f"In group {first_few([label])}, the values of {counted(len(names), 'gene')} vary too "
+            f"little to be ranked, or their ranks follow the covariates: {first_few(names)}."
         )
-    return Group(centred, size)
+        raise ValueError(Message(fault, _DROP_GENES))

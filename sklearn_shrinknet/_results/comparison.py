@@ -258,11 +258,16 @@ class ComparedValues(View):
 
     def correlations(self, columns: np.ndarray) -> np.ndarray:
         """Return the (n_groups, n_genes, n_genes) correlations of some genes, such as a module."""
-        parts = [group.values[:, columns] for group in self._grouped.groups]
+        parts = [group.values[:, self._among_tested(columns)] for group in self._grouped.groups]
         return np.array([part.T @ part for part in parts])
 
     def _residuals(self, group: Group, edge: int) -> np.ndarray:
         rows = []
         for gene, given in zip(self._ends[edge], self._test.details_.given[edge], strict=True):
-            rows.append(residuals_of(group, np.array([[gene]]), given[None])[0, 0])
+            target = self._among_tested(np.array([[gene]]))
+            rows.append(residuals_of(group, target, self._among_tested(given)[None])[0, 0])
         return np.array(rows)
+
+    def _among_tested(self, columns: np.ndarray) -> np.ndarray:
+        """Renumber tested genes, as the groups lack those that are constant in any of them."""
+        return np.searchsorted(self._grouped.genes, columns)

@@ -106,7 +106,7 @@ def test_workers_blocks_and_containers_change_nothing(convert, small_blocks):
         (X, pd.Series(Y, X.index)[::-1], None, "row labels.*disagree"),
         (X, Y[1:], None, "one label for each of the 210"),
         (X, ["a"] * 210, None, "needs two groups"),
-        (X.assign(g5=X.g5.where(Y == "a", 0)), Y, None, "group 'b', 1 gene.*constant: 'g5'"),
+        (X[["g4"]].assign(g5=X.g5.where(Y == "a", 0)), Y, None, "Only 1 of the 2 genes.*'g5'"),
         (X, Y, Y == "a", "confounded with the groups"),
         (X, Y, [f"{label}{i % 3}" for i, label in enumerate(Y)], "confounded with the groups"),
         (X, Y, chain(210, 80), "leave 10 of the 90"),

@@ -39,6 +39,17 @@ def compared():
     return DifferentialGraph(n_permutations=199).fit(X, y), X, y
 
 
+def test_a_gene_that_is_constant_in_a_group_is_shown_as_untested(report):
+    X, y = rewired()
+    X["g4"] = X["g4"].where(y == "a", 0)
+    with pytest.warns(UserWarning, match="leaves out 1 gene"):
+        test = DifferentialGraph(n_permutations=39).fit(X, y)
+    page = report(test, X, y)
+    go(page, "gene/4")
+    assert "Not tested: it is constant in a group" in page.inner_text("body")
+    assert "Standard deviation" in page.inner_text("#levels")
+
+
 def panel(place):
     return f".panels > div:nth-child({place + 1})"
 

@@ -74,6 +74,7 @@ function neighboursSection(gene, links) {
 }
 
 function comparedGeneFacts(gene) {
+  if (fits?.[0][gene] === null) return note("Not tested: it is constant in a group, or wholly explained there by the covariates.");
   const verdict = rewired.has(gene) ? "Rewired" : "Not shown to be rewired";
   const facts = [`${verdict}: q = ${probability(geneQ[gene])}.`];
   const module = moduleOf[gene];
