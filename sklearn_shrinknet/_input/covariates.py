@@ -96,14 +96,38 @@ class Adjustment:
 
     def predict(self, covariates: Any, X: Any, n_samples: int) -> np.ndarray:
         """Return what the covariates of new samples add to each gene's mean."""
-        columns = self._match_columns(read_covariates(covariates, X, n_samples))
+        covariates = read_covariates(covariates, X, n_samples)
+        by_column = self.unseen_categories(covariates)
+        if by_column:
+            name, unseen = next(iter(by_column.items()))
+            raise ValueError(
+                f"Covariate {first_few([name])} has categories that the fit did not see: "
+                f"{first_few(unseen)}. Fit on samples of every category (stratify the "
+                "folds), or leave these samples out."
+            )
+        return self.predict_or_average(covariates, n_samples)
+
+    def predict_or_average(self, covariates: Covariates, n_samples: int) -> np.ndarray:
+        """As `predict`, but an unseen category gets its column's mean effect in training, 0."""
+        columns = self._match_columns(covariates)
         categories = dict(self.categories)
         predicted: Any = 0.0
         if self.intercepts is not None:
             levels = categories.pop(self.absorbed) or []
-            predicted = self.intercepts[_codes(self.absorbed, columns[self.absorbed], levels)]
-        design = _design(columns, categories, n_samples)
-        return predicted + (design - self.centre) @ self.to_basis @ self.effects
+            codes = _codes(columns[self.absorbed], levels)
+            predicted = self.intercepts[codes]
+            predicted[codes < 0] = 0
+        centred = np.nan_to_num(_design(columns, categories, n_samples) - self.centre)
+        return predicted + centred @ self.to_basis @ self.effects
+
+    def unseen_categories(self, covariates: Covariates) -> dict[Any, list[Any]]:
+        """List the categories that did not occur in training, for each column that has any."""
+        unseen = {}
+        for name, values in self._match_columns(covariates).items():
+            levels = self.categories[name]
+            if levels is not None:
+                unseen[name] = list(dict.fromkeys(values[_codes(values, levels) < 0]))
+        return {name: levels for name, levels in unseen.items() if levels}
 
     def knows(self, covariates: Covariates, n_samples: int) -> np.ndarray:
         """Mark the samples whose categories all occurred in training."""
@@ -111,8 +135,7 @@ class Adjustment:
         for name, values in self._match_columns(covariates).items():
             levels = self.categories[name]
             if levels is not None:
-                seen = set(levels)
-                is_known &= [value in seen for value in values]
+                is_known &= _codes(values, levels) >= 0
         return is_known
 
     def _match_columns(self, covariates: Covariates) -> dict[Any, np.ndarray]:
@@ -217,7 +240,7 @@ def _absorb(
     if not n_levels:
         return None, np.zeros(n_samples, dtype=np.intp), others
     name = max(n_levels, key=n_levels.__getitem__)
-    return name, _codes(name, columns[name], others.pop(name) or []), others
+    return name, _codes(columns[name], others.pop(name) or []), others
 
 
 def _category_means(values: np.ndarray, codes: np.ndarray) -> np.ndarray:
@@ -249,13 +272,14 @@ def _check_freedom(n_samples: int, rank: int, names: list[Any]) -> None:
 def _design(
     columns: dict[Any, np.ndarray], categories: dict[Any, list[Any] | None], n_samples: int
 ) -> np.ndarray:
-    """Put the numeric columns beside an indicator for each category."""
+    """Put the numeric columns beside an indicator for each category; NaN for an unseen one."""
     terms = [np.empty((n_samples, 0))]
     for name, levels in categories.items():
         if levels is None:
             terms.append(_numeric_term(name, columns[name]))
         else:
-            terms.append(_codes(name, columns[name], levels)[:, None] == np.arange(len(levels)))
+            codes = _codes(columns[name], levels)[:, None]
+            terms.append(np.where(codes < 0, np.nan, codes == np.arange(len(levels))))
     return np.hstack(terms, dtype=float)
 
 
@@ -269,17 +293,10 @@ def _numeric_term(name: Any, values: np.ndarray) -> np.ndarray:
     return numbers[:, None]
 
 
-def _codes(name: Any, values: np.ndarray, levels: list[Any]) -> np.ndarray:
-    """Return the place of each sample's category among the ``levels``."""
+def _codes(values: np.ndarray, levels: list[Any]) -> np.ndarray:
+    """Return the place of each sample's category among the ``levels``, or −1."""
     code_of = {level: code for code, level in enumerate(levels)}
-    unseen = [value for value in dict.fromkeys(values) if value not in code_of]
-    if unseen:
-        raise ValueError(
-            f"Covariate {first_few([name])} has categories that the fit did not see: "
-            f"{first_few(unseen)}. Fit on samples of every category (stratify the "
-            "folds), or leave these samples out."
-        )
-    return np.array([code_of[value] for value in values], dtype=np.intp)
+    return np.array([code_of.get(value, -1) for value in values], dtype=np.intp)
 
 
 def check_rows(covariates: Any, X: Any, n_samples: int) -> None:
@@ -340,7 +357,8 @@ def _read_column(name: Any, column: Any) -> np.ndarray:
     if missing:
         raise ValueError(
             f"Covariate {first_few([name])} has missing (NaN) or infinite values, in rows "
-            f"{first_few(missing)} counted from 0. Drop those samples, or impute the values."
+            f"{first_few(missing)} counted from 0 (in cross-validation, within the fold). Drop "
+            "those samples, or impute the values."
         )
     if _is_quantity(column.dtype):
         return np.array(cells, dtype=float)

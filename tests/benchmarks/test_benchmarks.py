@@ -31,6 +31,7 @@ RUNS = [
     Run("biology chain.csv sets.gmt"),
     Run("choosing counts.csv sets.gmt --top 20"),
     Run("comparison_cost cells=80x6 --repeats 1", (r"\| cells=80x6 \| [\d.]+ \| 0\.(?!0[0-4])",)),
+    Run("cross_validation . --folds 2", (r"by hand \| (0\.\d+) .*\n\| CovariateRemover \| \1 ",)),
     Run(f"differences {ONCE}", (r"\| 0.500 \| 1.000 \| 20.000 \|",)),
     Run(f"differences {ONCE} chain.csv,top=6,sheet.csv:kind:patient", (r"\| chain.csv \| 6 \|",)),
     Run("direct_links chain.csv,truth=links.csv --peers correlation", (r"chain \| 1.000 \|",)),
@@ -111,6 +112,9 @@ def tiny(tmp_path, monkeypatch):
     X.to_csv("modular.csv")
     traits = pd.DataFrame({"mouse": np.arange(80) // 2, "weight": factors[:, 0]}, X.index)
     traits.to_csv("traits.csv")
+    X.rename(columns={"g0": "ESR1"}).to_csv("tcga_brca.csv.gz")
+    status = np.where(factors[:, 0] > 0, "positive", "negative")
+    pd.DataFrame({"ER": status}, X.index).to_csv("tcga_brca_samples.csv")
     (tmp_path / "sets.gmt").write_text("\t".join(["one", "", *X.columns[:12]]))
     modular(120)[0][80:].to_csv("second.csv")
     counts(30, 40).to_csv("counts.csv")
