@@ -48,11 +48,21 @@ def report(findings: Iterable[Finding], warn: Warn = warn_user) -> list[str]:
 
 
 def leaving_out(samples: np.ndarray) -> Message:
-    """Show how to leave out samples, which are a frame's labels (objects) or an array's rows."""
+    """Show how to leave out samples, which are a frame's labels (objects) or an array's rows.
+
+    A fit cannot tell whether it has all the user's samples or one fold of them. So it gives no code
+    that deletes rows by number, which in the whole data would delete the wrong ones.
+    """
     names = samples.tolist()
     is_short = len(names) <= _MOST_LISTED
     listed = repr(names) if is_short else "..."
-    code = f"numpy.delete(X, {listed}, axis=0)"
-    if samples.dtype == object:
-        code = f"X.drop(index={listed})"
-    return Wording(python=code, command=Arguments(exclude=names if is_short else ...))
+    advice = f"X.drop(index={listed})"
+    if samples.dtype != object:
+        advice = (
+            "the numbers count the rows of this call's input, from 0. Within cross-validation "
+            "they differ from those of the whole data, so pass a pandas frame, whose row labels "
+            "stay the same"
+        )
+    elif all(isinstance(name, int) for name in names):
+        advice += ", unless a pipeline made this frame from an array, and numbered one fold's rows"
+    return Wording(python=advice, command=Arguments(exclude=names if is_short else ...))

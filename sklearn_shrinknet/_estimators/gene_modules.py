@@ -43,6 +43,10 @@ class GeneModules(TransformerMixin, Wrapper):
     the modules to traits of the samples, and `enrichment` to known gene sets. The result does
     not depend on the order of the genes.
 
+    A fit that is given ``y``, as in a pipeline that predicts, goes on where a fold of a
+    cross-validation would otherwise fail. Constant genes are then isolated, and if there is no
+    module, `transform` returns the eigengene of all the genes for the next step, with a warning.
+
     Parameters
     ----------
     estimator : graph estimator or Pipeline, default=None
@@ -131,7 +135,7 @@ class GeneModules(TransformerMixin, Wrapper):
         X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
             Expression values on a log scale.
         y : array-like of shape (n_samples,), default=None
-            Passed to the steps of a pipeline, and otherwise ignored.
+            Passed to the steps of a pipeline. The modules do not use its values.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene first.
         subjects : array-like of shape (n_samples,), default=None
@@ -151,7 +155,10 @@ class GeneModules(TransformerMixin, Wrapper):
             if takes_floats(self._estimator_or_default()):  # no step will drop genes
                 self._last_step().check_memory(*stated_shape(X))
             data = read_dataset(X, self, y=y, covariates=covariates, subjects=subjects)
-            self._fit_dataset(data, FitMode())
+            feeds_a_predictor = y is not None
+            self._fit_dataset(data, FitMode(isolate_constant_genes=feeds_a_predictor))
+            if feeds_a_predictor and not self.n_modules_:
+                self._overall_loadings_ = _overall_loadings(self.graph_.training_)
         return self
 
     def fit_transform(
@@ -164,7 +171,7 @@ class GeneModules(TransformerMixin, Wrapper):
         X : {array-like, sparse matrix, data frame, AnnData} of shape (n_samples, n_genes)
             Expression values on a log scale.
         y : array-like of shape (n_samples,), default=None
-            Passed to the steps of a pipeline, and otherwise ignored.
+            Passed to the steps of a pipeline. The modules do not use its values.
         covariates : {array-like, data frame} of shape (n_samples, n_covariates), default=None
             Batch, age and the like, to be taken out of every gene first.
         subjects : array-like of shape (n_samples,), default=None
@@ -271,22 +278,35 @@ class GeneModules(TransformerMixin, Wrapper):
         Returns
         -------
         eigengenes : ndarray of shape (n_samples, n_modules)
+            Without any module, a fit that was given ``y`` returns one column: the eigengene of
+            all the genes, named ``unassigned``.
         """
         check_is_fitted(self)
+        has_substitute = hasattr(self, "_overall_loadings_")
         if not self.n_modules_:
+            outcome = "there is no eigengene"
+            if has_substitute:
+                outcome = "the one column is the first principal component of all the genes"
             warnings.warn(
-                "The network has no module, so there is no eigengene. More samples give more "
-                "edges; a lower min_size or resolution admits smaller or weaker modules.",
+                f"The network has no module, so {outcome}. More samples give more edges; a lower "
+                "min_size or resolution admits smaller or weaker modules.",
                 stacklevel=3,
             )
         if covariates is None and getattr(self, "_gave_adjusted_", False):
             warnings.warn(
                 "fit_transform took covariates out of the eigengenes, but transform got none, so "
-                "their effects stay in. Pass them here too. A pipeline passes them on after "
-                "sklearn.set_config(enable_metadata_routing=True); a named scorer does not.",
+                "their effects stay in, and the predictions and scores of a next step are wrong. "
+                "Pass them here too. Named scorers and cross_val_predict cannot, even with "
+                "metadata routing: make the covariates columns of X instead, and put "
+                "preprocessing.CovariateRemover(columns) before GeneModules.",
                 stacklevel=3,
             )
-        eigengenes = self._eigengenes(X, covariates)
+        if has_substitute:
+            training = self.graph_.training_
+            weights = self._overall_loadings_ / training.scale
+            eigengenes = training.centre(X, covariates, self.graph_) @ weights[:, None]
+        else:
+            eigengenes = self._eigengenes(X, covariates)
         if is_anndata(X) and self._output() == "pandas":
             # scikit-learn takes the index from a frame alone, and keeps that of one it is handed.
             return require("pandas", "tables").DataFrame(eigengenes, X.obs_names)  # type: ignore[union-attr]
@@ -402,6 +422,8 @@ class GeneModules(TransformerMixin, Wrapper):
         """
         check_is_fitted(self)
         OneToOneFeatureMixin.get_feature_names_out(self, input_features)
+        if hasattr(self, "_overall_loadings_"):
+            return as_names(["unassigned"])
         return as_names(f"module{module}" for module in range(self.n_modules_))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -421,6 +443,11 @@ def _positive_weights(graph: BaseGraph) -> sparse.csr_array:
     entries = (graph.edges_["score"][positive] ** 2, (first[positive], second[positive]))
     weights = sparse.csr_array(entries, shape=(n_genes, n_genes))
     return sparse.csr_array(weights + weights.T)
+
+
+def _overall_loadings(training: Training) -> np.ndarray:
+    """Return the loadings of the first principal component of all the genes that vary."""
+    return first_components(training.spectrum.unit_profiles, [training.varying])[0]
 
 
 def _order_of_genes(training: Training) -> np.ndarray:
