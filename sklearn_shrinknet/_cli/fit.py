@@ -124,6 +124,8 @@ def _show_strongest_edges(results: Any, journal: Journal) -> None:
     }
     if noise.get("n_halves"):
         columns["chance of noise"] = best["noise_probability"].map(_percentage)
+    if "n_measured" in best:
+        columns["samples measured"] = best["n_measured"]
     journal.show(heading)
     journal.show_table(columns)
 

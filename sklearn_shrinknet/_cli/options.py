@@ -34,6 +34,7 @@ PREPARING = (
     "min_detected",
     "zeros_missing",
     "missing",
+    "max_missing",
     "duplicates",
     "merge_replicates",
     "normal_scores",
@@ -135,9 +136,18 @@ def add_preparing(add: Add) -> None:
     add("--zeros-missing", action="store_true", help="a 0 means that nothing was measured")
     add(
         "--missing",
-        choices=["error", "drop-genes", "drop-samples", "median"],
+        choices=["error", "drop-genes", "drop-samples", "median", "minimum", "network"],
         default="error",
-        help="what to do with missing values (default: %(default)s)",
+        help="what to do with missing values: minimum imputes the gene's smallest value, for "
+        "values under a detection limit, and network imputes from the sample's other genes "
+        "(default: %(default)s, which says what suits the file)",
+    )
+    add(
+        "--max-missing",
+        type=share,
+        metavar="SHARE",
+        help="drop the genes in which a larger share of the values is missing, such as 0.2 "
+        "(default with --missing minimum or network: 0.5)",
     )
     add(
         "--duplicates",
@@ -370,6 +380,15 @@ def probability(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"must be a number between 0 and 1; got {text}")
+
+
+def share(text: str) -> float:
+    try:
+        if 0 <= float(text) <= 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"must be a number from 0 to 1, such as 0.2; got {text}")
 
 
 def null_proportion(text: str) -> str | float:

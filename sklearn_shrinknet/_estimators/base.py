@@ -17,6 +17,7 @@ from .._core.padding import padded, padded_square
 from .._core.pairs import entries_of, symmetric, top_pairs
 from .._core.refit.precision import shrinkage_intensity
 from .._core.refit.signs import local_signs
+from .._core.reliability.measured import measured_together
 from .._core.triangle import Scores
 from .._diagnostics.artefacts import find_artefacts
 from .._diagnostics.finding import Finding, report
@@ -171,7 +172,11 @@ class BaseGraph(GraphModel):
         take_features(self, data)
         self._findings_: list[str] = []
         with threads_for(data.shape):
-            return self._fit_network(data, mode)
+            data = self._fit_network(data, mode)
+        imputed = data.imputed
+        if imputed is not None:
+            self.edges_["n_measured"] = measured_together(imputed, *edge_ends(self))
+        return data
 
     def _fit_network(self, data: Dataset, mode: FitMode) -> Dataset:
         data = data.checked()

@@ -22,6 +22,7 @@ from .._diagnostics.finding import Finding, report
 from .._diagnostics.group_artefacts import unlike_ties, untested_genes
 from .._diagnostics.mislabelled import mislabelled_samples
 from .._input.dataset import Dataset, read_dataset, stated_shape
+from .._input.gaps import NO_NETWORK_IN_GROUPS
 from .._input.groups import Grouped, read_design, split_into_groups
 from .._input.memory import check_memory
 from .._input.parameters import N_JOBS, PROBABILITY, Range, check_parameter
@@ -171,6 +172,8 @@ class DifferentialGraph(Wrapper):
             self._check_estimator()
             self._check_memory(*stated_shape(X), n_groups=2)  # before any values are loaded
             data = read_dataset(X, self, covariates=covariates)
+            if data.is_imputed_from_network:
+                raise ValueError(NO_NETWORK_IN_GROUPS)
             X = data.values  # with its labels, which ``y`` and ``subjects`` must match
             data = data.checked()
             check_size(*data.shape)

@@ -24,6 +24,11 @@ from .._warnings import Warn, distinct
 from .base import BaseGraph, FitMode, data_findings
 
 _PACKAGE = __name__.partition(".")[0]
+_IMPUTED_TOGETHER = (
+    "Some values were imputed from a network of all the samples, so subsets of them agree more "
+    "than independent samples would. Give the values with their gaps, and an estimator that is a "
+    "pipeline starting with preprocessing.GraphImputer."
+)
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,8 @@ def fit_subset(
     mode = replace(mode, check_data=False, warn=collected.append)
     if len(rows) < len(data.samples):
         mode = replace(mode, isolate_constant_genes=True)
+        if data.is_imputed_from_network:
+            collected.append(UserWarning(_IMPUTED_TOGETHER))
     transformers, graph = split_pipeline(estimator)
     with naming_the_subset(rows, data):
         subset = fit_steps(transformers, data.take_samples(rows))

@@ -12,6 +12,7 @@ from sklearn.utils import check_array
 from .._extras import require
 from .._messages import Message, counted, first_few
 from .covariates import Covariates, read_covariates
+from .gaps import Gaps, recorded_gaps
 from .subjects import read_subjects
 from .table import aliases_of, unwrap
 from .validation import (
@@ -73,6 +74,8 @@ class Dataset:
     subjects: np.ndarray | None  # numbered from 0
     #: The fitted steps of a pipeline that made these values.
     steps: tuple[Any, ...] = ()
+    #: What was imputed, before ``fit`` or by those steps.
+    gaps: Gaps | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -82,6 +85,18 @@ class Dataset:
     def subject_codes(self) -> np.ndarray:
         """The subjects; if none were given, each sample is its own."""
         return np.arange(len(self.samples)) if self.subjects is None else self.subjects
+
+    @property
+    def imputed(self) -> np.ndarray | None:
+        """A mask of the imputed values of these genes; None if none is known."""
+        if self.gaps is None or self.gaps.cells is None:
+            return None
+        cells = self.gaps.cells[:, self.genes.columns]
+        return cells if cells.any() else None
+
+    @property
+    def is_imputed_from_network(self) -> bool:
+        return self.gaps is not None and self.gaps.from_network
 
     def checked(self) -> Self:
         """Turn the values into a dense array of finite floats, or say what is wrong with them."""
@@ -105,6 +120,7 @@ class Dataset:
             y=None if self.is_checked else rows_of(self.y, rows),
             covariates=None if self.covariates is None else self.covariates.take(rows),
             subjects=subjects,
+            gaps=None if self.gaps is None else self.gaps.take_samples(rows),
         )
 
     def take_genes(self, places: np.ndarray) -> Self:
@@ -136,6 +152,7 @@ def read_dataset(
 ) -> Dataset:
     """Check all but the values themselves. The ``estimator`` is named in scikit-learn's errors."""
     aliases = aliases_of(X)
+    gaps = recorded_gaps(X)
     X = _two_dimensional(unwrap(X), estimator)
     n_samples, n_genes = X.shape
     labels = column_labels(X)
@@ -151,6 +168,7 @@ def read_dataset(
         y=y,
         covariates=None if covariates is None else read_covariates(covariates, X, n_samples),
         subjects=None if subjects is None else read_subjects(subjects, X, n_samples),
+        gaps=gaps,
     )
 
 

@@ -35,12 +35,12 @@ class History:
 
     def attach(self, X: Any) -> None:
         """Store this in ``X``, if that is a data frame or an AnnData."""
-        _metadata(X)[_KEY] = json.dumps(asdict(self), default=str)
+        metadata_of(X)[_KEY] = json.dumps(asdict(self), default=str)
 
 
 def history_of(X: Any) -> History:
-    return History(**json.loads(_metadata(X).get(_KEY, "{}")))
+    return History(**json.loads(metadata_of(X).get(_KEY, "{}")))
 
 
-def _metadata(X: Any) -> Any:
+def metadata_of(X: Any) -> Any:
     return getattr(X, "uns" if is_anndata(X) else "attrs", {})

@@ -17,6 +17,7 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .covariates import Covariates
 from .dataset import Dataset, Genes
+from .gaps import Gaps, missing_cells
 from .table import as_names
 from .validation import column_labels, gene_names
 
@@ -59,6 +60,7 @@ def fit_steps(transformers: Iterable[Any], data: Dataset) -> Dataset:
     for transformer in transformers:
         if data.is_checked:
             data = replace(data, values=data.table())  # a step may need the names
+        data = _noting_gaps(data, transformer)
         fitted = clone(transformer)
         values = _fit_transform(fitted, data)
         genes = data.genes.take(_input_places(fitted, data, values))
@@ -75,6 +77,20 @@ def _with_output_names(genes: Genes, output: Any) -> Genes:
         return genes
     aliases = genes.aliases | {"the step's output": as_names(map(str, names))}
     return replace(genes, aliases=aliases)
+
+
+def _noting_gaps(data: Dataset, transformer: Any) -> Dataset:
+    """Remember the missing values, which the next step may impute."""
+    missing = missing_cells(data.values)
+    if missing is None:
+        return data
+    gaps = data.gaps or Gaps(np.zeros((len(data.samples), data.features.count), dtype=bool))
+    if gaps.cells is None:
+        return data
+    cells = gaps.cells.copy()
+    cells[:, data.genes.columns] |= missing
+    from_network = gaps.from_network or getattr(transformer, "imputes_from_network", False)
+    return replace(data, gaps=replace(gaps, cells=cells, from_network=from_network))
 
 
 def refit_steps(steps: Sequence[FittedStep], data: Dataset) -> Dataset:

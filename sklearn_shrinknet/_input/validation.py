@@ -181,7 +181,7 @@ def _check_finite(values: np.ndarray, names: np.ndarray) -> None:
         np.isnan(values),
         names,
         "missing values (NaN)",
-        "Drop those genes or samples, or impute (with sklearn.impute.SimpleImputer, say).",
+        "Drop those genes or samples, or impute (with preprocessing.GraphImputer, say).",
     )
     _refuse_cells(
         np.isinf(values),

@@ -4,6 +4,7 @@ from math import exp, log
 from typing import Any
 
 from .._core.differences.permutations import WHOLE_LEVEL
+from .._core.reliability.measured import fewest_measured
 from .._messages import counted, first_few, printable
 from .comparison import MODULE_CHANGES, ComparisonView
 from .fit import SOLID
@@ -42,6 +43,14 @@ def _describe_edges(view: NetworkView) -> list[str]:
     lines = [_describe_noise(view.noise, len(edges))]
     if len(edges):
         lines.append(f"The edges ({n_negative:,} negative) link {linked}.")
+    if "n_measured" in edges.table and view.noise.is_estimated:
+        fewest = fewest_measured(view.n_samples)
+        n_few = int((edges.table["n_measured"] < fewest).sum())
+        if n_few:
+            lines.append(
+                f"Counted as noise: {counted(n_few, 'edge')} whose two genes were measured "
+                f"together in fewer than {fewest:,} samples."
+            )
     return lines
 
 

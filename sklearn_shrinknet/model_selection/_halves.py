@@ -8,11 +8,12 @@ import numpy as np
 from .._core.reliability.noise_model import Edges, TestedEdges, edge_features
 from .._core.reliability.sign_test import Profiles, flips, t_values
 from .._estimators.base import BaseGraph, FitMode, edge_ends, pair_ends
-from .._estimators.subsets import fit_subset, naming_the_subset
+from .._estimators.subsets import fit_subset, naming_the_subset, takes_floats
 from .._input.covariates import project_out, uncorrelated_residuals
 from .._input.dataset import Dataset
 from .._input.profiles import profiles_of
 from .._input.steps import refit_steps
+from ..preprocessing._graph_imputer import fill_from_network
 
 #: With fewer samples in a half, less the rank of its covariates, a sign says too little.
 FEWEST_SAMPLES = 8
@@ -48,7 +49,32 @@ def adjusted_once(data: Dataset) -> Dataset:
     assert data.covariates is not None
     values = uncorrelated_residuals(data.values, data.covariates)
     samples = np.arange(len(values))
-    return replace(data, values=values, samples=samples, covariates=None, subjects=None)
+    return replace(data, values=values, samples=samples, covariates=None, subjects=None, gaps=None)
+
+
+def imputed_by_halves(estimator: Any, data: Dataset, split: Split) -> list[tuple[Dataset, Split]]:
+    """Impute each half anew, from its own network, so that neither holds anything of the other.
+
+    Return the data with the ``split``, and with its opposite. As imputing is costly, the two have
+    the same genes, and no others are imputed unless the ``estimator`` has steps that need them.
+    """
+    data = data.checked()
+    genes = split.genes
+    if genes is not None and takes_floats(estimator):
+        data = data.take_genes(genes)
+        genes = None
+    imputed = data.imputed
+    if imputed is not None:
+        values = np.where(imputed, np.nan, data.values)
+        for rows in (split.train, split.test):
+            values[rows] = fill_from_network(values[rows])
+        data = replace(data, values=values)
+    if not takes_floats(estimator):
+        data = replace(data, values=data.table(), is_checked=False)
+    return [
+        (data, Split(split.train, split.test, genes)),
+        (data, Split(split.test, split.train, genes)),
+    ]
 
 
 def fit_and_test(estimator: Any, data: Dataset, split: Split) -> TestedEdges | None:

@@ -16,6 +16,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.pairs import entries_of, symmetric
 from .._core.refit.precision import shrinkage_intensity
 from .._core.reliability.halves import count_genes, random_genes, random_halves
+from .._core.reliability.measured import fewest_measured
 from .._core.reliability.noise_model import TestedEdges, noise_probabilities, running_means
 from .._diagnostics.dependence import Splitting, independent_splitting
 from .._estimators.base import BaseGraph, FitMode, data_findings, edge_ends, pair_ends
@@ -45,6 +46,7 @@ from ._halves import (
     features_of,
     fit_and_test,
     free_samples,
+    imputed_by_halves,
     share_of_freedom,
 )
 
@@ -67,6 +69,12 @@ _NOT_INDEPENDENT = Message(
         "In a single time course, use six consecutive periods as the units.",
     ),
 )
+_IMPUTED_BEFOREHAND = (
+    "Some values were imputed from a network of all the samples, and X has been changed since, so "
+    "they cannot be imputed anew in each half. The noise probabilities are therefore too low. Pass "
+    "X as it was imputed, or put GraphImputer and the later steps in a pipeline inside "
+    "EdgeReliability."
+)
 
 
 class EdgeReliability(Wrapper, BaseGraph):
@@ -82,6 +90,10 @@ class EdgeReliability(Wrapper, BaseGraph):
 
     The halves must be independent. Duplicate samples are therefore kept in one half. If the samples
     are dependent in another way that the ``subjects`` do not explain, the noise is not estimated.
+
+    Values that `preprocessing.GraphImputer` or `preprocessing.prepare_expression` imputed from a
+    network are imputed anew in each half. With any imputation, an edge counts as noise if both its
+    genes were measured in under a quarter of the samples, or in under 16 and under half of them.
 
     Parameters
     ----------
@@ -110,7 +122,8 @@ class EdgeReliability(Wrapper, BaseGraph):
         The rows of ``estimator_.edges_``, in their order, with two more columns. An edge's
         ``noise_probability`` is its own chance of being noise. Its ``q_value`` is the share of
         noise among it and all the edges that are surer. Both are NaN if the samples cannot be
-        split, because they are too few or dependent.
+        split, because they are too few or dependent. Where values were imputed, ``n_measured``
+        comes last: the number of samples in which both genes were measured.
     noise_share_ : float
         The expected share of noise among ``edges_``; NaN without edges, or without a split.
     n_halves_ : int
@@ -225,7 +238,7 @@ class EdgeReliability(Wrapper, BaseGraph):
         if takes_floats(graph):
             graph = self.estimator_
             whole = graph._insert_constant_genes(all_genes, whole)
-        self._keep_edges(probabilities)
+        self._keep_edges(probabilities, len(whole.samples))
         return whole
 
     def check_memory(self, n_samples: int, n_genes: int) -> None:
@@ -282,9 +295,9 @@ class EdgeReliability(Wrapper, BaseGraph):
         share = share_of_freedom(data, splits[0])
         if share >= _FREEDOM_TO_KEEP:
             return data, splits
-        # That mixes the samples a little, which repeated measures and a pipeline do not allow.
+        # That mixes the samples a little, which repeated measures and imputing do not allow.
         has_repeats = data.subject_codes.max() + 1 < len(data.samples)
-        if data.is_checked and not has_repeats:
+        if data.is_checked and not has_repeats and not data.is_imputed_from_network:
             data = adjusted_once(data)
             return data, self._draw_splits(data.subject_codes, n_genes, n_drawn)
         if share < _FREEDOM_TO_WARN_OF and not _shortage(data, splits):
@@ -316,9 +329,24 @@ class EdgeReliability(Wrapper, BaseGraph):
             return None
 
         estimator = for_subsets(self._estimator_or_default(), data, discard)
-        tasks = [(estimator, data, split) for split in splits]
+        tasks = [(estimator, *task) for task in self._independent_halves(data, splits, mode)]
         tested = run_tasks(fit_and_test, tasks, "noise in halves", self.n_jobs, self.verbose)
         return [edges for edges in tested if edges is not None]
+
+    def _independent_halves(
+        self, data: Dataset, splits: list[Split], mode: FitMode
+    ) -> list[tuple[Dataset, Split]]:
+        """Give each split its data: the same, unless a network of all samples has imputed them."""
+        if data.gaps is None or not data.gaps.from_network:
+            return [(data, split) for split in splits]
+        if data.gaps.cells is None:
+            self._findings_.append(_IMPUTED_BEFOREHAND)
+            mode.warn(UserWarning(_IMPUTED_BEFOREHAND))
+            return [(data, split) for split in splits]
+
+        tasks = [(self._estimator_or_default(), data, split) for split in splits[::2]]
+        pairs = run_tasks(imputed_by_halves, tasks, "imputing halves", self.n_jobs, self.verbose)
+        return [half for pair in pairs for half in pair]
 
     def _noise_probabilities(
         self, data: Dataset, tested: list[TestedEdges] | None, gene_ratio: float
@@ -330,12 +358,19 @@ class EdgeReliability(Wrapper, BaseGraph):
         n_samples = graph.training_.spectrum.n_samples
         return noise_probabilities(tested, features_of(graph, edges, data), n_samples, gene_ratio)
 
-    def _keep_edges(self, probabilities: np.ndarray) -> None:
+    def _keep_edges(self, probabilities: np.ndarray, n_samples: int) -> None:
         graph = self.estimator_
-        q_values = running_means(probabilities)
-        edges = graph.edges_ | {"noise_probability": probabilities, "q_value": q_values}
+        edges = dict(graph.edges_)
+        # This column is added again, as the last, once the edges are cut.
+        n_measured = edges.pop("n_measured", np.full(len(probabilities), n_samples))
+        has_too_few = (n_measured < fewest_measured(n_samples)) & ~np.isnan(probabilities)
+        probabilities = np.where(has_too_few, 1.0, probabilities)
+        q_values = np.ones(len(probabilities))
+        q_values[~has_too_few] = running_means(probabilities[~has_too_few])
+        edges |= {"noise_probability": probabilities, "q_value": q_values}
         kept = np.ones(len(q_values), dtype=bool)
         if self._cuts():
+            assert self.max_noise is not None
             kept = q_values <= self.max_noise
 
         self.edges_ = {name: column[kept] for name, column in edges.items()}

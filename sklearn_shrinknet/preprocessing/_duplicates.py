@@ -41,27 +41,30 @@ def _repeated_names(table: Table, names: np.ndarray) -> Message:
     )
 
 
-def merge_samples(
-    table: Table, groups: np.ndarray | None = None
-) -> tuple[Table, dict[str, list[str]]]:
-    """Average the samples that have one name or nearly the same values, under the first's name.
+def find_replicates(table: Table, groups: np.ndarray | None = None) -> np.ndarray:
+    """Give one number to the samples that have one name or nearly the same values.
 
-    Samples of different ``groups`` are never merged.
+    Samples of different ``groups`` are never replicates.
     """
     if groups is None:
         groups = np.zeros(len(table.samples))
     replicates = _within(groups, table.samples)
     while True:  # the averages can themselves be duplicates
         means = _means(table.values.T, replicates).T
+        means = np.where(np.isnan(means), np.nanmean(means, axis=0), means)
         spread = means.std(axis=0)
         varying = spread > 0
         standardised = (means - means.mean(axis=0))[:, varying] / spread[varying]
         joined = _within(groups, duplicate_groups(standardised)[replicates])
         if joined.max() == replicates.max():
-            break
+            return replicates
         replicates = joined
+
+
+def merge_samples(table: Table, replicates: np.ndarray) -> tuple[Table, dict[str, list[str]]]:
+    """Average each set of replicates, under the name of its first sample."""
     kept = _first_of(replicates)
-    merged = replace(table.with_samples(kept), values=means)
+    merged = replace(table.with_samples(kept), values=_means(table.values.T, replicates).T)
     return merged, {"replicate samples, averaged in": table.samples[~kept].tolist()}
 
 

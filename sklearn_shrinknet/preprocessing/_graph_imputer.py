@@ -1,7 +1,7 @@
 """Impute missing values from the other genes of the same sample."""
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,14 +16,15 @@ from .._estimators.gaussian import choose_weights, fit_gaussian, hold_out, stand
 from .._estimators.subsets import for_subsets
 from .._estimators.wrapping import Wrapper
 from .._input.dataset import Dataset, Genes, read_dataset
+from .._input.gaps import record_gaps
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, check_parameter
 from .._input.table import Table
 from .._messages import counted, first_few
-from .._warnings import discard, warn_user
+from .._warnings import Warn, discard, warn_user
 from ._transformer import GeneTransformer
 
 #: A gene or a sample with a larger share of missing values is not imputed from the network.
-_MOST_MISSING = 0.5
+MOST_MISSING = 0.5
 #: One fold in so many chooses the weights of the covariance.
 _N_FOLDS = 5
 
@@ -35,8 +36,10 @@ class GraphImputer(GeneTransformer, Wrapper):
     gaps are filled from it, a few times over. Measured values never change.
 
     This suits values that are missing at random. For values under a detection limit, each gene's
-    minimum is nearer the truth. Imputing writes the network into the data, so put the imputer
-    inside `model_selection.EdgeReliability`, in a pipeline, and not before it.
+    minimum is nearer the truth. Imputing writes the network into the data, so
+    `model_selection.EdgeReliability` must impute each half of the samples by itself. It does that
+    if the imputer is inside it, in a pipeline, or if it is given a data frame or an AnnData that
+    the imputer returned. An array cannot show which of its values were imputed.
 
     A gene or a sample that is over half missing gets medians, and a warning names it. A gene
     without any value is dropped.
@@ -74,6 +77,9 @@ class GraphImputer(GeneTransformer, Wrapper):
     >>> bool(filled["HLA-DRA"][:50].corr(X["HLA-DRA"][:50]) > 0.85)
     True
     """
+
+    #: Tells the estimators after it in a pipeline that the samples are no longer independent.
+    imputes_from_network: ClassVar[bool] = True
 
     def __init__(
         self,
@@ -123,7 +129,10 @@ class GraphImputer(GeneTransformer, Wrapper):
         filled : of the same kind as ``X``
             Dense, with the names kept.
         """
-        return self._like(X, self._fit_and_fill(X))
+        table, missing = self._fit_and_fill(X)
+        filled = self._like(X, table)
+        record_gaps(filled, missing, from_network=True)
+        return filled
 
     def transform(self, X: ArrayLike) -> Any:
         """Fill the gaps of new samples.
@@ -143,9 +152,14 @@ class GraphImputer(GeneTransformer, Wrapper):
         part = np.ix_(rows, self._modelled_)
         with threads_for(table.values.shape):
             table.values[part] = self._fill(table.values[part], missing[part], own_weight=0.0)
-        return self._like(X, table)
+        filled = self._like(X, table)
+        record_gaps(filled, missing, from_network=True, from_other_samples=True)
+        return filled
 
-    def _fit_and_fill(self, X: Any) -> Table:
+    def _warn(self, warning: Warning) -> None:
+        warn_user(warning)
+
+    def _fit_and_fill(self, X: Any) -> tuple[Table, np.ndarray]:
         with fitting(self):
             check_parameter("max_iter", self.max_iter, POSITIVE_INTEGER)
             check_parameter("n_jobs", self.n_jobs, *N_JOBS)
@@ -165,7 +179,7 @@ class GraphImputer(GeneTransformer, Wrapper):
             data = _dataset(table).take_samples(rows).take_genes(self._modelled_)
             with threads_for(data.shape):
                 table.values[part] = self._iterate(data, missing[part])
-        return table
+        return table, missing
 
     def _find_medians(self, table: Table) -> None:
         is_empty = np.isnan(table.values).all(axis=0)
@@ -178,7 +192,7 @@ class GraphImputer(GeneTransformer, Wrapper):
             message = (
                 f"Dropped {counted(len(empty), 'gene')} without any value: {first_few(empty)}."
             )
-            warn_user(UserWarning(message))
+            self._warn(UserWarning(message))
 
     def _with_medians(self, table: Table) -> tuple[Table, np.ndarray]:
         """Return a copy with medians in its gaps, and the gaps."""
@@ -189,11 +203,11 @@ class GraphImputer(GeneTransformer, Wrapper):
         return replace(table, values=values), missing
 
     def _usable_genes(self, table: Table, missing: np.ndarray) -> np.ndarray:
-        return _mostly_measured(missing.mean(axis=0), table.genes, "gene")
+        return _mostly_measured(missing.mean(axis=0), table.genes, "gene", self._warn)
 
     def _usable_samples(self, table: Table, missing: np.ndarray) -> np.ndarray:
         shares = missing[:, self._modelled_].sum(axis=1) / max(len(self._modelled_), 1)
-        return _mostly_measured(shares, table.samples, "sample")
+        return _mostly_measured(shares, table.samples, "sample", self._warn)
 
     def _iterate(self, data: Dataset, missing: np.ndarray) -> np.ndarray:
         """Fit the model and fill the gaps in turn; return the last values."""
@@ -242,16 +256,34 @@ class GraphImputer(GeneTransformer, Wrapper):
         return tags
 
 
-def _mostly_measured(missing_shares: np.ndarray, names: np.ndarray, noun: str) -> np.ndarray:
+class _QuietImputer(GraphImputer):
+    def _warn(self, warning: Warning) -> None:
+        """Leave the warnings to the caller, who knows the names and the remedies."""
+
+
+def fill_from_network(values: np.ndarray) -> np.ndarray:
+    """Impute as `GraphImputer` does, but without warnings, and keep a gene without values as 0."""
+    missing = np.isnan(values)
+    filled = np.where(missing.all(axis=0), 0.0, values)
+    is_usable = missing.mean(axis=0) <= MOST_MISSING
+    if missing[:, is_usable].any():
+        imputer = _QuietImputer().set_output(transform="default")
+        filled[:, is_usable] = imputer.fit_transform(values[:, is_usable])
+    return np.where(np.isnan(filled), np.nanmedian(filled, axis=0), filled)
+
+
+def _mostly_measured(
+    missing_shares: np.ndarray, names: np.ndarray, noun: str, warn: Warn
+) -> np.ndarray:
     """Return the places of the genes or samples to impute, and warn of the others."""
-    too_many = missing_shares > _MOST_MISSING
+    too_many = missing_shares > MOST_MISSING
     if too_many.any():
         message = (
             f"Over half of the values are missing in {counted(int(too_many.sum()), noun)}: "
             f"{first_few(names[too_many])}. These gaps get each gene's median, which says nothing "
             f"about the sample. It is better to drop such {noun}s."
         )
-        warn_user(UserWarning(message))
+        warn(UserWarning(message))
     return np.flatnonzero(~too_many)
 
 

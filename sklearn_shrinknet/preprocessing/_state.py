@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .._input.history import History
 from .._input.table import Table
 
@@ -17,6 +19,8 @@ class State:
     from_counts: bool = field(default=False, init=False)
     #: Each sample's size factor, by its name, once counts are normalised.
     depths: dict[Any, float] = field(default_factory=dict, init=False)
+    #: A mask of the values that were imputed, with the genes that there were at that step.
+    imputed: Table | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self.given = self.table
@@ -25,6 +29,13 @@ class State:
         """Continue with ``table``, and record the names that were dropped for each reason."""
         self.table = table
         self.history.drop(dropped)
+
+    def imputed_cells(self) -> np.ndarray | None:
+        """Return the mask of the imputed values in the current table, if any were imputed."""
+        if self.imputed is None:
+            return None
+        column_of = {gene: column for column, gene in enumerate(self.imputed.genes.tolist())}
+        return self.imputed.values[:, [column_of[gene] for gene in self.table.genes.tolist()]]
 
     def record(self, step: str, **settings: Any) -> None:
         """Note a step for ``run.json``."""

@@ -16,7 +16,7 @@ from .._input.table import Table
 from .._input.validation import MIN_SAMPLES
 from .._messages import Arguments, Message, Remedy, counted, first_few
 from ._counts import CountNormalizer, why_not_counts
-from ._duplicates import merge_samples
+from ._duplicates import find_replicates, merge_samples
 from ._gene_filter import LESS_VARIABLE, choose_genes, listed_genes
 from ._groups import equalise_depths
 from ._logged import (
@@ -27,7 +27,6 @@ from ._logged import (
     subtract_levels,
     undo_logarithms,
 )
-from ._missing import has_missing, resolve_missing
 from ._normal_scores import NormalScores
 from ._scale_checks import equal_variances, logged_twice, residual_depth, scaled_up, unnormalised
 from ._state import State
@@ -148,23 +147,6 @@ def _n_present(table: Table) -> int:
     return len(table.samples) * len(table.genes) - int(n_missing)
 
 
-def handle_missing(state: State, how: str) -> None:
-    table = state.table
-    state.apply(*resolve_missing(table, how))
-    if how != "median" or not has_missing(table):
-        return
-    gaps = np.isnan(table.dense().values)
-    gaps = gaps[np.ix_(~gaps.all(axis=1), ~gaps.all(axis=0))]  # the empty ones were dropped
-    n_filled = int(gaps.sum())
-    state.record("fill gaps", n_filled=n_filled)
-    if n_filled:
-        n_genes = int(np.count_nonzero(gaps.any(axis=0)))
-        state.history.say(
-            f"Imputed {counted(n_filled, 'missing value')} ({100 * gaps.mean():.3g}% of all) in "
-            f"{counted(n_genes, 'gene')}, each with its gene's median."
-        )
-
-
 def select(state: State, *, top: int | None, min_detected: int | str) -> None:
     if len(state.table.samples) < MIN_SAMPLES:
         return  # every gene would be constant, which would hide the real fault
@@ -191,7 +173,11 @@ def _check_choice(given: Table) -> None:
 
 
 def merge_replicates(state: State, groups: np.ndarray | None) -> None:
-    state.apply(*merge_samples(state.table, groups))
+    replicates = find_replicates(state.table, groups)
+    state.apply(*merge_samples(state.table, replicates))
+    if state.imputed is not None:  # a value counts as measured if it is in any replicate
+        shares, _ = merge_samples(state.imputed, replicates)
+        state.imputed = replace(shares, values=shares.values == 1)
     state.record("merge replicates")
 
 

@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._extras import require
 from .._input.containers import as_table, refuse_infinite
+from .._input.gaps import copy_record
 from .._input.table import (
     Table,
     as_names,
@@ -68,7 +69,9 @@ class GeneTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             pd = require("pandas", "tables")
             index = list(table.samples) if is_dask(X) else X.index
             columns = X.columns[X.columns.isin(table.genes)]
-            return pd.DataFrame(table.dense().values, index=index, columns=columns)
+            frame = pd.DataFrame(table.dense().values, index=index, columns=columns)
+            copy_record(X, frame)
+            return frame
         if type(X).__module__.startswith("polars") and _output_kind(self) == "default":
             return type(X)(table.values, schema=list(table.genes), orient="row")
         return table.values

@@ -20,7 +20,7 @@ from .resaved import check_complete, read_unchanged, recorded_samples
 _COLUMNS = {
     "edges": "source target change from_group to_group partial_correlation_* score sign "
     "partial_correlation log_bayes_factor null_probability p_value in_prior strength "
-    "noise_probability q_value correlation t_value same_sign",
+    "noise_probability q_value n_measured correlation t_value same_sign",
     "nodes": "gene degree positive negative module membership family",
     "modules": "module size change from_group to_group mean_correlation_* hub explained_variance "
     "n_found mean_correlation of_random_genes z_score p_value q_value preserved gene_set genes "

@@ -31,6 +31,11 @@ _STEPS = {
     "CountNormalizer": "Counts were normalised by their {method}, and transformed to log2(x + 1).",
     "thin counts": "Counts were thinned at random, to bring the groups to one sequencing depth.",
     "fill gaps": "Missing values were replaced by their gene's median.",
+    "fill gaps with minima": "Missing values were replaced by their gene's smallest value.",
+    "fill gaps from the network": (
+        "Missing values were replaced by their conditional mean given the sample's other genes, "
+        "under a Gaussian model that combines the network with the sample covariance."
+    ),
     "log2": "Values were transformed to log2(x + 1).",
     "merge replicates": "Replicate samples were averaged.",
     "NormalScores": "Each gene's values were replaced by the normal scores of their ranks.",

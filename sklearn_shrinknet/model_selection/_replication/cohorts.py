@@ -13,21 +13,31 @@ from ..._diagnostics.artefacts import find_artefacts
 from ..._diagnostics.finding import report
 from ..._input.containers import as_table, names_of
 from ..._input.covariates import project_out
+from ..._input.gaps import missing_cells, recorded_gaps
 from ..._input.history import logger
 from ..._input.names import match_names
 from ..._input.profiles import profiles_of, varying_genes
-from ..._input.table import Table, spelt, unwrap
+from ..._input.table import Table, is_anndata, spelt, unwrap
 from ..._input.validation import as_floats, column_labels
 from ..._messages import Call, Message, Remedy, counted, first_few
 from ..._results.network import NetworkView
 from ..._results.views import kind_of, network_view
 from ..._warnings import warn_user
+from ...preprocessing._graph_imputer import fill_from_network
 from .._halves import FEWEST_SAMPLES
 
 _FEWEST_GENES = 2
 _SMALLEST_SHARE = 0.1
 #: A false edge changes its sign as often in dependent samples as in independent ones.
 _HARMLESS = ("repeated_samples", "dependent_samples")
+_IMPUTED_FROM_OTHERS = Message(
+    "Some values of the second cohort were imputed from other samples, and could not be found to "
+    "impute them anew. If those samples are the network's own, too many edges keep their sign.",
+    Remedy(
+        "Impute this cohort by itself, with",
+        Call("prepare_expression", "X", missing="network") + ".",
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -108,7 +118,8 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
     values = as_floats(shared.to_frame())
     _check_samples(len(values))
 
-    adjusted = values - values.mean(axis=0)
+    independent = _imputed_anew(original, X, table, columns, values)
+    adjusted = independent - independent.mean(axis=0)
     n_samples = len(values)
     if covariates is not None:
         adjusted, adjustment = project_out(adjusted, covariates, unwrap(X))
@@ -121,7 +132,7 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
             Remedy("If they have batches of their own, give them:", call + "."),
         )
         warn_user(UserWarning(message))
-    profiles = profiles_of(adjusted + values.mean(axis=0))
+    profiles = profiles_of(adjusted + independent.mean(axis=0))
     varying = varying_genes(profiles)
     _check_overlap(original, table, len(varying))
 
@@ -157,6 +168,41 @@ def _preprocessed(original: Original, X: Any, covariates: Any) -> Any:
             )
         X = _safe_indexing(X, [column_of[name] for name in needed], axis=1)
     return view.preprocess(X, covariates)
+
+
+def _imputed_anew(
+    original: Original, X: Any, table: Table, columns: np.ndarray, values: np.ndarray
+) -> np.ndarray:
+    """Replace the ``values`` that were imputed from other samples, by a network of these alone.
+
+    An imputer that was fitted to the first cohort copies its edges, also the false ones.
+    ``values`` are the ``columns`` of the ``table`` that `_preprocessed` made of ``X``.
+    """
+    has_steps = original.view is not None and bool(original.view.pipeline_steps)
+    cells = missing_cells(unwrap(X)) if has_steps else None
+    if cells is None:
+        recorded = recorded_gaps(X)
+        if recorded is None or not recorded.from_other_samples:
+            return values
+        cells = recorded.cells
+
+    places = _columns_of_input(X, table, columns)
+    if cells is None or places is None:
+        warn_user(UserWarning(_IMPUTED_FROM_OTHERS))
+        return values
+    return fill_from_network(np.where(cells[:, places], np.nan, values))
+
+
+def _columns_of_input(X: Any, table: Table, columns: np.ndarray) -> np.ndarray | None:
+    """Find some columns of the preprocessed table in ``X``, if they can be told."""
+    given = names_of(X).genes.tolist()
+    if not is_anndata(X) and column_labels(X) is None:
+        return columns if len(given) == len(table.genes) else None
+    column_of = {name: column for column, name in enumerate(given)}
+    names = table.genes[columns].tolist()
+    if not column_of.keys() >= set(names):
+        return None
+    return np.array([column_of[name] for name in names])
 
 
 def _without_other_text(original: Original, X: Any) -> Any:

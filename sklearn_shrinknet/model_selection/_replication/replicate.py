@@ -28,7 +28,8 @@ def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
     if its genes are more correlated here than random genes of the network are.
 
     An indirect edge keeps its sign as a direct one does, and so does an edge from a technical
-    effect that both cohorts share.
+    effect that both cohorts share. Values that a pipeline's step, or a `preprocessing.GraphImputer`
+    of other samples, imputed in ``X`` are imputed anew from ``X`` alone.
 
     Parameters
     ----------

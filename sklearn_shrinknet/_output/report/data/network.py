@@ -58,6 +58,8 @@ def _edges(edges: Edges) -> dict[str, Any]:
         "measure": "strength" if has_strength else "score",
         "noise": None,
     }
+    if "n_measured" in table:
+        data["measured"] = table["n_measured"][kept].tolist()
     if edges.has_noise_probabilities:
         data["noise"] = _noise(table["noise_probability"], table["q_value"], kept)
     return data

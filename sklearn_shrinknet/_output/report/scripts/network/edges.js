@@ -51,8 +51,15 @@ function edgeTable(leading, someEdges, shown) {
     isNumber: true,
     cell: noiseText,
   };
+  const measured = {
+    heading: "Measured in",
+    meaning: "The number of samples in which both genes were measured, and neither was imputed",
+    isNumber: true,
+    cell: (edge) => whole(edges.measured[edge]),
+  };
   const all = [...leading, strength, sign];
   if (noise) all.push(chance);
+  if (edges.measured) all.push(measured);
   const rowClass = (edge) => (isDoubtful(edge) ? "faint" : null);
   const listed = rows.length ? table(all, rows, { shown, rowClass }) : null;
   return html("div", { class: "edges" }, listed, hiddenNote(someEdges));
@@ -61,6 +68,7 @@ function edgeTable(leading, someEdges, shown) {
 function edgeLine(edge) {
   const words = [`${edges.measure} ${strengthText(edge)}`, signOf(edge)];
   if (noise) words.push(`chance of noise ${noiseText(edge)}`);
+  if (edges.measured) words.push(`measured in ${counted(edges.measured[edge], "sample")}`);
   return {
     first: edges.first[edge],
     second: edges.second[edge],
