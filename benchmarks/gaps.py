@@ -32,6 +32,7 @@ N_GENES = 300
 N_GENES_FOR_COST = 3000
 INDEPENDENT_SHAPE = (80, 200)
 GROUPS_SHAPE = (160, 60)
+SHIFTS = (0, 1, 2)
 
 Rows = dict[str, dict[str, Any]]
 
@@ -165,9 +166,9 @@ def false_differences(folder: Path, n_draws: int) -> Rows:
     """Count the comparisons with p ≤ 0.05, of random groups that differ only in their levels."""
     n_samples, n_genes = GROUPS_SHAPE
     X = prepare_expression(complete(folder, FOR_GROUPS), top=n_genes)
-    groups = np.arange(n_samples) % 2
+    groups = np.arange(min(n_samples, len(X))) % 2
     rows = {}
-    for shift in (0, 1, 2):
+    for shift in SHIFTS:
         row = {"median": 0, "minimum": 0}
         for seed in range(n_draws):
             random = np.random.default_rng(seed)

@@ -121,6 +121,7 @@ def test_no_object_reads_anothers_private_attributes():
         "graph._sparse_precision",
         "weaker._fit_dataset",
         "modules._find_modules",  # a class method fills an instance of its own class
+        "transformer._silence",
         "transformer._sklearn_output_config",  # scikit-learn has no way to ask for this setting
     }
     assert set(found) <= allowed

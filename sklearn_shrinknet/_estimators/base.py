@@ -174,7 +174,7 @@ class BaseGraph(GraphModel):
         with threads_for(data.shape):
             data = self._fit_network(data, mode)
         imputed = data.imputed
-        if imputed is not None:
+        if imputed is not None and imputed[:, self._training_.varying].any():
             self.edges_["n_measured"] = measured_together(imputed, *edge_ends(self))
         return data
 

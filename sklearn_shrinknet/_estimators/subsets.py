@@ -88,13 +88,14 @@ def fit_subset(
     """
     collected: list[Warning] = []
     mode = replace(mode, check_data=False, warn=collected.append)
-    if len(rows) < len(data.samples):
+    is_subset = len(rows) < len(data.samples)
+    if is_subset:
         mode = replace(mode, isolate_constant_genes=True)
         if data.is_imputed_from_network:
             collected.append(UserWarning(_IMPUTED_TOGETHER))
     transformers, graph = split_pipeline(estimator)
     with naming_the_subset(rows, data):
-        subset = fit_steps(transformers, data.take_samples(rows))
+        subset = fit_steps(transformers, data.take_samples(rows), is_subset=is_subset)
         if genes is not None:
             subset = subset.checked().take_genes(genes[genes < subset.shape[1]])
         if drop_constant and takes_floats(graph) and has_own_fit(graph):

@@ -55,13 +55,15 @@ def is_selector(transformer: Any) -> bool:
     return isinstance(transformer, SelectorMixin)
 
 
-def fit_steps(transformers: Iterable[Any], data: Dataset) -> Dataset:
+def fit_steps(transformers: Iterable[Any], data: Dataset, *, is_subset: bool = False) -> Dataset:
     """Fit a copy of each step in turn, and return the transformed data."""
     for transformer in transformers:
         if data.is_checked:
             data = replace(data, values=data.table())  # a step may need the names
         data = _noting_gaps(data, transformer)
         fitted = clone(transformer)
+        if is_subset:
+            _silence(fitted)
         values = _fit_transform(fitted, data)
         genes = data.genes.take(_input_places(fitted, data, values))
         steps = (*data.steps, FittedStep(fitted, genes.columns))
@@ -77,6 +79,12 @@ def _with_output_names(genes: Genes, output: Any) -> Genes:
         return genes
     aliases = genes.aliases | {"the step's output": as_names(map(str, names))}
     return replace(genes, aliases=aliases)
+
+
+def _silence(transformer: Any) -> None:
+    """Keep our imputer from naming samples by their rows in a subset."""
+    if hasattr(transformer, "_silence"):
+        transformer._silence()
 
 
 def _noting_gaps(data: Dataset, transformer: Any) -> Dataset:
@@ -105,7 +113,7 @@ def refit_steps(steps: Sequence[FittedStep], data: Dataset) -> Dataset:
             values = _safe_indexing(data.values, places, axis=1)
             data = replace(data, values=values, genes=data.genes.take(places))
         else:
-            data = fit_steps([step.transformer], data)
+            data = fit_steps([step.transformer], data, is_subset=True)
     return data
 
 

@@ -80,6 +80,7 @@ class GraphImputer(GeneTransformer, Wrapper):
 
     #: Tells the estimators after it in a pipeline that the samples are no longer independent.
     imputes_from_network: ClassVar[bool] = True
+    _is_silent = False
 
     def __init__(
         self,
@@ -156,8 +157,13 @@ class GraphImputer(GeneTransformer, Wrapper):
         record_gaps(filled, missing, from_network=True, from_other_samples=True)
         return filled
 
+    def _silence(self) -> None:
+        """Drop the warnings, which in a subset would repeat those of all the samples."""
+        self._is_silent = True
+
     def _warn(self, warning: Warning) -> None:
-        warn_user(warning)
+        if not self._is_silent:
+            warn_user(warning)
 
     def _fit_and_fill(self, X: Any) -> tuple[Table, np.ndarray]:
         with fitting(self):
@@ -256,19 +262,15 @@ class GraphImputer(GeneTransformer, Wrapper):
         return tags
 
 
-class _QuietImputer(GraphImputer):
-    def _warn(self, warning: Warning) -> None:
-        """Leave the warnings to the caller, who knows the names and the remedies."""
-
-
 def fill_from_network(values: np.ndarray) -> np.ndarray:
     """Impute as `GraphImputer` does, but without warnings, and keep a gene without values as 0."""
     missing = np.isnan(values)
     filled = np.where(missing.all(axis=0), 0.0, values)
     is_usable = missing.mean(axis=0) <= MOST_MISSING
     if missing[:, is_usable].any():
-        imputer = _QuietImputer().set_output(transform="default")
-        filled[:, is_usable] = imputer.fit_transform(values[:, is_usable])
+        transformer = GraphImputer().set_output(transform="default")
+        transformer._silence()
+        filled[:, is_usable] = transformer.fit_transform(values[:, is_usable])
     return np.where(np.isnan(filled), np.nanmedian(filled, axis=0), filled)
 
 

@@ -40,6 +40,7 @@ RUNS = [
         "false_differences repeats chain.csv,top=6 chain.csv,sheet.csv:kind:patient "
         "--tries 1 --jobs 1"
     ),
+    Run("gaps . --splits 1 --draws 1", (r"\| chain \| [\d.]+ \| [\d.]+ \| 0\.\d+ \|",)),
     Run("known_network chain.csv links.csv --genes columns --priors 1", ("7 true edges",)),
     Run(
         "modules modular.csv,subjects=traits.csv,sets.gmt,traits=traits.csv,gene=g0 --draws 0",
@@ -75,6 +76,13 @@ SMALLER = {
     "extensions.STRUCTURES": ("hub",),
     "extensions.SAMPLE_SIZES": (25,),
     "extensions.NOISE_SHAPES": [(20, 30)],
+    "gaps.FOR_ERRORS": ("chain",),
+    "gaps.FOR_EDGES": ("chain",),
+    "gaps.WITH_REAL_GAPS": "chain",
+    "gaps.FOR_GROUPS": "chain",
+    "gaps.WAYS": ("median",),
+    "gaps.INDEPENDENT_SHAPE": (20, 8),
+    "gaps.SHIFTS": (1,),
     "module_answers.N_PERMUTATIONS": 2,
     "releases.FIT": releases.FIT.replace("< 2:", "< 1e-9:"),
     "report.VIEWS": ("gene/0",),
@@ -104,6 +112,7 @@ def tiny(tmp_path, monkeypatch):
 
     X = named(chain(80, 8))
     X.to_csv("chain.csv")
+    X.to_csv("chain.csv.gz")
     pd.DataFrame({"kind": [0, 1] * 40, "patient": np.arange(80) // 2}, X.index).to_csv("sheet.csv")
     links = pd.DataFrame({"source": X.columns[:-1], "target": X.columns[1:]})
     links.to_csv("links.csv", index=False)

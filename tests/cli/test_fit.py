@@ -28,6 +28,7 @@ def workspace(tmp_path, monkeypatch):
 
 def assert_wrote(graph):
     edges = pd.read_csv("out/edges.tsv", sep="\t")
+    edges = edges.drop(columns="n_measured", errors="ignore")  # only after imputing
     assert list(edges)[-2:] == ["noise_probability", "q_value"]
     pd.testing.assert_frame_equal(edges.iloc[:, :-2], pd.DataFrame(graph.edges_), check_dtype=False)
 

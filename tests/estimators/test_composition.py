@@ -191,7 +191,8 @@ def test_a_pipeline_inside_is_the_pipeline_outside():
     inside = GeneModules(make_pipeline(*steps, ShrinkNetGraph()), min_size=2).fit(RAW[:60])
     outside = make_pipeline(*steps, GeneModules(min_size=2))
     outside = clone(outside).set_output(transform="pandas").fit(RAW[:60])
-    pd.testing.assert_frame_equal(of_edges(inside.graph_), of_edges(outside[-1].graph_))
+    edges = of_edges(inside.graph_).drop(columns="n_measured")  # only it has seen the gaps
+    pd.testing.assert_frame_equal(edges, of_edges(outside[-1].graph_))
     restored = pickle.loads(pickle.dumps(inside))
     assert_allclose(restored.transform(RAW[60:]), outside.transform(RAW[60:]))
     assert list(inside.feature_names_in_) == list(RAW.columns)

@@ -61,6 +61,15 @@ def test_what_cannot_be_imputed_anew_gets_a_warning(imputed):
         StabilitySelection(n_subsamples=2).fit(imputed)
 
 
+def test_the_halves_do_not_name_samples_by_their_own_rows():
+    X = planted(40, 6).to_numpy(copy=True)
+    X[35, :4] = np.nan
+    pipeline = make_pipeline(GraphImputer(max_iter=1), ShrinkNetGraph())
+    with pytest.warns(UserWarning, match="1 sample: 35") as caught:
+        EdgeReliability(pipeline, n_splits=1).fit(X)
+    assert len(caught) == 1
+
+
 def test_groups_are_not_compared_on_values_from_a_network(imputed):
     groups = np.arange(60) // 30
     with pytest.raises(ValueError, match="missing='median'"):
