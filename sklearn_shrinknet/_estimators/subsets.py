@@ -64,7 +64,7 @@ def fit_graph(estimator: Any, data: Dataset, mode: FitMode) -> tuple[Any, Datase
     if has_own_fit(graph):
         return graph, graph._fit_dataset(data, mode)
     # Another package's estimator, or a subclass that overrides `fit`, must go through that.
-    if mode.isolate_constant_genes and isinstance(graph, BaseGraph):
+    if mode.isolate_constant_genes and is_our_graph(graph):
         graph.constant_genes = "isolate"
     if data.covariates is None:
         return graph.fit(data.table()), data
@@ -127,7 +127,7 @@ def pass_on(collected: Iterable[Warning], warn: Warn) -> None:
 def check_last_step(estimator: Any) -> None:
     """Check the parameters of one of our graph estimators, once for all the subsets."""
     graph = split_pipeline(estimator)[1]
-    if isinstance(graph, BaseGraph):
+    if is_our_graph(graph):
         graph._check_parameters()
 
 
@@ -135,7 +135,7 @@ def for_subsets(estimator: Any, data: Dataset, warn: Warn) -> Any:
     """Return a copy that shows no progress, with any prior network matched to the genes once."""
     estimator = clone(estimator)
     last = split_pipeline(estimator)[1]
-    if isinstance(last, BaseGraph):
+    if is_our_graph(last):
         shown = [name for name in last.get_params() if name.endswith("verbose")]
         last.set_params(**dict.fromkeys(shown, 0))
     if not takes_floats(estimator):
@@ -177,7 +177,7 @@ def as_seen_by(estimator: Any, data: Dataset) -> Dataset:
 def steps_before_graph(estimator: Any) -> list[Any]:
     """List the transformers of a pipeline, and those of any pipeline within its last step."""
     transformers, graph = split_pipeline(estimator)
-    if isinstance(graph, BaseGraph):
+    if is_our_graph(graph):
         transformers += steps_before_graph(getattr(graph, "estimator", None))
     return transformers
 
@@ -185,12 +185,17 @@ def steps_before_graph(estimator: Any) -> list[Any]:
 def takes_floats(estimator: Any) -> bool:
     """Tell whether this is one of our graph estimators, with no transformer before or within it."""
     graph = split_pipeline(estimator)[1]
-    return isinstance(graph, BaseGraph) and not steps_before_graph(estimator)
+    return is_our_graph(graph) and not steps_before_graph(estimator)
+
+
+def is_our_graph(estimator: Any) -> bool:
+    """Tell our graph estimators, and their subclasses, from those of other packages."""
+    return isinstance(estimator, BaseGraph)
 
 
 def has_own_fit(graph: Any) -> bool:
     """Tell whether this is one of our graph estimators, with our own ``fit`` and ``score``."""
-    if not isinstance(graph, BaseGraph):
+    if not is_our_graph(graph):
         return False
     modules = (graph.fit.__module__, graph.score.__module__)
     return all(module.partition(".")[0] == _PACKAGE for module in modules)

@@ -11,7 +11,7 @@ from .._input.table import unwrap
 from .._input.validation import sample_names
 from .base import BaseGraph
 from .shrinknet import ShrinkNetGraph
-from .subsets import check_last_step, has_own_fit, steps_before_graph
+from .subsets import check_last_step, has_own_fit, is_our_graph, steps_before_graph
 
 
 class Wrapper(BaseEstimator):
@@ -43,7 +43,7 @@ class Wrapper(BaseEstimator):
     def _check_estimator(self) -> None:
         """Require one of our graph estimators, alone or at the end of a pipeline."""
         transformers, graph = split_pipeline(self._estimator_or_default())
-        if not isinstance(graph, BaseGraph):
+        if not is_our_graph(graph):
             raise ValueError(
                 "estimator must be a graph estimator, a pipeline that ends in one, or None; got "
                 f"{self.estimator!r}."
@@ -58,7 +58,7 @@ class Wrapper(BaseEstimator):
     def _check_plain_estimator(self) -> None:
         """Require one of our graph estimators, with no pipeline around it or within it."""
         estimator = self._estimator_or_default()
-        if not isinstance(estimator, BaseGraph) or steps_before_graph(estimator):
+        if not is_our_graph(estimator) or steps_before_graph(estimator):
             raise ValueError(
                 f"estimator must be a graph estimator or None; got {self.estimator!r}. In a "
                 f"pipeline, put the steps that prepare the data before {type(self).__name__}, not "

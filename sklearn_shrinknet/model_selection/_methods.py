@@ -6,9 +6,8 @@ from typing import Any
 from sklearn.base import BaseEstimator
 
 from .._diagnostics.finding import Finding
-from .._estimators.base import BaseGraph
 from .._estimators.shrinknet import ShrinkNetGraph
-from .._estimators.subsets import as_seen_by, check_last_step, findings_of
+from .._estimators.subsets import as_seen_by, check_last_step, findings_of, is_our_graph
 from .._input.dataset import Dataset
 from .._input.steps import split_pipeline
 from ..baselines import GeneNetGraph, GraphicalLassoGraph, SEMLassoGraph
@@ -45,7 +44,7 @@ def findings_of_all(estimators: Iterable[BaseEstimator], data: Dataset) -> Itera
     by_kind: dict[str, Finding] = {}
     for estimator in estimators:
         graph = split_pipeline(estimator)[1]
-        if not isinstance(graph, BaseGraph):
+        if not is_our_graph(graph):
             continue
         seen = as_seen_by(estimator, data)
         graph.check_memory(*seen.shape)
