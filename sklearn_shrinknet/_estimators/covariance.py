@@ -144,7 +144,9 @@ class GraphCovariance(Wrapper, LazyMatrices):
         return self
 
     def _fit_model(self, data: Dataset) -> None:
-        report(sample_findings(data), warn_user)
+        # Rarely expressed genes make false edges, but within a class they are others' markers.
+        findings = [finding for finding in sample_findings(data) if finding.kind != "rare_genes"]
+        report(findings, warn_user)
         # The folds come first, so that their memory is free again for the whole.
         folds, other_folds = self._folds(data)
         estimator = for_subsets(self._estimator_or_default(), data, discard)

@@ -1,5 +1,6 @@
 """Stability selection."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any, ClassVar, Self
@@ -25,10 +26,11 @@ from .._estimators.subsets import (
 from .._estimators.wrapping import Wrapper
 from .._input.dataset import Dataset, Genes
 from .._input.parameters import N_JOBS, POSITIVE_INTEGER, PROBABILITY, Range
-from .._input.steps import fit_steps, is_selector
+from .._input.steps import FittedStep, fit_steps, is_selector
 from .._input.validation import MIN_SAMPLES, as_floats
 from .._messages import counted
 from .._progress import run_tasks
+from ..preprocessing import CovariateRemover
 
 
 class StabilitySelection(Wrapper, BaseGraph):
@@ -166,8 +168,8 @@ class StabilitySelection(Wrapper, BaseGraph):
     def _data_to_refit(self, data: Dataset) -> Dataset:
         """Transform all the samples, and keep every gene that a subsample could select.
 
-        The matrices cover all of X. A gene that a step drops, or that is left with missing values
-        for a selector to drop, is set to 0, and so isolated.
+        The matrices cover all genes of X. One that a step drops, or that is left with missing
+        values for a selector to drop, is set to 0, and so isolated.
         """
         steps = steps_before_graph(self.estimator)
         if not steps:
@@ -177,11 +179,12 @@ class StabilitySelection(Wrapper, BaseGraph):
         has_selector = any(map(is_selector, steps))
         floats = as_floats(transformed.values, names=genes.names, allow_nan=has_selector)
         complete = ~np.isnan(floats).any(axis=0)
-        values = np.zeros(data.shape)
-        values[:, data.genes.places_of(genes.columns[complete])] = floats[:, complete]
+        all_genes = _without_covariates(data.genes, transformed.steps[len(data.steps) :])
+        values = np.zeros((len(floats), len(all_genes.names)))
+        values[:, all_genes.places_of(genes.columns[complete])] = floats[:, complete]
         # A column past the last one is no gene's, so new samples' incomplete genes are not read.
         panel = replace(genes, columns=np.where(complete, genes.columns, data.features.count))
-        return replace(transformed, values=values, genes=data.genes, panel=panel)
+        return replace(transformed, values=values, genes=all_genes, panel=panel)
 
     def _isolates(self, mode: FitMode) -> bool:
         """The steps of a pipeline may drop genes, or be there to drop the constant ones."""
@@ -249,6 +252,17 @@ def stable_edges(frequencies: np.ndarray, expected_false: float) -> tuple[np.nda
     n_pairs = count_pairs(len(frequencies))
     threshold = float(1 + mean_edges**2 / (n_pairs * expected_false)) / 2
     return frequencies >= threshold, threshold
+
+
+def _without_covariates(genes: Genes, steps: Sequence[FittedStep]) -> Genes:
+    """Leave out the columns that a `CovariateRemover` took, as they are no genes."""
+    is_gene = np.ones(len(genes.names), dtype=bool)
+    before = genes.columns
+    for step in steps:
+        if isinstance(step.transformer, CovariateRemover):
+            is_gene &= ~np.isin(genes.columns, np.setdiff1d(before, step.columns))
+        before = step.columns
+    return genes.take(np.flatnonzero(is_gene))
 
 
 def _edges_of_subset(

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.covariance import LedoitWolf
 
 import benchmarks
 from benchmarks import measuring, modules, releases, reliability, simulation
@@ -50,6 +51,7 @@ RUNS = [
             "The largest effects: weight 0.9",
         ),
     ),
+    Run("pipelines . --parts likelihood accuracy outliers", (r"\| tcga_brca \| \d+ \| 0\.\d+ \|",)),
     Run("reading --genes 30 --samples 12 --cells 60 --density 1 --repeats 1"),
     Run("reading --counts counts.csv"),
     Run(
@@ -84,6 +86,9 @@ SMALLER = {
     "gaps.INDEPENDENT_SHAPE": (20, 8),
     "gaps.SHIFTS": (1,),
     "module_answers.N_PERMUTATIONS": 2,
+    "pipelines.N_REPEATS": 1,
+    "pipelines.N_SPLITS": 2,
+    "pipelines.PEERS": {"LedoitWolf": LedoitWolf},
     "releases.FIT": releases.FIT.replace("< 2:", "< 1e-9:"),
     "report.VIEWS": ("gene/0",),
     "simulation.STRUCTURES": ("hub",),

@@ -163,6 +163,7 @@ def test_the_units_do_not_matter():
     assert_allclose(GraphCovariance().fit(1e-4 * X).covariance_, expected, rtol=1e-5)
 
 
+@pytest.mark.filterwarnings("error:Nearly all the variation")
 def test_discriminant_analysis_of_the_demo():
     cells = load_pbmc()
     X, y = cells.data, np.asarray(cells.cell_type, dtype=object)
