@@ -59,9 +59,8 @@ def leaving_out(samples: np.ndarray) -> Message:
     advice = f"X.drop(index={listed})"
     if samples.dtype != object:
         advice = (
-            "the numbers count the rows of this call's input, from 0. Within cross-validation "
-            "they differ from those of the whole data, so pass a pandas frame, whose row labels "
-            "stay the same"
+            "samples are numbered from 0 among those that this call was given. If these are one "
+            "fold or one class, the rows of the whole data have other numbers"
         )
     elif all(isinstance(name, int) for name in names):
         advice += ", unless a pipeline made this frame from an array, and numbered one fold's rows"

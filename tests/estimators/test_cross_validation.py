@@ -90,6 +90,6 @@ def test_no_advice_deletes_rows_by_the_numbers_of_a_fold():
     message = advice_in_a_fold(outlying.to_numpy())
     assert "Sample 3 " in message
     assert "delete" not in message
-    assert "Within cross-validation they differ" in message
+    assert "one fold or one class, the rows of the whole data have other numbers" in message
     assert advice_in_a_fold(outlying).endswith("X.drop(index=['s48']).")
     assert "X.drop(index=[48]), unless" in advice_in_a_fold(outlying.reset_index(drop=True))
