@@ -181,7 +181,8 @@ def _check_finite(values: np.ndarray, names: np.ndarray) -> None:
         np.isnan(values),
         names,
         "missing values (NaN)",
-        "Drop those genes or samples, or impute (with preprocessing.GraphImputer, say).",
+        "Drop those genes or samples, or impute (with preprocessing.GraphImputer, or "
+        "sklearn.impute.SimpleImputer).",
     )
     _refuse_cells(
         np.isinf(values),
