@@ -67,7 +67,7 @@ def _fit_and_write(
     )
     write(dry_run=True)
     journal.say(f"Fitting a network to {size_of(data)}. {span_of(data)}")
-    if not isinstance(modules.estimator, EdgeReliability):  # only the splits ask for subjects
+    if getattr(options, "splits", None) == 0:  # only the splits ask for subjects
         design = design | {"subjects": None}
     modules.fit(data, **design)
     files = write()
