@@ -343,8 +343,8 @@ class GeneModules(TransformerMixin, Wrapper):
             Batch, age and the like, to be taken out of the eigengenes and of the traits. They
             need not be those of the fit, which are taken out only if they are passed here too.
         subjects : array-like of shape (n_samples,), default=None
-            The patient, animal or culture of each sample. Each then counts once, however many
-            samples it has.
+            The patient, animal or culture of each sample. Its samples may then be correlated, and
+            the design need not be balanced: differences within and between subjects both count.
 
         Returns
         -------
@@ -354,8 +354,9 @@ class GeneModules(TransformerMixin, Wrapper):
             the root of the share of variance that lies between them, from 0 to 1. Then come
             ``n_samples``, ``p_value``, and ``q_value``: the false discovery rate over the whole
             table. ``kind`` is "numeric", "two-level" or "many-level"; ``highest_in`` is the level
-            in which the module is highest; ``compared`` is "samples", "between subjects" or
-            "within subjects".
+            in which the module is highest; ``compared`` is "samples" or, with repeated samples,
+            where the trait mainly varies: "within subjects", "between subjects" or "within and
+            between subjects".
         """
         check_is_fitted(self)
         X = unwrap(X)

@@ -97,3 +97,25 @@ def test_identifiers_and_constants_are_skipped_with_a_word():
         table = FITTED.associate(X, SHEET.assign(barcode=X.index, sex="f"))
     assert "'barcode'" in str(caught[0].message)
     assert set(table["trait"]) == set(SHEET)
+
+
+def test_a_level_without_pairs_counts():
+    tissue = np.array(["tumour", "adjacent"] * 20 + ["healthy"] * 20)
+    subjects = np.append(np.arange(20).repeat(2), np.arange(20, 40))
+    shifted = X + 2.5 * np.outer(tissue == "healthy", X.std() * (FITTED.labels_ == 0))
+    found = FITTED.associate(shifted, tissue, subjects=subjects).iloc[0]
+    assert found["highest_in"] == "healthy"
+    assert found["n_samples"] == 60
+    assert found["compared"] == "within and between subjects"
+    assert found["p_value"] < 1e-6
+    assert found["effect"] == pytest.approx(FITTED.associate(shifted, tissue)["effect"][0])
+
+
+def test_a_lost_sample_hardly_changes_a_paired_test():
+    tissue = pd.Series(["normal", "tumour"] * 30, X.index)
+    shifted = X + np.outer(tissue == "tumour", X.std())
+    complete = FITTED.associate(shifted, tissue, subjects=np.arange(60) // 2)
+    found = FITTED.associate(shifted, tissue.mask(X.index == "s0"), subjects=np.arange(60) // 2)
+    assert set(found["compared"]) == {"within subjects"}
+    assert set(found["n_samples"]) == {59}
+    assert_allclose(found["effect"], complete["effect"], atol=0.05)

@@ -9,10 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse, stats
 
+from ..differences.design import summing
+from .mixed_model import fit_mixed_model
+
 #: Directions this much weaker than the columns that they came from are rounding error.
 _NEGLIGIBLE = 1e-7
-#: With this share of its variance within subjects, a trait is compared within them.
-_WITHIN_SHARE = 0.25
+#: If more than this share of a trait's variance lies within subjects, or between them, its effect
+#: is given on that scale. The test does not depend on it.
+_MAIN_SHARE = 0.75
 #: With more skewness and excess kurtosis than this, a correlation reaches four standard
 #: deviations by chance over 1.4 times as often as the F test assumes.
 _MAX_NON_NORMALITY = 0.03
@@ -24,7 +28,15 @@ class Association(NamedTuple):
     effect: np.ndarray  # a correlation; for several columns the multiple one, which has no sign
     p_value: np.ndarray
     slopes: np.ndarray  # (n_terms, n_eigengenes)
-    compared: str  # "samples", "within subjects" or "between subjects"
+    compared: str  # "samples", or "within", "between" or "within and between" + " subjects"
+
+
+class _Tables(NamedTuple):
+    """With a row for each sample, or for each subject."""
+
+    eigengenes: np.ndarray
+    trait: np.ndarray
+    covariates: np.ndarray
 
 
 class UntestableError(ValueError):
@@ -34,26 +46,78 @@ class UntestableError(ValueError):
 def associate(
     eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray, subjects: np.ndarray
 ) -> Association:
-    """Compare samples; or, where subjects repeat, their means or the deviations within them."""
+    """Use the classical test of a balanced design, and a mixed model for any other."""
     subjects = np.unique(subjects, return_inverse=True)[1]
-    n_samples = len(subjects)
-    eigengenes = eigengenes - eigengenes.mean(axis=0)
+    sizes = np.bincount(subjects)
     spread = trait.std(axis=0)
-    trait = (trait - trait.mean(axis=0)) / spread
-    totals = sparse.csr_array((np.ones(n_samples), (subjects, np.arange(n_samples))))
-    if totals.shape[0] == n_samples:
-        found = _among_independent(eigengenes, trait, covariates, "samples")
+    samples = _Tables(
+        eigengenes - eigengenes.mean(axis=0), (trait - trait.mean(axis=0)) / spread, covariates
+    )
+    if sizes.max() == 1:
+        found = _among_independent(*samples, "samples")
         return found._replace(slopes=found.slopes / spread[:, None])
 
-    averaging = sparse.diags_array(1 / np.bincount(subjects)) @ totals
-    tables = (eigengenes, trait, covariates)
-    means = [averaging @ table for table in tables]
-    deviations = [table - mean[subjects] for table, mean in zip(tables, means, strict=True)]
-    if np.mean(deviations[1] ** 2) >= _WITHIN_SHARE:
-        found = _within_subjects(deviations[0], deviations[1], deviations[2], totals)
+    totals = summing(subjects)
+    means = _Tables(*(totals @ table / sizes[:, None] for table in samples))
+    deviations = _Tables(
+        *(table - mean[subjects] for table, mean in zip(samples, means, strict=True))
+    )
+    if np.abs(means.trait).max() < _NEGLIGIBLE:
+        found = _within_subjects(*deviations, totals)
+    elif np.abs(deviations.trait).max() < _NEGLIGIBLE and sizes.min() == sizes.max():
+        found = _among_independent(*means, "between subjects")
     else:
-        found = _among_independent(means[0], means[1], means[2], "between subjects")
+        slopes, p_value = _unbalanced(*samples, subjects)
+        compared = _main_contrast(samples.trait, subjects)
+        tables = {"within subjects": deviations, "between subjects": means}.get(compared, samples)
+        found = Association(_effect_of(slopes, *tables), p_value, slopes, compared)
     return found._replace(slopes=found.slopes / spread[:, None])
+
+
+def _unbalanced(
+    eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray, subjects: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the slopes and p-values of the mixed model.
+
+    Where extreme values could mislead it, the eigengene's normal scores must pass it too.
+    """
+    nuisance = _nuisance_basis(covariates)
+    trait = _residuals(trait, nuisance)
+    basis = _trait_basis(trait)
+    eigengenes = _residuals(eigengenes, nuisance)
+    at_risk = _non_normality(eigengenes, basis, subjects.max() + 1) > _MAX_NON_NORMALITY
+    responses = np.hstack([eigengenes, _normal_scores(eigengenes[:, at_risk])])
+    fit = fit_mixed_model(responses, basis, nuisance, subjects)
+    if np.isnan(fit.p_value).any():
+        raise UntestableError("too few subjects have a value")
+
+    p_value, of_scores = np.split(fit.p_value, [len(at_risk)])
+    p_value[at_risk] = np.maximum(p_value[at_risk], of_scores)
+    coefficients = fit.coefficients[:, : len(at_risk)]
+    return np.linalg.lstsq(basis.T @ trait, coefficients, rcond=_NEGLIGIBLE)[0], p_value
+
+
+def _main_contrast(trait: np.ndarray, subjects: np.ndarray) -> str:
+    """Say where the variance lies, of every contrast of a centred trait."""
+    scaled_totals = summing(subjects) @ _basis(trait) / np.sqrt(np.bincount(subjects))[:, None]
+    between_shares = np.linalg.eigvalsh(scaled_totals.T @ scaled_totals)
+    if between_shares.max() < 1 - _MAIN_SHARE:
+        return "within subjects"
+    if between_shares.min() > _MAIN_SHARE:
+        return "between subjects"
+    return "within and between subjects"
+
+
+def _effect_of(
+    slopes: np.ndarray, eigengenes: np.ndarray, trait: np.ndarray, covariates: np.ndarray
+) -> np.ndarray:
+    """Return the correlation that these slopes imply: the usual one, for those of least squares."""
+    nuisance = _nuisance_basis(covariates)
+    fitted = _residuals(trait, nuisance) @ slopes
+    explained = np.sum(fitted**2, axis=0)
+    unexplained = np.sum((_residuals(eigengenes, nuisance) - fitted) ** 2, axis=0)
+    effect = np.sqrt(explained / np.maximum(explained + unexplained, _NEGLIGIBLE**2))
+    return effect * np.sign(slopes[0]) if len(slopes) == 1 else effect
 
 
 def _among_independent(
@@ -64,7 +128,7 @@ def _among_independent(
     Where extreme values could mislead it, the eigengene's normal scores must pass it too.
     """
     n_rows = len(trait)
-    nuisance = _basis(np.column_stack([np.ones(n_rows), covariates]))
+    nuisance = _nuisance_basis(covariates)
     trait = _residuals(trait, nuisance)
     basis = _trait_basis(trait)
     freedom = n_rows - nuisance.shape[1] - basis.shape[1]
@@ -73,25 +137,24 @@ def _among_independent(
         raise UntestableError(f"too few {unit} have a value")
     eigengenes = _residuals(eigengenes, nuisance)
     explained = _explained(eigengenes, basis)
-    at_risk = _non_normality(eigengenes, basis) > _MAX_NON_NORMALITY
+    at_risk = _non_normality(eigengenes, basis, n_rows) > _MAX_NON_NORMALITY
     scores = _residuals(_normal_scores(eigengenes[:, at_risk]), nuisance)
     explained[at_risk] = np.minimum(explained[at_risk], _explained(scores, basis))
     p_value = stats.beta.sf(explained, basis.shape[1] / 2, freedom / 2)
     return _describe(eigengenes, trait, basis, p_value, compared)
 
 
-def _non_normality(eigengenes: np.ndarray, basis: np.ndarray) -> np.ndarray:
+def _non_normality(eigengenes: np.ndarray, basis: np.ndarray, n_units: int) -> np.ndarray:
     """Sum the skewness and excess kurtosis that each correlation has under permutation.
 
     The F test holds if either side is normal. If both have extreme values, these sometimes
     coincide in one sample, and give a p-value that is far too small. Of a trait with many
-    levels, the rarest counts.
+    levels, the rarest counts. ``n_units`` is the number of independent samples or subjects.
     """
     most_extreme = np.sum(basis**2, axis=1).argmax()
     trait_skewness, trait_kurtosis = _skewness_and_kurtosis(basis @ basis[most_extreme, :, None])
     skewness, kurtosis = _skewness_and_kurtosis(eigengenes)
-    n_rows = len(basis)
-    return skewness * trait_skewness / np.sqrt(n_rows) + kurtosis * trait_kurtosis / n_rows
+    return skewness * trait_skewness / np.sqrt(n_units) + kurtosis * trait_kurtosis / n_units
 
 
 def _skewness_and_kurtosis(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -165,6 +228,10 @@ def _explained(columns: np.ndarray, basis: np.ndarray) -> np.ndarray:
     shares = np.zeros(len(squares))
     np.divide(inside, squares, out=shares, where=squares > _NEGLIGIBLE**2)
     return np.minimum(shares, 1)
+
+
+def _nuisance_basis(covariates: np.ndarray) -> np.ndarray:
+    return _basis(np.column_stack([np.ones(len(covariates)), covariates]))
 
 
 def _trait_basis(residuals: np.ndarray) -> np.ndarray:

@@ -177,11 +177,12 @@ def _traits(table: Any, has_covariates: bool) -> str:
         f"Each eigengene was related to each trait by {model}. Where both were skewed or "
         "heavy-tailed, the eigengene's normal scores were tested too, and the larger p-value kept."
     )
-    compared = set(table["compared"])
-    if "between subjects" in compared:
-        text += " Traits that differ mainly between subjects were tested on the subjects' means."
-    if "within subjects" in compared:
-        text += " Traits that vary within subjects were tested on one score for each subject."
+    if set(table["compared"]) != {"samples"}:
+        text += (
+            " With repeated samples, traits in a balanced design were tested on one mean or score "
+            "for each subject. Other traits were fitted with a random intercept for each subject, "
+            "and tested with the bias-reduced cluster-robust variance (CR2)."
+        )
     return f"{text} Benjamini–Hochberg q-values were taken over all modules and traits."
 
 
