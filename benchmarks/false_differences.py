@@ -1,7 +1,7 @@
-"""Measure how often DifferentialGraph finds something where nothing differs.
+"""Measure how often DifferentialGraph finds something in random groups of real samples.
 
-A case is "demo", "repeats" (simulated subjects), FILE[,top=N][,counts] for random splits, or
-FILE[,top=N],SHEET:GROUPS:SUBJECTS for labels that are swapped at random within pairs.
+A case is "demo" or FILE[,top=N][,counts] for random splits, or FILE[,top=N],SHEET:GROUPS:SUBJECTS
+for labels that are swapped at random within pairs. For simulated data, see benchmarks.null_designs.
 """
 
 import argparse
@@ -45,28 +45,7 @@ def swapped_pairs(
     return X[kept], y[kept], codes[kept]
 
 
-def repeated_noise(counts: list[tuple[int, int]], random: np.random.Generator) -> tuple:
-    """Draw 100 independent genes, with two thirds of their variance between the subjects.
-
-    ``counts`` holds each subject's numbers of samples in the two groups.
-    """
-    subjects = np.arange(len(counts)).repeat(np.sum(counts, axis=1))
-    y = np.tile([0, 1], len(counts)).repeat(np.ravel(counts))
-    levels = np.sqrt(2) * random.standard_normal((len(counts), 100))
-    return levels[subjects] + random.standard_normal((len(y), 100)), y, subjects
-
-
 def designs_of(case: str) -> dict[str, Draw]:
-    if case == "repeats":
-        counts = {
-            "6:6 subjects, 8 samples each": [(8, 0), (0, 8)] * 6,
-            "5:40 subjects, 4 samples each": [(4, 0)] * 5 + [(0, 4)] * 40,
-            "12:12 subjects, 1 to 6 samples": [(1, 0), (6, 0), (0, 2), (0, 3)] * 6,
-            "30 pairs and 20 single samples": [(1, 1)] * 30 + [(1, 0)] * 15 + [(0, 1)] * 5,
-            "12 subjects, 4 samples in each group": [(4, 4)] * 12,
-        }
-        return {name: partial(repeated_noise, own) for name, own in counts.items()}
-
     X, groups, subjects = (load_pbmc().data, None, None) if case == "demo" else read_case(case)
     X = np.asarray(X)
     if subjects is not None:

@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 from .._core.blocks import split
 from .._core.differences.design import summing
 from .._core.differences.groups import heterogeneity
+from .._core.differences.scores import FEWEST_TIES, dominant_tie
 from .._messages import Arguments, Call, Message, Remedy, Wording, counted, first_few, printable
 from .finding import Finding
 
@@ -19,7 +20,6 @@ _AFFECTED = 0.1
 _OVERALL = 0.03
 #: The significance level of such a difference.
 _LEVEL = 1e-3
-_FEWEST_TIES = 3
 #: An imputed value is misplaced if the correlation between a gene and the indicator of imputation
 #: differs this much between groups, and by this many standard errors.
 _MISPLACED = 0.4
@@ -48,15 +48,36 @@ def unlike_ties(
     At the bottom of a gene's range that is the limit of detection. Inside, it is an imputed value.
     """
     at_bottom = values == values.min(axis=0)
-    at_bottom &= at_bottom.sum(axis=0) >= _FEWEST_TIES
+    at_bottom &= at_bottom.sum(axis=0) >= FEWEST_TIES
     yield from _unequal_zeros(at_bottom, labels, classes, genes)
 
     imputed = np.empty(values.shape, dtype=bool)
     for group in range(len(classes)):
         rows = labels == group
         for part in split(values.shape[1], rows.sum()):
-            imputed[rows, part] = _dominant_tie(values[rows, part])
+            imputed[rows, part] = dominant_tie(values[rows, part])
     yield from _unequal_imputation(values, imputed & ~at_bottom, labels, classes, genes)
+
+
+def unequal_subjects(
+    labels: np.ndarray, kept: np.ndarray, classes: np.ndarray
+) -> Iterator[Finding]:
+    """Report that the permutation tests use only the rows ``kept``."""
+    if len(kept) == len(labels):
+        return
+    parts = []
+    for label, used, size in zip(
+        classes, np.bincount(labels[kept]), np.bincount(labels), strict=True
+    ):
+        parts.append(f"{used:,} of the {size:,} samples of {printable(label)}")
+    yield Finding(
+        "unequal_subjects",
+        [],
+        "The groups differ in their numbers of samples per subject, which a permutation test can "
+        "mistake for a difference between the networks. So the overall test and the tests of genes "
+        f"and modules use a random subsample with equal numbers: {' and '.join(parts)}. This keeps "
+        "their error rates, but lowers their power. The tests of edges use all the samples.",
+    )
 
 
 def _unequal_imputation(
@@ -126,23 +147,6 @@ def _unequal_zeros(
         "Any difference that remains at equal depth is a difference in expression.",
     )
     yield Finding("zeros_by_group", names, message)
-
-
-def _dominant_tie(values: np.ndarray) -> np.ndarray:
-    """Mark each column's commonest value, unless another is nearly as common, as after rounding."""
-    tied = _commonest_value(values)
-    runners_up = _commonest_value(np.where(tied, np.nan, values))
-    return tied & (tied.sum(axis=0) >= 3 * runners_up.sum(axis=0))
-
-
-def _commonest_value(values: np.ndarray) -> np.ndarray:
-    """Mark each column's commonest value, if it occurs `_FEWEST_TIES` times."""
-    ordered = np.sort(values, axis=0)
-    rows = np.arange(len(values))[:, None]
-    is_new = np.vstack([np.ones(values.shape[1], dtype=bool), ordered[1:] != ordered[:-1]])
-    lengths = rows + 1 - np.maximum.accumulate(rows * is_new, axis=0)
-    commonest = ordered[lengths.argmax(axis=0), np.arange(values.shape[1])]
-    return (values == commonest) & (lengths.max(axis=0) >= _FEWEST_TIES)
 
 
 def _shares(marks: np.ndarray, labels: np.ndarray) -> np.ndarray:

@@ -11,15 +11,17 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.differences.changes import Changes, edge_changes, module_changes
-from .._core.differences.design import Design
+from .._core.differences.dependence import Dependence
 from .._core.differences.edge_tests import EdgeResults, changed_pairs, detectable_change
+from .._core.differences.groups import weighted_rows
 from .._core.differences.permutations import p_values, permutation_statistics
 from .._core.differences.statistics import averaging, choose_variables, correlations
+from .._core.differences.subsampling import Subsample, exchangeable_subsample
 from .._core.padding import padded, padded_square
 from .._core.pairs import adjacency
 from .._diagnostics.artefacts import find_artefacts
 from .._diagnostics.finding import Finding, report
-from .._diagnostics.group_artefacts import unlike_ties, untested_genes
+from .._diagnostics.group_artefacts import unequal_subjects, unlike_ties, untested_genes
 from .._diagnostics.mislabelled import mislabelled_samples
 from .._input.dataset import Dataset, read_dataset, stated_shape
 from .._input.gaps import NO_NETWORK_IN_GROUPS
@@ -70,7 +72,7 @@ class DifferentialGraph(Wrapper):
         For the tests of the genes, of the modules and of the network overall. No graph is
         refitted for them.
     random_state : int, RandomState or None, default=0
-        Seed of the permutations.
+        Seed of the permutations, and of any subsample of the subjects' repeated samples.
     n_jobs : int, default=None
         Workers for the permutations; -1 is all cores. The result does not depend on it.
 
@@ -159,7 +161,8 @@ class DifferentialGraph(Wrapper):
         subjects : array-like of shape (n_samples,), default=None
             The patient, animal or culture that each sample comes from. A subject may be in
             several groups (pairs, complete or not), and may have several samples in one. None
-            takes all the samples to be independent.
+            takes all the samples to be independent. If the groups differ in their numbers of
+            samples per subject, the permutation tests use a subsample with equal numbers, and warn.
 
         Returns
         -------
@@ -184,12 +187,16 @@ class DifferentialGraph(Wrapper):
             self.group_sizes_ = grouped.sizes
             self.gene_names_ = data.genes.names[grouped.genes]  # until the others are inserted
             self._check_memory(*data.shape, n_groups=len(self.classes_))
+            seed = int(check_random_state(self.random_state).randint(2**31 - 1))
+            dependence = Dependence.estimate(design, grouped.pooled)
+            subsample = exchangeable_subsample(dependence, grouped.pooled, seed)
             codes = None if subjects is None else design.subjects
-            technical = self._check_data(data, grouped, codes)
+            technical = self._check_data(data, grouped, codes, subsample)
 
-            pooled, pooled_data = self._fit_graphs(data, grouped)
-            edges = self._test_edges(grouped, design, pooled)
-            fits = self._test_by_permutation(grouped, design, pooled, pooled_data)
+            pooled, pooled_data = self._fit_graphs(data, grouped, subsample)
+            edges = self._test_edges(grouped, dependence, pooled)
+            modules = _pooled_modules(pooled, pooled_data)
+            fits = self._test_by_permutation(grouped, dependence, subsample, pooled, modules, seed)
             self._details_ = Details(
                 subjects=None if subjects is None else Subjects.of(design),
                 links=links_of(edges, self.gene_q_values_ <= self.error_level),
@@ -226,7 +233,7 @@ class DifferentialGraph(Wrapper):
         check_memory(n_samples, n_genes, 30 + per_graph * n_groups, data_copies=_DATA_COPIES)
 
     def _check_data(
-        self, data: Dataset, grouped: Grouped, subjects: np.ndarray | None
+        self, data: Dataset, grouped: Grouped, subjects: np.ndarray | None, subsample: Subsample
     ) -> list[Finding]:
         """Warn of what would distort the comparison; return the groups' technical differences."""
         values = data.values[np.ix_(grouped.order, grouped.genes)]
@@ -239,15 +246,20 @@ class DifferentialGraph(Wrapper):
             values, grouped.standardised, grouped.labels, self.classes_, samples
         )
         untested = untested_genes(np.delete(data.genes.names, grouped.genes))
-        self._findings_ = report(chain(untested, artefacts, mislabelled, technical), warn_user)
+        of_design = unequal_subjects(grouped.labels, subsample.rows, self.classes_)
+        findings = chain(untested, artefacts, mislabelled, technical, of_design)
+        self._findings_ = report(findings, warn_user)
         return technical
 
-    def _fit_graphs(self, data: Dataset, grouped: Grouped) -> tuple[BaseGraph, Dataset]:
+    def _fit_graphs(
+        self, data: Dataset, grouped: Grouped, subsample: Subsample
+    ) -> tuple[BaseGraph, Dataset]:
         """Fit each group. Return the graph of all of them on their common scale, and its data."""
         estimator = self._estimator_or_default()
-        samples = data.samples[grouped.order]
-        pooled_data = replace(data, values=grouped.pooled, samples=samples, covariates=None)
-        pooled_data = replace(pooled_data, genes=data.genes.take(grouped.genes))
+        samples = data.samples[grouped.order[subsample.rows]]
+        values = weighted_rows(subsample.values, subsample.dependence.sample_weights)
+        pooled_data = replace(data, values=values, samples=samples, covariates=None)
+        pooled_data = replace(pooled_data, genes=data.genes.take(grouped.genes), gaps=None)
         collected: list[Warning] = []
         mode = FitMode(check_data=False, warn=collected.append)
         pooled, _ = fit_graph(_storing_precision(clone(estimator)), pooled_data, mode)
@@ -263,12 +275,16 @@ class DifferentialGraph(Wrapper):
                 raise ValueError(f"The estimator drops or reorders genes. {_NO_STEPS}")
         return pooled, pooled_data
 
-    def _test_edges(self, grouped: Grouped, design: Design, pooled: BaseGraph) -> EdgeResults:
+    def _test_edges(
+        self, grouped: Grouped, dependence: Dependence, pooled: BaseGraph
+    ) -> EdgeResults:
         n_genes = len(self.gene_names_)
         n_edges = len(pooled.edges_["score"])
         union = union_of([pooled, *self.graphs_])
         scores = pooled.compact_.scores
-        found = changed_pairs(grouped.groups, design, union, scores, n_edges, self.error_level)
+        found = changed_pairs(
+            grouped.groups, dependence, union, union_of([pooled]), scores, self.error_level
+        )
         changed = found.changed
         self.support_ = adjacency(changed.first, changed.second, n_genes)
         self.edges_ = {
@@ -286,21 +302,31 @@ class DifferentialGraph(Wrapper):
         return found
 
     def _test_by_permutation(
-        self, grouped: Grouped, design: Design, pooled: BaseGraph, pooled_data: Dataset
+        self,
+        grouped: Grouped,
+        dependence: Dependence,
+        subsample: Subsample,
+        pooled: BaseGraph,
+        modules: list[np.ndarray],
+        seed: int,
     ) -> np.ndarray:
         """Test the network overall, its genes and its modules; return `Details.fits`."""
-        modules = _pooled_modules(pooled, pooled_data)
         stored = pooled.compact_
         assert stored.precision is not None
-        variables = choose_variables(
-            grouped.pooled, stored.precision, stored.scores, modules, design
-        )
+        graph = (stored.precision, stored.scores, modules)
+        variables = choose_variables(subsample.values, *graph, subsample.dependence)
 
         ranks = grouped.sizes - [group.n_samples for group in grouped.groups]
-        seed = int(check_random_state(self.random_state).randint(2**31 - 1))
+        lost = ranks * np.bincount(subsample.dependence.design.labels) / grouped.sizes
         with stage("permutations", pooled.verbose, "done", self.n_permutations) as advance:
             statistics = permutation_statistics(
-                variables, design, ranks, self.n_permutations, seed, self.n_jobs, advance
+                variables,
+                subsample.dependence,
+                lost,
+                self.n_permutations,
+                seed,
+                self.n_jobs,
+                advance,
             )
         found = p_values(statistics)
 
@@ -310,6 +336,9 @@ class DifferentialGraph(Wrapper):
         order = np.lexsort((self.gene_p_values_, self.gene_q_values_))
         rewired = order[self.gene_q_values_[order] <= self.error_level]
         self.rewired_genes_ = self.gene_names_[rewired]
+        if len(subsample.rows) < len(grouped.pooled):  # the correlations shown are those of all
+            variables = choose_variables(grouped.pooled, *graph, dependence)
+        design = dependence.design
         fits, means = correlations(variables, averaging(design.labels[None], design.n_groups))
         self.modules_ = self._module_table(
             modules, means[:, 0], found.modules, found.module_q_values()

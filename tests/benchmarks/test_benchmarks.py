@@ -37,10 +37,7 @@ RUNS = [
     Run(f"differences {ONCE} chain.csv,top=6,sheet.csv:kind:patient", (r"\| chain.csv \| 6 \|",)),
     Run("direct_links chain.csv,truth=links.csv --peers correlation", (r"chain \| 1.000 \|",)),
     Run(f"extensions {ONCE}"),
-    Run(
-        "false_differences repeats chain.csv,top=6 chain.csv,sheet.csv:kind:patient "
-        "--tries 1 --jobs 1"
-    ),
+    Run("false_differences chain.csv,top=6 chain.csv,sheet.csv:kind:patient --tries 1 --jobs 1"),
     Run("gaps . --splits 1 --draws 1", (r"\| chain \| [\d.]+ \| [\d.]+ \| 0\.\d+ \|",)),
     Run("known_network chain.csv links.csv --genes columns --priors 1", ("7 true edges",)),
     Run(
@@ -51,6 +48,8 @@ RUNS = [
             "The largest effects: weight 0.9",
         ),
     ),
+    Run("null_designs 2-against-10 1-against-20 zeros-rescaled --genes 10 --tries 1 --jobs 1"),
+    Run("null_designs balanced --power --genes 10 --tries 1 --jobs 1"),
     Run("pipelines . --parts likelihood accuracy outliers", (r"\| tcga_brca \| \d+ \| 0\.\d+ \|",)),
     Run("reading --genes 30 --samples 12 --cells 60 --density 1 --repeats 1"),
     Run("reading --counts counts.csv"),

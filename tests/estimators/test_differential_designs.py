@@ -116,3 +116,36 @@ def test_memory_does_not_grow_with_the_permutations():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 2 * peaks[0]
+
+
+def test_a_group_without_pairs_is_compared_with_the_paired_ones():
+    random = np.random.default_rng(0)
+    y = np.array(["tumour", "adjacent"] * 20 + ["healthy"] * 20)
+    subjects = np.append(np.arange(20).repeat(2), np.arange(20, 40))
+    X = random.standard_normal((40, 20))[subjects] + random.standard_normal((60, 20))
+    assert fit(X, y, subjects).p_value_ > 0.05
+    X[40:, :10] += 4 * random.standard_normal((20, 1))
+    assert fit(X, y, subjects).p_value_ == 0.01
+
+
+def test_larger_subjects_in_one_group_are_no_difference_however_many_the_genes():
+    p_values = []
+    for seed in range(3):
+        between = np.random.default_rng(seed).uniform(0, 3, 200)
+        X, y, subjects = repeated([(2, 0), (0, 10)] * 10, 200, between, seed)
+        with pytest.warns(ArtefactWarning) as caught:
+            test = DifferentialGraph(n_permutations=39).fit(X, y, subjects=subjects)
+        assert "20 of the 100 samples of b" in str(caught[-1].message)
+        p_values.append(test.p_value_)
+    assert min(p_values) > 0.1
+
+
+@pytest.mark.parametrize(("size", "t_freedom"), [(15, 1e6), (100, 3)], ids=["small", "heavy tails"])
+def test_few_or_dominant_samples_give_no_changed_edges(size, t_freedom):
+    n_edges = []
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        X = random.standard_normal((2 * size, 60))
+        X /= np.sqrt(random.chisquare(t_freedom, (2 * size, 1)) / t_freedom)
+        n_edges.append(len(pairs_of(fit(X, np.arange(2 * size) % 2))))
+    assert sum(n_edges) <= 1

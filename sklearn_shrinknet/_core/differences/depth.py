@@ -28,10 +28,14 @@ def shares_to_keep(depths: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
     if are_close or not means_differ([own[:, None] for own in logs])[0]:
         return shares
     for rows, own in zip(groups, logs, strict=True):
-        quantiles = (rankdata(own) - 1) / (len(own) - 1)
-        targets = np.min([np.quantile(other, quantiles) for other in logs], axis=0)
-        shares[rows] = np.minimum(np.exp(targets - own).round(9), 1)
+        shares[rows] = np.minimum(np.exp(lowest_at_quantile(own, logs) - own).round(9), 1)
     return shares
+
+
+def lowest_at_quantile(own: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
+    """Return, for each of a group's values, the lowest value of any group at the same quantile."""
+    quantiles = (rankdata(own) - 1) / (len(own) - 1)
+    return np.min([np.quantile(other, quantiles) for other in groups], axis=0)
 
 
 def thin(counts: Any, shares: np.ndarray) -> Any:

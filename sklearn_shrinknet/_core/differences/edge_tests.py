@@ -10,17 +10,21 @@ from ..blocks import split
 from ..pairs import count_pairs
 from ..testing import q_values
 from ..triangle import Scores
-from .design import Design, excess_variances
+from .dependence import Dependence
+from .design import Design
 from .edge_variance import (
     Skewness,
     correct_for_skewness,
     design_effects,
     influences,
+    kurtosis_inflation,
     largest_z_scores,
     moderate,
+    normalised,
+    relative_covariance,
     skew_of,
 )
-from .groups import Group, fisher_z, heterogeneity, pooled_values
+from .groups import Group, fisher_z, heterogeneity
 
 #: The share of the error level that is spread evenly, as a reversed edge has a mean of zero.
 _EVEN_SHARE = 0.1
@@ -30,6 +34,9 @@ _SLOPE = 3.0
 _PLATEAU = 0.5
 #: A pair is conditioned on at most this many genes per sample of the smallest group.
 _MOST_GIVEN = 1 / 3
+#: With repeated samples, conditioning also absorbs subject effects, which the sandwich variance
+#: then misses. So each conditioning gene costs this many effective samples, instead of one.
+_COST_WITH_REPEATS = 1.5
 #: A pair that is an edge in no graph is screened out if its p-value is larger than this.
 _LARGEST_P = 0.01
 _RIDGE = 1e-8
@@ -55,7 +62,7 @@ class EdgeResults(NamedTuple):
 class Neighbourhoods(NamedTuple):
     """The genes on which a pair is conditioned."""
 
-    union: sparse.csr_array  # the edges of the groups' graphs and of the pooled one
+    union: sparse.csr_array  # the edges of the pooled graph, with or without the groups' own
     scores: Scores  # the pooled graph's ranking
     most: int
 
@@ -84,29 +91,34 @@ class _Others(NamedTuple):
 
 def changed_pairs(
     groups: list[Group],
-    design: Design,
+    dependence: Dependence,
     union: sparse.csr_array,
+    pooled: sparse.csr_array,
     scores: Scores,
-    n_pooled: int,
     level: float,
 ) -> EdgeResults:
     """Find the pairs with a q-value of at most ``level``.
 
-    ``union`` holds the edges of every group and the ``n_pooled`` of the pooled graph, which
+    ``union`` holds the edges of every group and those of the ``pooled`` graph, which
     ranks the pairs by ``scores``.
     """
     n_pairs = count_pairs(len(scores))
-    excess = excess_variances(design, pooled_values(groups))
-    repetition = 1 + np.bincount(design.labels, excess) / np.bincount(design.labels)
+    repetition = dependence.design_effects
     most = int(_MOST_GIVEN * min([group.n_samples for group in groups] / repetition))
     near = Neighbourhoods(union, scores, most)
-    plateau = _PLATEAU - ndtri(max(n_pooled, 1) / n_pairs / 2)
+    plateau = _PLATEAU - ndtri(max(pooled.nnz // 2, 1) / n_pairs / 2)
 
-    edges, design_effect = _test_edges(groups, design, near, repetition)
+    pairs = np.column_stack(sparse.triu(union, format="csr").nonzero())
+    edges, design_effect = _test_edges(groups, dependence, pairs, near)
+    # A group's own graph picks the neighbours that fit its samples, which exaggerates its partial
+    # correlations: most of all in small groups, and if a few samples or subjects dominate. The
+    # pooled graph does not know the groups, so an edge must also pass given its neighbours there.
+    confirmed, _ = _test_edges(groups, dependence, pairs, near._replace(union=pooled))
+    edges = edges._replace(p_value=np.maximum(edges.p_value, confirmed.p_value))
     # Pairing lowers the variance of a difference between the groups, but not of their mean.
     unpaired = _freedom(groups) / repetition[:, None]
     of_edges = _priorities(edges.partial, np.minimum(edges.weights, unpaired), plateau)
-    others, of_others, total = _test_others(groups, design, near, repetition, plateau)
+    others, of_others, total = _test_others(groups, dependence, near, plateau)
     tests = PairTests(*_joined([edges, others]))
 
     shares = np.append(of_edges, of_others) / max(of_edges.sum() + total, 1)
@@ -158,16 +170,16 @@ def _priorities(partial: np.ndarray, weights: np.ndarray, plateau: float) -> np.
 
 
 def _test_edges(
-    groups: list[Group], design: Design, near: Neighbourhoods, repetition: np.ndarray
+    groups: list[Group], dependence: Dependence, pairs: np.ndarray, near: Neighbourhoods
 ) -> tuple[PairTests, float]:
     """Test each edge given the other neighbours of both its genes; add their mean design effect."""
-    pairs = np.column_stack(sparse.triu(near.union, format="csr").nonzero())
+    design = dependence.design
     given = [near.given(i, j) for i, j in pairs.tolist()]
     sizes = np.array(list(map(len, given)), dtype=int)
     n_rows = len(design.labels)
     partial = np.empty((len(groups), len(pairs)))
     skews = np.empty_like(partial)
-    inflation = np.zeros(len(pairs))
+    inflation = np.empty(len(pairs))
     effects = np.ones(len(pairs))
     for size in np.unique(sizes).tolist():
         of_size = np.flatnonzero(sizes == size)
@@ -179,32 +191,30 @@ def _test_edges(
                 one, other = residuals_of(group, pairs[block], members).swapaxes(0, 1)
                 partial[place, block] = np.einsum("bn,bn->b", one, other)
                 skews[place, block] = skew_of(one) * skew_of(other)
-                influence = influences(one, other)
-                # The variance of z, from each sample's influence on it, over the Gaussian one.
-                inflation[block] += (influence**2).sum(axis=1) * len(group.values) ** 2 / n_rows
-                by_group.append(influence)
-            if not design.is_independent:
-                effects[block] = design_effects(by_group, design)
-    # Genes that were chosen for fitting these samples cost more than a degree of freedom each.
-    freedom = _freedom(groups) - 1.5 * np.outer(repetition, sizes)
+                by_group.append(influences(one, other))
+            inflation[block] = kurtosis_inflation(by_group)
+            effects[block] = design_effects(by_group, design)
+    cost = _COST_WITH_REPEATS if design.n_repeats.any() else 1
+    freedom = _freedom(groups) - cost * np.outer(dependence.design_effects, sizes)
     weights = freedom / _moderated(inflation, n_rows)
     skewness = Skewness(skews, largest_z_scores(groups, pairs[:, 0], pairs[:, 1]))
-    weights, p_value = _cochran_test(partial, weights, skewness, effects, design)
+    weights, p_value = _cochran_test(partial, weights, skewness, effects, dependence)
     tests = PairTests(pairs[:, 0], pairs[:, 1], partial, weights, p_value)
     return tests, float(effects.mean()) if len(effects) else 1.0
 
 
 def _test_others(
     groups: list[Group],
-    design: Design,
+    dependence: Dependence,
     near: Neighbourhoods,
-    repetition: np.ndarray,
     plateau: float,
 ) -> tuple[PairTests, np.ndarray, float]:
     """Correlate the genes' residuals on their neighbours.
 
     Return the tests that pass `_LARGEST_P`, their priorities, and the sum of all priorities.
     """
+    design = dependence.design
+    repetition = dependence.design_effects
     p = len(near.scores)
     residuals = _own_residuals(groups, near)
     squares = np.hstack([rows**2 * rows.shape[1] for rows in residuals])
@@ -237,7 +247,7 @@ def _test_others(
     skewness = Skewness(skews, largest_z_scores(groups, others.first, others.second))
     max_weights = freedom / max(dispersion, 1e-6)
     weights, p_value = _cochran_test(
-        others.partial, weights, skewness, effects, design, max_weights
+        others.partial, weights, skewness, effects, dependence, max_weights
     )
     tests = PairTests(others.first, others.second, others.partial, weights, p_value)
     return tests, others.priority, total_priority
@@ -273,18 +283,20 @@ def _cochran_test(
     weights: np.ndarray,
     skewness: Skewness,
     effects: np.ndarray,
-    design: Design,
+    dependence: Dependence,
     max_weights: np.ndarray | float = np.inf,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the weights, corrected for design and skewness, and the p-values of Cochran's Q."""
+    design = dependence.design
     contrasts = design.n_groups - 1
+    z = normalised(partial, dependence)
     if design.is_independent:
-        weights = correct_for_skewness(partial, np.minimum(weights, max_weights), skewness)
-        return weights, chdtrc(contrasts, heterogeneity(fisher_z(partial), weights))
+        weights = correct_for_skewness(z, np.minimum(weights, max_weights), skewness)
+        return weights, chdtrc(contrasts, heterogeneity(z, weights))
     moderated = moderate(effects, design)
     weights = np.minimum(weights / moderated.sizes, max_weights)
-    weights = correct_for_skewness(partial, weights, skewness)
-    statistic = heterogeneity(fisher_z(partial), weights) / contrasts
+    weights = correct_for_skewness(z, weights, skewness)
+    statistic = heterogeneity(z, weights, relative_covariance(dependence)) / contrasts
     return weights, fdtrc(contrasts, moderated.freedom, statistic)
 
 

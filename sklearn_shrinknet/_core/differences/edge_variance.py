@@ -1,4 +1,4 @@
-"""Correct the test of one pair of genes for dependent samples, and for sparse genes.
+"""Correct the test of one pair of genes for small groups, dependent samples and sparse genes.
 
 Samples of one subject change the variance of a correlation by a design effect, which is estimated
 by the cluster-robust (sandwich) variance.
@@ -14,9 +14,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import digamma, polygamma
 
+from .dependence import Dependence
 from .design import Design, summing
 from .groups import Group, fisher_z, heterogeneity
+from .statistics import averaging
 
+#: The largest excess kurtosis of a difference in Fisher's z that is taken as normal. It is reached
+#: by two groups of 23 effective samples, or by one of 32 beside one five times as large.
+_MAX_KURTOSIS = 0.045
 #: Fewer pairs than this do not show how design effects vary, nor that pairing helps.
 _ENOUGH_PAIRS = 10
 _MOST_FREEDOM = 1e4
@@ -32,6 +37,22 @@ class DesignEffects(NamedTuple):
     freedom: float  # the degrees of freedom of these estimates
 
 
+def normalised(partial: np.ndarray, dependence: Dependence) -> np.ndarray:
+    """Put the partial correlations on a scale on which their tails are normal.
+
+    That is Fisher's z, except in small groups, as its excess kurtosis is 2 / (n - 1). The signed
+    root of the likelihood ratio, per sample, is normal for a true correlation of 0, as most pairs
+    have. For other pairs its variance is smaller, so the test is conservative.
+    """
+    z = fisher_z(partial)
+    n_effective = np.bincount(dependence.design.labels) / dependence.design_effects
+    smallest = np.sort(n_effective)[:2]
+    shares = smallest[::-1] / smallest.sum()  # of the variance of their difference
+    if np.sum(shares**2 * 2 / np.maximum(smallest - 1, 1)) <= _MAX_KURTOSIS:
+        return z
+    return np.sign(z) * np.sqrt(2 * np.log(np.cosh(z)))
+
+
 def influences(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Return each sample's influence on Fisher's z of two (n_pairs, n_rows) unit residuals."""
     products = one * other
@@ -39,11 +60,20 @@ def influences(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return (products - r * (one**2 + other**2) / 2) / np.maximum(1 - r**2, 1e-6)
 
 
+def kurtosis_inflation(by_group: list[np.ndarray]) -> np.ndarray:
+    """Divide the variance of z that the `influences` give by that of Gaussian data."""
+    sizes = np.array([influence.shape[1] for influence in by_group])
+    variances = np.array([(influence**2).sum(axis=1) for influence in by_group])
+    return sizes**2 @ variances / sizes.sum()
+
+
 def design_effects(by_group: list[np.ndarray], design: Design) -> np.ndarray:
     """Divide the variance of the `influences` summed by subject by that of single samples.
 
     A subject in two groups cancels out of their difference. Its repeats in one group add up.
     """
+    if design.is_independent:
+        return np.ones(len(by_group[0]))
     sizes = np.bincount(design.labels)
     # Kish's effective number of subjects, which is lower if their sizes are unequal.
     n_subjects = sizes**2 / np.bincount(design.cell_labels, np.bincount(design.cells) ** 2)
@@ -73,6 +103,22 @@ def moderate(effects: np.ndarray, design: Design) -> DesignEffects:
         (freedom * effects + prior_freedom * centre) / (freedom + prior_freedom),
         freedom + prior_freedom,
     )
+
+
+def relative_covariance(dependence: Dependence) -> np.ndarray | None:
+    """Return the covariance of the groups' standardised z, scaled to a mean design effect of 1.
+
+    `design_effects` is a mean over the contrasts. With three groups or more they can differ: those
+    within subjects are more precise than those between them.
+    """
+    design = dependence.design
+    if design.n_groups == 2:
+        return None
+    roots = np.sqrt(np.bincount(design.labels))
+    members = averaging(design.labels[None], design.n_groups)
+    covariance = dependence.covariances(members)[0] * np.outer(roots, roots)
+    of_contrasts = np.trace(covariance) - roots @ covariance @ roots / len(design.labels)
+    return covariance * (design.n_groups - 1) / of_contrasts
 
 
 def _residual_freedom(design: Design) -> float:
@@ -111,14 +157,11 @@ def largest_z_scores(groups: list[Group], first: np.ndarray, second: np.ndarray)
     return np.array(limits)
 
 
-def correct_for_skewness(
-    partial: np.ndarray, weights: np.ndarray, skewness: Skewness
-) -> np.ndarray:
+def correct_for_skewness(z: np.ndarray, weights: np.ndarray, skewness: Skewness) -> np.ndarray:
     """Lower the weight of a group whose correlation deviates in the direction of its skewness.
 
     Wilson and Hilferty's cube root normalises its z-score. All arrays are (n_groups, n_pairs).
     """
-    z = fisher_z(partial)
     others = weights.sum(axis=0) - weights
     centre = ((weights * z).sum(axis=0) - weights * z) / others
     distance = np.maximum(np.abs(z - centre) * np.sqrt(weights), 1e-6)

@@ -7,7 +7,7 @@ from scipy.stats import rankdata
 
 from ..blocks import Advance, map_blocks, silent, split
 from ..testing import q_values
-from .design import Design, excess_variances
+from .dependence import Dependence
 from .statistics import Statistics, Variables, averaging, statistics
 
 #: The largest overdispersion that is put down to the design. More is a difference in all pairs.
@@ -46,8 +46,8 @@ class PValues(NamedTuple):
 
 def permutation_statistics(
     variables: Variables,
-    design: Design,
-    ranks: np.ndarray,
+    dependence: Dependence,
+    lost: np.ndarray,
     n_permutations: int,
     seed: int,
     n_jobs: int | None = None,
@@ -55,17 +55,16 @@ def permutation_statistics(
 ) -> Statistics:
     """Return the statistics of the observed groups, followed by those of the permutations.
 
-    The observed groups have lost ``ranks`` degrees of freedom to their covariates.
+    The observed groups have ``lost`` degrees of freedom to their covariates.
     """
-    excess = excess_variances(design, variables.values)
-    members = averaging(design.labels[None], design.n_groups)
-    found = [statistics(variables, members, _inverse_variances(members, excess, ranks[:, None]))]
+    design = dependence.design
+    found = [_statistics_of(design.labels[None], variables, dependence, lost[:, None])]
 
     n_rows, n_genes = variables.values.shape
     pairs_at_once = split(variables.pairs.shape[1], n_rows)[0].stop
     cost = design.n_groups * max(pairs_at_once, variables.controls.shape[1], n_rows, n_genes)
     numbers = range(n_permutations)
-    tasks = [(variables, design, excess, seed, numbers[part]) for part in split(len(numbers), cost)]
+    tasks = [(variables, dependence, seed, numbers[part]) for part in split(len(numbers), cost)]
     for block in map_blocks(_permutation_block, tasks, n_jobs):
         found.append(block)
         advance(len(block.links))
@@ -93,20 +92,25 @@ def p_values(found: Statistics) -> PValues:
 
 
 def _permutation_block(
-    variables: Variables, design: Design, excess: np.ndarray, seed: int, numbers: range
+    variables: Variables, dependence: Dependence, seed: int, numbers: range
 ) -> Statistics:
     """Seed each permutation by its number, so that the result does not depend on the blocks."""
+    design = dependence.design
     labels = [design.permute(np.random.default_rng([seed, number])) for number in numbers]
-    members = averaging(np.array(labels), design.n_groups)
-    return statistics(variables, members, _inverse_variances(members, excess))
+    return _statistics_of(np.array(labels), variables, dependence)
 
 
-def _inverse_variances(
-    members: np.ndarray, excess: np.ndarray, lost: np.ndarray | int = 0
-) -> np.ndarray:
-    """Return the inverse variance of each group's Fisher's z."""
+def _statistics_of(
+    labellings: np.ndarray, variables: Variables, dependence: Dependence, lost: np.ndarray | int = 0
+) -> Statistics:
+    """Standardise each labelling's statistics by the variances that its own groups have."""
+    design = dependence.design
+    members = averaging(labellings, design.n_groups)
     sizes = np.count_nonzero(members, axis=2)
-    return np.maximum(sizes - lost - 3, 1) / (1 + members @ excess)
+    inverse_variances = np.maximum(sizes - lost - 3, 1) / (1 + members @ dependence.excess)
+    # Only trades change which groups share subjects.
+    shared = dependence.correlations(members) if design.is_incomplete else None
+    return statistics(variables, members, inverse_variances, shared)
 
 
 def _standardised_roots(sums: np.ndarray) -> np.ndarray:

@@ -14,8 +14,8 @@ from scipy.special import ndtri
 
 from ..blocks import split
 from ..triangle import Scores
-from .design import Design
-from .groups import fisher_z, heterogeneity, unit_columns
+from .dependence import Dependence
+from .groups import fisher_z, heterogeneity, unit_columns, weighted_rows
 
 #: The number of control pairs that is aimed at, and the fewest that are of use.
 _N_CONTROLS = 2000
@@ -48,7 +48,7 @@ def choose_variables(
     precision: sparse.csr_array,
     scores: Scores,
     modules: list[np.ndarray],
-    design: Design,
+    dependence: Dependence,
 ) -> Variables:
     """Decompose the pooled ``values`` by their graph, which ranks the pairs by ``scores``."""
     diagonal = precision.diagonal()
@@ -59,20 +59,22 @@ def choose_variables(
     residuals /= residuals.std(axis=0)
     pairs = _pairs_to_test(residuals, links, scores)
     controls = np.empty((2, 0), dtype=int)
-    if design.n_repeats.any():
+    if dependence.design.n_repeats.any():
         controls = _control_pairs(pairs, len(diagonal))
-    predictions = _best_predictions(values, predictions)
+    predictions = _best_predictions(values, predictions, dependence.sample_weights)
     return Variables(values, residuals, predictions, pairs, controls, modules)
 
 
-def _best_predictions(values: np.ndarray, by_neighbours: np.ndarray) -> np.ndarray:
+def _best_predictions(
+    values: np.ndarray, by_neighbours: np.ndarray, sample_weights: np.ndarray
+) -> np.ndarray:
     """Predict a gene from all the genes that correlate with it, where that fits better.
 
     Pooling halves the correlations of a module that one group lacks, and leaves it few edges. The
     threshold is the correlation that two unrelated genes are expected to exceed by chance.
     """
     n, p = values.shape
-    unit = unit_columns(values - values.mean(axis=0))
+    unit = _unit(values, sample_weights)
     threshold = ndtri(1 - 1 / max(p, 20)) / np.sqrt(n)
     predictions = by_neighbours.copy()
     for genes in split(p, max(n, p)):
@@ -80,16 +82,15 @@ def _best_predictions(values: np.ndarray, by_neighbours: np.ndarray) -> np.ndarr
         np.fill_diagonal(weights[genes], 0)
         weights[np.abs(weights) < threshold] = 0
         by_correlates = values @ weights
-        own = unit[:, genes]
-        closer = _correlation_with(own, by_correlates) > _correlation_with(
-            own, by_neighbours[:, genes]
-        )
-        predictions[:, genes] = np.where(closer, by_correlates, by_neighbours[:, genes])
+        gain = _unit(by_correlates, sample_weights) - _unit(by_neighbours[:, genes], sample_weights)
+        is_better = (unit[:, genes] * gain).sum(axis=0) > 0
+        predictions[:, genes] = np.where(is_better, by_correlates, by_neighbours[:, genes])
     return predictions
 
 
-def _correlation_with(unit: np.ndarray, predictions: np.ndarray) -> np.ndarray:
-    return (unit * unit_columns(predictions - predictions.mean(axis=0))).sum(axis=0)
+def _unit(columns: np.ndarray, sample_weights: np.ndarray) -> np.ndarray:
+    """Return columns whose inner products are the weighted correlations."""
+    return unit_columns(weighted_rows(columns - columns.mean(axis=0), sample_weights))
 
 
 def _pairs_to_test(residuals: np.ndarray, links: sparse.csr_array, scores: Scores) -> np.ndarray:
@@ -143,9 +144,15 @@ def averaging(labels: np.ndarray, n_groups: int) -> np.ndarray:
 
 
 def statistics(
-    variables: Variables, members: np.ndarray, inverse_variances: np.ndarray
+    variables: Variables,
+    members: np.ndarray,
+    inverse_variances: np.ndarray,
+    shared: np.ndarray | None = None,
 ) -> Statistics:
-    """Compare the groups, given the (n_groups, n_labellings) inverse variances of Fisher's z."""
+    """Compare the groups, given the (n_groups, n_labellings) inverse variances of Fisher's z.
+
+    ``shared`` holds each labelling's correlations between the groups, if they matter.
+    """
     weights = inverse_variances[:, :, None]
     moments = _moments(members, variables.values)
     fits = _fit_correlations(variables, members, moments)
@@ -154,7 +161,7 @@ def statistics(
 
     def of_pairs(pairs: np.ndarray) -> np.ndarray:
         partial = _pair_correlations(variables.residuals, pairs, members, residual_moments)
-        return heterogeneity(fisher_z(partial), weights)
+        return heterogeneity(fisher_z(partial), weights, shared)
 
     n_rows, n_genes = variables.values.shape
     links = np.zeros((members.shape[1], n_genes))
@@ -168,9 +175,9 @@ def statistics(
         dispersion = np.cbrt(controls).mean(axis=1, keepdims=True) ** 3  # robust to a few changes
     return Statistics(
         links=links,
-        fits=heterogeneity(fisher_z(fits), weights),
+        fits=heterogeneity(fisher_z(fits), weights, shared),
         halved=fits.min(axis=0) < fits.max(axis=0) / 2,
-        modules=heterogeneity(fisher_z(modules), weights),
+        modules=heterogeneity(fisher_z(modules), weights, shared),
         dispersion=dispersion,
     )
 

@@ -81,8 +81,9 @@ def standardised_roots(sums):
 def labellings(labels, subjects):
     """List every labelling that a permutation may give.
 
-    A subject's samples of one group stay together, and different ones stay apart. Each set of
-    groups is held by as many subjects as before.
+    A subject's samples of one group stay together, and different ones stay apart. Each group
+    holds as many subjects as before. If all subjects are in equally many groups, so does each set
+    of groups.
     """
     cells = sorted(set(zip(subjects, labels, strict=True)))
 
@@ -90,7 +91,10 @@ def labellings(labels, subjects):
         of_subject = {subject: [] for subject in subjects}
         for (subject, _), label in zip(cells, permuted, strict=True):
             of_subject[subject].append(label)
-        return sorted(sorted(own) for own in of_subject.values())
+        sets = sorted(sorted(own) for own in of_subject.values())
+        if len(set(map(len, sets))) == 1:
+            return sets
+        return sorted(permuted), all(len(set(own)) == len(own) for own in sets)
 
     real = held([label for _, label in cells])
     found = set()

@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse
 
+from sklearn_shrinknet._core.differences.dependence import Dependence
 from sklearn_shrinknet._core.differences.design import Design
 from sklearn_shrinknet._core.differences.edge_tests import changed_pairs
 from sklearn_shrinknet._core.differences.groups import Group, unit_columns
@@ -20,7 +21,8 @@ def test_the_partial_correlations_are_the_literal_ones(seed, sizes):
     union |= np.eye(9, k=3, dtype=bool)
     union |= union.T
 
-    edges = changed_pairs(groups, design, sparse.csr_array(union), np.ones((9, 9)), 9, 0.1).linked
+    graphs = (sparse.csr_array(union), sparse.csr_array((9, 9)))
+    edges = changed_pairs(groups, Dependence(design, 0, 0), *graphs, np.ones((9, 9)), 0.1).linked
     assert len(edges.first) == union.sum() / 2
     for i, j, found in zip(edges.first, edges.second, edges.partial.T, strict=True):
         others = np.setdiff1d(np.flatnonzero(union[i] | union[j]), [i, j])

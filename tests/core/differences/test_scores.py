@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -24,9 +25,8 @@ def test_sparse_genes_are_scored_without_regard_to_random_groups(seed, size):
     groups = np.split(values, [size])
     scores = common_scores(groups, groups)
     pooled = pool(scores, [part - part.mean(axis=0) for part in scores.values])
-    free = scores.untouched
-    assert free.mean() >= 0.6
-    assert_allclose(pooled[:, free], standardised(normal_scores(values))[:, free], atol=1e-3)
+    errors = np.abs(pooled - standardised(normal_scores(values))).max(axis=0)
+    assert np.mean(errors < 1e-3) >= 0.75  # a gene that differs by chance is rescaled
 
 
 @given(SEEDS)
@@ -43,3 +43,18 @@ def test_smooth_genes_are_standardised_within_each_group(seed):
     groups = [values[:140] * 3 + 5, values[140:]]
     expected = normal_scores(np.vstack([standardised(part) for part in groups]))
     assert_allclose(np.vstack(common_scores(groups, groups).values), expected, atol=0.02)
+
+
+@pytest.mark.parametrize("point_mass", ["zeros", "gaps"])
+def test_a_rescaled_group_is_aligned_at_the_point_mass(point_mass):
+    values = chain(400, 20)
+    tied = values < 0.4 if point_mass == "zeros" else np.roll(values, 1, axis=0) > 0.5
+    values = np.where(tied, 0, values + 4 * (point_mass == "zeros"))
+    groups = [1.4 * values[:100] + 0.2, values[100:]]
+    found = common_scores(groups, groups)
+    scores = np.vstack(found.values)
+    assert found.exchangeable.all()
+    for gene, rows in enumerate(tied.T):
+        assert np.ptp(scores[rows, gene]) == 0
+    others = np.where(tied, np.nan, scores)
+    assert abs(np.nanmean(others[:100]) - np.nanmean(others[100:])) < 0.1

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from sklearn_shrinknet._core.differences import permutations
+from sklearn_shrinknet._core.differences.dependence import Dependence
 from sklearn_shrinknet._core.differences.design import Design
 from sklearn_shrinknet._core.differences.statistics import averaging, choose_variables, statistics
 from tests.samples import chain
@@ -24,7 +25,11 @@ def test_the_batched_statistics_are_the_literal_ones(seed, sizes):
     labels = np.arange(len(sizes)).repeat(sizes)
     design = Design.of(labels, np.arange(len(labels)))
     variables = choose_variables(
-        values, sparse.csr_array(precision), random.random((9, 9)), modules, design
+        values,
+        sparse.csr_array(precision),
+        random.random((9, 9)),
+        modules,
+        Dependence(design, 0, 0),
     )
 
     labellings = np.array([labels, design.permute(random)])
