@@ -111,7 +111,9 @@ def _unequal_imputation(
         )
     dropping = Wording(python="X.dropna(axis=1)", command=Arguments(missing="drop-genes"))
     checking = Remedy("To check, compare only the genes without missing values:", dropping + ".")
-    yield Finding("gaps_by_group", names, Message(fault, imputing, checking))
+    minimum = _with_groups(missing="minimum")
+    censored = Remedy("If the values lie under a detection limit, use", minimum + ".")
+    yield Finding("gaps_by_group", names, Message(fault, imputing, checking, censored))
 
 
 def _with_groups(**arguments: Any) -> Call:
