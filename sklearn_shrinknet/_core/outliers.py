@@ -4,7 +4,7 @@ The thresholds were set on real data sets; docs/method.md lists them.
 """
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.special import betaincinv, comb
 
 
 def empty_samples(values: np.ndarray) -> np.ndarray:
@@ -51,3 +51,23 @@ def genes_with_outliers(squares: np.ndarray) -> np.ndarray:
     genes = np.flatnonzero(squares.max(axis=0) > 0.4 * totals)
     second, first = np.partition(squares[:, genes], -2, axis=0)[-2:] / totals[genes]
     return genes[(first > one) | (first + second > two)]
+
+
+def few_dominant_values(values: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return up to three samples that hold most of one variable's variance, and their share.
+
+    Each must hold a tenth of it, and together more than any so many do among Gaussian values.
+    """
+    n = len(values)
+    squares = (values - values.mean()) ** 2
+    shares = squares / squares.sum()
+    largest = np.argsort(-shares, kind="stable")[:3]
+    found = largest[shares[largest] >= 0.1]
+    k = len(found)
+    share = float(shares[found].sum())
+    if n < 8 or share <= 0.5:
+        return found[:0], 0.0
+    # Among Gaussian values, the share that is left without k given ones has a beta distribution.
+    left = (n - k) * np.delete(values, found).var() / squares.sum()
+    by_chance = betaincinv((n - 1 - k) / 2, k / 2, 1e-3 / comb(n, k))
+    return (found, share) if left < by_chance else (found[:0], 0.0)

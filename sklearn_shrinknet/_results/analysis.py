@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.outliers import few_dominant_values
 from .._input.containers import names_of
 from .._input.history import history_of
 from .._input.subjects import read_subjects
@@ -14,8 +15,8 @@ from .._input.table import unwrap
 from .._input.traits import Trait, read_traits
 from .._messages import Wording
 from .comparison import ComparisonView
-from .fit import View
-from .modules import Modules
+from .fit import Columns, View
+from .modules import Dominance, Modules
 from .network import NetworkView
 from .samples import Components, sample_components
 from .summary import what_was_fitted
@@ -66,6 +67,33 @@ class Analysis(View):
     @cached_property
     def components(self) -> Components:
         return sample_components(self.values, self.covariates)
+
+    @cached_property
+    def eigengenes(self) -> Columns:
+        return self.network.eigengenes(self.X, self.covariates)
+
+    @cached_property
+    def dominated_modules(self) -> dict[int, Dominance]:
+        """The modules that rest on a few samples. Without ``X``, none is known to."""
+        if self.X is None:
+            return {}
+        found = {}
+        for module, eigengene in enumerate(self.eigengenes.values()):
+            rows, share = few_dominant_values(eigengene)
+            if len(rows):
+                found[module] = Dominance(self.sample_names[rows].tolist(), share)
+        return found
+
+    @property
+    def dropped(self) -> dict[str, list[Any]]:
+        """From each reason to the genes or samples that were left out for it before the fit."""
+        dropped = history_of(self.X).dropped
+        if self.view.input_columns is not None:
+            fitted = set(self.view.genes.tolist())
+            removed = [name for name in self.view.input_columns.tolist() if name not in fitted]
+            if removed:
+                dropped["columns that the pipeline's steps removed"] = removed
+        return dropped
 
 
 def analyse(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import hypergeom
 
+from .._core.reliability.preservation import mean_correlations
 from .._core.testing import q_values
 from .._estimators.gene_modules import GeneModules
 from .fit import Columns, View, columns_of
@@ -31,6 +32,14 @@ class Family:
     @property
     def title(self) -> str:
         return self.gene_set or ", ".join(map(str, self.hubs))
+
+
+@dataclass(frozen=True)
+class Dominance:
+    """The few samples that hold most of the variance of a module's eigengene."""
+
+    samples: list[Any]
+    share: float
 
 
 @dataclass(frozen=True)
@@ -78,6 +87,12 @@ class Modules(View):
     @property
     def explained_variance(self) -> np.ndarray:
         return self._fitted.explained_variance_ratio_
+
+    @property
+    def mean_correlations(self) -> np.ndarray:
+        """The mean correlation of each module's genes with each other."""
+        profiles = self._fitted.graph_.training_.spectrum.unit_profiles
+        return mean_correlations(profiles, self.members)
 
     @property
     def family_labels(self) -> np.ndarray:

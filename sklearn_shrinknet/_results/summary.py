@@ -1,19 +1,19 @@
 """Say in sentences what was fitted and what was found, for the screen, ``run.json`` and pages."""
 
 from math import exp, log
-from typing import Any
 
 from .._core.differences.permutations import WHOLE_LEVEL
 from .._core.reliability.measured import fewest_measured
 from .._messages import counted, first_few, printable
 from .comparison import MODULE_CHANGES, ComparisonView
 from .fit import SOLID
-from .modules import Modules
+from .modules import Dominance, Modules
 from .network import NetworkView, Noise
 from .replication import PRESERVED, ReplicationView
 
 #: Few real edges have so large a partial correlation to lose.
 _LARGE_CHANGE = 0.3
+_MOST_NAMED_MODULES = 8
 
 
 def what_was_fitted(view: NetworkView | ComparisonView) -> str:
@@ -105,6 +105,19 @@ def _describe_modules(modules: Modules) -> str:
     )
 
 
+def describe_dominance(dominated: dict[int, Dominance]) -> list[str]:
+    """Name the modules that rest on a few samples, if there are any."""
+    if not dominated:
+        return []
+    cases = []
+    for module, found in sorted(dominated.items(), key=lambda entry: -entry[1].share):
+        cases.append(f"module {module} ({found.share:.0%} in {first_few(found.samples)})")
+    return [
+        f"Caution: a few samples hold most of the eigengene's variance in {_first_modules(cases)}. "
+        "Such a module, and its association with any trait, may not exist without those samples."
+    ]
+
+
 def comparison_answers(view: ComparisonView) -> list[str]:
     """Say whether the networks differ, and how many genes, edges and modules changed."""
     sentences = [_overall_test(view), _discoveries(view), _changed_modules(view)]
@@ -156,6 +169,12 @@ def _cautions(view: ComparisonView) -> str | None:
     affected = [gene.name for gene in view.rewired_genes if view.cautions[gene.column]]
     if affected:
         sentence += f" This affects {len(affected):,} of the rewired genes: {first_few(affected)}."
+    changed = [module for module in view.modules if module.has_changed]
+    n_affected = sum(any(view.cautions[gene] for gene in module.columns) for module in changed)
+    if n_affected:
+        sentence += (
+            f" Affected genes are in {n_affected:,} of {counted(len(changed), 'changed module')}."
+        )
     return sentence
 
 
@@ -195,7 +214,7 @@ def _design(view: ComparisonView) -> str:
 def describe_replication(view: ReplicationView) -> list[str]:
     lines = _replicated_edges(view)
     if view.has_modules:
-        lines.append(_preserved_modules(view.modules))
+        lines += _preserved_modules(view)
     missing = view.missing_genes
     if missing:
         untested = view.n_edges - len(view.edges)
@@ -213,25 +232,45 @@ def _replicated_edges(view: ReplicationView) -> list[str]:
     tested = view.all_edges()
     lines = [
         f"Of {counted(tested.n_edges, 'edge')} tested in {counted(view.n_samples, 'sample')}, "
-        f"{tested.same_sign:.0%} keep their sign, where chance would give 50%. So about "
-        f"{view.noise_share:.0%} of them are noise, or do not hold in this cohort."
+        f"{tested.n_same_sign / tested.n_edges:.0%} keep their sign, where chance would give 50%. "
+        f"So about {view.noise_share:.0%} of them are noise, or do not hold in this cohort."
     ]
-    shares = [f"{subset.noise_share:.0%} of {subset.name}" for subset in view.subsets()]
-    if shares:
-        lines.append(f"That is {'; '.join(shares)}.")
+    counts = []
+    for subset in view.subsets():
+        counts.append(f"{subset.n_same_sign:,} of the {subset.n_edges:,} {subset.name}")
+    if counts:
+        lines.append(f"The sign is kept by {_joined(counts)}.")
     return lines
 
 
-def _preserved_modules(modules: Any) -> str:
-    n_tested = int(modules["q_value"].notna().sum())
-    if not n_tested:
-        return "Too few genes are left to test any module."
-    sentence = (
-        f"Modules preserved: {modules['preserved'].sum():,} of {n_tested:,} (q ≤ {PRESERVED:g})."
-    )
-    if n_tested < len(modules):
-        sentence += f" Too few genes are left to test {len(modules) - n_tested:,} more."
-    return sentence
+def _preserved_modules(view: ReplicationView) -> list[str]:
+    verdicts = view.verdicts
+    n_untested = verdicts.count("not tested")
+    if n_untested == len(verdicts):
+        return ["Too few genes are left to test any module."]
+    lines = [
+        f"Modules preserved: {view.modules['preserved'].sum():,} of "
+        f"{len(verdicts) - n_untested:,} (q ≤ {PRESERVED:g})."
+    ]
+    if n_untested:
+        lines[0] += f" Too few genes are left to test {n_untested:,} more."
+    openings = {
+        "not preserved": "Not preserved",
+        "much weaker": "Preserved, but with under half of the original correlation",
+    }
+    for verdict, opening in openings.items():
+        cases = []
+        for module, hub in enumerate(view.modules["hub"]):
+            if verdicts[module] == verdict:
+                cases.append(f"module {module} ({printable(hub)})")
+        if cases:
+            lines.append(f"{opening}: {_first_modules(cases)}.")
+    return lines
+
+
+def _first_modules(cases: list[str]) -> str:
+    n_more = len(cases) - _MOST_NAMED_MODULES
+    return _joined([*cases[:_MOST_NAMED_MODULES], f"{n_more:,} more"] if n_more > 0 else cases)
 
 
 def _joined(parts: list[str]) -> str:

@@ -72,7 +72,8 @@ def modules_view(result: Any) -> Modules:
 
 def replication_view(result: Any) -> ReplicationView:
     """Return the view of what `model_selection.replicate` returned."""
-    return ReplicationView(**{name: result[name] for name in ReplicationView.__dataclass_fields__})
+    fields = ReplicationView.__dataclass_fields__
+    return ReplicationView(**{name: result[name] for name in fields if name in result})
 
 
 def _estimators(result: Any, graph: BaseGraph) -> Estimators:

@@ -13,6 +13,7 @@ from .._results.fit import CHANGES, SIGNS, Edges
 from .._results.modules import best_sets
 from .._results.network import NetworkView
 from .._results.views import Result, view_of
+from ._changes import draw_correlations
 from ._drawing import draw_edges, draw_genes, font_size, open_canvas
 from ._panels import draw_panels
 from ._style import LITERAL, get_axes, label
@@ -40,7 +41,8 @@ def plot_network(
 
     The same graph always gives the same picture. A large one is cut down, and the title says
     what is shown. Modules are drawn side by side, each with its best-connected genes. Of a
-    comparison between groups the changed edges are drawn, coloured by their change.
+    comparison between groups the changed edges are drawn, coloured by their change; if there is
+    none, the correlations of the changed modules and the rewired genes in each group.
 
     Parameters
     ----------
@@ -95,6 +97,9 @@ def draw_network(
 
 
 def _draw_changes(ax: Any, view: ComparisonView, max_edges: int, max_genes: int) -> None:
+    if not len(view.edges) and view.connectedness is not None:
+        draw_correlations(ax, view)
+        return
     groups = [label(name) for name in view.groups]
     span = f" between {', '.join(groups)}"
     if len(groups) == 2:

@@ -9,6 +9,7 @@ import pytest
 from sklearn.pipeline import make_pipeline
 
 from sklearn_shrinknet import ShrinkNetGraph
+from sklearn_shrinknet._core.outliers import few_dominant_values
 from sklearn_shrinknet.baselines import SEMLassoGraph
 from sklearn_shrinknet.datasets import load_pbmc, make_graph_data
 from sklearn_shrinknet.model_selection import (
@@ -148,3 +149,11 @@ def test_one_known_pair_sways_nothing():
     assert graph.prior_precision_ratio_ == pytest.approx(1, abs=0.08)
     assert graph.prior_null_proportion_ == pytest.approx(graph.null_proportion_, abs=0.01)
     assert pair not in zip(*map(graph.top_edges(10).get, ("source", "target")), strict=True)
+
+
+@pytest.mark.parametrize("n_samples", [8, 12, 30, 200])
+def test_a_few_samples_dominate_no_gaussian_eigengene_but_a_shifted_one(n_samples):
+    draws = np.random.default_rng(0).standard_normal((200, n_samples))
+    assert sum(len(few_dominant_values(values)[0]) > 0 for values in draws) <= 1
+    values = draws[0] + 60 * np.isin(np.arange(n_samples), [2, 5])
+    assert sorted(few_dominant_values(values)[0]) == [2, 5]

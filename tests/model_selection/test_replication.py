@@ -201,6 +201,16 @@ def test_names_stay_text_on_the_page(tmp_path):
     found = replicate(modules, SECOND.rename(columns=hostile).iloc[:, 1:])
     io.write_results(found, tmp_path, title="<b>")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "<script" not in page
+    assert "<script>alert" not in page
     assert "<b>" not in page
     assert "&lt;script&gt;alert($title)&lt;/script&gt;g0" in page
+
+
+def test_each_module_has_its_original_correlation(fitted):
+    found = replicate(fitted, SECOND.drop(columns="g0"))
+    for genes, original in zip(
+        MODULES.members_, found.modules["original_correlation"], strict=True
+    ):
+        correlations = FIRST[genes].corr().to_numpy()
+        assert original == pytest.approx(correlations[np.triu_indices(len(genes), 1)].mean())
+    assert found.nodes.set_index("gene")["module"][FIRST.columns].tolist() == list(MODULES.labels_)

@@ -3,11 +3,13 @@
 import json
 import re
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from sklearn_shrinknet import GeneModules
+from sklearn_shrinknet._output.files.tables import read_table
 from sklearn_shrinknet.model_selection import EdgeReliability
 from tests.samples import named
 
@@ -91,6 +93,10 @@ def rows(page, within):
     return page.locator(f"{within} tbody tr").evaluate_all(script)
 
 
+def genes_in(page, within):
+    return page.locator(f"{within} td:first-child a").all_text_contents()
+
+
 def attributes(page, selector, name):
     script = "(found, name) => found.map(element => element.getAttribute(name))"
     return page.locator(selector).evaluate_all(script, name)
@@ -116,6 +122,29 @@ def pixels_of(page, image):
         return [...context.getImageData(0, 0, bitmap.width, bitmap.height).data];
     }"""
     return np.array(page.locator(image).evaluate(script))
+
+
+def saved(page, button):
+    """Click a button, and return the name and the path of the file that it saves."""
+    with page.expect_download() as saving:
+        button.dispatch_event("click")
+    return saving.value.suggested_filename, Path(saving.value.path())
+
+
+def saved_table(page, within):
+    return read_table(saved(page, page.locator(within).get_by_text("Save as TSV"))[1])
+
+
+def copied(page, button):
+    """Click a button, and paste what it has copied."""
+    button.click()
+    page.evaluate("document.body.appendChild(document.createElement('textarea')).focus()")
+    page.keyboard.press("ControlOrMeta+v")
+    return page.locator("textarea").evaluate("field => (field.remove(), field.value)")
+
+
+def sort_by(page, within, column):
+    page.locator(f"{within} thead").get_by_role("button", name=column, exact=True).click()
 
 
 def overflow(page):

@@ -8,6 +8,8 @@ from playwright.sync_api import sync_playwright
 
 from sklearn_shrinknet import io
 
+from .examples import EXAMPLES
+
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
@@ -47,11 +49,12 @@ def visit(tab):
     page, faults = tab
     faults.clear()
 
-    def open_file(path, width=1300):
-        if page.viewport_size["width"] != width:
-            page.goto("about:blank")  # or the last page would be drawn again at the new width
+    def open_file(path, width=1300, address=""):
+        is_open = address and page.url.startswith(path.as_uri())
+        if is_open or page.viewport_size["width"] != width:
+            page.goto("about:blank")  # or the last page would stay, and only be drawn again
             page.set_viewport_size({"width": width, "height": 900})
-        page.goto(path.as_uri())
+        page.goto(path.as_uri() + address)
         assert faults == []
         assert page.evaluate("'ready' in document.body.dataset")
         return page
@@ -67,3 +70,21 @@ def report(visit, tmp_path):
         return visit(tmp_path / "report.html", width)
 
     return write
+
+
+@pytest.fixture(scope="package")
+def examples_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("examples")
+
+
+@pytest.fixture
+def example(visit, examples_folder):
+    """Open one of the `EXAMPLES`, each of which is written once for all the tests."""
+
+    def open_example(name, address="", width=1300):
+        folder = examples_folder / name
+        if not folder.exists():
+            EXAMPLES[name](folder)
+        return visit(folder / "report.html", width, address)
+
+    return open_example

@@ -16,6 +16,7 @@ from .browsing import (
     MARKUP,
     attributes,
     follow,
+    genes_in,
     go,
     heading,
     number,
@@ -25,6 +26,7 @@ from .browsing import (
     rows,
     search,
 )
+from .examples import comparison
 
 LOST_MODULE = [f"g{gene}" for gene in range(12, 22)]
 
@@ -76,14 +78,14 @@ def test_a_lost_module_shows_its_correlations_in_each_group(report):
     test, X, y = compared()
     page = report(test, X, y)
     follow(page, page.locator("#modules tr", has_text="lost").locator("a"))
-    genes = page.locator("#members a").all_inner_texts()
+    genes = genes_in(page, "#members")
     assert sorted(genes) == LOST_MODULE
     for place, group in enumerate("ab"):
         expected = X.loc[y == group, genes].corr().to_numpy()
         pixels = pixels_of(page, f"{panel(place)} image").reshape(10, 10, 4)
         warmth = (pixels[:, :, 0] - pixels[:, :, 2])[~np.eye(10, dtype=bool)].mean()
         assert warmth > 120 if group == "a" else abs(warmth) < 20
-        shown = page.inner_text(f"{panel(place)} h4 .note").split()[-1]
+        shown = page.inner_text(f"{panel(place)} .note").split()[-1]
         assert number(shown) == pytest.approx((expected.sum() - 10) / 90, abs=0.03)
 
 
@@ -92,7 +94,7 @@ def test_a_rewired_gene_has_the_same_neighbours_in_both_groups(report):
     page = report(test, X, y)
     search(page, "g2")
     neighbour, _, _, change, *plain = rows(page, "#links")[0]
-    assert (neighbour, change.split(",")[0]) == ("g3", "reversed from a to b")
+    assert (neighbour, change.split(",")[0]) == ("g3", "reversed from “a” to “b”")
     expected = [X["g2"][y == group].corr(X["g3"][y == group]) for group in "ab"]
     assert list(map(number, plain)) == pytest.approx(expected, abs=0.03)
     assert attributes(page, f"{panel(0)} .node", "href") == attributes(
@@ -134,7 +136,8 @@ def test_any_gene_and_module_shows_its_levels(report):
     expected = [*means["g9"], *deviations["g9"]]
     assert list(map(number, mean[1:] + deviation[1:])) == pytest.approx(expected, abs=0.011)
     go(page, "module/0")
-    gene, *shown, _ = rows(page, "#members")[0]
+    gene = genes_in(page, "#members")[0]
+    shown = rows(page, "#members")[0][1:5]
     assert list(map(number, shown)) == pytest.approx([*means[gene], *deviations[gene]], abs=0.011)
 
 
@@ -159,7 +162,7 @@ def test_what_the_page_leaves_out_is_said(report, monkeypatch):
     page = report(*compared())
     go(page, "edge/0")
     assert page.locator("#measured .mark").count() == 100 + 90
-    assert "100 of 120 samples" in page.inner_text("#measured")
+    assert "100 of 120, chosen at random, in “a”" in page.inner_text("#measured")
     go(page, "edge/1")
     assert "the samples of the best 1 edge only" in page.inner_text("#view")
     page = report(compared()[0])
@@ -175,7 +178,7 @@ def test_a_technical_difference_is_named_beside_its_genes(report):
     X.loc[(y == "b") & (X["g1"] < 8.3), "g1"] = 0
     page = report(DifferentialGraph(n_permutations=199).fit(X, y), X, y)
     assert page.inner_text("#trust p").startswith("Caution: the groups differ in their zeros")
-    assert "g1 differs in zeros" in [row[0] for row in rows(page, "#rewired")]
+    assert {row[0]: row[-1] for row in rows(page, "#rewired")}["g1"] == "zeros"
     search(page, "g1")
     assert "differ in the zeros of g1" in page.inner_text("#view .warnings")
 
@@ -187,14 +190,14 @@ def test_three_groups_with_hostile_names_on_a_narrow_window(report):
     y = pd.Series(y, X.index).map(dict(zip("abc", labels, strict=True)))
     y = y.astype(pd.CategoricalDtype(labels))
     page = report(DifferentialGraph(n_permutations=199).fit(X, y), X, y, width=360)
-    assert rows(page, "#changed")[0][1].endswith(f"to {labels[2]}")
+    assert rows(page, "#changed")[0][1].endswith(f"to “{labels[2]}”")
     for address in ("gene/2", "module/0", "samples", "methods", "overview", "edge/0"):
         go(page, address)
         assert page.locator(INTRUDERS).count() == 0, address
         assert overflow(page) <= 0, address
     assert heading(page) == f"{MARKUP[2]} – {MARKUP[3]}"
-    titles = page.locator("#measured h4").evaluate_all("all => all.map(h => h.firstChild.data)")
-    assert titles == labels
+    titles = page.locator("#measured h4").all_text_contents()
+    assert titles == [f"Group “{label}”" for label in labels]
 
 
 def test_finding_nothing_is_not_taken_for_sameness(report):
@@ -204,3 +207,57 @@ def test_finding_nothing_is_not_taken_for_sameness(report):
     assert "are not shown to differ" in page.inner_text("#found")
     assert "does not show that nothing changed" in page.inner_text("#trust")
     assert rows(page, "#rewired") == rows(page, "#changed") == []
+
+
+def test_each_correlation_says_whether_it_is_of_values_or_of_normal_scores(example):
+    _, X, y = comparison()
+    page = example("comparison")
+    follow(page, page.locator("#changed").get_by_text("g2 – g3"))
+    said = page.inner_text(f"#measured {panel(0)} .note")
+    follow(page, page.locator("#view h2 a").first)
+    in_table = next(row for row in rows(page, "#links") if row[0] == "g3")[4]
+    of_values = X["g2"][y == "negative"].corr(X["g3"][y == "negative"])
+    assert said == f"Correlation of these values {of_values:.2f}; of their normal scores {in_table}"
+    assert number(in_table) > of_values + 0.05
+    assert "normal scores" in page.inner_text("#links")
+
+
+def test_the_most_changed_edge_of_every_gene_is_the_one_that_is_plotted(example):
+    page = example("comparison")
+    most_changed = [row[4] for row in rows(page, "#rewired")]
+    addresses = attributes(page, "#rewired td:first-child a", "href")
+    assert len(addresses) > 8
+    for address, neighbour in zip(addresses, most_changed, strict=True):
+        go(page, address[1:])
+        assert page.inner_text("#measured h3") == f"Against {neighbour}"
+
+
+def test_the_overview_shows_the_cautions_of_modules_and_edges(example):
+    page = example("comparison")
+    lost = next(row for row in rows(page, "#modules") if row[2] == "lost")
+    assert lost[-1] == f"zeros in 1 of {lost[1]}"
+    assert {row[0]: row[-1] for row in rows(page, "#changed")}["g0 – g1"] == "zeros in 1 of 2"
+    assert "Affected genes are in 1 of " in page.inner_text("#trust")
+
+
+def test_several_changed_edges_are_drawn_and_no_key_uses_the_groups_names(example):
+    test, _, _ = comparison()
+    page = example("comparison")
+    assert len(rows(page, "#changed")) == len(test.edges_["source"]) >= 3
+    assert page.locator("figure line.edge").count() >= 2
+    search(page, "g2")
+    assert page.locator("#neighbours h4").all_inner_texts() == [
+        "Group “negative”",
+        "Group “positive”",
+    ]
+    key = page.inner_text("#neighbours figcaption")
+    assert "partial correlation above 0" in key
+    assert "negative" not in key
+
+
+def test_a_swapped_label_is_named_on_the_page(report):
+    X, y = rewired((30, 30))
+    X = X.add(5.0 * (y == "b"), axis=0)
+    y[0] = "b"
+    page = report(DifferentialGraph(n_permutations=19).fit(X, y), X, y)
+    assert "'s0' is labelled 'b' but lies with 'a'" in page.inner_text("#opening .warnings")

@@ -2,7 +2,6 @@
 
 from functools import cache
 from itertools import combinations
-from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from .browsing import (
     attributes,
     cohort,
     follow,
+    genes_in,
     go,
     heading,
     module_of,
@@ -104,9 +104,11 @@ def test_a_module_has_its_network_members_and_gene_sets(report):
     )
 
     membership = pd.Series(modules().membership_, cohort()[0].columns)
-    expected = membership[modules().members_[module]].sort_values(ascending=False)
-    genes, values, _ = zip(*rows(page, "#members"), strict=True)
-    assert list(genes) == expected.index.tolist()
+    hub, *others = modules().members_[module]
+    expected = membership[[hub, *membership[others].sort_values(ascending=False).index]]
+    genes = genes_in(page, "#members")
+    values = [row[1] for row in rows(page, "#members")]
+    assert genes == expected.index.tolist()
     assert list(map(number, values)) == pytest.approx(expected.tolist(), abs=0.006)
     assert rows(page, "#sets")[0][:2] == ["Oestrogen response", "6 of 6"]
 
@@ -131,7 +133,7 @@ def test_the_heat_map_has_each_genes_values_in_the_order_of_the_eigengene(report
     eigengene = pd.Series(modules().transform(X)[:, 0], X.index)
     assert eigengene[samples].diff().min() > -0.03
 
-    genes = [row[0] for row in rows(page, "#members")]
+    genes = genes_in(page, "#members")
     pixels = pixels_of(page, "#expression image").reshape(-1, len(X), 4)
     warmth = pixels[:, :, 0] - pixels[:, :, 2]
     for row, gene in zip(warmth, genes, strict=True):
@@ -151,16 +153,8 @@ def test_a_search_opens_a_gene_but_never_one_that_is_only_like_it(report):
     neighbours = {*own["source"], *own["target"]} - {"g14"}
     assert {row[0] for row in rows(page, ".edges")} == neighbours
     search(page, "85")
-    assert heading(page) == "No gene is named “85”"
-    assert page.locator(".links a").all_inner_texts() == ["g85"]
+    assert heading(page) == "Nothing is named “85”"
+    assert genes_in(page, "#view") == ["g85"]
     search(page, "oestrogen")
-    assert rows(page, "#view")[0][1].startswith(f"{module_of('g20')}: Oestrogen response")
-
-
-def test_a_picture_can_be_saved_with_its_text_and_key(report):
-    page = report(modules())
-    go(page, "module/0")
-    with page.expect_download() as saving:
-        page.get_by_role("button", name="Save as SVG").click()
-    texts = ElementTree.parse(saving.value.path()).iterfind(".//{*}text")
-    assert {text.text for text in texts} >= {*modules().members_[0], "positive", "negative"}
+    follow(page, page.locator("#view td a"))
+    assert heading(page).startswith(f"Module {module_of('g20')}: Oestrogen response")

@@ -27,6 +27,7 @@ from .browsing import (
     after_navigation,
     cohort,
     embedded_data,
+    genes_in,
     go,
     heading,
     modules,
@@ -34,6 +35,7 @@ from .browsing import (
     rows,
     search,
 )
+from .examples import write_replication
 
 X, TRAITS = cohort()
 VIEWS = ["edges", "family/0", "module/0", "gene/0", "traits", "samples", "methods", "overview"]
@@ -55,9 +57,9 @@ def test_names_stay_text_in_every_view(report):
         search(page, name)
         assert heading(page) == name
     search(page, f"{MARKUP[0]}?")
-    assert heading(page) == f"No gene is named “{MARKUP[0]}?”"
+    assert heading(page) == f"Nothing is named “{MARKUP[0]}?”"
     go(page, "module/0")
-    assert {row[0] for row in rows(page, "#members")} >= set(MARKUP)
+    assert set(genes_in(page, "#members")) >= set(MARKUP)
     assert {row[0] for row in rows(page, "#module-traits")} == set(MARKUP[:4])
     assert rows(page, "#sets")[0][0] == MARKUP[2]
 
@@ -71,13 +73,6 @@ def test_no_view_is_wider_than_a_narrow_window(report):
     for address in VIEWS:
         go(page, address)
         assert overflow(page) <= 0, address
-
-
-def test_a_narrow_table_of_edges_keeps_the_chance_of_noise_in_sight(report):
-    page = report(modules(), gene_sets={"W" * 30: list(X.columns[:12])}, width=390)
-    go(page, "edges")
-    box = page.get_by_role("columnheader", name="Chance of noise").bounding_box()
-    assert box["x"] + box["width"] <= 390
 
 
 def test_a_page_that_opens_without_width_is_drawn_anew_once_it_has_some(report):
@@ -109,13 +104,6 @@ def test_the_keyboard_leads_from_the_map_to_a_gene_and_back(report):
     assert heading(page) == gene
     after_navigation(page, page.go_back)
     assert page.inner_text(":focus") == gene
-
-
-def test_an_address_that_names_nothing_opens_the_overview(report):
-    page = report(modules())
-    for address in ["module/99", "gene/-1", "traits", "samples", "constructor", "search/%"]:
-        go(page, address)
-        assert page.is_visible("#map"), address
 
 
 @pytest.mark.usefixtures("no_pictures")
@@ -215,6 +203,8 @@ def test_every_script_is_on_a_page(tmp_path):
     for result in (modules(), DifferentialGraph(n_permutations=19).fit(*rewired())):
         io.write_report(result, tmp_path / "report.html")
         pages += (tmp_path / "report.html").read_text("utf-8")
+    write_replication(tmp_path / "replication")
+    pages += (tmp_path / "replication" / "report.html").read_text("utf-8")
     scripts = list(Path(_report.__file__).parent.rglob("*.js"))
     assert scripts
     assert [path.name for path in scripts if path.read_text("utf-8") not in pages] == []

@@ -7,7 +7,7 @@ import pytest
 
 from tests.released import describe
 
-from .browsing import follow, go, rows
+from .browsing import follow, genes_in, go, rows
 
 RELEASED = Path(describe.__file__).parent
 
@@ -34,7 +34,7 @@ def test_stored_modules_and_a_stored_comparison(report):
     page = report(fits["modules"], X, covariates=groups)
     assert "Louvain" in page.text_content("#paragraph")
     go(page, "module/0")
-    assert {row[0] for row in rows(page, "#members")} == set(fits["modules"].members_[0])
+    assert set(genes_in(page, "#members")) == set(fits["modules"].members_[0])
 
     page = report(fits["comparison"], X, groups)
     assert "modules" not in page.text_content("#paragraph")

@@ -11,7 +11,18 @@ from sklearn.metrics import r2_score
 from sklearn_shrinknet import GeneModules
 from sklearn_shrinknet._output.report.data import samples as sample_data
 
-from .browsing import attributes, cohort, follow, go, module_of, modules, number, places, rows
+from .browsing import (
+    attributes,
+    cohort,
+    follow,
+    go,
+    module_of,
+    modules,
+    number,
+    places,
+    rows,
+    sort_by,
+)
 
 X, TRAITS = cohort()
 
@@ -29,14 +40,14 @@ def test_the_table_numbers_the_clear_links_alone(report):
     shown = rows(page, "#matrix")
     assert len(shown) == modules().n_modules_
     assert shown[0][0].startswith(f"{module_of('g20')}:")
-    for name, *cells in shown:
+    for name, _, *cells in shown:
         for trait, cell in zip(TRAITS, cells, strict=True):
             expected = table.loc[int(name.split(":")[0]), trait]
             assert bool(cell) == (expected["q_value"] <= 0.05)
             if cell:
                 assert number(cell.split(",")[0]) == round(expected["effect"], 2)
     of_first = next(row for row in shown if row[0].startswith(f"{module_of('g0')}:"))
-    assert of_first[3].endswith("higher in ill")
+    assert of_first[4].endswith("higher in ill")
 
 
 def test_an_effect_is_rounded_as_in_the_tables(report):
@@ -48,18 +59,18 @@ def test_an_effect_is_rounded_as_in_the_tables(report):
     assert rows(page, "#clearest")[0][2] == "0.73"
 
 
-def test_the_table_rules_off_the_families(report):
+def test_the_table_can_be_ordered_by_family(report):
     page = report(modules(), X, traits=TRAITS)
     go(page, "traits")
-    page.get_by_label("Order the modules by").select_option(label="family")
-    assert attributes(page, ".first-of-family th a", "href") == ["#module/0", "#module/2"]
+    sort_by(page, "#matrix", "Family")
+    assert [int(row[1]) for row in rows(page, "#matrix")] == sorted(modules().families_)
 
 
 def test_a_cell_leads_to_the_samples_behind_it(report):
     module = module_of("g20")
     page = report(modules(), X, traits=TRAITS)
     go(page, "traits")
-    follow(page, page.locator(f"[href='#module/{module}/1']"))
+    follow(page, page.locator(f"#matrix [href='#module/{module}/1']"))
     trait, direction, _, _, n_samples = rows(page, "#module-traits")[0]
     assert (trait, direction, n_samples) == ("weight", "falls with it", "83")
     across, up = places(page, "#module-traits .mark").T
@@ -126,7 +137,7 @@ def test_an_outlier_is_named_even_among_more_samples_than_are_drawn(report, monk
     page = report(GeneModules().fit(faulty), faulty, traits=TRAITS)
     go(page, "samples")
     assert page.inner_text("#outliers") == "1 outlier: s5"
-    assert page.locator("text.outlier").all_text_contents() == ["s5"]
+    assert page.locator("text.ringed").all_text_contents() == ["s5"]
     assert "of the 90 samples are drawn" in page.inner_text("figcaption")
 
 

@@ -126,7 +126,10 @@ def test_a_pipeline_is_written_as_its_last_step_is(steps_are, tmp_path):
     assert "transformed by GeneFilter(top=24), then NormalScores()" in page
     assert "24 genes in 60 samples" in page
     data = [embedded_data(tmp_path / folder / "report.html") for folder in ("whole", "last")]
-    assert data[0] == data[1]
+    (dropped,) = data[0]["dropped"]
+    assert dropped["reason"] == "columns that the pipeline's steps removed"
+    assert not set(dropped["names"]) & set(data[0]["genes"])
+    assert data[0] | {"dropped": []} == data[1]
     assert io.read_results(tmp_path / "whole").run["fitted"]["n_genes"] == 24
     adata = io.to_anndata(fitted, anndata.AnnData(FIRST))
     assert set(adata.var.query("shrinknet_fitted").index) == set(pipeline[-1].graph_.gene_names_)

@@ -26,6 +26,7 @@ _NAMES = (
     "from_group",
     "to_group",
     "caution",
+    "dominant_samples",
 )
 _EMPTY_ROW = re.compile(r"^\t+$", re.MULTILINE)
 

@@ -24,7 +24,7 @@ _COLUMNS = {
     "nodes": "gene degree positive negative module membership family",
     "modules": "module size change from_group to_group mean_correlation_* hub explained_variance "
     "n_found mean_correlation of_random_genes z_score p_value q_value preserved gene_set genes "
-    "family",
+    "family within_correlation dominant_samples dominant_share original_correlation",
     "eigengenes": "sample module*",
     "enrichment": "module gene_set overlap module_size set_size fold_enrichment p_value q_value "
     "genes",

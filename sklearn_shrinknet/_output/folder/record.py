@@ -21,6 +21,7 @@ from ..._results.replication import ReplicationView
 from ..._results.summary import (
     comparison_answers,
     comparison_limits,
+    describe_dominance,
     describe_network,
     describe_replication,
 )
@@ -43,6 +44,8 @@ def entries_of_fit(analysis: Analysis, files: list[str]) -> dict[str, Any]:
         settings = view.method
         result = _network_result(analysis)
         summary = describe_network(view)
+        if analysis.dominated_modules:
+            summary["modules"] += describe_dominance(analysis.dominated_modules)
     entries = {
         "estimator": settings.name,
         "parameters": _recorded_parameters(settings.parameters),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._results.analysis import Analysis
 from ..._results.fit import Columns, in_order
-from ..._results.modules import best_sets
+from ..._results.modules import Dominance, best_sets
 from ..._results.replication import ReplicationView
 
 #: From a file's name to the function that gives its columns. The names are known before the fit.
@@ -50,7 +50,7 @@ def _modules(analysis: Analysis) -> Columns:
     modules = analysis.modules
     numbers = list(range(len(modules)))
     titles = best_sets(analysis.enrichment)
-    return {
+    columns = {
         "module": numbers,
         "size": modules.sizes,
         "hub": modules.hubs,
@@ -58,12 +58,18 @@ def _modules(analysis: Analysis) -> Columns:
         "gene_set": [titles.get(module, "") for module in numbers],
         "genes": _listed(modules.genes),
         "family": modules.family_labels,
+        "within_correlation": modules.mean_correlations,
     }
+    if analysis.X is not None:
+        none = Dominance([], np.nan)
+        found = [analysis.dominated_modules.get(module, none) for module in numbers]
+        columns["dominant_samples"] = _listed(dominance.samples for dominance in found)
+        columns["dominant_share"] = [dominance.share for dominance in found]
+    return columns
 
 
 def _eigengenes(analysis: Analysis) -> Columns:
-    eigengenes = analysis.network.eigengenes(analysis.X, analysis.covariates)
-    return {"sample": analysis.sample_names, **eigengenes}
+    return {"sample": analysis.sample_names, **analysis.eigengenes}
 
 
 def _enrichment(analysis: Analysis) -> Columns:

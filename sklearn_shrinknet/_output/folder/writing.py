@@ -16,8 +16,7 @@ from ..._results.views import Result, kind_of, replication_view, view_of
 from ..files.graphml import save_graphml
 from ..files.replacing import PathLike, write_text
 from ..files.tables import write_table
-from ..report.page import render_page
-from ..report.replication import render_replication
+from ..report.page import render_page, render_replication
 from .pictures import FORMATS, painters, write_picture
 from .record import RECORD, entries_of_fit, entries_of_replication, write_record
 from .staging import Destination
@@ -167,7 +166,7 @@ def _write_replication(
         return files
 
     entries = entries_of_replication(view, X, files)
-    page = render_replication(view, title or "A network in a second cohort", entries | dict(record))
+    page = render_replication(view, history_of(X), title, entries | dict(record))
     with destination.staged(files) as scratch:
         for name, columns in tables.items():
             write_table(scratch / name, columns)

@@ -6,12 +6,13 @@ from typing import Any
 
 from ... import __version__
 from ..._core.modules.eigengenes import FAMILY_CORRELATION
-from ..._input.history import history_of
+from ..._input.history import History, history_of
 from ..._messages import counted, first_few
 from ..._results.analysis import Analysis
 from ..._results.comparison import ComparisonView
 from ..._results.modules import Modules
 from ..._results.network import NetworkView, Noise
+from ..._results.replication import ReplicationView
 
 CITATION = (
     "Leday, de Gunst, Kpogbezan, van der Vaart, van Wieringen and van de Wiel (2017). Gene network "
@@ -36,17 +37,42 @@ _STEPS = {
         "Missing values were replaced by their conditional mean given the sample's other genes, "
         "under a Gaussian model that combines the network with the sample covariance."
     ),
+    "undo logarithms": "The logarithms to base {base:.3g} of x + {added:.2g} were undone.",
+    "level": "Each sample's median difference from the genes' means was subtracted.",
+    "multiply": "Values were multiplied by {factor:g}.",
     "log2": "Values were transformed to log2(x + 1).",
     "merge replicates": "Replicate samples were averaged.",
     "NormalScores": "Each gene's values were replaced by the normal scores of their ranks.",
 }
+#: The reasons for dropping something that are no noun phrase as the history has them.
+_DROPPED = {
+    "samples as asked": "samples excluded by choice",
+    "repeats of genes, averaged in": "repeats of genes, after averaging",
+    "replicate samples, averaged in": "replicate samples, after averaging",
+}
+_REPLICATION = (
+    "The network was not refitted. Each gene was regressed on its neighbours in the network by "
+    "least squares, and each edge was given the mean of its two t values. The share of noise is "
+    "twice the share of edges whose sign changed."
+)
+_PRESERVATION = (
+    "The mean correlation of each module's genes was compared with that of 1,999 random sets of "
+    "as many of the network's genes, and the p-values were adjusted by the method of Benjamini "
+    "and Hochberg."
+)
 #: These change no result, or have a sentence of their own.
 _UNLISTED = ("n_jobs", "verbose", "prior_network")
 
 
 def methods(analysis: Analysis) -> str:
     view = analysis.view
-    sentences = [_data_and_versions(view), *_preparation(analysis), *_adjustment(view)]
+    sentences = [
+        f"The expression of {counted(len(view.genes), 'gene')} in "
+        f"{counted(view.n_samples, 'sample')} was analysed with {_software()}.",
+        *_preparation(history_of(analysis.X)),
+        *_pipeline(view),
+        *_adjustment(view),
+    ]
     sentences.append(_network(view))
     if view.kind == "comparison":
         sentences.append(_comparison(view))
@@ -55,28 +81,51 @@ def methods(analysis: Analysis) -> str:
     return " ".join(sentences)
 
 
-def _data_and_versions(view: NetworkView | ComparisonView) -> str:
+def methods_of_replication(view: ReplicationView, history: History) -> str:
+    sentences = [
+        f"A network of {counted(view.n_genes, 'gene')} was tested in a second cohort of "
+        f"{counted(view.n_samples, 'sample')} with {_software()}.",
+        *_preparation(history),
+    ]
+    if view.missing_genes:
+        sentences.append(
+            f"Genes that were missing or constant in that cohort ({len(view.missing_genes):,}) "
+            "were left out, with their edges."
+        )
+    sentences.append(_REPLICATION)
+    if view.has_modules:
+        sentences.append(_PRESERVATION)
+    return " ".join(sentences)
+
+
+def _software() -> str:
     versions = [f"Python {platform.python_version()}"]
     versions += [f"{library} {version(library)}" for library in _LIBRARIES]
-    return (
-        f"The expression of {counted(len(view.genes), 'gene')} in "
-        f"{counted(view.n_samples, 'sample')} was analysed with sklearn-shrinknet {__version__} "
-        f"({', '.join(versions)})."
-    )
+    return f"sklearn-shrinknet {__version__} ({', '.join(versions)})"
 
 
-def _preparation(analysis: Analysis) -> list[str]:
-    view = analysis.view
+def _preparation(history: History) -> list[str]:
+    """Describe every step that changed the values, and then all that was left out."""
     sentences = []
-    for step in history_of(analysis.X).preprocessing:
+    for step in history.preprocessing:
         name = step["step"]
         if name != "GeneFilter":
             sentences.append(_STEPS.get(name, "A further step was taken: {step}.").format(**step))
-        elif step["top"] == len(view.genes):
-            sentences.append(f"The {step['top']:,} most variable genes were kept.")
-    if view.pipeline_steps:
-        sentences.append(f"The data were transformed by {', then '.join(view.pipeline_steps)}.")
+        elif step["top"] is not None and "less variable genes" in history.dropped:
+            measure = ", relative to genes of their expression level," if step.get("trend") else ""
+            sentences.append(f"The {step['top']:,} most variable genes{measure} were kept.")
+    losses = []
+    for reason, names in history.dropped.items():
+        losses.append(f"{_DROPPED.get(reason, reason)} ({len(names):,})")
+    if losses:
+        sentences.append(f"These were left out, in this order: {'; '.join(losses)}.")
     return sentences
+
+
+def _pipeline(view: NetworkView | ComparisonView) -> list[str]:
+    if not view.pipeline_steps:
+        return []
+    return [f"The data were transformed by {', then '.join(view.pipeline_steps)}."]
 
 
 def _adjustment(view: NetworkView | ComparisonView) -> list[str]:

@@ -2,13 +2,22 @@
 
 import numpy as np
 
-from ..._messages import counted
+from ..._messages import counted, distinct_labels
 from ..._results.analysis import Analysis
 from ..._results.comparison import ComparisonView
 from ..._results.fit import SOLID
 from ..._results.modules import NAMING_GENES, TRAIT_LEVEL, Modules, best_sets
 from ..._results.network import NetworkView
-from ..._results.summary import comparison_answers, comparison_limits, describe_network
+from ..._results.replication import ReplicationView
+from ..._results.summary import (
+    comparison_answers,
+    comparison_limits,
+    describe_dominance,
+    describe_network,
+    describe_replication,
+)
+from .data.samples import shown_traits
+from .markup import Link, Paragraph, linked
 
 _NAMED_EDGES = 3
 _NOT_CAUSAL = (
@@ -24,30 +33,72 @@ _UNSTABLE_MODULES = (
     "With other samples, some genes would fall into other modules. Rely on a module's genes of "
     "highest membership, and not on its exact list."
 )
+_LIMITS_OF_REPLICATION = (
+    "An indirect association keeps its sign as a direct one does, and so does an edge from a "
+    "technical effect that both cohorts share.",
+    "In a small second cohort some true edges change their sign too, so the share of noise is "
+    "then overestimated.",
+)
+_MEANING_OF_PRESERVED = (
+    "A module is preserved if its genes are more correlated here than random genes are. It can "
+    "still be much weaker than it was, so compare its two correlations."
+)
+
+# From a phrase of the summary's sentences to the view that it leads to.
+_NAMED_MODULE = {r"module (\d+)(?= \()": r"module/\1"}
+_EDGES = {r"^(?:Found|Of) [1-9][\d,]* edges?": "edges"}
+_CHANGES = {
+    r"[\d,]+ rewired genes?": "overview/rewired",
+    r"[\d,]+ changed edges?": "overview/changed",
+    r"^Modules(?= from |: )": "overview/modules",
+}
+_REPLICATED = {r"^Modules preserved": "overview/modules", r"^Missing or constant": "missing"}
 
 
-def findings(analysis: Analysis) -> list[str]:
+def findings(analysis: Analysis) -> list[Paragraph]:
     """Return paragraphs, of which the first is the headline."""
     view = analysis.view
     if view.kind == "comparison":
-        return comparison_answers(view)
+        headline, *answers = comparison_answers(view)
+        return [[headline], *(linked(answer, _CHANGES) for answer in answers)]
     found = describe_network(view)
     headline, *about_edges = found["edges"]
     about_modules = [*found.get("modules", []), *_about_families(analysis.modules)]
     about_modules += _about_sets(analysis)
-    about_edges += _strongest(view)
-    lines = [headline, " ".join(about_edges), " ".join([*about_modules, *_about_traits(analysis)])]
-    return [line for line in lines if line]
+    on_modules = linked(" ".join(about_modules), {r"[\d,]+ modules?(?= of)": "overview/modules"})
+    lines = [
+        linked(headline, _EDGES if len(view.edges) else {}),
+        [" ".join(about_edges), *_strongest(view)],
+        [*on_modules, *_about_traits(analysis)],
+    ]
+    return [line for line in lines if any(line)]
 
 
-def trust(analysis: Analysis) -> list[str]:
+def trust(analysis: Analysis) -> list[Paragraph]:
     view = analysis.view
     if view.kind == "comparison":
-        return _trust_in_comparison(view)
-    lines = _trust_in_edges(view)
+        return [[line] for line in _trust_in_comparison(view)]
+    lines: list[Paragraph] = [[line] for line in _trust_in_edges(view)]
     if len(analysis.modules):
-        lines.append(_UNSTABLE_MODULES)
+        lines.append([_UNSTABLE_MODULES])
     return lines
+
+
+def module_cautions(analysis: Analysis) -> list[Paragraph]:
+    if analysis.view.kind == "comparison":
+        return []
+    lines = describe_dominance(analysis.dominated_modules)
+    return [linked(line, _NAMED_MODULE) for line in lines]
+
+
+def replicated(view: ReplicationView) -> list[Paragraph]:
+    addresses = _EDGES | _REPLICATED | _NAMED_MODULE
+    return [linked(line, addresses) for line in describe_replication(view)]
+
+
+def trust_in_replication(view: ReplicationView) -> list[Paragraph]:
+    lines = [_MEANING_OF_PRESERVED] if view.has_modules else []
+    return [[line] for line in [*lines, *_LIMITS_OF_REPLICATION]]
 
 
 def _trust_in_edges(view: NetworkView) -> list[str]:
@@ -77,12 +128,12 @@ def _trust_in_edges(view: NetworkView) -> list[str]:
     return [advice, _MEANING_OF_NOISE, _NOT_CAUSAL]
 
 
-def contents(analysis: Analysis) -> str:
+def contents(*, has_samples: bool) -> str:
     """Say which data are disclosed when the file is shared."""
-    if analysis.X is None:
+    if not has_samples:
         return (
             "The names of the genes, and the results. It holds no values of single samples, though "
-            "a warning may name one."
+            "it may name one that was dropped or warned of."
         )
     return (
         "The names of the genes, and the results. It also holds data on single samples: their "
@@ -91,15 +142,19 @@ def contents(analysis: Analysis) -> str:
     )
 
 
-def _strongest(view: NetworkView) -> list[str]:
+def _strongest(view: NetworkView) -> Paragraph:
     edges = view.edges.by_strength()
     named = np.flatnonzero(~edges.doubtful)[:_NAMED_EDGES]
     if not len(named):
         return []
-    pairs = [f"{edges.table['source'][edge]} – {edges.table['target'][edge]}" for edge in named]
+    names = distinct_labels(view.genes.tolist())
     are_solid = view.noise is not None and view.noise.n_solid > 0
-    which = "The strongest of the solid ones" if are_solid else "The strongest"
-    return [f"{which}: {', '.join(pairs)}."]
+    parts: Paragraph = [" The strongest of the solid ones: " if are_solid else " The strongest: "]
+    for edge in named:
+        ends = (edges.first[edge], edges.second[edge])
+        source, target = (Link(names[gene], f"gene/{gene}") for gene in ends)
+        parts += [source, " – ", target, ", "]
+    return [*parts[:-1], "."]
 
 
 def _about_families(modules: Modules) -> list[str]:
@@ -120,19 +175,26 @@ def _about_sets(analysis: Analysis) -> list[str]:
     return [f"Gene sets are enriched in {n_named:,} of the modules."]
 
 
-def _about_traits(analysis: Analysis) -> list[str]:
+def _about_traits(analysis: Analysis) -> Paragraph:
     table = analysis.associations
     if table is None or not len(table):
         return []
     significant = table[table["q_value"] <= TRAIT_LEVEL]
     if not len(significant):
-        return [f"No module is associated with a trait, at a q-value of {TRAIT_LEVEL}."]
+        return [f" No module is associated with a trait, at a q-value of {TRAIT_LEVEL}."]
     best = significant.iloc[significant["p_value"].argmin()]
-    hubs = ", ".join(map(str, analysis.modules.genes[best["module"]][:NAMING_GENES]))
+    module = best["module"]
+    hubs = ", ".join(map(str, analysis.modules.genes[module][:NAMING_GENES]))
     n_modules = counted(significant["module"].nunique(), "module")
+    all_tested = set(table["trait"])
+    tested = [trait.name for trait in shown_traits(analysis) if trait.name in all_tested]
+    address = f"module/{module}/{tested.index(best['trait'])}"
     return [
-        f"Traits are associated with {n_modules} (q ≤ {TRAIT_LEVEL}), most significantly "
-        f"{best['trait']} with module {best['module']} ({hubs})."
+        " ",
+        Link("Traits", "traits"),
+        f" are associated with {n_modules} (q ≤ {TRAIT_LEVEL}), most significantly ",
+        Link(f"{best['trait']} with module {module}", address),
+        f" ({hubs}).",
     ]
 
 

@@ -1,28 +1,34 @@
-"""Assemble the report of a network or of a comparison, and write it."""
+"""Assemble the report of a network, a comparison or a replication, and write it."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from string import Template
 from typing import Any
 
+from ..._input.history import History
+from ..._messages import counted
 from ..._results.analysis import Analysis, analyse
+from ..._results.replication import ReplicationView
 from ..._results.summary import what_was_fitted
 from ..._results.views import Result, view_of
 from ..files.replacing import PathLike, write_text
-from .data import page_data
-from .markup import embedded_json, items, own_file, paragraphs, text, warning_box
-from .methods import CITATION, methods
-from .opening import contents, findings, trust
+from .data import page_data, replication_page_data
+from .markup import Paragraph, embedded_json, items, own_file, paragraphs, text, warning_box
+from .methods import CITATION, methods, methods_of_replication
+from .opening import contents, findings, module_cautions, replicated, trust, trust_in_replication
 
 _STYLES = ("page.css", "explorer.css")
 #: In ``scripts/``. They share one scope, and each may use at once what those before it define.
 _SHARED_SCRIPTS = (
     "numbers",
     "data",
+    "address",
     "elements",
+    "saving",
     "tables",
     "colours",
+    "drawing",
     "figures",
-    "saving",
     "charts",
     "annotations",
     "layout",
@@ -54,6 +60,30 @@ _COMPARISON_SCRIPTS = (
     "comparison/views/edge",
     "comparison/views",
 )
+_REPLICATION_SCRIPTS = (
+    "network/edges",
+    "replication/columns",
+    "replication/views/overview",
+    "replication/views/details",
+    "replication/views",
+)
+
+
+@dataclass(frozen=True)
+class Page:
+    """What one kind of page gives to the frame that all share. No text here is markup."""
+
+    title: str
+    subtitle: str
+    found: list[Paragraph]
+    trust: list[Paragraph]
+    warnings: list[Paragraph]
+    methods: str
+    steps: list[str]
+    command: str
+    contents: str
+    data: dict[str, Any]
+    scripts: tuple[str, ...]  # its own, of which one defines `ownViews`
 
 
 def write_report(
@@ -116,26 +146,68 @@ def write_report(
 
 
 def render_page(analysis: Analysis) -> str:
-    is_comparison = analysis.view.kind == "comparison"
-    default_title = "Differences between networks" if is_comparison else "Gene network"
+    view = analysis.view
+    if view.kind == "comparison":
+        title = f"Networks of {' and '.join(map(str, view.groups))}"
+        scripts: tuple[str, ...] = _COMPARISON_SCRIPTS
+    else:
+        genes = counted(len(view.genes), "gene")
+        title = f"Network of {genes} in {counted(view.n_samples, 'sample')}"
+        scripts = _NETWORK_SCRIPTS
+    warnings: list[Paragraph] = [[message] for message in analysis.warnings]
+    page = Page(
+        title=analysis.title or title,
+        subtitle=what_was_fitted(view),
+        found=findings(analysis),
+        trust=trust(analysis),
+        warnings=[*warnings, *module_cautions(analysis)],
+        methods=methods(analysis),
+        steps=analysis.steps,
+        command=analysis.command,
+        contents=contents(has_samples=analysis.X is not None),
+        data=page_data(analysis),
+        scripts=scripts,
+    )
+    return _render(page)
+
+
+def render_replication(
+    view: ReplicationView, history: History, title: str | None, record: Mapping[str, Any]
+) -> str:
+    """``history`` is that of the second cohort, and ``record`` the content of ``run.json``."""
+    genes = counted(view.n_genes, "gene")
+    samples = counted(view.n_samples, "sample")
+    page = Page(
+        title=title or f"A network of {genes} in a second cohort of {samples}",
+        subtitle=f"Tested a network of {genes} and {counted(view.n_edges, 'edge')} in {samples}.",
+        found=replicated(view),
+        trust=trust_in_replication(view),
+        warnings=[[message] for message in record["warnings"]],
+        methods=methods_of_replication(view, history),
+        steps=record["notes"],
+        command=record["command"],
+        contents=contents(has_samples=False),
+        data=replication_page_data(view, history),
+        scripts=_REPLICATION_SCRIPTS,
+    )
+    return _render(page)
+
+
+def _render(page: Page) -> str:
+    scripts = [*_SHARED_SCRIPTS, *page.scripts, "navigation"]
     parts = {
-        "title": text(analysis.title or default_title),
-        "fitted": text(what_was_fitted(analysis.view)),
-        "found": paragraphs(findings(analysis)),
-        "trust": paragraphs(trust(analysis)),
-        "warnings": warning_box(analysis.warnings),
-        "methods": text(methods(analysis)),
+        "title": text(page.title),
+        "subtitle": text(page.subtitle),
+        "found": paragraphs(page.found),
+        "trust": paragraphs(page.trust),
+        "warnings": warning_box(page.warnings),
+        "methods": text(page.methods),
         "citation": text(CITATION),
-        "steps": items(analysis.steps),
-        "command": text(analysis.command),
-        "contents": text(contents(analysis)),
-        "data": embedded_json(page_data(analysis)),
+        "steps": items(page.steps),
+        "command": text(page.command),
+        "contents": text(page.contents),
+        "data": embedded_json(page.data),
         "style": "\n".join(map(own_file, _STYLES)),
-        "script": _script(_COMPARISON_SCRIPTS if is_comparison else _NETWORK_SCRIPTS),
+        "script": "\n".join(own_file(f"scripts/{name}.js") for name in scripts),
     }
     return Template(own_file("page.html")).substitute(parts)
-
-
-def _script(own_scripts: tuple[str, ...]) -> str:
-    names = [*_SHARED_SCRIPTS, *own_scripts, "navigation"]
-    return "\n".join(own_file(f"scripts/{name}.js") for name in names)

@@ -49,6 +49,7 @@ class Original:
     labels: np.ndarray | None = None  # each gene's module, or −1
     hubs: list[Any] = field(default_factory=list)  # of each module
     gene_sets: list[str] = field(default_factory=list)  # that name the modules, if known
+    correlations: np.ndarray | None = None  # the mean within each module, if known
     was_adjusted: bool = False
     # What is known of the samples. An estimator has the first, and a folder the others.
     view: NetworkView | None = None
@@ -76,6 +77,7 @@ def original_of(fitted: Any) -> Original:
         edges=view.edges.table,
         labels=None if view.modules is None else view.modules.labels,
         hubs=[] if view.modules is None else list(view.modules.hubs),
+        correlations=None if view.modules is None else view.modules.mean_correlations,
         was_adjusted=view.covariates is not None,
         view=view,
     )
@@ -103,6 +105,8 @@ def _of_folder(results: Any) -> Original:
         hubs=modules["hub"].tolist(),
         gene_sets=modules["gene_set"].tolist(),
     )
+    if "within_correlation" in modules:  # 0.3.0 did not record it
+        original = replace(original, correlations=modules["within_correlation"].to_numpy(float))
     if results.eigengenes is None:
         return original
     columns = [f"module{module}" for module in modules["module"]]

@@ -55,7 +55,11 @@ def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
             For each ``module``: its ``size``, ``hub`` and ``n_found`` genes; their
             ``mean_correlation`` in ``X``, and that ``of_random_genes``; the ``z_score``,
             ``p_value`` and ``q_value`` of the difference; and ``preserved``, if the q-value is at
-            most 0.05. A module with under three genes in ``X`` has NaN. None for a graph.
+            most 0.05. A module with under three genes in ``X`` has NaN. The
+            ``original_correlation`` is the mean among all its genes in the fitted samples; NaN
+            from a folder of 0.3.0 or earlier. None for a graph.
+        nodes : DataFrame
+            Each ``gene`` of the network, and its ``module``, or −1.
         noise_share : float
             The share of ``edges`` that do not hold in ``X``; NaN without any.
         missing_genes : list
@@ -82,6 +86,7 @@ def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
     modules = None
     if original.labels is not None:
         modules = pd.DataFrame(_test_modules(original, original.labels, cohort))
+    labels = -1 if original.labels is None else original.labels
     return Replication(
         edges=pd.DataFrame(edges),
         modules=modules,
@@ -90,6 +95,7 @@ def replicate(fitted: Any, X: Any, *, covariates: Any = None) -> Bunch:
         n_samples=len(cohort.samples),
         n_genes=len(original.genes),
         n_edges=len(original.edges["sign"]),
+        nodes=pd.DataFrame({"gene": original.genes, "module": labels}),
     )
 
 
@@ -132,4 +138,7 @@ def _test_modules(original: Original, labels: np.ndarray, cohort: Cohort) -> dic
     table["preserved"] = table["q_value"] <= PRESERVED
     if any(original.gene_sets):
         table["gene_set"] = original.gene_sets
+    unknown = np.full(len(numbers), np.nan)
+    is_known = original.correlations is not None
+    table["original_correlation"] = original.correlations if is_known else unknown
     return table

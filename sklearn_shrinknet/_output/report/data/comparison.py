@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ...._core.differences.groups import fisher_z
 from ...._messages import printable
 from ...._results.analysis import Analysis
 from ...._results.comparison import ComparedModule, ComparedValues, ComparisonView, RewiredGene
 from ...._results.modules import NAMING_GENES
 from ....plot._style import module_colour
-from .packing import packed, rounded, some_of
+from .packing import EDGE_DIGITS, packed, rounded, some_of
 
 #: So many of the changed edges, the best, come with their samples.
 MOST_SCATTERS = 300
@@ -31,16 +30,17 @@ def comparison_data(analysis: Analysis) -> dict[str, Any]:
     fits = view.connectedness
     described = {}
     for row, module in enumerate(modules):
-        described[module.number] = _module(module, _direction(view.module_table, row), values)
+        direction = _direction(view, view.module_table, row)
+        described[module.number] = _module(module, direction, values)
     return {
         "modules": [described[number] for number in sorted(described)],
         "comparison": {
             "groups": [printable(label) for label in view.groups],
             "moduleOrder": [module.number for module in modules],
             "edges": _edges(view),
-            "geneQ": rounded(view.gene_table()["q_value"], 2),
+            "geneQ": rounded(view.gene_table()["q_value"]),
             "cautions": view.cautions,
-            "fits": None if fits is None else [rounded(row, 4) for row in fits],
+            "fits": None if fits is None else [rounded(row) for row in fits],
             "levels": None if values is None else _levels(values),
             "rewired": [_rewired_gene(gene, values) for gene in rewired],
             "scatters": None if values is None else _scatters(view, values),
@@ -48,15 +48,15 @@ def comparison_data(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _direction(table: dict[str, np.ndarray], row: int) -> str | None:
-    """Name the two groups that a change is between, if there are more."""
+def _direction(view: ComparisonView, table: dict[str, np.ndarray], row: int) -> list[int] | None:
+    """Give the places of the two groups that a change is between, if there are more."""
     if "from_group" not in table:
         return None
-    return printable(f"from {table['from_group'][row]} to {table['to_group'][row]}")
+    return [view.groups.tolist().index(table[end][row]) for end in ("from_group", "to_group")]
 
 
 def _module(
-    module: ComparedModule, direction: str | None, values: ComparedValues | None
+    module: ComparedModule, direction: list[int] | None, values: ComparedValues | None
 ) -> dict[str, Any]:
     correlations = None
     if values is not None:
@@ -68,8 +68,8 @@ def _module(
         "change": module.change,
         "hasChanged": module.has_changed,
         "direction": direction if module.has_changed else None,
-        "means": rounded(module.mean_correlations, 6),
-        "q": rounded([module.q_value], 2)[0],
+        "means": rounded(module.mean_correlations),
+        "q": rounded([module.q_value])[0],
         "correlations": correlations,
     }
 
@@ -80,9 +80,9 @@ def _edges(view: ComparisonView) -> dict[str, Any]:
         "first": edges.first.tolist(),
         "second": edges.second.tolist(),
         "change": edges.kinds.tolist(),
-        "direction": [_direction(edges.table, row) for row in range(len(edges))],
-        "partial": [rounded(edges.table[column], 3) for column in view.partial_columns],
-        "q": rounded(edges.table["q_value"], 2),
+        "direction": [_direction(view, edges.table, row) for row in range(len(edges))],
+        "partial": [rounded(edges.table[column]) for column in view.partial_columns],
+        "q": rounded(edges.table["q_value"]),
     }
 
 
@@ -90,8 +90,8 @@ def _levels(values: ComparedValues) -> dict[str, Any]:
     """Each list has a row for each group, and a column for each gene."""
     groups = values.by_group()
     return {
-        "means": [rounded(group.mean(axis=0), 4) for group in groups],
-        "deviations": [rounded(group.std(axis=0, ddof=1), 3) for group in groups],
+        "means": [rounded(group.mean(axis=0)) for group in groups],
+        "deviations": [rounded(group.std(axis=0, ddof=1)) for group in groups],
     }
 
 
@@ -101,28 +101,21 @@ def _rewired_gene(gene: RewiredGene, values: ComparedValues | None) -> dict[str,
     partial = [neighbour.partial_correlations for neighbour in gene.neighbours]
     plain = None
     if values is not None:
-        plain = _in_percent(_plain_correlations(gene, values))
+        correlations = values.correlations(np.array([gene.column, *neighbours]))[:, 0, 1:]
+        plain = [rounded(row, EDGE_DIGITS) for row in correlations.T]
     return {
         "gene": gene.column,
         "neighbours": neighbours,
-        "partial": _in_percent(np.array(partial)),
+        "partial": [rounded(row, EDGE_DIGITS) for row in partial],
         "plain": plain,
     }
-
-
-def _plain_correlations(gene: RewiredGene, values: ComparedValues) -> np.ndarray:
-    neighbours = [neighbour.column for neighbour in gene.neighbours]
-    return values.correlations(np.array([gene.column, *neighbours]))[:, 0, 1:].T
-
-
-def _in_percent(correlations: np.ndarray) -> list[Any]:
-    return np.rint(100 * correlations).astype(int).tolist()
 
 
 def _scatters(view: ComparisonView, values: ComparedValues) -> dict[str, Any]:
     drawn = [some_of(size, MOST_POINTS) for size in view.group_sizes]
     n_edges = min(len(view.edges), MOST_SCATTERS)
-    edges = [_behind_edge(edge, values, drawn) for edge in range(n_edges)]
+    ends = np.column_stack([view.edges.first, view.edges.second])
+    edges = [_behind_edge(edge, ends[edge], values, drawn) for edge in range(n_edges)]
     linked = [gene for gene in view.rewired_genes if gene.neighbours]
     genes = [_behind_gene(gene, values, drawn) for gene in linked[:MOST_GENE_SCATTERS]]
     samples = []
@@ -132,11 +125,14 @@ def _scatters(view: ComparisonView, values: ComparedValues) -> dict[str, Any]:
     return {"sizes": view.group_sizes.tolist(), "samples": samples, "edges": edges, "genes": genes}
 
 
-def _behind_edge(edge: int, values: ComparedValues, drawn: list[np.ndarray]) -> dict[str, Any]:
+def _behind_edge(
+    edge: int, ends: np.ndarray, values: ComparedValues, drawn: list[np.ndarray]
+) -> dict[str, Any]:
     scatters = values.behind_edge(edge)
     return {
         "given": list(map(printable, values.conditioning_genes(edge))),
         "measured": _clouds([scatter.values for scatter in scatters], drawn),
+        "ofScores": rounded(values.correlations(ends)[:, 0, 1]),
         "tested": _clouds([scatter.residuals for scatter in scatters], drawn),
     }
 
@@ -144,9 +140,8 @@ def _behind_edge(edge: int, values: ComparedValues, drawn: list[np.ndarray]) -> 
 def _behind_gene(
     gene: RewiredGene, values: ComparedValues, drawn: list[np.ndarray]
 ) -> dict[str, Any]:
-    """Set it against the neighbour with which its plain correlation differs most."""
-    changes = np.ptp(fisher_z(_plain_correlations(gene, values)), axis=1)
-    ends = [gene.column, gene.neighbours[changes.argmax()].column]
+    """Set it against the neighbour of its most changed edge."""
+    ends = [gene.column, gene.neighbours[0].column]
     return {"ends": ends, "measured": _clouds([own.T for own in values.by_group(ends)], drawn)}
 
 
@@ -154,6 +149,6 @@ def _clouds(groups: list[np.ndarray], drawn: list[np.ndarray]) -> list[dict[str,
     """Describe each group's (2, n_samples) points."""
     clouds = []
     for points, rows in zip(groups, drawn, strict=True):
-        correlation = rounded([np.corrcoef(points)[0, 1]], 4)[0]
+        correlation = rounded([np.corrcoef(points)[0, 1]])[0]
         clouds.append({"axes": [packed(axis[rows]) for axis in points], "correlation": correlation})
     return clouds

@@ -10,16 +10,16 @@ from ...._input.validation import rows_of
 from ...._messages import printable
 from ...._results.analysis import Analysis
 from ...._results.fit import SOLID, Edges
-from ...._results.modules import NAMING_GENES, NAMING_LEVEL, Family, Modules, best_sets
+from ...._results.modules import NAMING_GENES, NAMING_LEVEL, Dominance, Family, best_sets
 from ....plot._style import MODULE_COLOURS, NO_MODULE_COLOUR, module_colour
-from .packing import packed, rounded, some_of
+from .packing import EDGE_DIGITS, packed, rounded, some_of
 
 #: A network with more edges is thinned, at about 28 bytes an edge.
 MOST_EDGES = 100_000
 #: The stops of the noise slider, as q-values.
 _LEVELS = np.arange(101) / 100
-_SETS_PER_MODULE = 10
-_GENES_PER_SET = 12
+#: Columns that only some tables of edges have, by their names in the scripts.
+_OPTIONAL = {"measured": "n_measured", "correlation": "correlation", "t": "t_value"}
 _GENES_PER_MAP = 25
 #: All heat maps together hold about so many values at most, at 4/3 of a byte each.
 _MOST_VALUES = 1_500_000
@@ -32,17 +32,19 @@ _DEEPEST = 3
 def network_data(analysis: Analysis, rows: np.ndarray | None) -> dict[str, Any]:
     """``rows`` are the samples that the page shows, or None if it has no data on samples."""
     modules = analysis.modules
-    members = []  # each module's columns, the highest membership first
+    members = []  # each module's columns: its hub, and then the highest membership first
     for genes in modules.members:
-        members.append(genes[np.argsort(-modules.membership[genes], kind="stable")])
-    data = {"edges": _edges(analysis.view.edges.by_strength())}
-    data |= _modules(modules, members, analysis.enrichment)
+        others = genes[1:]
+        order = np.argsort(-modules.membership[others], kind="stable")
+        members.append(np.append(genes[0], others[order]))
+    data = {"edges": edge_data(analysis.view.edges.by_strength())}
+    data |= _modules(analysis, members)
     if rows is not None and members:
         data["expression"] = _expression(analysis, members, rows)
     return data
 
 
-def _edges(edges: Edges) -> dict[str, Any]:
+def edge_data(edges: Edges) -> dict[str, Any]:
     """Describe the edges in the order in which they are shown."""
     kept = _kept_edges(edges)
     table = edges.table
@@ -54,24 +56,25 @@ def _edges(edges: Edges) -> dict[str, Any]:
         "first": edges.first[kept].tolist(),
         "second": edges.second[kept].tolist(),
         "sign": np.sign(table["sign"][kept]).astype(int).tolist(),
-        "strength": rounded(strengths[kept]),
+        "strength": rounded(strengths[kept], EDGE_DIGITS),
         "measure": "strength" if has_strength else "score",
         "noise": None,
     }
-    if "n_measured" in table:
-        data["measured"] = table["n_measured"][kept].tolist()
+    for name, column in _OPTIONAL.items():
+        if column in table:
+            data[name] = rounded(table[column][kept], EDGE_DIGITS)
     if edges.has_noise_probabilities:
         data["noise"] = _noise(table["noise_probability"], table["q_value"], kept)
     return data
 
 
 def _noise(probabilities: np.ndarray, q_values: np.ndarray, kept: np.ndarray) -> dict[str, Any]:
-    """Count in percent. The slider's totals are over all edges, also those that are not kept."""
+    """Levels are in percent. The slider's totals are over all edges, kept or not."""
     levels = np.searchsorted(_LEVELS, q_values)  # the first stop at which each edge is shown
     counts = np.bincount(levels, minlength=2)
     expected = np.bincount(levels, weights=probabilities, minlength=2)
     return {
-        "chance": np.rint(100 * probabilities[kept]).astype(int).tolist(),
+        "chance": rounded(probabilities[kept], EDGE_DIGITS),
         "level": levels[kept].tolist(),
         "solidLevel": round(100 * SOLID),
         "counts": counts.cumsum().tolist(),
@@ -99,7 +102,9 @@ def _places_at_genes(edges: Edges) -> np.ndarray:
     return places.reshape(-1, 2).min(axis=1)
 
 
-def _modules(modules: Modules, members: list[np.ndarray], enrichment: Any) -> dict[str, Any]:
+def _modules(analysis: Analysis, members: list[np.ndarray]) -> dict[str, Any]:
+    modules = analysis.modules
+    enrichment = analysis.enrichment
     families = modules.families(enrichment)
     titles = modules.titles(enrichment)
     named = best_sets(enrichment)
@@ -118,6 +123,7 @@ def _modules(modules: Modules, members: list[np.ndarray], enrichment: Any) -> di
             "membership": rounded(modules.membership[genes]),
             "explained": float(modules.explained_variance[module]),
             "sets": _gene_sets(enriched_sets, module),
+            "dominance": _dominance(analysis.dominated_modules.get(module)),
         }
         described.append(entry)
     return {
@@ -126,6 +132,12 @@ def _modules(modules: Modules, members: list[np.ndarray], enrichment: Any) -> di
         "palette": MODULE_COLOURS,
         "setLevel": None if enrichment is None else NAMING_LEVEL,
     }
+
+
+def _dominance(found: Dominance | None) -> dict[str, Any] | None:
+    if found is None:
+        return None
+    return {"samples": list(map(printable, found.samples)), "share": found.share}
 
 
 def _family(family: Family, n_families: int) -> dict[str, Any]:
@@ -146,18 +158,15 @@ def _family(family: Family, n_families: int) -> dict[str, Any]:
 def _gene_sets(enriched_sets: Any, module: int) -> list[dict[str, Any]]:
     if enriched_sets is None:
         return []
-    rows = enriched_sets[enriched_sets["module"] == module].head(_SETS_PER_MODULE)
+    rows = enriched_sets[enriched_sets["module"] == module]
     described = []
     for row in rows.itertuples():
-        genes = row.genes.split(", ")
-        if len(genes) > _GENES_PER_SET:
-            genes = [*genes[:_GENES_PER_SET], "…"]
         entry = {
             "name": printable(row.gene_set),
             "overlap": row.overlap,
             "size": row.set_size,
             "q": float(row.q_value),
-            "genes": printable(", ".join(genes)),
+            "genes": printable(row.genes),
         }
         described.append(entry)
     return described

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-#: The page rounds again. From three digits it would show 0.7251 as 0.72, and the tables as 0.73.
-_DIGITS = 6
+#: As in the tables. The page rounds for display, and from fewer digits it would round twice:
+#: 0.7251 would become 0.725, and then 0.72.
+_DIGITS = 10
+#: For the lists that have a number for each edge, which make up most of a page's size.
+EDGE_DIGITS = 6
 
 
 def rounded(values: ArrayLike, digits: int = _DIGITS) -> list[float | None]:

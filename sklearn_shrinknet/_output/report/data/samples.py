@@ -37,7 +37,7 @@ def sample_data(analysis: Analysis, rows: np.ndarray, traits: list[Trait]) -> di
     return {
         "total": len(components.names),
         "names": [printable(name) for name in components.names[rows]],
-        "components": [rounded(scores, 4) for scores in components.scores[rows].T],
+        "components": [rounded(scores) for scores in components.scores[rows].T],
         "explained": rounded(components.explained),
         "outliers": np.searchsorted(rows, outliers).tolist(),
         "nOutliers": len(components.outliers),
@@ -56,7 +56,7 @@ def _annotation(
         "name": printable(trait.name),
         "role": role,
         "levels": levels,
-        "values": rounded(trait.values[rows], 9),
+        "values": rounded(trait.values[rows]),
         "shares": rounded(components.shares(trait)),
     }
 

@@ -2,6 +2,8 @@
 
 const MOST_LEVELS = LEVEL_COLOURS.length * SHAPES.length;
 
+const annotations = data.samples?.annotations ?? [];
+
 function annotationName({ name, role }) {
   return role === "covariate" ? `${name} (covariate)` : name;
 }

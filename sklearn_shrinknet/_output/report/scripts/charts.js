@@ -113,5 +113,8 @@ function cellImage(rows, box) {
   rows.flat().forEach((colour, cell) => pixels.data.set([...channelsOf(colour), 255], 4 * cell));
   context.putImageData(pixels, 0, 0);
   const style = "image-rendering: pixelated";
-  return svg("image", { href: canvas.toDataURL(), preserveAspectRatio: "none", style, ...box });
+  const image = svg("image", { preserveAspectRatio: "none", style, ...box });
+  // Drawing programs know only this older form of the attribute.
+  image.setAttributeNS("http://www.w3.org/1999/xlink", "xlink:href", canvas.toDataURL());
+  return image;
 }

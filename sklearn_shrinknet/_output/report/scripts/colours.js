@@ -31,14 +31,32 @@ function paler(colour, share) {
   return colourAlong([colour, "#ffffff"], share);
 }
 
+// Relative luminance and the least contrast for text, as the WCAG define them.
+const LEAST_CONTRAST = 4.5;
+
+function luminance(colour) {
+  const linear = (share) => (share <= 0.04045 ? share / 12.92 : ((share + 0.055) / 1.055) ** 2.4);
+  const [red, green, blue] = channelsOf(colour).map((channel) => linear(channel / 255));
+  return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
+}
+
+// On any colour, white or black has that contrast.
 function inkOn(colour) {
-  const [red, green, blue] = channelsOf(colour);
-  const brightness = 0.299 * red + 0.587 * green + 0.114 * blue;
-  return brightness < 125 ? "#ffffff" : INK;
+  const ground = luminance(colour) + 0.05;
+  if (ground / (luminance(INK) + 0.05) >= LEAST_CONTRAST) return INK;
+  return 1.05 / ground >= LEAST_CONTRAST ? "#ffffff" : "#000000";
 }
 
 function legend(...entries) {
   return html("div", { class: "legend" }, ...entries);
+}
+
+// Groups may be named "positive" and "negative", so the key does without these words.
+function signKeys(measure) {
+  return [
+    together(stroke(data.edgeColours.positive), `${measure} above 0`),
+    together(stroke(data.edgeColours.negative), "below 0"),
+  ];
 }
 
 function rampKey(stops, low, high) {

@@ -2,6 +2,7 @@
 // Genes, edges, modules, families and samples are known by their numbers.
 
 const data = JSON.parse(document.getElementById("data").textContent);
+const PAGE_TITLE = document.querySelector("h1").textContent;
 
 // The edges of a network, or the changed edges of a comparison, in the order in which to show them.
 const edges = data.edges ?? data.comparison.edges;
@@ -24,6 +25,14 @@ function partner(edge, gene) {
   return edges.first[edge] === gene ? edges.second[edge] : edges.first[edge];
 }
 
+function endsOf(edge) {
+  return [edges.first[edge], edges.second[edge]];
+}
+
+function edgeName(edge) {
+  return endsOf(edge).map((gene) => data.genes[gene]).join(" – ");
+}
+
 function edgesAmong(genes) {
   const wanted = new Set(genes);
   const found = [];
@@ -37,6 +46,18 @@ function edgesAmong(genes) {
 
 function linkedGenes() {
   return [...data.genes.keys()].filter((gene) => edgesOf[gene].length > 0);
+}
+
+function isHub(gene) {
+  return data.modules[moduleOf[gene]]?.genes[0] === gene;
+}
+
+// From a name that was dropped before the fit to the first reason for it.
+const droppedAs = new Map();
+for (const { reason, names } of data.dropped) {
+  for (const name of names) {
+    if (!droppedAs.has(name)) droppedAs.set(name, reason);
+  }
 }
 
 function moduleColour(module) {

@@ -75,34 +75,25 @@ function button(text, act, style = null) {
   return made;
 }
 
-// A menu of texts. `choose` gets the place of the chosen one.
-function menu(label, texts, chosen, choose) {
+// A menu with a text for each value of a choice.
+function menu(label, texts, chosen, redraw) {
   const options = texts.map((text, place) => html("option", { value: place }, text));
   const select = html("select", { "aria-label": label }, options);
-  select.value = chosen;
-  select.addEventListener("change", () => choose(Number(select.value)));
+  select.value = chosen.value;
+  select.addEventListener("change", () => {
+    choose(chosen, Number(select.value));
+    redraw();
+  });
   return html("label", {}, `${label} `, select);
 }
 
-function copyButton(label, text) {
-  const made = button(label, () => {
-    const succeeded = copy(text);
-    made.textContent = succeeded ? "Copied" : "This browser does not allow copying";
-    setTimeout(() => made.replaceChildren(label), 2000);
-  });
-  return made;
+// A few words that qualify a name.
+function tag(text, style = "tag") {
+  return html("span", { class: style }, text);
 }
 
-// Browsers may refuse navigator.clipboard to a local file or a preview. They allow this way.
-function copy(text) {
-  const focused = document.activeElement;
-  const field = html("textarea", { style: "position: fixed; top: 0; opacity: 0" }, text);
-  document.body.append(field);
-  field.select();
-  const succeeded = document.execCommand("copy");
-  field.remove();
-  focused.focus();
-  return succeeded;
+function warningNote(...children) {
+  return html("p", { class: "warnings" }, ...children);
 }
 
 function geneLink(gene) {
@@ -125,7 +116,19 @@ function plainModuleLink(module, text = `${module}: ${fullTitle(data.modules[mod
 }
 
 function moduleLink(module, text) {
-  return together(dot(moduleColour(module)), plainModuleLink(module, text));
+  return together(dot(moduleColour(module)), plainModuleLink(module, text), dominanceMark(module));
+}
+
+function dominanceText(module) {
+  const { samples, share } = data.modules[module].dominance;
+  return `Rests on ${counted(samples.length, "sample")} (${samples.join(", ")}: ${percent(share)} of its eigengene's variance)`;
+}
+
+// Marks a module that rests on a few samples.
+function dominanceMark(module) {
+  if (!data.modules[module].dominance) return null;
+  const words = dominanceText(module);
+  return html("span", { class: "dominated", role: "img", "aria-label": words, title: words }, "!");
 }
 
 // In a hidden frame, such as a preview's, a part has no width at all.

@@ -9,51 +9,70 @@ const VIEWS = ownViews();
 VIEWS.set("search", searchView);
 VIEWS.set("methods", methodsView);
 if (data.samples) VIEWS.set("samples", samplesView);
-const TABS = { overview: "Overview", edges: "Edges", traits: "Traits", samples: "Samples", methods: "Methods" };
+const TABS = {
+  overview: "Overview",
+  edges: "Edges",
+  traits: "Traits",
+  samples: "Samples",
+  missing: "Missing genes",
+  methods: "Methods",
+};
 
-// Read a place in a list from an address, or return null.
-function placeIn(list, text) {
-  const isPlace = /^\d+$/.test(text) && Number(text) < list.length;
-  return isPlace ? Number(text) : null;
+function viewAt(path) {
+  const [name, ...parts] = (path || "overview").split("/");
+  if (name === "overview" && parts.length === 1) return overviewAt(parts[0]);
+  const open = VIEWS.get(name);
+  return open && parts.length <= open.length ? open(...parts) : null;
+}
+
+// An address such as #overview/modules opens the overview at the section with that id.
+function overviewAt(id) {
+  const opened = VIEWS.get("overview")();
+  const content = html("div", {}, opened.content);
+  const start = [...content.querySelectorAll("section")].find((part) => part.id === id);
+  start?.setAttribute("tabindex", -1);
+  return start ? { ...opened, content, start } : null;
+}
+
+function sayWhatIsUnknown(path, unknownChoices) {
+  const lines = [];
+  if (path !== null) lines.push(`This page has nothing at the address “#${path}”, so it shows the overview.`);
+  if (unknownChoices.length) lines.push(`This page does not offer “${unknownChoices.join(", ")}”, so that is ignored.`);
+  const notice = document.getElementById("lost");
+  notice.textContent = `${lines.join(" ")} The link may be to another report.`;
+  notice.hidden = !lines.length;
 }
 
 function openView() {
-  const [name, ...parts] = location.hash.slice(1).split("/");
-  const opened = VIEWS.get(name)?.(...parts) ?? VIEWS.get("overview")();
+  enterVisit();
+  const unknownChoices = readChoices();
+  const asked = viewAt(pathOfAddress());
+  const opened = asked ?? viewAt("overview");
+  sayWhatIsUnknown(asked ? null : pathOfAddress(), unknownChoices);
+  writeAddress();
+
   for (const tab of document.querySelectorAll("#tabs a")) {
     tab.setAttribute("aria-current", tab.hash === `#${opened.tab}` ? "page" : "false");
   }
   document.getElementById("opening").hidden = opened.tab !== "overview";
   document.getElementById("methods").hidden = opened.tab !== "methods";
-  noiseControl.hidden = !(noise && opened.hasEdges);
+  showNoiseControl(opened.hasEdges);
   view.replaceChildren(html("div", {}, opened.content));
   drawLiveParts(view);
+  const name = TABS[opened.tab] ?? view.querySelector("h2").textContent;
+  document.title = opened.tab === "overview" ? PAGE_TITLE : `${name} · ${PAGE_TITLE}`;
   return opened;
 }
 
 function navigate() {
   const { start } = openView();
-  const left = history.state;
-  const followed = view.querySelectorAll("a")[left?.link];
+  const followed = main.querySelectorAll("a")[visit.link];
   (followed ?? start ?? main).focus({ preventScroll: true });
-  if (left) {
-    scrollTo(0, left.scroll);
-  } else if (start) {
+  if (visit.scroll === null && start) {
     start.scrollIntoView();
   } else {
-    scrollTo(0, 0);
+    scrollTo(0, visit.scroll ?? 0);
   }
-}
-
-// Note where the reader is, to return there on the way back.
-function rememberPlace(followed) {
-  const place = [...view.querySelectorAll("a")].indexOf(followed);
-  history.replaceState({ scroll: scrollY, link: place }, "");
-}
-
-function goTo(address) {
-  rememberPlace(null);
-  location.hash = address;
 }
 
 function redrawView() {
@@ -71,10 +90,13 @@ function start() {
   setUpMethods();
 
   history.scrollRestoration = "manual";
-  addEventListener("hashchange", navigate);
+  addEventListener("hashchange", () => {
+    visit.scroll = scrollY;
+    navigate();
+  });
   addEventListener("click", (event) => {
     const followed = event.target.closest("a");
-    if (followed) rememberPlace(followed);
+    if (followed) visit.link = [...main.querySelectorAll("a")].indexOf(followed);
   });
   let width = view.clientWidth;
   addEventListener("resize", () => {

@@ -3,6 +3,7 @@
 // `isLoose`: hardly pulling its genes together.
 
 const FAINT = 0.22;
+const NODE_PALENESS = 0.35;
 const LINES_PER_GENE = 4;
 
 // Take the first genes, as many as can be read at this width. Squeeze in a last few.
@@ -15,9 +16,21 @@ function colourOnMap(gene) {
   return moduleColour(moduleOf[gene]);
 }
 
+// Name the modules of some genes by their colours, of which each may stand for several.
+function moduleKey(genes, colourOf = colourOnMap) {
+  const byColour = new Map();
+  for (const gene of sortedBy(genes, (one) => moduleOf[one] ?? data.modules.length)) {
+    const name = moduleOf[gene] ?? "none";
+    byColour.set(colourOf(gene), (byColour.get(colourOf(gene)) ?? new Set()).add(name));
+  }
+  const entries = [...byColour].map(([colour, names]) => together(dot(paler(colour, NODE_PALENESS)), firstFew([...names], 4)));
+  if (genes.some(isHub)) entries.push("thick outline: its hub");
+  return data.modules.length && genes.length ? legend("Module:", entries) : null;
+}
+
 function geneNode(gene, widest, colourOf = colourOnMap) {
   const text = shortened(data.genes[gene], widest);
-  return { gene, text, width: textWidth(text) + 14, colour: paler(colourOf(gene), 0.35) };
+  return { gene, text, width: textWidth(text) + 14, colour: paler(colourOf(gene), NODE_PALENESS) };
 }
 
 // Hidden lines shape the layout too, so that the genes stay put when the noise level moves.
@@ -84,8 +97,8 @@ function drawNode({ gene, text, x, y, width, colour, isCentre }) {
     height: NODE_HEIGHT,
     rx: NODE_HEIGHT / 2,
     fill: isCentre ? INK : colour,
-    stroke: "#8793a0",
-    "stroke-width": 0.7,
+    stroke: isHub(gene) ? INK : "#8793a0",
+    "stroke-width": isHub(gene) ? 2.2 : 0.7,
   });
   const name = label(x, y, text, { "text-anchor": "middle", fill: isCentre ? "#ffffff" : INK });
   const module = moduleOf[gene];

@@ -3,22 +3,28 @@
 const noise = data.edges?.noise ?? null;
 const noiseControl = document.getElementById("noise");
 const noiseSlider = document.getElementById("noise-level");
-let noiseLevel = noise ? noise.counts.length - 1 : null;
+const noiseLevel = noise && choice("noise", noise.counts.length, noise.counts.length - 1);
 
 function isShown(edge) {
-  return !noise || noise.level[edge] <= noiseLevel;
+  return !noise || noise.level[edge] <= noiseLevel.value;
 }
 
 function isDoubtful(edge) {
   return noise !== null && noise.level[edge] > noise.solidLevel;
 }
 
+// What to add to the name of a table or a figure that the control has thinned.
+function noiseSuffix() {
+  return noise && noiseLevel.value !== noiseLevel.initial ? `, with up to ${noiseLevel.value}% noise` : "";
+}
+
 function describeNoiseLevel() {
-  const count = noise.counts[noiseLevel];
-  const expected = noise.expected[noiseLevel];
-  if (count === 0) return `Up to ${noiseLevel}%: no edge has so low a q-value.`;
+  const level = noiseLevel.value;
+  const count = noise.counts[level];
+  const expected = noise.expected[level];
+  if (count === 0) return `Up to ${level}%: no edge has so low a q-value.`;
   const isAll = count === edges.total;
-  const shown = isAll ? `All ${counted(count, "edge")}` : `Up to ${noiseLevel}%: ${counted(count, "edge")}`;
+  const shown = isAll ? `All ${counted(count, "edge")}` : `Up to ${level}%: ${counted(count, "edge")}`;
   if (expected < 1) return `${shown}, of which fewer than one is expected to be noise.`;
   const verb = Math.round(expected) === 1 ? "is" : "are";
   const amount = `${whole(expected)} (${percent(expected / count)})`;
@@ -28,29 +34,40 @@ function describeNoiseLevel() {
 function sayNoiseLevel() {
   const words = describeNoiseLevel();
   document.getElementById("noise-count").textContent = words;
-  noiseSlider.value = noiseLevel;
+  noiseSlider.value = noiseLevel.value;
   noiseSlider.setAttribute("aria-valuetext", words);
+}
+
+function showNoiseControl(hasEdges) {
+  noiseControl.hidden = !(noise && hasEdges);
+  if (noise) sayNoiseLevel();
 }
 
 function setUpNoiseControl(redraw) {
   if (!noise) return;
-  const lastLevel = noiseLevel;
+  const lastLevel = noiseLevel.initial;
 
-  function choose(level) {
-    noiseLevel = level;
+  function show(level) {
+    noiseLevel.value = level;
     sayNoiseLevel();
     redraw();
   }
 
+  function jumpTo(level) {
+    show(level);
+    writeAddress();
+  }
+
   noiseSlider.max = lastLevel;
   noiseSlider.hidden = lastLevel === 1;
-  noiseSlider.addEventListener("input", () => choose(Number(noiseSlider.value)));
+  noiseSlider.addEventListener("input", () => show(Number(noiseSlider.value)));
+  // Browsers limit how often the address may change, so that waits for the slider to rest.
+  noiseSlider.addEventListener("change", () => writeAddress());
   if (lastLevel > noise.solidLevel) {
-    const solid = button("Solid only", () => choose(noise.solidLevel), "quiet");
-    const all = button("All edges", () => choose(lastLevel), "quiet");
+    const solid = button("Solid only", () => jumpTo(noise.solidLevel), "quiet");
+    const all = button("All edges", () => jumpTo(lastLevel), "quiet");
     noiseSlider.after(solid, all);
   }
-  sayNoiseLevel();
 }
 
 // Say how many of some edges the control hides.

@@ -38,6 +38,7 @@ function counted(count, noun) {
 }
 
 function percent(share) {
+  if (share === null) return "–";
   return `${Math.round(100 * share)}%`;
 }
 
@@ -53,4 +54,10 @@ function probability(value) {
   if (value === 0) return "<1e-300";
   if (value < 0.001) return value.toExponential(0);
   return String(Number(value.toPrecision(2)));
+}
+
+// List some names, and count those beyond the first few.
+function firstFew(names, shown) {
+  const listed = names.slice(0, shown).join(", ");
+  return names.length > shown ? `${listed} and ${whole(names.length - shown)} more` : listed;
 }

@@ -1,46 +1,50 @@
-// Save a picture as an SVG file, with its key below it.
+// Let the reader take things out of the page: as files, or through the clipboard.
 
-function saveDrawing(drawing, keys) {
-  const text = new XMLSerializer().serializeToString(withKeys(drawing, keys));
-  const address = URL.createObjectURL(new Blob([text], { type: "image/svg+xml" }));
-  const name = drawing.getAttribute("aria-label").replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 80);
-  html("a", { href: address, download: `${name}.svg` }).click();
+const LONGEST_NAME_PART = 80;
+
+// The file is named after the page and its content, in letters and digits alone.
+function saveFile(name, ending, content) {
+  const parts = [PAGE_TITLE, name].map((part) => part.match(/[\p{L}\p{N}]+/gu) ?? []);
+  const stem = parts.map((words) => [...words.join("-")].slice(0, LONGEST_NAME_PART).join("")).join("_");
+  const address = URL.createObjectURL(content);
+  html("a", { href: address, download: `${stem}.${ending}` }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);
 }
 
-// The keys are HTML, so that they wrap. Trace them in SVG where the browser has put them.
-function withKeys(drawing, keys) {
-  const origin = drawing.getBoundingClientRect();
-  const boxes = [drawing, ...keys.flatMap(keyParts)].map((part) => ({ part, box: boxOf(part, origin) }));
-  const width = Math.ceil(largest(boxes.map(({ box }) => box.x + box.width)));
-  const height = Math.ceil(largest(boxes.map(({ box }) => box.y + box.height)));
-  const traced = boxes.map(({ part, box }) => trace(part, box));
-  const file = picture(width, height, drawing.getAttribute("aria-label"), traced);
-  for (const node of file.querySelectorAll("a")) {
-    node.removeAttribute("href");
+// As Python's `write_table` does: an apostrophe keeps a spreadsheet from running a name.
+function asCell(value) {
+  if (typeof value !== "string") return value ?? "";
+  const guarded = /^\s*[=+\-@']/.test(value) ? `'${value}` : value;
+  return /["\t\r\n]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
+}
+
+function saveRows(name, rows) {
+  const lines = rows.map((cells) => `${cells.map(asCell).join("\t")}\n`);
+  saveFile(name, "tsv", new Blob(lines, { type: "text/tab-separated-values" }));
+}
+
+// Each gene once, on a line of its own.
+function geneList(genes) {
+  return [...new Set(genes)].map((gene) => asCell(data.genes[gene])).join("\n");
+}
+
+function copyButton(label, textOf, style = null) {
+  function act() {
+    made.textContent = copy(textOf()) ? "Copied" : "This browser does not allow copying";
+    setTimeout(() => made.replaceChildren(label), 2000);
   }
-  return file;
+  const made = button(label, act, style);
+  return made;
 }
 
-// The texts, swatches and symbols within an element.
-function keyParts(node) {
-  if (node instanceof Text || node.matches("svg, .dot, .stroke")) return [node];
-  return [...node.childNodes].flatMap(keyParts);
-}
-
-function boxOf(node, origin) {
-  const range = document.createRange();
-  range.selectNode(node);
-  const { x, y, width, height } = (node instanceof Text ? range : node).getBoundingClientRect();
-  return { x: x - origin.x, y: y - origin.y, width, height };
-}
-
-function trace(part, box) {
-  if (part instanceof Text) return label(box.x, box.y + box.height / 2, part.data);
-  if (part instanceof SVGElement) {
-    const copies = [...part.children].map((child) => child.cloneNode(true));
-    return svg("g", { transform: `translate(${box.x} ${box.y})` }, copies);
-  }
-  const { backgroundColor, opacity } = getComputedStyle(part);
-  return svg("rect", { ...box, rx: box.height / 2, fill: backgroundColor, opacity });
+// Browsers may refuse navigator.clipboard to a local file or a preview. They allow this way.
+function copy(text) {
+  const focused = document.activeElement;
+  const field = html("textarea", { style: "position: fixed; top: 0; opacity: 0" }, text);
+  document.body.append(field);
+  field.select();
+  const succeeded = document.execCommand("copy");
+  field.remove();
+  focused.focus({ preventScroll: true });
+  return succeeded;
 }

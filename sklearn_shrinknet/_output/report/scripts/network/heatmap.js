@@ -41,16 +41,18 @@ function heatFigure(module, annotation, width) {
   const height = top + HEAT_ROW * genes.length;
   parts.push(...sampleColumns(ordered, annotation, span, height));
   const drawing = picture(width, height, `Expression of module ${module}`, parts);
-  return figure(drawing, { key: keys, caption: heatCaption(module, genes.length) });
+  const title = `Expression of module ${module} (${fullTitle(data.modules[module])}), by ${annotation?.name ?? "eigengene"}`;
+  return figure(title, drawing, { key: keys, caption: heatCaption(module, genes.length) });
 }
 
 function heatCaption(module, geneCount) {
   const size = data.modules[module].genes.length;
   const caption = ["Each column is a sample."];
   if (geneCount < size) {
-    caption.push(`The rows are the ${geneCount} of ${whole(size)} genes with the highest membership.`);
+    caption.push(`The rows are ${geneCount} of ${whole(size)} genes: the hub, and those with the highest membership.`);
   }
   if (data.expression.isAdjusted) caption.push("The covariates are regressed out.");
+  if (data.modules[module].dominance) caption.push(`${dominanceText(module)}.`);
   caption.push(thinningOfSamples(data.expression.columns.length));
   return caption.join(" ");
 }

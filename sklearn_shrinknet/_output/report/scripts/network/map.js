@@ -12,29 +12,36 @@ const hubWidths = data.modules.map(({ hubs }) => textWidth(`${hubs[0]},`, 11));
 const narrowestTile = clamp(quantile(hubWidths, 0.9) + 20, 88, 150);
 
 // 0 colours the map by family, and each further number by one trait.
-let mapColouring = 0;
-let isWholeMap = data.modules.length <= 1.25 * FIRST_TILES;
+const mapColouring = choice("map", traitTests.length + 1);
+
+// The trait that colours the map, if any.
+function mappedTest() {
+  return traitTests[mapColouring.value - 1];
+}
+
+function wholeMap() {
+  return remembered("whole map", data.modules.length <= 1.25 * FIRST_TILES);
+}
 
 function mapSection() {
   const map = live((width) => [mapKey(), drawMap(width), restOfMap(map)]);
   const hasFamilies = data.families.length < data.modules.length;
-  const choices = [hasFamilies ? "family" : "module", ...traitTests.map((test) => test.name)];
-  const colourMenu = menu("Colour by", choices, mapColouring, (choice) => {
-    mapColouring = choice;
-    map.redraw();
-  });
+  const colourings = [hasFamilies ? "family" : "module", ...traitTests.map((test) => test.name)];
+  const colourMenu = menu("Colour by", colourings, mapColouring, map.redraw);
   const heading = html("h2", {}, hasFamilies ? "Families and modules" : "Modules");
   const explanation = ["Each tile is a module: a set of co-expressed genes."];
   if (hasFamilies) explanation.push("Modules with correlated eigengenes form a family.");
   explanation.push("Click one to open it.");
+  const hasMarks = data.modules.some(({ dominance }) => dominance);
+  const marks = hasMarks ? [" A module marked ", tag("!", "dominated"), " rests on a few samples."] : [];
   const top = headingWith(heading, traitTests.length ? colourMenu : null);
-  return html("section", {}, top, note(explanation.join(" ")), map);
+  return html("section", { id: "modules" }, top, note(explanation.join(" "), marks), map);
 }
 
 // The families of several modules, and then one frame for all the lone modules.
 // A map of a trait leaves none out, as the smallest module may have the strongest association.
 function mapFrames() {
-  const isOnMap = (module) => isWholeMap || mapColouring > 0 || module < FIRST_TILES;
+  const isOnMap = (module) => wholeMap().value || mappedTest() || module < FIRST_TILES;
   const frames = [];
   const lone = [];
   data.families.forEach(({ modules }, family) => {
@@ -54,7 +61,7 @@ function restOfMap(map) {
   if (shown.size === data.modules.length) return null;
 
   function showAll() {
-    isWholeMap = true;
+    wholeMap().value = true;
     map.redraw();
     const isNew = (tile) => !shown.has(Number(tile.hash.split("/")[1]));
     [...map.querySelectorAll(".tile")].find(isNew).focus();
@@ -92,8 +99,8 @@ function drawMap(availableWidth) {
 }
 
 function mapKey() {
-  if (mapColouring === 0) return null;
-  const test = traitTests[mapColouring - 1];
+  const test = mappedTest();
+  if (!test) return null;
   const key = effectKey([test]);
   if (test.kind === "two-level") {
     const [first, second] = annotationOf(test).levels;
@@ -113,7 +120,7 @@ function drawFrame({ family, modules, areas, hasHeading }, box) {
     space.height -= height - 3;
   }
   tiles(areas, space, narrowestTile).forEach((tile, place) => parts.push(drawTile(modules[place], inset(tile, 1.5))));
-  const isColoured = family !== null && mapColouring === 0;
+  const isColoured = family !== null && !mappedTest();
   const ground = isColoured ? paler(data.families[family].colour, 0.72) : "#eef1f4";
   return html("div", { class: "family", style: `${boxStyle(box)} background: ${ground}` }, parts);
 }
@@ -142,8 +149,8 @@ function drawTile(module, box) {
   const about = [moduleName(module), size];
   let colour = paler(moduleColour(module), 0.2);
   let detail = size;
-  if (mapColouring > 0) {
-    const test = traitTests[mapColouring - 1];
+  const test = mappedTest();
+  if (test) {
     colour = test.isClear[module] ? effectColour(test, module) : "#ffffff";
     detail = decimal(test.effect[module]);
     about.push(effectText(test, module));
@@ -157,7 +164,7 @@ function drawTile(module, box) {
     title: about.join("\n"),
     style: `${boxStyle(box)} background: ${colour}; color: ${inkOn(colour)}; font-size: ${fontSize}px`,
   };
-  const numbers = html("small", {}, html("strong", {}, number), ` · ${detail}`);
+  const numbers = html("small", {}, html("strong", {}, number), dominanceMark(module), ` · ${detail}`);
   const name = isNamedBySet ? [html("em", {}, breakable(title)), ` ${hubs.join(", ")}`] : title;
   return html("a", attributes, numbers, clamped(lines, name));
 }

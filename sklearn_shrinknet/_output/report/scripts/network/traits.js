@@ -3,7 +3,7 @@
 const traitTests = data.traits?.tests ?? [];
 
 function annotationOf(test) {
-  return data.samples.annotations[test.annotation];
+  return annotations[test.annotation];
 }
 
 // Smaller is more significant. The effect decides between equal q-values.
@@ -27,9 +27,22 @@ function directionText(test, module) {
   return `${degree} in ${test.highestIn[module]}`;
 }
 
+function verdictText(test, module) {
+  return test.isClear[module] ? directionText(test, module) : "no significant association";
+}
+
+function effectColumn(effectOf) {
+  const meaning = "The eigengene's correlation with the trait; from 0 to 1 for many levels. It sorts by its size.";
+  const sortKey = (row) => (effectOf(row) === null ? null : Math.abs(effectOf(row)));
+  return { heading: "Effect", meaning, value: effectOf, sortKey, format: decimal };
+}
+
+function effectNumbers(test, module) {
+  return `effect is ${decimal(test.effect[module])}, q = ${probability(test.q[module])}`;
+}
+
 function effectText(test, module) {
-  const numbers = `effect ${decimal(test.effect[module])}, q = ${probability(test.q[module])}`;
-  return `${test.name}: ${directionText(test, module)} (${numbers})`;
+  return `${test.name}: ${verdictText(test, module)} (the ${effectNumbers(test, module)})`;
 }
 
 function effectKey(tests) {
@@ -50,12 +63,13 @@ function traitFigure(test, module, width) {
   if (!known.length) return note("None of the samples that this page holds has this trait.");
   const draw = annotation.levels ? eigengeneByLevel : eigengeneByQuantity;
   const { height, parts } = draw(annotation, eigengene, known, width);
-  const caption = ["The eigengene, the module's first principal component, summarises it in each sample."];
+  const caption = [`The ${effectNumbers(test, module)}.`, "The eigengene, the module's first principal component, summarises it in each sample."];
   if (annotation.levels) caption.push("A box spans the interquartile range of a level's samples.");
   if (data.expression.isAdjusted) caption.push("The covariates are regressed out of the eigengene.");
+  if (data.modules[module].dominance) caption.push(`${dominanceText(module)}.`);
   caption.push(thinningOfSamples(eigengene.length));
-  const drawing = picture(width, height, `Module ${module} against ${test.name}`, parts);
-  return figure(drawing, { caption: caption.join(" ") });
+  const title = `Module ${module} (${fullTitle(data.modules[module])}) against ${test.name}`;
+  return figure(title, picture(width, height, title, parts), { caption: caption.join(" ") });
 }
 
 function eigengeneByQuantity(annotation, eigengene, known, width) {

@@ -6,5 +6,5 @@ function methodsView() {
 
 function setUpMethods() {
   const paragraph = document.getElementById("paragraph").textContent;
-  document.getElementById("copy-paragraph").append(copyButton("Copy the paragraph", paragraph));
+  document.getElementById("copy-paragraph").append(copyButton("Copy the paragraph", () => paragraph));
 }

@@ -2,61 +2,86 @@
 
 const MOST_NAMED_OUTLIERS = 10;
 
-// 0 is no colouring, and each further number is one annotation. null is not chosen yet.
-let sampleColouring = null;
-let componentPair = 0;
+// 0 is no colouring, and each further number is one annotation.
+const sampleColouring = data.samples && choice("colour", annotations.length + 1, firstColouring());
+const componentPair = data.samples && choice("components", componentPairs().length);
 
-function samplesView() {
-  const { annotations, components } = data.samples;
+function firstColouring() {
   const ranked = rankedAnnotations();
-  const start = ranked.find(({ annotation }) => annotation.role === "group") ?? ranked[0];
-  sampleColouring ??= start ? start.place + 1 : 0;
-  const drawn = live(componentsFigure);
-  const colourMenu = menu("Colour by", ["nothing", ...annotations.map(annotationName)], sampleColouring, colourBy);
+  const first = ranked.find(({ annotation }) => annotation.role === "group") ?? ranked[0];
+  return first ? first.place + 1 : 0;
+}
 
-  function colourBy(choice) {
-    sampleColouring = choice;
-    colourMenu.querySelector("select").value = choice;
+// The address may name a sample, as #samples/12 does. That one is then ringed and described.
+function samplesView(address) {
+  const sample = address === undefined ? undefined : placeIn(data.samples.names, address);
+  if (sample === null) return null;
+  const drawn = live((width) => componentsFigure(sample, width));
+  const colourMenu = menu("Colour by", ["nothing", ...annotations.map(annotationName)], sampleColouring, drawn.redraw);
+
+  function colourBy(value) {
+    choose(sampleColouring, value);
+    colourMenu.querySelector("select").value = value;
     drawn.redraw();
   }
 
   const pairNames = componentPairs().map(([first, second]) => `${first + 1} and ${second + 1}`);
-  const pairMenu = menu("Components", pairNames, componentPair, (choice) => {
-    componentPair = choice;
-    drawn.redraw();
-  });
+  const pairMenu = menu("Components", pairNames, componentPair, drawn.redraw);
   const explanation = note(
     "Samples that lie close together have similar expression. Separate clouds are subtypes or ",
     "batches, and a sample far from all others may have failed.",
   );
-  const controls = [annotations.length ? colourMenu : null, components.length > 2 ? pairMenu : null];
-  const heading = headingWith(html("h2", {}, "The samples"), controls);
-  const shown = annotations.length ? wideAndNarrow(drawn, sharesSection(ranked, colourBy)) : drawn;
-  return { tab: "samples", content: [heading, explanation, outliersNote(), shown] };
+  const controls = [annotations.length ? colourMenu : null, pairNames.length > 1 ? pairMenu : null];
+  const isOne = sample !== undefined;
+  const heading = headingWith(html("h2", {}, isOne ? `Sample ${data.samples.names[sample]}` : "The samples"), controls);
+  let shown = drawn;
+  if (annotations.length) shown = wideAndNarrow(drawn, isOne ? annotationsSection(sample) : sharesSection(colourBy));
+  return { tab: isOne ? null : "samples", content: [heading, explanation, outliersNote(), shown] };
 }
 
 // First come the annotations that explain most of all the components together.
 function rankedAnnotations() {
-  const { annotations, explained } = data.samples;
+  const { explained } = data.samples;
   const entries = annotations.map((annotation, place) => ({ annotation, place, shares: annotation.shares }));
   return sortedBy(entries, ({ shares }) => -sum(shares.map((share, component) => share * explained[component])));
 }
 
-function sharesSection(ranked, colourBy) {
-  const name = ({ annotation, place }) => button(nameCell(annotationName(annotation)), () => colourBy(place + 1), "quiet");
+function sharesSection(colourBy) {
+  const traitColumn = {
+    heading: "Trait",
+    value: ({ annotation }) => annotationName(annotation),
+    cell: ({ annotation, place }) => button(nameCell(annotationName(annotation)), () => colourBy(place + 1), "quiet"),
+  };
   const shareColumns = data.samples.components.map((_, component) => ({
-    heading: String(component + 1),
-    meaning: `Component ${component + 1}`,
-    isNumber: true,
-    cell: ({ shares }) => html(shares[component] >= 0.2 ? "strong" : "span", {}, percent(shares[component])),
+    heading: `PC${component + 1}`,
+    meaning: `Principal component ${component + 1}`,
+    value: ({ shares }) => shares[component],
+    format: (share) => html(share >= 0.2 ? "strong" : "span", {}, percent(share)),
   }));
+  const name = "Variance explained by each trait";
   return html(
     "section",
     { id: "shares" },
-    html("h3", {}, "Variance explained by each trait"),
-    note("The share of each component's variance that a trait explains. If a batch explains much, fit again with it as a covariate."),
-    table([{ heading: "Component", cell: name }, ...shareColumns], ranked, { shown: 12 }),
+    html("h3", {}, name),
+    note("The share of the variance of each principal component (PC) that a trait explains. If a batch explains much, fit again with it as a covariate."),
+    table(name, [traitColumn, ...shareColumns], rankedAnnotations(), { shown: 12 }),
   );
+}
+
+function annotationsSection(sample) {
+  const value = ({ levels, values }) => levels?.[values[sample]] ?? values[sample];
+  const annotationColumns = [
+    { heading: "Trait", value: annotationName },
+    { heading: "Value", value, sortKey: (row) => valueText(row, sample), cell: (row) => nameCell(valueText(row, sample)) },
+  ];
+  return section("Its traits", table(`Traits of ${data.samples.names[sample]}`, annotationColumns, annotations));
+}
+
+function sampleLinks(names) {
+  return names.flatMap((name, place) => {
+    const sample = data.samples.names.indexOf(name);
+    return [place ? ", " : "", sample < 0 ? name : link(`samples/${sample}`, name)];
+  });
 }
 
 function componentPairs() {
@@ -68,8 +93,8 @@ function componentPairs() {
 function outliersNote() {
   const { outliers, nOutliers, names } = data.samples;
   if (!nOutliers) return html("p", { id: "outliers" }, "No sample stands out as an outlier.");
-  let listed = outliers.map((sample) => names[sample]).join(", ");
-  if (outliers.length < nOutliers) listed += ` and ${whole(nOutliers - outliers.length)} more`;
+  const listed = sampleLinks(outliers.map((sample) => names[sample]));
+  if (outliers.length < nOutliers) listed.push(` and ${whole(nOutliers - outliers.length)} more`);
   return html("p", { id: "outliers" }, html("strong", {}, `${counted(nOutliers, "outlier")}: `), listed);
 }
 
@@ -79,12 +104,13 @@ function componentAxis(component) {
   return { values: components[component], title };
 }
 
-function componentsFigure(width) {
-  const { names, annotations, isAdjusted } = data.samples;
-  const annotation = annotations[sampleColouring - 1];
+function componentsFigure(chosen, width) {
+  const { names, outliers, isAdjusted } = data.samples;
+  const annotation = annotations[sampleColouring.value - 1];
   const plain = { styles: names.map(() => levelStyle(0)), key: null };
   const { styles, key } = annotation ? colouring(annotation) : plain;
-  const [across, up] = componentPairs()[componentPair].map(componentAxis);
+  const pair = componentPairs()[componentPair.value];
+  const [across, up] = pair.map(componentAxis);
   const plotWidth = Math.min(width, 900);
   const height = Math.round(clamp(0.72 * plotWidth, 340, 560));
   const { x, y, axes } = scatterFrame(plotWidth, height, across, up);
@@ -97,15 +123,20 @@ function componentsFigure(width) {
   const caption = ["The principal components of the standardised genes."];
   if (isAdjusted) caption.push("The covariates are regressed out first, so a batch among them should no longer show.");
   caption.push(thinningOfSamples(names.length));
-  const drawing = picture(plotWidth, height, "The samples", axes, marks, outlierNames(points, plotWidth));
-  return figure(drawing, { key, caption: caption.join(" ") });
+  const ringed = chosen === undefined ? outliers : [chosen];
+  if (chosen === undefined && outliers.length) caption.push("Outliers are ringed.");
+  const title = [`The samples on components ${pair[0] + 1} and ${pair[1] + 1}`];
+  if (annotation) title.push(`by ${annotation.name}`);
+  if (chosen !== undefined) title.push(`with ${names[chosen]} ringed`);
+  const drawing = picture(plotWidth, height, "The samples", axes, marks, rings(ringed, points, plotWidth));
+  return figure(title.join(", "), drawing, { key, caption: caption.join(" ") });
 }
 
-// Ring every outlier, and name those whose names have space.
-function outlierNames(points, width) {
+// Ring some samples, and name those whose names have space.
+function rings(samples, points, width) {
   const parts = [];
   const named = [];
-  for (const sample of data.samples.outliers) {
+  for (const sample of samples) {
     const { x, y } = points[sample];
     parts.push(svg("circle", { cx: x, cy: y, r: 8, fill: "none", stroke: INK }));
     const isFree = (height) => named.every((other) => Math.abs(other.x - x) > 200 || Math.abs(other.y - height) > 13);
@@ -114,7 +145,7 @@ function outlierNames(points, width) {
     named.push({ x, y: nameY });
     const isRight = x > width / 2;
     const text = shortened(data.samples.names[sample], width / 3);
-    const style = { class: "outlier", "text-anchor": isRight ? "end" : "start" };
+    const style = { class: "ringed", "text-anchor": isRight ? "end" : "start" };
     parts.push(label(isRight ? x - 12 : x + 12, nameY, text, style));
   }
   return parts;

@@ -5,12 +5,12 @@ const MOST_GIVEN_NAMES = 12;
 function changedEdgeView(address) {
   const edge = placeIn(allEdges, address);
   if (edge === null) return null;
-  const ends = [edges.first[edge], edges.second[edge]];
+  const ends = endsOf(edge);
   const title = html("h2", {}, geneLink(ends[0]), " – ", geneLink(ends[1]));
   const partials = groups.map((group, place) => `${decimal(edges.partial[place][edge])} in ${group}`);
   const facts = note(
     changeLabel(edges.change[edge], null),
-    ` ${directionOr(edges.direction[edge])}: q = ${probability(edges.q[edge])}. `,
+    ` ${directionText(edges.direction[edge])}: q = ${probability(edges.q[edge])}. `,
     `The partial correlation is ${partials.join(", ")}.`,
   );
   const heading = headingWith(title, previousAndNext("edge", allEdges, edge));
@@ -23,9 +23,9 @@ function samplesBehind(edge) {
     return [note(`To stay small, this page holds the samples of the best ${counted(scatters.edges.length, "edge")} only.`)];
   }
   const behind = scatters.edges[edge];
-  const names = [edges.first[edge], edges.second[edge]].map((gene) => data.genes[gene]);
-  const measured = scatterPanels(behind.measured, names, "correlation");
-  const tested = scatterPanels(behind.tested, names.map((name) => `${name}, adjusted`), "partial correlation");
+  const measured = valuesFigure(endsOf(edge), behind.measured, behind.ofScores);
+  const detailOf = (group) => `Partial correlation ${decimal(edges.partial[group][edge])}`;
+  const tested = scatterFigure(endsOf(edge), ", adjusted", behind.tested, detailOf);
   const advice = note(SCATTER_ADVICE);
   return [
     html("section", { id: "measured" }, html("h3", {}, "The values"), advice, measured),
@@ -36,7 +36,5 @@ function samplesBehind(edge) {
 function givenNote(given) {
   const start = "The same samples, as normal scores of their ranks, with any covariates regressed out.";
   if (!given.length) return note(start);
-  let names = given.slice(0, MOST_GIVEN_NAMES).join(", ");
-  if (given.length > MOST_GIVEN_NAMES) names += ` and ${given.length - MOST_GIVEN_NAMES} more`;
-  return note(`${start} These neighbours are held fixed: ${names}.`);
+  return note(`${start} These neighbours are held fixed: ${firstFew(given, MOST_GIVEN_NAMES)}.`);
 }

@@ -10,14 +10,14 @@ const LINK_MEASURES = [
   { key: "plain", name: "marginal correlation" },
 ];
 
-let linkMeasure = 0;
+const linkMeasure = choice("lines", LINK_MEASURES.length);
 
 function comparedGeneView(address) {
   const gene = placeIn(data.genes, address);
   if (gene === null) return null;
   const content = [html("h2", {}, data.genes[gene]), comparedGeneFacts(gene), cautionNote([gene])];
   const links = linksOf(gene);
-  if (links.length) content.push(neighboursSection(gene, links), geneScatterSection(gene), linksSection(links));
+  if (links.length) content.push(neighboursSection(gene, links), geneScatterSection(gene), linksSection(gene, links));
   content.push(levelsSection(gene));
   return { tab: null, content };
 }
@@ -25,11 +25,12 @@ function comparedGeneView(address) {
 function geneScatterSection(gene) {
   const behind = scatters?.genes.find(({ ends }) => ends[0] === gene);
   if (!behind) return null;
-  const names = behind.ends.map((end) => data.genes[end]);
-  const heading = html("h3", {}, "Against ", geneLink(behind.ends[1]));
-  const choice = "This is the neighbour with which its correlation differs most, so the difference is likely to be overestimated.";
-  const panels = scatterPanels(behind.measured, names, "correlation");
-  return html("section", { id: "measured" }, heading, note(`${choice} ${SCATTER_ADVICE}`), panels);
+  const [mostChanged] = linksOf(gene);
+  const heading = html("h3", {}, "Against ", geneLink(mostChanged.gene));
+  const partials = groups.map((group, place) => `${decimal(mostChanged.partial[place])} in ${group}`);
+  const reason = `This is its most changed edge, with a partial correlation of ${partials.join(", ")}. As it was chosen for that, the difference is likely to be overestimated.`;
+  const drawn = valuesFigure(behind.ends, behind.measured, mostChanged.plain);
+  return html("section", { id: "measured" }, heading, note(`${reason} ${SCATTER_ADVICE}`), drawn);
 }
 
 function levelsSection(gene) {
@@ -37,10 +38,10 @@ function levelsSection(gene) {
   if (fits) rows.push(["Correlation with its prediction from its neighbours", ofGene(fits, gene)]);
   if (levels) rows.push(["Mean", ofGene(levels.means, gene)], ["Standard deviation", ofGene(levels.deviations, gene)]);
   if (!rows.length) return null;
-  const levelColumns = [{ heading: "Measure", cell: ([name]) => name }, ...groupColumns("Its value", ([, values]) => values)];
+  const levelColumns = [{ heading: "Measure", value: ([name]) => name }, ...groupColumns("Value", ([, values]) => values)];
   const explanation = note("A gene that is hardly expressed in a group, or hardly varies there, loses its edges because measurement noise dominates.");
   const heading = html("h3", {}, "Its expression in each group");
-  return html("section", { id: "levels", class: "narrow" }, heading, explanation, table(levelColumns, rows));
+  return html("section", { id: "levels", class: "narrow" }, heading, explanation, table(`Expression of ${data.genes[gene]}`, levelColumns, rows));
 }
 
 function linksOf(gene) {
@@ -49,11 +50,10 @@ function linksOf(gene) {
     return [...changed].map(([other, edge]) => ({ gene: other, partial: partialsOf(edge), plain: null, edge }));
   }
   const { neighbours, partial, plain } = rewired.get(gene);
-  const shares = (percents) => percents.map((value) => value / 100);
   return neighbours.map((other, place) => ({
     gene: other,
-    partial: shares(partial[place]),
-    plain: plain && shares(plain[place]),
+    partial: partial[place],
+    plain: plain && plain[place],
     edge: changed.get(other) ?? null,
   }));
 }
@@ -61,16 +61,10 @@ function linksOf(gene) {
 // Within a module all partial correlations are small, so its loss shows best in the marginal ones.
 function neighboursSection(gene, links) {
   const hasPlain = links[0].plain !== null;
-  const panels = groupPanels(
-    (group) => fitText(gene, group),
-    (group, width) => linksFigure(gene, links, LINK_MEASURES[hasPlain ? linkMeasure : 0], group, width),
-  );
-  const measureMenu = menu("Lines show", LINK_MEASURES.map(({ name }) => name), linkMeasure, (choice) => {
-    linkMeasure = choice;
-    drawLiveParts(panels);
-  });
+  const drawn = live((width) => linksFigure(gene, links, LINK_MEASURES[hasPlain ? linkMeasure.value : 0], width));
+  const measureMenu = menu("Lines show", LINK_MEASURES.map(({ name }) => name), linkMeasure, drawn.redraw);
   const title = rewired.has(gene) ? "Its neighbours in each group" : "Its changed edges in each group";
-  return html("section", { id: "neighbours" }, headingWith(html("h3", {}, title), hasPlain ? measureMenu : null), panels);
+  return html("section", { id: "neighbours" }, headingWith(html("h3", {}, title), hasPlain ? measureMenu : null), drawn);
 }
 
 function comparedGeneFacts(gene) {
@@ -79,53 +73,62 @@ function comparedGeneFacts(gene) {
   const facts = [`${verdict}: q = ${probability(geneQ[gene])}.`];
   const module = moduleOf[gene];
   if (module !== null) {
-    facts.push(" In module ", moduleLink(module), ` (${data.modules[module].change}).`);
+    facts.push(isHub(gene) ? " The hub of module " : " In module ", moduleLink(module), ` (${data.modules[module].change}).`);
   }
   return note(facts);
 }
 
 function fitText(gene, group) {
-  return fits ? `predicted by its neighbours with r = ${decimal(fits[group][gene])}` : "";
+  return fits ? `Predicted by its neighbours with r = ${decimal(fits[group][gene])}` : "";
 }
 
 // The neighbours have the same places in every group's picture.
-function linksFigure(gene, links, measure, group, width) {
+function linksFigure(gene, links, measure, width) {
   const drawn = links.slice(0, MOST_COMPARED_NEIGHBOURS);
-  const strongest = Math.max(largest(drawn.flatMap((other) => other[measure.key].map(Math.abs))), 0.4);
-  const lines = drawn.map((other) => {
-    const value = other[measure.key][group];
-    return {
-      first: gene,
-      second: other.gene,
-      colour: data.edgeColours[value > 0 ? "positive" : "negative"],
-      weight: (1.6 * Math.abs(value)) / strongest,
-      words: `${measure.name} ${decimal(value)}`,
-      isFaint: Math.abs(value) < WEAK_LINK,
-    };
-  });
   const neighbours = drawn.map((other) => other.gene);
-  const description = `Neighbours of ${data.genes[gene]} in ${groups[group]}`;
-  const signs = ["positive", "negative"].map((sign) => together(stroke(data.edgeColours[sign]), sign));
-  const key = legend(signs, `width: ${measure.name}; faint: under ${WEAK_LINK}`);
-  const caption = drawn.length < links.length ? `The ${drawn.length} neighbours whose partial correlations differ most.` : "";
-  return figure(starPicture(gene, neighbours, lines, width, description), { key, caption, isFramed: true });
+  const strongest = Math.max(largest(drawn.flatMap((other) => other[measure.key].map(Math.abs))), 0.4);
+  const title = `Neighbours of ${data.genes[gene]}, by ${measure.name}`;
+
+  function draw(group, panel) {
+    const lines = drawn.map((other) => {
+      const value = other[measure.key][group];
+      return {
+        first: gene,
+        second: other.gene,
+        colour: data.edgeColours[value > 0 ? "positive" : "negative"],
+        weight: (1.6 * Math.abs(value)) / strongest,
+        words: `${measure.name} ${decimal(value)}`,
+        isFaint: Math.abs(value) < WEAK_LINK,
+      };
+    });
+    return starPicture(gene, neighbours, lines, panel, `${title} in ${groups[group]}`);
+  }
+
+  const key = [moduleKey(neighbours), legend(signKeys(measure.name), `thicker: stronger; faint: under ${WEAK_LINK}`)];
+  const caption = [ON_SCORES, cautionText([gene])];
+  if (drawn.length < links.length) caption.unshift(`The ${drawn.length} neighbours whose partial correlations differ most.`);
+  const panels = groupPanels(width, (group) => fitText(gene, group), draw);
+  return figure(title, panels, { key, caption: caption.join(" "), isFramed: true });
 }
 
-function linksSection(links) {
-  function verdict({ edge }) {
-    if (edge === null) return "not significant";
-    const change = changeLabel(edges.change[edge], directionOr(edges.direction[edge]));
-    return link(`edge/${edge}`, change, `, q = ${probability(edges.q[edge])}`);
-  }
+function linksSection(gene, links) {
+  const change = (edge) => `${edges.change[edge]} ${directionText(edges.direction[edge])}, q = ${probability(edges.q[edge])}`;
+  const genesOf = (other) => [other.gene];
   const linkColumns = [
-    { heading: "Neighbour", cell: ({ gene }) => markedGene(gene) },
-    ...groupColumns("The partial correlation", ({ partial }) => partial, "Partial"),
-    { heading: "Change of this edge alone", cell: verdict },
+    geneColumn("Neighbour", (other) => other.gene),
+    ...groupColumns("Partial correlation of normal scores", ({ partial }) => partial, "Partial"),
+    {
+      heading: "Change of this edge alone",
+      value: ({ edge }) => (edge === null ? null : change(edge)),
+      cell: ({ edge }) => (edge === null ? "not significant" : link(`edge/${edge}`, change(edge))),
+    },
   ];
   if (links[0].plain) {
-    linkColumns.push(...groupColumns("The marginal correlation", ({ plain }) => plain, "Marginal"));
+    linkColumns.push(...groupColumns("Marginal correlation of normal scores", ({ plain }) => plain, "Marginal"));
   }
-  const explanation = note("The neighbours whose partial correlations differ most come first. Some differ by chance: only those with a q-value are significant.");
+  linkColumns.push(...cautionColumns(links, genesOf));
+  const explanation = note(`The neighbours whose partial correlations differ most come first. Some differ by chance: only those with a q-value are significant. ${ON_SCORES}`);
   const heading = html("h3", {}, "Correlations with its neighbours");
-  return html("section", { id: "links" }, heading, explanation, table(linkColumns, links));
+  const listed = table(`Neighbours of ${data.genes[gene]}`, linkColumns, links, { genesOf });
+  return html("section", { id: "links" }, heading, explanation, listed);
 }

@@ -3,32 +3,26 @@
 function comparedModuleView(address) {
   const module = placeIn(data.modules, address);
   if (module === null) return null;
-  const { genes, means, correlations } = data.modules[module];
+  const { genes, correlations } = data.modules[module];
   const title = html("h2", {}, dot(moduleColour(module)), moduleName(module));
   const heading = headingWith(title, previousAndNext("module", data.comparison.moduleOrder, module));
-  let drawn = withoutValuesNote();
-  if (correlations) {
-    drawn = groupPanels(
-      (group) => `mean correlation ${decimal(means[group])}`,
-      (group, width) => correlationFigure(module, group, width),
-    );
-  }
+  const drawn = correlations ? live((width) => correlationFigure(module, width)) : withoutValuesNote();
   const content = [
     heading,
     comparedModuleFacts(module),
     cautionNote(genes),
     html("section", { id: "correlations" }, html("h3", {}, "How its genes correlate"), drawn),
-    comparedMembers(genes),
+    comparedMembers(module),
   ];
   const within = edgesAmong(genes);
-  if (within.length) content.push(html("div", { class: "narrow" }, section("Changed edges within it", changesTable(within))));
+  if (within.length) content.push(html("div", { class: "narrow" }, section("Changed edges within it", changesTable(`Changed edges of module ${module}`, within))));
   return { tab: null, content };
 }
 
 function comparedModuleFacts(module) {
   const { genes, change, hasChanged, direction, means, q } = data.modules[module];
   let verdict = ": not shown to differ";
-  if (hasChanged) verdict = ` ${directionOr(direction)}`;
+  if (hasChanged) verdict = ` ${directionText(direction)}`;
   if (change === "unclear") verdict = ": weak in one group, but not significantly different";
   const inGroups = groups.map((group, place) => `${decimal(means[place])} in ${group}`);
   return note(
@@ -38,7 +32,19 @@ function comparedModuleFacts(module) {
   );
 }
 
-function correlationFigure(module, group, availableWidth) {
+function correlationFigure(module, width) {
+  const { title, genes, means, correlations } = data.modules[module];
+  const count = Math.round(Math.sqrt(unpack(correlations[0]).length));
+  const detailOf = (group) => `Mean correlation ${decimal(means[group])}`;
+  const panels = groupPanels(width, detailOf, (group, panel) => correlationPicture(module, group, panel));
+  const caption = ["The columns are the same genes as the rows."];
+  if (count < genes.length) caption.push(`These are the first ${count} of ${whole(genes.length)}.`);
+  caption.push(ON_SCORES, cautionText(genes));
+  const key = legend(html("span", {}, "Correlation ", rampKey(BELOW_TO_ABOVE, "−1", "1")));
+  return figure(`Correlations in module ${module} (${title})`, panels, { key, caption: caption.join(" ") });
+}
+
+function correlationPicture(module, group, availableWidth) {
   const { genes, correlations } = data.modules[module];
   const values = unpack(correlations[group]);
   const count = Math.round(Math.sqrt(values.length));
@@ -51,23 +57,22 @@ function correlationFigure(module, group, availableWidth) {
   const style = { "text-anchor": "end", "font-size": Math.min(11, step) };
   const labels = names.map((name, row) => label(left - 6, (row + 0.5) * step, name, style));
   const image = cellImage(cells, { x: left, y: 0, width: side, height: side });
-  const drawing = picture(left + side, side, `Module ${module} in ${groups[group]}`, image, labels);
-  const caption = ["The columns are the same genes."];
-  if (count < genes.length) caption.push(`These are the first ${count} of ${whole(genes.length)}.`);
-  return figure(drawing, { key: legend(rampKey(BELOW_TO_ABOVE, "−1", "1")), caption: caption.join(" ") });
+  return picture(left + side, side, `Module ${module} in ${groups[group]}`, image, labels);
 }
 
-function comparedMembers(genes) {
-  const names = genes.map((gene) => data.genes[gene]).join("\n");
-  const heading = headingWith(html("h3", {}, "Genes"), copyButton("Copy the names", names));
-  const memberColumns = [{ heading: "Gene", cell: markedGene }];
+function comparedMembers(module) {
+  const { genes } = data.modules[module];
+  const genesOf = (gene) => [gene];
+  const memberColumns = [geneColumn("Gene", undefined, hubMarked)];
   if (levels) {
     memberColumns.push(
-      ...groupColumns("Its mean", (gene) => ofGene(levels.means, gene), "Mean"),
-      ...groupColumns("Its standard deviation", (gene) => ofGene(levels.deviations, gene), "SD"),
+      ...groupColumns("Mean", (gene) => ofGene(levels.means, gene), "Mean"),
+      ...groupColumns("Standard deviation", (gene) => ofGene(levels.deviations, gene), "SD"),
     );
   }
-  memberColumns.push({ heading: "Rewired", cell: (gene) => (rewired.has(gene) ? `q = ${probability(geneQ[gene])}` : "") });
+  const rewiring = { ...qColumn((gene) => (rewired.has(gene) ? geneQ[gene] : null)), heading: "q-value, if rewired" };
+  memberColumns.push(rewiring, ...cautionColumns(genes, genesOf));
   const explanation = note("A module also weakens where its genes are switched off, or no longer vary from sample to sample.");
-  return html("section", { id: "members" }, heading, explanation, table(memberColumns, genes, { shown: 30 }));
+  const listed = table(`Genes of module ${module}`, memberColumns, genes, { shown: 30, genesOf });
+  return html("section", { id: "members" }, html("h3", {}, "Genes"), explanation, listed);
 }

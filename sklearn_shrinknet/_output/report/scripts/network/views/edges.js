@@ -1,6 +1,6 @@
 // All the edges, in the order in which to follow them up.
 
-// In a narrower table, the modules' names would push the chance of noise out of sight.
+// In a narrower table, the modules' names would leave no space for the numbers.
 const WIDTH_FOR_MODULES = 600;
 
 function edgesView() {
@@ -11,16 +11,20 @@ function edgesView() {
   );
   const listed = live((width) => {
     const leading = [pairColumn()];
-    if (data.modules.length && width >= WIDTH_FOR_MODULES) leading.push({ heading: "Module", cell: modulesOfEdge });
-    return edgeTable(leading, allEdges, 50);
+    if (data.modules.length) leading.push(modulesColumn(width >= WIDTH_FOR_MODULES));
+    return edgeTable("Edges", leading, allEdges, { shown: 50 });
   });
   const content = [html("h2", {}, "Edges"), explanation, thinningOfEdges(), listed];
   return { tab: "edges", content, hasEdges: true };
 }
 
-function modulesOfEdge(edge) {
-  const ends = [moduleOf[edges.first[edge]], moduleOf[edges.second[edge]]];
-  if (ends[0] === ends[1]) return ends[0] === null ? "none" : moduleLink(ends[0]);
-  const [first, second] = ends.map((module) => (module === null ? "none" : moduleLink(module, String(module))));
-  return together(first, " and ", second);
+function modulesColumn(hasNames) {
+  const saved = ["Gene's module", "Partner's module"].map((heading, end) => ({ heading, value: (edge) => moduleOf[endsOf(edge)[end]] }));
+  const numbered = (module) => (module === null ? "none" : moduleLink(module, String(module)));
+  function cell(edge) {
+    const [first, second] = saved.map(({ value }) => value(edge));
+    if (first !== second) return together(numbered(first), " and ", numbered(second));
+    return hasNames && first !== null ? moduleLink(first) : numbered(first);
+  }
+  return { heading: "Module", value: saved[0].value, saved, cell };
 }

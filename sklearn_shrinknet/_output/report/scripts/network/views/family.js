@@ -12,13 +12,15 @@ function familyView(address) {
     facts.push("It is named by its most central genes.");
   }
   const heading = html("h2", {}, dot(colour), `Family ${family}: ${title}`);
-  const names = bestOfEach(modules).map((gene) => data.genes[gene]);
-  const drawn = networkFigure(bestOfEach(modules), `Family ${family}`, "with the highest membership in their modules", byModule(modules));
+  const genes = bestOfEach(modules);
+  const colourOf = (gene) => colourInFamily(moduleOf[gene], modules);
+  const name = `Network of family ${family} (${fullTitle(data.families[family])})`;
+  const genesOf = (module) => data.modules[module].genes;
   const content = [
-    headingWith(heading, copyButton("Copy the genes' names", names.join("\n"))),
+    heading,
     note(facts.join(" ")),
-    section("Modules", table(familyColumns(modules), modules)),
-    section("Network", drawn),
+    section("Modules", table(`Modules of family ${family}`, familyColumns(modules), modules, { genesOf })),
+    section("Network", networkFigure(name, genes, "that come first in their modules", colourOf)),
   ];
   return { tab: null, content, hasEdges: true };
 }
@@ -28,17 +30,7 @@ function colourInFamily(module, modules) {
   return data.palette[modules.indexOf(module)] ?? "#ffffff";
 }
 
-function byModule(modules) {
-  function key() {
-    const coloured = modules.slice(0, data.palette.length);
-    const entries = coloured.map((module) => together(dot(colourInFamily(module, modules)), `Module ${module}`));
-    if (coloured.length < modules.length) entries.push(together(dot("#ffffff"), "smaller modules"));
-    return legend(entries);
-  }
-  return { colourOf: (gene) => colourInFamily(moduleOf[gene], modules), key };
-}
-
-// Deal the genes out in turn: every module's best, then every module's second best, and so on.
+// Deal the genes out in turn: every module's hub, then every module's second gene, and so on.
 function bestOfEach(modules) {
   const genes = modules.flatMap((module) => data.modules[module].genes);
   return sortedBy(genes, (gene) => data.modules[moduleOf[gene]].genes.indexOf(gene));
@@ -46,19 +38,29 @@ function bestOfEach(modules) {
 
 function familyColumns(modules) {
   const genesOf = (module) => data.modules[module].genes;
-  const bestGenes = (module) => html("span", { class: "links" }, genesOf(module).slice(0, 4).map(geneLink));
-  const nameOf = (module) => together(dot(colourInFamily(module, modules)), plainModuleLink(module));
+  const central = (module) => genesOf(module).slice(1, 4);
+  const colourOf = (module) => paler(colourInFamily(module, modules), NODE_PALENESS);
+  const show = (module) => together(dot(colourOf(module)), plainModuleLink(module), dominanceMark(module));
   const all = [
-    { heading: "Module", cell: nameOf },
-    { heading: "Genes", isNumber: true, cell: (module) => whole(genesOf(module).length) },
-    { heading: "Highest membership", cell: bestGenes },
+    moduleColumn("Module", undefined, show),
+    { heading: "Genes", value: (module) => genesOf(module).length, format: whole },
+    geneColumn("Hub", (module) => genesOf(module)[0]),
+    {
+      heading: "Other genes of high membership",
+      value: (module) => central(module).map((gene) => data.genes[gene]).join(", "),
+      cell: (module) => html("span", { class: "links" }, central(module).map(geneLink)),
+    },
   ];
-  if (traitTests.length) all.push({ heading: "Most significant trait", cell: clearestTrait });
+  if (traitTests.length) all.push(clearestTraitColumn());
   return all;
 }
 
-function clearestTrait(module) {
-  const [test] = testsOf(module);
-  if (!test.isClear[module]) return "none";
-  return link(`module/${module}/${traitTests.indexOf(test)}`, effectText(test, module));
+function clearestTraitColumn() {
+  function value(module) {
+    const [test] = testsOf(module);
+    return test.isClear[module] ? effectText(test, module) : null;
+  }
+  const address = (module) => `module/${module}/${traitTests.indexOf(testsOf(module)[0])}`;
+  const cell = (module) => (value(module) ? link(address(module), value(module)) : "none");
+  return { heading: "Most significant trait", value, cell };
 }

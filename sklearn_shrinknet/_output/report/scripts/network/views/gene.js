@@ -5,11 +5,10 @@ const MOST_NEIGHBOURS = 30;
 function geneView(address) {
   const gene = placeIn(data.genes, address);
   if (gene === null) return null;
-  const content = [html("h2", {}, data.genes[gene]), geneFacts(gene)];
+  const content = [html("h2", {}, data.genes[gene]), live(() => geneFacts(gene))];
   if (edgesOf[gene].length) {
     const drawn = live((width) => neighboursFigure(gene, width));
-    const listed = live(() => edgeTable([neighbourColumn(gene)], edgesOf[gene], 15));
-    content.push(columns(section("Neighbours", drawn), section("Edges", listed)));
+    content.push(columns(section("Neighbours", drawn), section("Edges", neighbourTable(gene))));
   }
   return { tab: null, content, hasEdges: true };
 }
@@ -22,21 +21,9 @@ function geneFacts(gene) {
   } else {
     const { genes, membership } = data.modules[module];
     const value = decimal(membership[genes.indexOf(gene)]);
-    facts.push("In module ", moduleLink(module), `, with a membership of ${value}.`);
+    facts.push(isHub(gene) ? "The hub of module " : "In module ", moduleLink(module), `, with a membership of ${value}.`);
   }
-  const degree = edges.degrees[gene];
-  const held = edgesOf[gene].length;
-  facts.push(degree ? ` It has ${counted(degree, "edge")}` : " It has no edge");
-  facts.push(held < degree ? `, and this page holds ${whole(held)} of them.` : ".");
-  return note(facts);
-}
-
-function neighbourColumn(gene) {
-  function cell(edge) {
-    const neighbour = partner(edge, gene);
-    return together(dot(moduleColour(moduleOf[neighbour])), geneLink(neighbour));
-  }
-  return { heading: "Neighbour", cell };
+  return note(facts, ` ${degreeText(gene)}`);
 }
 
 function neighboursFigure(gene, width) {
@@ -45,8 +32,8 @@ function neighboursFigure(gene, width) {
   const neighbours = drawn.map((edge) => partner(edge, gene));
   const byModule = sortedBy(neighbours, (other) => moduleOf[other] ?? data.modules.length);
   const lines = drawn.map(edgeLine);
-  const drawing = starPicture(gene, byModule, lines, width, `Neighbours of ${data.genes[gene]}`);
-  const caption = ["Genes have their colours on the map, and are white outside modules."];
-  if (drawn.length < shown.length) caption.push(`The top ${drawn.length} neighbours are drawn.`);
-  return figure(drawing, { key: edgeKey(lines), caption: caption.join(" "), isFramed: true });
+  const title = `Neighbours of ${data.genes[gene]}`;
+  const drawing = starPicture(gene, byModule, lines, width, title);
+  const caption = drawn.length < shown.length ? `The top ${drawn.length} of ${whole(shown.length)} neighbours are drawn.` : "";
+  return figure(title + noiseSuffix(), drawing, { key: [moduleKey(neighbours), edgeKey(lines)], caption, isFramed: true });
 }

@@ -1,19 +1,22 @@
 // One module: its network, members, gene sets, traits and expression.
 
+const MOST_SHARED_GENES = 12;
+
 // The address may name a trait too, as #module/3/0 does. The view then opens at that trait.
 function moduleView(address, traitAddress) {
   const module = placeIn(data.modules, address);
-  if (module === null) return null;
-  const { genes } = data.modules[module];
-  const drawn = networkFigure(genes, `Network of module ${module}`, "with the highest membership");
+  const askedFor = placeIn(traitTests, traitAddress);
+  if (module === null || (traitAddress !== undefined && askedFor === null)) return null;
+  const name = `Network of module ${module} (${fullTitle(data.modules[module])})`;
+  const drawn = networkFigure(name, data.modules[module].genes, "that come first: the hub, and those of highest membership");
   const content = [
     moduleHeading(module),
     moduleFacts(module),
+    dominanceNote(module),
     wideAndNarrow(section("Network", drawn), membersSection(module)),
   ];
   if (data.setLevel !== null) content.push(geneSetsSection(module));
 
-  const askedFor = placeIn(traitTests, traitAddress);
   const test = traitTests[askedFor] ?? testsOf(module)[0];
   const traits = test ? traitsSection(module, test) : null;
   content.push(traits);
@@ -30,7 +33,9 @@ function moduleFacts(module) {
   const { genes, explained, family } = data.modules[module];
   const facts = [
     `${counted(genes.length, "gene")}. Their first principal component, the eigengene, explains `,
-    `${percent(explained)} of their variance.`,
+    `${percent(explained)} of their variance. Its hub, the gene with the most weight of edges within it, is `,
+    geneLink(genes[0]),
+    ".",
   ];
   if (data.families[family].modules.length > 1) {
     facts.push(" Part of ", link(`family/${family}`, `family ${family}: ${fullTitle(data.families[family])}`), ".");
@@ -38,45 +43,60 @@ function moduleFacts(module) {
   return note(facts);
 }
 
+function dominanceNote(module) {
+  const { dominance } = data.modules[module];
+  if (!dominance) return null;
+  return warningNote(
+    `This module rests on ${counted(dominance.samples.length, "sample")}: `,
+    sampleLinks(dominance.samples),
+    `, with ${percent(dominance.share)} of its eigengene's variance. `,
+    "The module, and its association with any trait, may not exist without them.",
+  );
+}
+
 function membersSection(module) {
   const { genes, membership } = data.modules[module];
-  const edgeCount = (gene) => edgesOf[gene].filter(isShown).length;
+  const membershipOf = new Map(genes.map((gene, place) => [gene, membership[place]]));
   const memberColumns = [
-    { heading: "Gene", cell: (place) => geneLink(genes[place]) },
+    geneColumn("Gene", undefined, hubMarked),
     {
       heading: "Membership",
       meaning: "The gene's correlation with the module's eigengene (kME)",
-      isNumber: true,
-      cell: (place) => withMeter(decimal(membership[place]), membership[place]),
+      value: (gene) => membershipOf.get(gene),
+      format: (value) => withMeter(decimal(value), value),
     },
     {
       heading: "Edges",
-      meaning: "To any gene, inside the module or outside it",
-      isNumber: true,
-      cell: (place) => whole(edgeCount(genes[place])),
+      meaning: "To any gene, inside the module or outside it, at this noise level",
+      value: (gene) => edgesOf[gene].filter(isShown).length,
+      format: whole,
     },
   ];
-  const names = genes.map((gene) => data.genes[gene]).join("\n");
-  const heading = headingWith(html("h3", {}, "Genes"), copyButton("Copy the names", names));
-  const listed = live(() => table(memberColumns, [...genes.keys()]));
-  return html("section", { id: "members" }, heading, listed);
+  const name = `Genes of module ${module}`;
+  const listed = live(() => table(name, memberColumns, genes, { genesOf: (gene) => gene, suffix: noiseSuffix() }));
+  return html("section", { id: "members" }, html("h3", {}, "Genes"), listed, thinningOfEdges());
 }
 
 function geneSetsSection(module) {
   const { sets } = data.modules[module];
+  const counts = [
+    { heading: "Overlap", value: (set) => set.overlap },
+    { heading: "Size of the set", value: (set) => set.size },
+  ];
   const setColumns = [
-    { heading: "Gene set", cell: (set) => nameCell(set.name) },
+    { heading: "Gene set", value: (set) => set.name },
     {
-      heading: "Overlap",
+      ...counts[0],
       meaning: "Of the set's fitted genes, those in this module",
-      isNumber: true,
+      format: whole,
       cell: (set) => `${set.overlap} of ${set.size}`,
+      saved: counts,
     },
-    { heading: "q-value", isNumber: true, cell: (set) => probability(set.q) },
-    { heading: "Shared genes", cell: (set) => set.genes },
+    qColumn((set) => set.q),
+    { heading: "Shared genes", value: (set) => set.genes, cell: (set) => firstFew(set.genes.split(", "), MOST_SHARED_GENES) },
   ];
   let listed = note(`The module is enriched in no gene set, at a q-value of ${data.setLevel}.`);
-  if (sets.length) listed = table(setColumns, sets, { shown: 5 });
+  if (sets.length) listed = table(`Gene sets of module ${module}`, setColumns, sets, { shown: 5 });
   return html("section", { id: "sets" }, html("h3", {}, "Gene sets"), listed);
 }
 
@@ -84,47 +104,35 @@ function traitsSection(module, firstTest) {
   let chosen = firstTest;
   const drawn = live((width) => traitFigure(chosen, module, width));
 
-  function choose(test, event) {
+  function plot(test, event) {
     chosen = test;
+    writeAddress(`module/${module}/${traitTests.indexOf(test)}`);
     listed.querySelector(".chosen")?.classList.remove("chosen");
     event.target.closest("tr").classList.add("chosen");
     drawn.redraw();
   }
 
   const traitColumns = [
-    { heading: "Trait", cell: (test) => button(nameCell(test.name), (event) => choose(test, event), "quiet") },
-    {
-      heading: "The module",
-      cell: (test) => nameCell(test.isClear[module] ? directionText(test, module) : "no significant association"),
-    },
-    {
-      heading: "Effect",
-      meaning: "The eigengene's correlation with the trait; from 0 to 1 for many levels",
-      isNumber: true,
-      cell: (test) => decimal(test.effect[module]),
-    },
-    { heading: "q-value", isNumber: true, cell: (test) => probability(test.q[module]) },
-    { heading: "Samples", isNumber: true, cell: (test) => whole(test.nSamples) },
+    { heading: "Trait", value: (test) => test.name, cell: (test) => button(nameCell(test.name), (event) => plot(test, event), "quiet") },
+    { heading: "The module", value: (test) => verdictText(test, module) },
+    effectColumn((test) => test.effect[module]),
+    qColumn((test) => test.q[module]),
+    { heading: "Samples", value: (test) => test.nSamples, format: whole },
   ];
   const tests = testsOf(module);
   const shown = Math.max(8, tests.indexOf(chosen) + 1);
   const rowClass = (test) => (test === chosen ? "chosen" : null);
-  const listed = table(traitColumns, tests, { shown, rowClass });
-  const heading = html("h3", {}, `Traits of module ${module}`);
-  return html("section", { id: "module-traits", tabindex: -1 }, heading, columns(listed, drawn));
+  const name = `Traits of module ${module}`;
+  const listed = table(name, traitColumns, tests, { shown, rowClass });
+  return html("section", { id: "module-traits", tabindex: -1 }, html("h3", {}, name), columns(listed, drawn));
 }
 
 // 0 orders the samples by the eigengene, and each further number by one annotation.
-let sampleOrder = 0;
+const sampleOrder = choice("samples", annotations.length + 1);
 
 function expressionSection(module) {
-  const { annotations } = data.samples;
-  const drawn = live((width) => heatFigure(module, annotations[sampleOrder - 1], width));
-  const choices = ["eigengene", ...annotations.map(annotationName)];
-  const orderMenu = menu("Order the samples by", choices, sampleOrder, (choice) => {
-    sampleOrder = choice;
-    drawn.redraw();
-  });
+  const drawn = live((width) => heatFigure(module, annotations[sampleOrder.value - 1], width));
+  const orderMenu = menu("Order the samples by", ["eigengene", ...annotations.map(annotationName)], sampleOrder, drawn.redraw);
   const heading = html("h3", {}, "Expression across the samples");
   const top = headingWith(heading, annotations.length ? orderMenu : null);
   return html("section", { id: "expression" }, top, drawn);

@@ -7,9 +7,7 @@ function overviewView() {
   const content = [];
   if (data.modules.length) content.push(mapSection());
   if (allEdges.length) {
-    const heading = html("h2", {}, strongestHeading());
-    const listed = live(() => edgeTable([pairColumn()], allEdges, 12));
-    const strongest = html("section", {}, heading, listed, thinningOfEdges());
+    const strongest = strongestSection();
     const traits = clearestTraits();
     content.push(wholeNetwork());
     content.push(traits ? columns(strongest, traits) : html("div", { class: "narrow" }, strongest));
@@ -17,16 +15,19 @@ function overviewView() {
   return { tab: "overview", content, hasEdges: allEdges.length > 0 };
 }
 
-function strongestHeading() {
+function strongestSection() {
   const hasSolid = noise && !isDoubtful(0);
-  return hasSolid ? "The strongest of the solid edges" : "The strongest edges";
+  const name = hasSolid ? "The strongest of the solid edges" : "The strongest edges";
+  const candidates = hasSolid ? allEdges.filter((edge) => !isDoubtful(edge)) : allEdges;
+  const listed = live(() => edgeTable(hasSolid ? "Solid edges" : "Edges", [pairColumn()], candidates, { shown: 12 }));
+  return html("section", {}, html("h2", {}, name), listed, thinningOfEdges());
 }
 
 function wholeNetwork() {
   const genes = linkedGenes();
   if (genes.length > SMALL_NETWORK) return null;
   const byBestEdge = sortedBy(genes, (gene) => edgesOf[gene][0]);
-  const drawn = networkFigure(byBestEdge, "The network", "with the strongest edges");
+  const drawn = networkFigure("The network", byBestEdge, "with the strongest edges");
   return html("section", {}, html("h2", {}, "The network"), drawn);
 }
 
@@ -39,13 +40,13 @@ function clearestTraits() {
   const clear = pairs.filter(({ test, module }) => test.isClear[module]);
   if (!clear.length) return null;
   const pairColumns = [
-    { heading: "Trait", cell: ({ test, place, module }) => link(`module/${module}/${place}`, test.name) },
-    { heading: "Most significant module", cell: ({ module }) => moduleLink(module) },
-    { heading: "Effect", isNumber: true, cell: ({ test, module }) => decimal(test.effect[module]) },
-    { heading: "q-value", isNumber: true, cell: ({ test, module }) => probability(test.q[module]) },
+    { heading: "Trait", value: ({ test }) => test.name, cell: ({ test, place, module }) => link(`module/${module}/${place}`, test.name) },
+    moduleColumn("Most significant module", ({ module }) => module),
+    effectColumn(({ test, module }) => test.effect[module]),
+    qColumn(({ test, module }) => test.q[module]),
   ];
   const ordered = byClarity(clear, ({ test }) => test, ({ module }) => module);
-  const listed = table(pairColumns, ordered, { shown: 12 });
+  const listed = table("The most significant module of each trait", pairColumns, ordered, { shown: 12 });
   const all = note(link("traits", "All modules against all traits"));
   return html("section", { id: "clearest" }, html("h2", {}, "Traits associated with modules"), listed, all);
 }
