@@ -50,7 +50,7 @@ def mislabelled_samples(
     members = [np.flatnonzero(labels == group) for group in range(len(classes))]
     means = np.array([values[rows].mean(axis=0) for rows in members])
     spreads = np.array([values[rows].std(axis=0) for rows in members])
-    lies_with = {}
+    lies_with: dict[int, int] = {}
     for pair in map(list, combinations(range(len(classes)), 2)):
         scale = np.sqrt(np.mean(spreads[pair] ** 2, axis=0))
         difference = (means[pair[1]] - means[pair[0]]) / scale
