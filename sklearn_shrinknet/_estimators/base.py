@@ -90,7 +90,13 @@ def take_features(estimator: Any, data: Dataset) -> None:
 def data_findings(data: Dataset, standardised: Standardised) -> Iterator[Finding]:
     """Check the data for what would distort any method's graph."""
     names = data.genes.names
-    return find_artefacts(data.values, standardised.values, data.samples, names, data.subjects)
+    values = data.values
+    imputed = data.imputed
+    if imputed is not None and data.is_imputed_from_network:
+        # An imputed value just below 0 must not make sparse counts look like log ratios.
+        is_positive = (imputed | (values >= 0)).all(axis=0)
+        values = np.where(is_positive, np.maximum(values, 0), values)
+    return find_artefacts(values, standardised.values, data.samples, names, data.subjects)
 
 
 def edge_ends(fitted: Any) -> tuple[np.ndarray, np.ndarray]:

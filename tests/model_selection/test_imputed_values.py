@@ -10,6 +10,7 @@ from sklearn.pipeline import make_pipeline
 
 from sklearn_shrinknet import DifferentialGraph, GeneModules, ShrinkNetGraph, io
 from sklearn_shrinknet._core.reliability.measured import fewest_measured
+from sklearn_shrinknet.datasets import load_pbmc
 from sklearn_shrinknet.model_selection import EdgeReliability, StabilitySelection, replicate
 from sklearn_shrinknet.preprocessing import GraphImputer, prepare_expression
 from tests.samples import pairs_of, planted
@@ -40,6 +41,14 @@ def test_each_edge_counts_the_samples_in_which_both_genes_were_measured(imputed,
     assert_counts(refitted)
     assert_counts(ShrinkNetGraph().fit(imputed.iloc[::-1, ::-1]))
     assert_counts(GeneModules(make_pipeline(SimpleImputer(), ShrinkNetGraph())).fit(GAPPED).graph_)
+
+
+def test_imputed_values_below_zero_raise_no_alarm_about_the_measured_zeros():
+    X = load_pbmc(as_frame=True).data.copy()
+    X.iloc[:100, 0] = np.nan
+    filled = GraphImputer(max_iter=1).fit_transform(X)
+    assert filled.min().min() < 0
+    assert ShrinkNetGraph().fit(filled).findings_ == []
 
 
 def test_complete_data_get_no_such_column():
