@@ -1,6 +1,7 @@
 """``--traits`` and ``--figure-format``."""
 
 import os
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 from sklearn_shrinknet import GeneModules, io
-from tests.samples import modular
+from tests.samples import modular, named
 
 X, FACTORS = modular(60)
 SHEET = pd.DataFrame(
@@ -80,3 +81,11 @@ def test_a_mistake_is_found_before_the_fit(flags, message, shrinknet):
     printed = shrinknet(f"{FIT} {flags}", 1)
     assert message in printed
     assert "Fitting" not in printed
+
+
+def test_the_screen_names_the_samples_that_a_module_rests_on(shrinknet, tmp_path):
+    X = np.random.default_rng(0).standard_normal((40, 20))
+    X[[3, 4], :6] += 15
+    named(X).to_csv(tmp_path / "few.csv")
+    printed = shrinknet(f"fit {tmp_path}/few.csv --genes columns --splits 0 --out {tmp_path}/few")
+    assert re.search(r"variance in module 0 \(9\d% in 's[34]', 's[34]'\)", printed)

@@ -73,7 +73,7 @@ function cautionColumns(rows, genesOf) {
     meaning: "The groups differ in this, in so many of the genes. That alone can look like a change.",
     value,
     sortKey: (row) => -cautionsAmong(genesOf(row)).touched.length / genesOf(row).length,
-    cell: (row) => tag(value(row) ?? "", "caution"),
+    cell: (row) => (value(row) ? tag(value(row), "caution") : ""),
   };
   return rows.some(value) ? [column] : [];
 }
