@@ -145,7 +145,8 @@ def impute(state: State, how: str) -> None:
 
     step, description = IMPUTATIONS[how]
     n_filled = int(missing.sum())
-    state.record(step, n_filled=n_filled)
+    is_by_group = how == "median" and groups_of(table) is not None
+    state.record(step, n_filled=n_filled, **({"by_group": True} if is_by_group else {}))
     if n_filled:
         n_genes = int(np.count_nonzero(missing.any(axis=0)))
         state.history.say(

@@ -142,7 +142,10 @@ def test_the_methods_say_how_the_values_were_prepared(tmp_path):
     raw = counts().astype(float)
     raw.iloc[3, :5] = np.nan
     with_gaps = prepare_expression(raw, log2=True, missing="median", top=30, normal_scores=True)
+    groups = np.arange(len(raw)) % 2
+    by_group = prepare_expression(raw, log2=True, missing="median", top=30, groups=groups)
     for prepared, said in [
+        (by_group, "Where the groups differed in a gene, each had its own median."),
         (prepare_expression(counts(p=30), counts=True), "Counts were normalised by their "),
         (with_gaps, "log2(x + 1). Missing values were replaced by their gene&#x27;s median. The"),
         (with_gaps, "The 30 most variable genes were kept. Each gene&#x27;s values were replaced"),

@@ -114,6 +114,8 @@ def _preparation(history: History) -> list[str]:
         elif step["top"] is not None and "less variable genes" in history.dropped:
             measure = ", relative to genes of their expression level," if step.get("trend") else ""
             sentences.append(f"The {step['top']:,} most variable genes{measure} were kept.")
+        if step.get("by_group"):
+            sentences.append("Where the groups differed in a gene, each had its own median.")
     losses = []
     for reason, names in history.dropped.items():
         losses.append(f"{_DROPPED.get(reason, reason)} ({len(names):,})")
