@@ -67,6 +67,8 @@ def _describe_noise(noise: Noise, n_kept: int) -> str:
             return f"{found}, and kept none: no set of them has under {level} noise."
         found += f", and kept {n_kept:,}"
     expected = f"{found}, of which {_share(noise.share)} expected to be noise"
+    if n_kept == 1:
+        expected = f"{found}, whose probability of being noise is {noise.share:.0%}"
     if noise.has_dependent_samples:  # in a fit that 0.3.0 stored
         return (
             f"{expected}. The true share may be far higher, as the samples are not independent, "

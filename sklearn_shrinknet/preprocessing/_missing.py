@@ -23,6 +23,8 @@ IMPUTATIONS = {
     "minimum": ("fill gaps with minima", "each with its gene's smallest value"),
     "network": ("fill gaps from the network", "each from the other genes of its sample"),
 }
+#: Dropping samples is advised only if so many remain, or half of a smaller cohort.
+_FEWEST_TO_ADVISE = 16
 
 
 def has_missing(table: Table) -> bool:
@@ -57,11 +59,13 @@ def drop_or_refuse(state: State, how: str) -> None:
             return
         remedies.append(Message(Arguments(missing="drop-genes"), _keeping(complete_genes)))
     complete_samples = ~missing.any(axis=1)
-    if complete_samples.sum() >= MIN_SAMPLES:
-        if how == "drop-samples":
-            dropped = {"samples with missing values": table.samples[~complete_samples].tolist()}
-            state.apply(table.with_samples(complete_samples), dropped)
-            return
+    n_complete = complete_samples.sum()
+    if how == "drop-samples" and n_complete >= MIN_SAMPLES:
+        dropped = {"samples with missing values": table.samples[~complete_samples].tolist()}
+        state.apply(table.with_samples(complete_samples), dropped)
+        return
+    enough = min(_FEWEST_TO_ADVISE, len(missing) / 2)
+    if n_complete >= max(enough, MIN_SAMPLES):
         remedies.append(Message(Arguments(missing="drop-samples"), _keeping(complete_samples)))
     if groups_of(table) is None:
         remedies.append(Message(Arguments(missing="median"), "(quick, but loses edges)"))
@@ -171,7 +175,7 @@ def report_imputed(state: State) -> None:
         message = Message(
             f"Over half of the values are imputed in {counted(len(genes), 'gene')} "
             f"({first_few(genes, 3)}), whose edges are unreliable.",
-            Remedy("To drop them, use", Arguments(max_missing=MOST_MISSING) + "."),
+            Remedy("To drop such genes, use", Arguments(max_missing=MOST_MISSING) + "."),
         )
         warn_user(UserWarning(message))
 

@@ -5,10 +5,12 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
+from sklearn_shrinknet import GeneModules, ShrinkNetGraph, io
 from sklearn_shrinknet._input.gaps import recorded_gaps
 from sklearn_shrinknet._input.history import history_of
+from sklearn_shrinknet.model_selection import replicate
 from sklearn_shrinknet.preprocessing import GraphImputer, prepare_expression
-from tests.samples import planted
+from tests.samples import modular, planted
 
 X = planted(40, 12)
 GAPS = np.random.default_rng(0).random(X.shape) < 0.1
@@ -107,3 +109,28 @@ def test_the_record_follows_the_names_and_is_not_trusted_once_they_move():
     for changed in (prepared[::-1].reset_index(drop=True), prepared.add_suffix("_")):
         assert recorded_gaps(changed).cells is None
     assert recorded_gaps(prepare_expression(X, missing="network")) is None
+
+
+def test_replicate_tests_no_edge_that_was_not_measured():
+    graph = ShrinkNetGraph().fit(planted(40, 12, seed=1))
+    second = X.assign(GNA01=X.GNA01.mask(X.index > "S20"), GNA02=X.GNA02.mask(X.index <= "S20"))
+    with pytest.warns(UserWarning, match="Left out 1 edge whose genes were measured together"):
+        edges = replicate(graph, prepare_expression(second, missing="median")).edges
+    assert len(edges) == len(graph.edges_["score"]) - 1
+    assert "GNA02" not in edges.query("source == 'GNA01'")["target"].tolist()
+
+
+@pytest.mark.filterwarnings("ignore:Over half of the values")
+def test_replicate_doubts_imputed_samples_of_the_same_names(tmp_path):
+    values = modular(n=60)[0]
+    io.write_results(GeneModules().fit(values), tmp_path, values, figure_formats=())
+    gapped = values.mask(np.random.default_rng(0).random(values.shape) < 0.3)
+    with pytest.warns(UserWarning, match="samples of the same names"):
+        replicate(io.read_results(tmp_path), prepare_expression(gapped, missing="minimum"))
+
+
+def test_dropping_nearly_all_samples_is_not_advised():
+    assert 3 <= len(GAPPED.dropna()) < 16
+    with pytest.raises(ValueError, match="missing values") as raised:
+        prepare_expression(GAPPED)
+    assert "drop-samples" not in str(raised.value)

@@ -65,6 +65,7 @@ class Cohort:
     genes: np.ndarray  # the positions, in the network, of those that vary here
     values: np.ndarray  # of these genes
     profiles: Profiles
+    imputed: np.ndarray | None  # marks the values that are known to be imputed
 
 
 def original_of(fitted: Any) -> Original:
@@ -122,7 +123,8 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
     values = as_floats(shared.to_frame())
     _check_samples(len(values))
 
-    independent = _imputed_anew(original, X, table, columns, values)
+    imputed, from_other_samples = _imputed_cells(original, X, table, columns)
+    independent = _imputed_anew(values, imputed) if from_other_samples else values
     adjusted = independent - independent.mean(axis=0)
     n_samples = len(values)
     if covariates is not None:
@@ -145,6 +147,7 @@ def match_cohort(original: Original, X: Any, covariates: Any) -> Cohort:
         genes=genes[varying],
         values=values[:, varying],
         profiles=Profiles(profiles.rows[varying], n_samples),
+        imputed=None if imputed is None else imputed[:, varying],
     )
     standardised = cohort.profiles.rows.T * np.sqrt(n_samples - 1)
     findings = find_artefacts(cohort.values, standardised, cohort.samples, shared.genes[varying])
@@ -174,27 +177,38 @@ def _preprocessed(original: Original, X: Any, covariates: Any) -> Any:
     return view.preprocess(X, covariates)
 
 
-def _imputed_anew(
-    original: Original, X: Any, table: Table, columns: np.ndarray, values: np.ndarray
-) -> np.ndarray:
-    """Replace the ``values`` that were imputed from other samples, by a network of these alone.
+def _imputed_cells(
+    original: Original, X: Any, table: Table, columns: np.ndarray
+) -> tuple[np.ndarray | None, bool]:
+    """Mark the imputed values in some ``columns`` of the ``table`` that `_preprocessed` made of X.
 
-    An imputer that was fitted to the first cohort copies its edges, also the false ones.
-    ``values`` are the ``columns`` of the ``table`` that `_preprocessed` made of ``X``.
+    Also tell whether they were imputed from other samples, as by a pipeline's fitted imputer.
     """
     has_steps = original.view is not None and bool(original.view.pipeline_steps)
     cells = missing_cells(unwrap(X)) if has_steps else None
+    from_other_samples = True
     if cells is None:
         recorded = recorded_gaps(X)
-        if recorded is None or not recorded.from_other_samples:
-            return values
+        if recorded is None:
+            return None, False
         cells = recorded.cells
+        from_other_samples = recorded.from_other_samples
 
     places = _columns_of_input(X, table, columns)
     if cells is None or places is None:
+        return None, from_other_samples
+    return cells[:, places], from_other_samples
+
+
+def _imputed_anew(values: np.ndarray, imputed: np.ndarray | None) -> np.ndarray:
+    """Replace the values that were imputed from other samples, by a network of these alone.
+
+    An imputer that was fitted to the first cohort copies its edges, also the false ones.
+    """
+    if imputed is None:
         warn_user(UserWarning(_IMPUTED_FROM_OTHERS))
         return values
-    return fill_from_network(np.where(cells[:, places], np.nan, values))
+    return fill_from_network(np.where(imputed, np.nan, values))
 
 
 def _columns_of_input(X: Any, table: Table, columns: np.ndarray) -> np.ndarray | None:

@@ -6,12 +6,16 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from ..._core.pairs import pair_correlations
+from ..._core.reliability.measured import measured_together
 from ..._core.reliability.preservation import preservation
 from ..._core.reliability.sign_test import noise_share, t_values
 from ..._core.testing import q_values
 from ..._estimators.base import pair_ends
 from ..._extras import require
+from ..._messages import counted
 from ..._results.replication import PRESERVED, Replication
+from ..._warnings import warn_user
+from .._halves import FEWEST_SAMPLES
 from .cohorts import Cohort, Original, match_cohort, original_of
 from .reuse import check_new_samples
 
@@ -104,6 +108,9 @@ def _test_edges(original: Original, cohort: Cohort) -> dict[str, np.ndarray]:
     place[cohort.genes] = np.arange(len(cohort.genes))
     sources, targets = pair_ends(original.edges, original.genes)
     testable = (place[sources] >= 0) & (place[targets] >= 0)
+    if cohort.imputed is not None:
+        ends = (place[sources[testable]], place[targets[testable]])
+        testable[testable] = _are_measured(cohort.imputed, *ends)
     first = place[sources[testable]]
     second = place[targets[testable]]
 
@@ -112,6 +119,18 @@ def _test_edges(original: Original, cohort: Cohort) -> dict[str, np.ndarray]:
     edges["t_value"] = edges["sign"].astype(float) * t_values(cohort.profiles, first, second)
     edges["same_sign"] = edges["t_value"] > 0
     return edges
+
+
+def _are_measured(imputed: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Mark the edges whose genes were measured together often enough, and warn of the others."""
+    is_measured = measured_together(imputed, first, second) >= FEWEST_SAMPLES
+    if not is_measured.all():
+        message = (
+            f"Left out {counted(int((~is_measured).sum()), 'edge')} whose genes were measured "
+            f"together in under {FEWEST_SAMPLES} of these samples, which is too few for a test."
+        )
+        warn_user(UserWarning(message))
+    return is_measured
 
 
 def _test_modules(original: Original, labels: np.ndarray, cohort: Cohort) -> dict[str, Any]:

@@ -91,12 +91,7 @@ def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
     found = _nearest_stored_samples(original, cohort)
     if found is None:
         if has_old_name.any():
-            message = (
-                f"The network was fitted to samples of the same names: "
-                f"{first_few(names[has_old_name])}. {_HARM} If they are the same samples, this "
-                "result means nothing."
-            )
-            warn_user(UserWarning(message))
+            _warn_of_same_names(names[has_old_name])
         else:
             logger.info(
                 "The folder holds too little to tell these samples from those that were fitted. "
@@ -111,7 +106,17 @@ def _in_folder(original: Original, cohort: Cohort) -> np.ndarray:
     is_nearest_to_namesake = np.array(original.samples)[rows[:, 0]] == names
     if is_nearest_to_namesake.sum() > has_old_name.sum() / 2:
         return has_old_name
+    if cohort.imputed is not None and has_old_name.any():  # imputing moves the eigengenes
+        _warn_of_same_names(names[has_old_name])
     return np.zeros(len(names), dtype=bool)
+
+
+def _warn_of_same_names(names: np.ndarray) -> None:
+    message = (
+        f"The network was fitted to samples of the same names: {first_few(names)}. {_HARM} If "
+        "they are the same samples, this result means nothing."
+    )
+    warn_user(UserWarning(message))
 
 
 def _nearest_stored_samples(
