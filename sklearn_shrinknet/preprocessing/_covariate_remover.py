@@ -55,7 +55,7 @@ class CovariateRemover(GeneTransformer):
         categories for the others, unless they overlap.
     n_features_in_ : int
         The number of columns, with the covariates.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_columns,)
         Their names, if they are all strings.
 
     Notes
