@@ -139,7 +139,7 @@ def main(arguments: list[str] | None = None) -> None:
             modules = GeneModules().fit(other_samples)
         tries = parallel(delayed(one_try)(study, modules, options.power, seed) for seed in seeds)
         rows[name] = pd.DataFrame(tries).mean()
-    table = pd.DataFrame(rows).T.rename_axis("design")
+    table = pd.concat(rows, axis=1).T.rename_axis("design")
     title = "Power" if options.power else "Share of tries with a false finding"
     publish(options.out / "tables.md", {title: markdown(table)})
 

@@ -289,7 +289,7 @@ def _cochran_test(
     """Return the weights, corrected for design and skewness, and the p-values of Cochran's Q."""
     design = dependence.design
     contrasts = design.n_groups - 1
-    z = normalised(partial, dependence)
+    z = normalised(partial, design)
     if design.is_independent:
         weights = correct_for_skewness(z, np.minimum(weights, max_weights), skewness)
         return weights, chdtrc(contrasts, heterogeneity(z, weights))

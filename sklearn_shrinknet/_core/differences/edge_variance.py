@@ -20,7 +20,7 @@ from .groups import Group, fisher_z, heterogeneity
 from .statistics import averaging
 
 #: The largest excess kurtosis of a difference in Fisher's z that is taken as normal. It is reached
-#: by two groups of 23 effective samples, or by one of 32 beside one five times as large.
+#: by two groups of 23 subjects, or by one of 32 beside one five times as large.
 _MAX_KURTOSIS = 0.045
 #: Fewer pairs than this do not show how design effects vary, nor that pairing helps.
 _ENOUGH_PAIRS = 10
@@ -37,7 +37,7 @@ class DesignEffects(NamedTuple):
     freedom: float  # the degrees of freedom of these estimates
 
 
-def normalised(partial: np.ndarray, dependence: Dependence) -> np.ndarray:
+def normalised(partial: np.ndarray, design: Design) -> np.ndarray:
     """Put the partial correlations on a scale on which their tails are normal.
 
     That is Fisher's z, except in small groups, as its excess kurtosis is 2 / (n - 1). The signed
@@ -45,8 +45,8 @@ def normalised(partial: np.ndarray, dependence: Dependence) -> np.ndarray:
     have. For other pairs its variance is smaller, so the test is conservative.
     """
     z = fisher_z(partial)
-    n_effective = np.bincount(dependence.design.labels) / dependence.design_effects
-    smallest = np.sort(n_effective)[:2]
+    # Genes that vary only between subjects have no more independent samples than that.
+    smallest = np.sort(design.subjects_per_group)[:2]
     shares = smallest[::-1] / smallest.sum()  # of the variance of their difference
     if np.sum(shares**2 * 2 / np.maximum(smallest - 1, 1)) <= _MAX_KURTOSIS:
         return z

@@ -3,7 +3,8 @@
 A permutation test needs exchangeable subjects. A subject with ten correlated samples is not like
 one with two: it has more influence on the pooled graph, which then fits it better. Summed over many
 genes, that looks like a difference between the networks. Weighting does not remove it, because
-genes differ in their intraclass correlations. Subsampling does, for any number of genes.
+genes differ in their intraclass correlations. Subsampling does, for any number of genes. It is
+needed without subject effects too, as permuted groups would differ in size from the observed ones.
 """
 
 from dataclasses import replace
@@ -13,10 +14,9 @@ import numpy as np
 
 from .dependence import Dependence
 from .depth import lowest_at_quantile
+from .design import Design
 from .scores import means_differ, standardised
 
-#: Samples count as independent if no cell has a design effect this much above 1.
-_NEGLIGIBLE_EXCESS = 0.02
 #: The level of the tests for a difference in the cells' sizes. It is lenient, because a needless
 #: subsample only costs power. Sizes that differ by chance leave the permutation test valid.
 _LEVEL = 0.1
@@ -31,20 +31,19 @@ class Subsample(NamedTuple):
 
 
 def exchangeable_subsample(dependence: Dependence, values: np.ndarray, seed: int) -> Subsample:
-    rows = _exchangeable_rows(dependence, values, seed)
+    rows = _exchangeable_rows(dependence.design, values, seed)
     if len(rows) == len(values):
         return Subsample(rows, values, dependence)
     design = dependence.design.take(rows)
     return Subsample(rows, standardised(values[rows]), replace(dependence, design=design))
 
 
-def _exchangeable_rows(dependence: Dependence, values: np.ndarray, seed: int) -> np.ndarray:
+def _exchangeable_rows(design: Design, values: np.ndarray, seed: int) -> np.ndarray:
     """Choose rows at random, so that the cells' sizes have one distribution in all the groups."""
-    design = dependence.design
     sizes = np.bincount(design.cells)
     in_group = [design.cell_labels == group for group in range(design.n_groups)]
     logs = [np.log(sizes[cells]) for cells in in_group]
-    if dependence.excess.max() < _NEGLIGIBLE_EXCESS or not _sizes_differ(logs):
+    if not _sizes_differ(logs):
         return np.arange(len(values))
 
     targets = np.empty(len(sizes))

@@ -48,9 +48,12 @@ def test_the_subsample_has_the_same_sizes_in_all_groups(counts, expected):
     assert_array_equal(np.bincount(subsample_of(counts * 6).dependence.design.cells), expected * 6)
 
 
-def test_nothing_is_dropped_if_the_sizes_do_not_matter():
+def test_nothing_is_dropped_if_the_sizes_do_not_go_with_the_groups():
     assert len(subsample_of([(2, 0), (9, 0), (0, 3), (0, 8), (5, 0), (0, 5)] * 2).rows) == 64
-    assert len(subsample_of([(2, 0), (0, 10)] * 10, between=0).rows) == 120
+
+
+def test_sizes_are_equalised_without_subject_effects_too():
+    assert len(subsample_of([(2, 0), (0, 10)] * 10, between=0).rows) == 40
 
 
 def test_a_gene_that_varies_in_one_sample_still_varies_in_the_subsample():
