@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import clone
 
-from .._diagnostics.finding import ArtefactWarning, Finding
+from .._diagnostics.finding import ArtefactWarning, Finding, report
 from .._diagnostics.sample_size import small_overlap, too_few_samples
 from .._input.dataset import Dataset, Genes
 from .._input.preparation import standardise, without_constant_genes
@@ -49,8 +49,10 @@ class SubsetFit:
                 f"{type(self.graph).__name__} is no graph estimator, nor a pipeline ending in one."
             )
         places = self.data.genes.places_of(genes.columns)
-        found = np.ix_(places >= 0, places >= 0)
-        own = np.ix_(places[places >= 0], places[places >= 0])
+        is_fitted = places >= 0
+        own_places = places[is_fitted]
+        found = np.ix_(is_fitted, is_fitted)
+        own = np.ix_(own_places, own_places)
         support[found] = self.graph.precision_support_[own]
         scores[found] = self.graph.edge_scores_[own]
         return support, scores
@@ -97,7 +99,8 @@ def fit_subset(
     with naming_the_subset(rows, data):
         subset = fit_steps(transformers, data.take_samples(rows), is_subset=is_subset)
         if genes is not None:
-            subset = subset.checked().take_genes(genes[genes < subset.shape[1]])
+            present = genes[genes < subset.shape[1]]  # the steps may keep fewer genes here
+            subset = subset.checked().take_genes(present)
         if drop_constant and takes_floats(graph) and has_own_fit(graph):
             subset = without_constant_genes(subset.checked())
             if subset.shape[1] < 2:
@@ -145,8 +148,7 @@ def for_subsets(estimator: Any, data: Dataset, warn: Warn) -> Any:
     for name, prior in last.get_params().items():
         if name.endswith("prior_network") and has_own_fit(last):
             known = known_pairs(prior, data.panel.names, data.panel.aliases, warn)
-            for finding in small_overlap(known, data.panel.names):
-                warn(ArtefactWarning(finding.message))
+            report(small_overlap(known, data.panel.names), warn)
             priors[name] = None if known is None else sparse.csr_array(known)
     last.set_params(**priors)
     return estimator
